@@ -1,0 +1,62 @@
+"""The optimizers that we compare with, each at its defaults, behind one signature."""
+
+import warnings
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Objective = Callable[[NDArray[np.float64]], float]
+Solver = Callable[[Objective, list[tuple[float, float]], int, int], None]
+
+
+def optuna_study(sampler: str, seed: int) -> Any:
+    """A quiet in-memory study with the named sampler of ``optuna.samplers``."""
+    import optuna
+
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
+    return optuna.create_study(sampler=getattr(optuna.samplers, sampler)(seed=seed))
+
+
+def optimize_box(study: Any, f: Objective, bounds: list[tuple[float, float]], budget: int) -> None:
+    """Spend the budget of a study on a function of one array."""
+    study.optimize(
+        lambda trial: f(np.array([trial.suggest_float(f"x{j}", *b) for j, b in enumerate(bounds)])),
+        n_trials=budget,
+    )
+
+
+def _optuna(
+    sampler: str, f: Objective, bounds: list[tuple[float, float]], budget: int, seed: int
+) -> None:
+    optimize_box(optuna_study(sampler, seed), f, bounds, budget)
+
+
+def _pycma(
+    function: str, f: Objective, bounds: list[tuple[float, float]], budget: int, seed: int
+) -> None:
+    """Start at the centre with a fifth of the range as step size; restart with twice the size."""
+    import cma
+
+    low, high = np.array(bounds).T
+    options = {
+        "bounds": [list(low), list(high)],
+        "maxfevals": budget,
+        "seed": seed + 1,
+        "verbose": -9,
+    }
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        step = float(high[0] - low[0]) / 5
+        getattr(cma, function)(f, (low + high) / 2, step, options, restarts=9)
+
+
+PEERS: dict[str, Solver] = {
+    "tpe": partial(_optuna, "TPESampler"),
+    "gp": partial(_optuna, "GPSampler"),
+    "cma": partial(_pycma, "fmin2"),
+    "lq-cma": partial(_pycma, "fmin_lq_surr2"),
+}
