@@ -1,0 +1,15 @@
+"""Test functions and design problems from the bee colony papers, with their known optima.
+
+Examples
+--------
+>>> from abc_tell import problems
+>>> sphere = problems.get("sphere", 3)
+>>> sphere([1, 2, 3])
+14.0
+"""
+
+from abc_tell.problems._catalogue import NAMES
+from abc_tell.problems._problem import Problem, get
+from abc_tell.problems._suites import SUITES
+
+__all__ = ["NAMES", "SUITES", "Problem", "get"]
