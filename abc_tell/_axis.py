@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from abc_tell._checks import real, show
+from abc_tell._checks import plain, real, show
 from abc_tell._parameters import Choice, Int, Parameter, position
 
 _GRID_TOLERANCE = 1e-6  # of a step
@@ -85,14 +85,14 @@ class Axis:
     def checked(self, coordinate: object, context: str) -> float:
         """A coordinate of ``x``, which must be in range and, but for rounding, on the grid."""
         slack = _GRID_TOLERANCE * self.step
-        number = real(f"{context}: {self.name!r}", coordinate, self.low - slack, self.high + slack)
+        number = real(f"{context}: {self.name!r}", coordinate, self.low, self.high, slack)
         if not self.step:
             return number
         nearest = self._grid(round((number - self.low) / self.step))
         if abs(number - nearest) > slack:
             raise ValueError(
-                f"{context}: {self.name!r} must be {self.low:g} plus a multiple of {self.step:g}, "
-                f"got {show(coordinate)}; the nearest is {nearest!r}"
+                f"{context}: {self.name!r} must be {plain(self.low)} plus a multiple of "
+                f"{plain(self.step)}, got {show(coordinate)}; the nearest is {plain(nearest)}"
             )
         return nearest
 

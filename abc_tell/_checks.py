@@ -4,6 +4,7 @@ import difflib
 import math
 import reprlib
 from collections.abc import Iterable
+from contextlib import suppress
 from numbers import Integral, Real
 
 import numpy as np
@@ -25,33 +26,36 @@ def show(value: object) -> str:
     return shortener.repr(value)
 
 
+def plain(number: float) -> str:
+    """A number for a message, with all its digits and no trailing ".0"."""
+    return repr(float(number)).removesuffix(".0")
+
+
 def whole(name: str, value: object, low: int, high: int | None = None) -> int:
     """``value`` as an int within the limits. A float such as 1e4 will do."""
+    error: type[Exception] = TypeError
+    if isinstance(value, Real) and not isinstance(value, bool):
+        error = ValueError
+        if isinstance(value, Integral) or float(value).is_integer():
+            number = int(value)  # type: ignore[call-overload]
+            if low <= number and (high is None or number <= high):
+                return number
     limits = f"of at least {low:,}" if high is None else f"from {low:,} to {high:,}"
-    message = f"{name} must be a whole number {limits}, got {show(value)}"
-    if isinstance(value, bool) or not isinstance(value, Real):
-        raise TypeError(message)
-    if not isinstance(value, Integral) and not float(value).is_integer():
-        raise ValueError(message)
-    number = int(value)  # type: ignore[call-overload]
-    if number < low or (high is not None and number > high):
-        raise ValueError(message)
-    return number
+    raise error(f"{name} must be a whole number {limits}, got {show(value)}")
 
 
-def real(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
-    """``value`` as a finite float within the limits."""
-    limits = "" if (low, high) == (-math.inf, math.inf) else f" from {low:g} to {high:g}"
-    message = f"{name} must be a finite number{limits}, got {show(value)}"
-    if isinstance(value, bool) or not isinstance(value, Real):
-        raise TypeError(message)
-    try:
-        number = float(value)
-    except OverflowError:
-        raise ValueError(message) from None
-    if not (math.isfinite(number) and low <= number <= high):
-        raise ValueError(message)
-    return number
+def real(
+    name: str, value: object, low: float = -math.inf, high: float = math.inf, slack: float = 0.0
+) -> float:
+    """``value`` as a finite float within the limits, or at most ``slack`` beyond them."""
+    error: type[Exception] = TypeError
+    if isinstance(value, Real) and not isinstance(value, bool):
+        error = ValueError
+        with suppress(OverflowError):
+            if math.isfinite(number := float(value)) and low - slack <= number <= high + slack:
+                return number
+    limits = "" if (low, high) == (-math.inf, math.inf) else f" from {plain(low)} to {plain(high)}"
+    raise error(f"{name} must be a finite number{limits}, got {show(value)}")
 
 
 def flag(name: str, value: object) -> bool:

@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+_EXACT_DTYPES = np.typecodes["AllInteger"] + "?efd"  # their items are Python's bool, int and float
+
 
 class OpaqueError(Exception):
     """A value was saved by its description only."""
@@ -24,7 +26,7 @@ def encode(value: Any, other: Callable[[Any], Any]) -> Any:
         return {"tuple": [encode(item, other) for item in value]}
     if kind is dict:
         return {"dict": [[encode(key, other), encode(item, other)] for key, item in value.items()]}
-    if kind is np.ndarray and value.dtype.kind in "fiub":
+    if kind is np.ndarray and value.dtype.char in _EXACT_DTYPES and value.dtype.isnative:
         data = value.ravel().tolist()
         for at in np.flatnonzero(~np.isfinite(value.ravel())):
             data[at] = repr(data[at])

@@ -8,6 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from abc_tell._checks import show
+
 FORMAT = 1
 _KIND = "abc-tell colony"
 
@@ -19,7 +21,7 @@ def write_state(path: str | os.PathLike[str], state: dict[str, Any]) -> None:
 
 
 def read_state(path: str | os.PathLike[str]) -> dict[str, Any]:
-    name = os.fspath(path)
+    name = _name(path)
     try:
         document = json.loads(Path(path).read_bytes())
     except (ValueError, RecursionError) as error:
@@ -43,7 +45,9 @@ def read_state(path: str | os.PathLike[str]) -> dict[str, Any]:
 
 def write_atomically(path: str | os.PathLike[str], content: bytes) -> None:
     """Replace a file so that a kill or a full disk leaves the old one, or else the new one."""
-    target = Path(os.path.realpath(path))
+    target = Path(os.path.realpath(_name(path)))
+    if target.exists() and not (target.is_file() or target.is_dir()):
+        raise OSError(f"path must be a regular file, got the device or pipe {os.fspath(path)!r}")
     draft = target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}.tmp")
     try:
         with draft.open("xb") as file:
@@ -64,6 +68,12 @@ def write_atomically(path: str | os.PathLike[str], content: bytes) -> None:
             os.fsync(folder)
         finally:
             os.close(folder)
+
+
+def _name(path: object) -> str:
+    if not isinstance(path, str | os.PathLike):
+        raise TypeError(f"path must be a string or a Path, got {show(path)}")
+    return os.fspath(path)
 
 
 def _canonical(state: dict[str, Any]) -> str:

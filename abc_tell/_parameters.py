@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence, Set
 from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -90,8 +91,7 @@ class Choice:
         given: Any = self.choices
         if isinstance(given, str | bytes | Set | Mapping) or not isinstance(given, Iterable):
             raise TypeError(f"choices must be a list of the values, got {show(given)}")
-        if not isinstance(given, Sequence):
-            given = given.tolist() if isinstance(given, np.ndarray) else list(given)
+        given = _listed(given)
         if not 1 <= len(given) <= MAX_CHOICES:
             raise ValueError(f"choices must hold 1 to {MAX_CHOICES:,} values, got {show(given)}")
         met: set[Any] = set()
@@ -108,14 +108,25 @@ Parameter = Float | Int | Choice
 
 
 def position(choice: Choice, value: object) -> int | None:
-    """Where ``value`` stands: the same object, else an equal one of its type, else any equal."""
+    """Where ``value`` stands: the same object, else the equal one that is most like it."""
     for index, candidate in enumerate(choice.choices):
         if candidate is value:
             return index
-    if isinstance(value, np.generic):
-        value = value.item()
-    equal = [index for index, candidate in enumerate(choice.choices) if _equal(candidate, value)]
-    return min(equal, key=lambda i: type(choice.choices[i]) is not type(value), default=None)
+    bare = value.item() if isinstance(value, np.generic) else value
+    equal = {at: other for at, other in enumerate(choice.choices) if _equal(other, bare)}
+    if len(equal) < 2:
+        return next(iter(equal), None)
+    # Only its repr tells (1,) from (True,), or 0.0 from -0.0.
+    return min(
+        equal, key=lambda at: (repr(equal[at]) != repr(value), type(equal[at]) is not type(bare))
+    )
+
+
+def _listed(values: Iterable[Any]) -> list[Any]:
+    """The values as a list, cut off just past the limit so that an endless one is refused."""
+    if isinstance(values, np.ndarray):
+        return np.atleast_1d(values)[: MAX_CHOICES + 1].tolist()
+    return list(islice(values, MAX_CHOICES + 1))
 
 
 def _equal(a: Any, b: Any) -> bool:
@@ -145,10 +156,11 @@ def _conditions(when: object) -> dict[str, list[Any]] | None:
         return None
     if not isinstance(when, Mapping):
         raise TypeError(f"when must be a dict such as {{'kernel': ['poly']}}, got {show(when)}")
+    several = list | tuple | Set | range | np.ndarray
     conditions = {
-        parent: list(values) if isinstance(values, list | tuple | Set | range) else [values]
+        parent: _listed(values) if isinstance(values, several) else [values]
         for parent, values in when.items()
     }
-    if not all(conditions.values()):
-        raise ValueError(f"when must list at least one value for each name, got {show(when)}")
+    if not all(1 <= len(values) <= MAX_CHOICES for values in conditions.values()):
+        raise ValueError(f"when must list 1 to {MAX_CHOICES:,} values a name, got {show(when)}")
     return conditions or None
