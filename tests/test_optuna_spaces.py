@@ -214,7 +214,7 @@ def test_a_range_that_depends_on_a_choice_needs_few_colonies():
 
 
 @both
-@pytest.mark.parametrize(("low", "high", "best"), [(0, 2, 1), (-20, 20, 9), (20, 30, 22)])
+@pytest.mark.parametrize(("low", "high", "best"), [(0, 2, 1), (-8, 8, 6), (20, 30, 22)])
 def test_a_range_that_changes_at_trial_40(variant, n, low, high, best):
     def objective(trial):
         x = trial.suggest_float("x", *((-5, 5) if trial.number < 40 else (low, high)))

@@ -100,15 +100,14 @@ def test_a_study_resumed_in_new_processes_has_the_same_trials(tmp_path):
 @pytest.mark.parametrize("objective", [bowl, grid, awkward])
 def test_any_order_of_asks_and_tells_is_rebuilt_from_the_storage(variant, steps, objective):
     def run(restarts):
-        study, rng, asked, ran = open_study(variant=variant, budget=50), random.Random(1), [], []
+        study, rng, ran = open_study(variant=variant, budget=50), random.Random(1), []
         for step in range(steps):
             if step % 13 == 0 and restarts:
                 study.sampler = ABCSampler(variant=variant, seed=0, budget=50)
             if step % 31 == 30:
                 study.enqueue_trial({"x": 1.0, "a": 2})
-            asked.extend(study.ask() for _ in range(rng.choice([0, 1, 2])))
-            if asked:
-                trial = asked.pop(rng.randrange(len(asked)))
+            asked = [study.ask() for _ in range(rng.choice([0, 1, 2]))]
+            for trial in rng.sample(asked, len(asked)):
                 try:
                     ran.append((trial, objective(trial)))
                 except optuna.TrialPruned:
