@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from abc_tell import parts
+from abc_tell._auto import AUTO
 from abc_tell._recipe import Move
 from abc_tell.parts import Hive, Option, Phase, Recipe
 
@@ -93,7 +94,6 @@ DIRECTED = [
     replace(base, name=f"{base.name}-ds", scout=parts.directed_scout, limit=DIRECTED_LIMIT)
     for base in (ABC, GABC, DFSABC, TLABC)
 ]
-AUTO = replace(EABC_BB, name="auto")
 
 _ALL = (AUTO, ABC, GABC, MGABC, MABC, ABC_SA, DFSABC, TLABC, ABC_BB, GBABC, EABC_BB, *DIRECTED)
 VARIANTS: dict[str, Recipe] = {recipe.name: recipe for recipe in _ALL}

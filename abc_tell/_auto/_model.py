@@ -1,0 +1,101 @@
+"""A Gaussian process of the cost and of each constraint, over one kernel."""
+
+import math
+
+import numpy as np
+from scipy.linalg.lapack import dpotrf, dtrtri
+
+from abc_tell._auto._kernel import Kernel
+from abc_tell._auto._knobs import P
+from abc_tell._checks import Array
+
+_DAMPINGS = np.concatenate(([0], np.logspace(-4, 1.5, 11)))
+_TINY = 1e-100
+
+
+def compressions(cost: Array) -> tuple[Array, Array]:
+    """The costs under ever milder logarithms, a column each, and what each costs in likelihood."""
+    excess = cost / 2 - cost.min() / 2
+    excess = np.minimum(excess / (np.median(excess) or excess.max() or 1.0), 1 / _TINY)
+    knees, n = np.array([P["wmin"], 0.2, 1, 5, 1000]), len(cost)
+    # The best result is left out of the Jacobian, as it would always vote for the sharpest knee.
+    jacobians = np.log(np.sort(excess)[1:, None] + knees).sum(axis=0) * n / max(n - 1, 1)
+    return np.log1p(excess[:, None] / knees), jacobians
+
+
+def softened(constraints: Array) -> Array:
+    """Constraint values with their signs kept and their tails drawn in. Unknown means violated."""
+    known = np.where(np.isfinite(constraints), constraints, 0.0)
+    typical = np.median(np.abs(known), axis=0)
+    soft = np.arcsinh((known / np.where(typical > 0, typical, 1.0)).clip(-1 / _TINY, 1 / _TINY))
+    extreme = np.abs(soft).max(axis=0, initial=1.0)
+    return np.where(np.isfinite(constraints), soft, np.where(constraints < 0, -extreme, extreme))
+
+
+class Model:
+    """The posterior, given results. Column 0 is the cost, under the likeliest of its compressions.
+
+    Attributes
+    ----------
+    compression : int
+    fitted : ndarray of shape (n,)
+        The cost at each result, without its noise.
+    """
+
+    def __init__(
+        self, kernel: Kernel, points: Array, costs: Array, jacobians: Array, constraints: Array
+    ) -> None:
+        self.kernel, self.points = kernel, points
+        self._factorize()
+        ones = self._whiten.sum(axis=1)
+        white = self._whiten @ np.hstack((costs, constraints))
+        means = ones @ white / (ones @ ones)
+        white -= ones[:, None] * means
+        variances, ways = np.maximum((white * white).mean(axis=0), _TINY), costs.shape[1]
+        self.compression = int((len(points) / 2 * np.log(variances[:ways]) + jacobians).argmin())
+        columns = [self.compression, *range(ways, len(means))]
+        self._means, self._sd = means[columns], np.sqrt(variances[columns])
+        self._alpha = self._whiten.T @ white[:, columns]
+        self.fitted = costs[:, self.compression] - self._noise * self._alpha[:, 0]
+        self.noise_share = self._noise * variances[self.compression] / max(costs[:, self.compression].var(), _TINY)
+
+    def expect(self, points: Array) -> None:
+        """Take open points as known, at their predicted values, so that bees look elsewhere."""
+        self.points = np.concatenate((self.points, points))
+        self._alpha = np.concatenate((self._alpha, np.zeros((len(points), len(self._means)))))
+        self._factorize()
+
+    def predict(self, points: Array) -> tuple[Array, Array, Array]:
+        """The mean and deviation of each column, and the distance to the nearest known point."""
+        squares = self.kernel.squares(points, self.points)
+        covariance = self.kernel.covariance(squares)
+        white = covariance @ self._whiten.T
+        left = 1 + math.exp(self.kernel.texture[0]) - np.einsum("ij,ij->i", white, white)
+        deviations = np.sqrt(np.maximum(left, 1e-14))[:, None] * self._sd
+        return self._means + covariance @ self._alpha, deviations, np.sqrt(squares.min(axis=1))
+
+    def descents(self, point: Array) -> Array:
+        """Steps in the ordered coordinates, from Newton's on the mean cost down to a short one."""
+        metric, d = self.kernel.metric, len(self.kernel.metric)
+        offsets = (point[:d] - self.points[:, :d]) @ metric
+        distance = np.sqrt(self.kernel.squares(point[None], self.points)[0])
+        first, second = np.zeros((2, len(distance)))  # derivatives by the squared distance
+        for variance, frequency in self.kernel.terms():
+            decay = self._alpha[:, 0] * variance * frequency**2 * np.exp(-frequency * distance)
+            first -= (1 + frequency * distance) * decay / 6
+            second += frequency**2 * decay / 12
+        hessian = 2 * first.sum() * np.eye(d) + 4 * (offsets.T * second) @ offsets
+        curvatures, axes = np.linalg.eigh(hessian)
+        curvatures = np.abs(curvatures) + _TINY
+        damped = curvatures + curvatures.max(initial=0) * _DAMPINGS[:, None]
+        return -(2 * first @ offsets @ axes / damped) @ np.linalg.solve(metric.T, axes).T
+
+    def _factorize(self) -> None:
+        matrix = self.kernel.covariance(self.kernel.squares(self.points, self.points))
+        for more in (1.0, 1e2, 1e4, 1e8):
+            self._noise = math.exp(self.kernel.texture[2]) * more
+            lower, failed = dpotrf(matrix + self._noise * np.eye(len(matrix)), lower=1, clean=1)
+            if not failed:
+                self._whiten = dtrtri(lower, lower=1)[0]
+                return
+        raise np.linalg.LinAlgError("the covariance of the results is not positive definite")

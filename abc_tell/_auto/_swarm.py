@@ -1,0 +1,124 @@
+"""Bees without a model, for long runs: differential moves whose rates follow their success.
+
+The rates adapt as in Tanabe and Fukunaga's L-SHADE, and the colony shrinks as the budget is spent.
+Employed bees cross over in the parameters, and onlookers in the sources' principal axes.
+"""
+
+import numpy as np
+from numpy.random import Generator
+
+from abc_tell import parts
+from abc_tell._auto._knobs import P
+from abc_tell._checks import MAX_COORDINATES, MAX_SOURCES, Array, Indices
+from abc_tell._hive import Hive
+from abc_tell.parts._coordinate import Draws
+from abc_tell.parts._vector_moves import crossover
+
+_FEWEST, _RECALLED = 4, 6
+_MOST_ROTATED = 200
+EMPLOYED, ONLOOKER = 0, 1
+
+
+def size(hive: Hive) -> int:
+    """How many sources the colony should have now."""
+    dim, budget = max(hive.space.dim, 1), hive.budget
+    if budget is None:
+        return hive.options["sources"] or min(max(5 * dim, 12), 40)
+    most = min(max(25 * dim, 50), MAX_SOURCES, MAX_COORDINATES // (4 * dim))
+    first = hive.options["sources"] or min(max(P["size"] * budget**0.6, 6), most)
+    return round(first + (min(P["nmin"], first) - first) * hive.evaluations / budget)
+
+
+def begin(hive: Hive) -> None:
+    """Set up the memory of a search without a model."""
+    hive.memory.update(
+        rates=np.tile([P["f0"], P["cr0"]], (2, _RECALLED, 1)),  # by kind of bee: step and crossover
+        former=np.empty((0, hive.space.dim)),  # sources that were improved on
+        wins=[],
+    )
+
+
+def employed(hive: Hive, rng: Generator) -> Indices:
+    _learn(hive, rng)
+    return parts.each_source(hive, rng)
+
+
+def onlookers(hive: Hive, rng: Generator) -> Indices:
+    _learn(hive, rng)
+    return rng.permutation(len(hive))[: int(len(hive) * P["look"])]
+
+
+def move(hive: Hive, slots: Indices, kind: int, rng: Generator) -> tuple[Array, Array]:
+    """x + F (x_e − x) + F (x_r1 − x_r2), crossed with x. x_r2 may be a former source."""
+    space, memory, n, x = hive.space, hive.memory, len(slots), hive.x[slots]
+    step, rate = memory["rates"][kind, rng.integers(_RECALLED, size=n)].T
+    lowest = np.arctan(-step / 0.1)  # Cauchy about the recalled step, cut off at zero
+    step = np.minimum(step + 0.1 * np.tan(rng.uniform(lowest, np.pi / 2)), 1)
+    rate = np.where(rate > 0, (rate + 0.1 * rng.standard_normal(n)).clip(0, 1), 0)
+    ranking, draws = hive.ranking(), Draws(hive, slots, rng)
+    elite = hive.x[ranking[draws.below(max(2, round(P["pb"] * len(hive))))]]
+    first = draws.partner()
+    if P["rsp"]:
+        first = ranking[np.minimum(draws.below(len(hive)), draws.below(len(hive)))]
+    former = memory["former"]
+    second = hive.x[draws.partner(first).clip(0, len(hive) - 1)]
+    if len(former):
+        old = rng.random(n) * (len(hive) + len(former)) < len(former)
+        second = np.where(old[:, None], former[draws.below(len(former))], second)
+    change = step[:, None] * (elite - x + hive.x[first] - second)
+    if kind == ONLOOKER and memory.get("axes") is not None:
+        axes = memory["axes"]
+        turned = (change / space.width) @ axes
+        points = x + (crossover(hive, 0 * x, turned, rate[:, None], rng) @ axes.T) * space.width
+    else:
+        points = crossover(hive, x, x + change, rate[:, None], rng)
+    if space.has_choices:
+        other = np.where(rng.random(x.shape) < 0.5, elite, space.uniform(n, rng))
+        points = np.where((space.categories > 0) & (points != x), other, points)
+    walls = points.clip(space.low, space.high)
+    points = np.where(points == walls, points, x / 2 + walls / 2)
+    return points, np.column_stack((np.full(n, kind), step, rate))
+
+
+def reward(hive: Hive, slot: int, note: Array | None, cost: float, violation: float) -> None:
+    if note is not None:
+        gain = hive.violation.item(slot) - violation or hive.cost.item(slot) / 2 - cost / 2
+        hive.memory["wins"].append([gain, *note.tolist(), *hive.x[slot].tolist()])
+
+
+def _learn(hive: Hive, rng: Generator) -> None:
+    """Recall the rates of the bees that succeeded, by a Lehmer mean weighted with their gains."""
+    memory = hive.memory
+    if 1 < hive.space.dim <= _MOST_ROTATED and not hive.space.discrete:
+        unit = hive.x[hive.ranking()[: max(len(hive) // 2, 2 * hive.space.dim)]] / hive.space.width
+        unit = unit - unit.mean(axis=0)
+        memory["axes"] = np.linalg.eigh(unit.T @ unit)[1]
+    if not memory["wins"]:
+        return
+    wins, memory["wins"] = np.array(memory["wins"]), []
+    for kind, recalled in enumerate(memory["rates"]):
+        gains, rates = np.split(wins[wins[:, 1] == kind][:, [0, 2, 3]], [1], axis=1)
+        if gains.any():
+            weighted = gains / gains.max() * rates
+            recalled[1:] = recalled[:-1].copy()
+            recalled[0] = (weighted * rates).sum(axis=0) / (weighted.sum(axis=0) + 1e-300)
+    former = np.concatenate((memory["former"], wins[:, 4:]))
+    memory["former"] = former[rng.permutation(len(former))[: int(P["arch"] * len(hive))]]
+
+
+def shrink(hive: Hive) -> None:
+    """Drop the worst sources. After the budget was raised, make room for new ones."""
+    hive.size = hive.quorum = size(hive)
+    if len(hive) > hive.size:
+        hive.keep(np.sort(hive.ranking()[: hive.size]))
+
+
+def scout(hive: Hive, rng: Generator) -> tuple[Indices, Array] | None:
+    """All sources move out once they can no longer be told apart; else the directed scout."""
+    if (hive.cost == hive.cost[0]).all() and (hive.violation == hive.violation[0]).all():
+        begin(hive)
+        return np.arange(len(hive)), hive.space.uniform(len(hive), rng)
+    found = parts.directed_scout(hive, rng)
+    if found and hive.space.has_choices:
+        return found[0], np.where(hive.space.categories > 0, hive.space.uniform(2, rng), found[1])
+    return found
