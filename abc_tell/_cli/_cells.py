@@ -73,10 +73,11 @@ class Spelling:
             for at, other in enumerate(self.cells if shown else ())
             if (own := readings(other).get(".")) is not None and own.is_finite()
         ]
+        rounded = [value for value in shown if last_place(value)]  # 5 is hardly meant for 4.7
         return [at for at, own in known if own in shown] or [
             at
             for at, own in known
-            if any(rounds_to(float(own), value, last_place(value)) for value in shown)
+            if any(rounds_to(float(own), value, last_place(value)) for value in rounded)
         ]
 
 

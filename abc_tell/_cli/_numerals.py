@@ -10,7 +10,7 @@ from decimal import Decimal
 from abc_tell._checks import show
 
 _LONGEST = 400
-_PLAIN = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
+_PLAIN = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019\uff0e\uff0d", "--   '.-")
 _NOT_FINITE = re.compile(r"[+-]?(?:(inf|infinity|∞)|nan(?:\(\w*\))?)", re.IGNORECASE)
 _FORMS = {
     mark: re.compile(

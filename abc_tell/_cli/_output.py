@@ -10,11 +10,12 @@ from abc_tell._cli._columns import constraint, in_order
 from abc_tell._cli._console import printable
 from abc_tell._cli._numerals import decimal_marks, number, readings
 from abc_tell._cli._results import Outcome
-from abc_tell._cli._text import MAX_BYTES
+from abc_tell._cli._text import MAX_BYTES, marked_encoding
 
 _COLOUR = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]")
 _LABELLED = re.compile(r"^[ \t]*(value|constraint[\w.\-]*)[ \t]*[=:][ \t]*(\S*)", re.I | re.M)
 _ALONE = re.compile(r"^[ \t]*(\S+)[ \t]*$", re.MULTILINE)
+_RULE = "number alone on a line or after 'value ='"
 _LONGEST_QUOTE = 200
 
 
@@ -22,8 +23,9 @@ def tail(path: Path, size: int = MAX_BYTES) -> str:
     """The whole lines at the end of a log, or nothing if the simulator has removed it."""
     try:
         with path.open("rb") as file:
+            encoding = marked_encoding(file.read(4)) or "utf-8"
             start = file.seek(max(0, file.seek(0, os.SEEK_END) - size))
-            text = file.read(size).decode("utf-8-sig", "replace")
+            text = file.read(size).decode(encoding, "replace").removeprefix("\ufeff")
     except FileNotFoundError:
         return ""
     text = _COLOUR.sub("", text).replace("\r\n", "\n").replace("\r", "\n")
@@ -50,7 +52,7 @@ def read_outcome(output: str, pattern: re.Pattern[str] | None) -> Outcome:
     elif (cell := labelled.get("value")) is None:
         cell = next(filter(readings, reversed(_ALONE.findall(output))), None)
     if cell is None:
-        wanted = f"match for {show(pattern.pattern)}" if pattern else "number"
+        wanted = f"match for {show(pattern.pattern)}" if pattern else _RULE
         raise ValueError(f"the command printed no {wanted}")
     cells = {name: labelled[name] for name in in_order(filter(constraint, labelled))}
     marks = decimal_marks([cell, *cells.values()])

@@ -105,7 +105,7 @@ class Settings:
         if axis.step and shown.is_finite() and not self._allows(name, float(shown)):
             steps = round(min(max((float(shown) - axis.low) / axis.step, 0), axis.steps))
             nearest, place = axis.low + steps * axis.step, last_place(shown)
-            if Decimal(1).scaleb(place) < axis.step and rounds_to(nearest, shown, place):
+            if place and Decimal(1).scaleb(place) < axis.step and rounds_to(nearest, shown, place):
                 shown = Decimal(nearest)  # only one value of the grid rounds to this
         return axis.checked(float(shown), "the setting is outside the space")
 

@@ -6,6 +6,9 @@ import sys
 import unicodedata
 from pathlib import Path
 
+from abc_tell._checks import show
+from abc_tell._cli._console import say
+
 MEGABYTE = 1_000_000
 MAX_BYTES = 20 * MEGABYTE
 
@@ -16,6 +19,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16-be",
     codecs.BOM_UTF8: "utf-8",
 }
+_NOT_UTF8 = re.compile("[\udc80-\udcff]")
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -53,28 +57,32 @@ def read_text(path: str, limit: int = MAX_BYTES) -> str:
     data, name = read_bytes(path, limit), title(path)
     if data.startswith(_WORKBOOKS):
         raise ValueError(f"{name} must be text, got a workbook or an archive. Save it as CSV")
-    encoding = marked_encoding(data)
+    encoding = marked_encoding(data) or "utf-8"
     try:
-        try:
-            text = data.decode(encoding or "utf-8")
-        except UnicodeDecodeError:
-            text = data.decode(encoding := encoding or "cp1252")
+        text = _unify(data.decode(encoding, "surrogateescape" if encoding == "utf-8" else "strict"))
     except UnicodeDecodeError as error:
-        line = _unify(data[: error.start].decode(encoding or "utf-8")).count("\n") + 1
-        raise ValueError(
-            f"{name}, line {line}: expected text in UTF-8, UTF-16 or Windows-1252, got the byte "
-            f"{data[error.start]:#04x}. Save the file as UTF-8"
-        ) from None
-    text = _unify(text)
+        line = _unify(data[: error.start].decode(encoding)).count("\n") + 1
+        raise ValueError(f"{name}, line {line}: expected {encoding}, got {error.reason}") from None
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise ValueError(f"{name}, line {line}: expected text, got a zero byte")
-    return text
+    return _as_windows(name, text) if _NOT_UTF8.search(text) else text
 
 
 def key(text: str) -> str:
     """What is left of a name without its letter case and spacing."""
     return re.sub(r"[\s_]+", "_", unicodedata.normalize("NFKC", text).casefold().strip())
+
+
+def _as_windows(name: str, text: str) -> str:
+    """Read the lines that are not UTF-8 as Windows-1252. A joined file may have both kinds."""
+    lines = text.split("\n")
+    others = [at for at, line in enumerate(lines) if _NOT_UTF8.search(line)]
+    for at in others:
+        lines[at] = lines[at].encode(errors="surrogateescape").decode("cp1252", "replace")
+    first = others[0]
+    say(f"{name}, line {first + 1}: not UTF-8, so read as Windows-1252: {show(lines[first])}")
+    return "\n".join(lines)
 
 
 def _unify(text: str) -> str:

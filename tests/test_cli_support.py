@@ -1,0 +1,205 @@
+"""What the tests of the command share, and the tests of its help and its mistakes."""
+
+import csv
+import io
+import json
+import os
+import subprocess
+import sys
+import time
+from contextlib import redirect_stderr, redirect_stdout
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+
+from abc_tell import Colony, __version__
+from abc_tell._cli import main
+
+ROOT = Path(__file__).parents[1]
+COMMAND = [sys.executable, "-m", "abc_tell"]
+SPACE = """\
+[wall]
+type = "float"
+low = 0.1
+high = 2.0
+
+[ribs]
+type = "int"
+low = 1
+high = 9
+
+[material]
+type = "choice"
+choices = ["steel", "Maß"]
+"""
+
+posix = pytest.mark.skipif(os.name != "posix", reason="needs a POSIX shell and signals")
+
+
+class Reply(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    """Work in an empty folder, with this checkout's command on the path."""
+    (tools := tmp_path / "tools").mkdir()
+    for name, words in ("abc-tell", "-m abc_tell"), ("python", ""):
+        (tools / name).write_text(f'#!/bin/sh\nexec "{sys.executable}" {words} "$@"\n')
+        (tools / name).chmod(0o755)
+    (work := tmp_path / "my work").mkdir()
+    monkeypatch.chdir(work)
+    monkeypatch.setenv("PATH", str(tools), prepend=os.pathsep)
+    monkeypatch.setenv("PYTHONPATH", str(ROOT), prepend=os.pathsep)
+    return work
+
+
+def call(*arguments):
+    with redirect_stdout(io.StringIO()) as out, redirect_stderr(io.StringIO()) as err:
+        code = main([str(argument) for argument in arguments])
+    return Reply(code, out.getvalue(), err.getvalue())
+
+
+def ok(*arguments):
+    reply = call(*arguments)
+    assert reply.code == 0, reply.err
+    return reply
+
+
+def refused(*arguments):
+    """The message of a mistake, which must have changed nothing."""
+    before = {file: file.read_bytes() for file in Path().glob("*.json") if file.is_file()}
+    reply = call(*arguments)
+    assert (reply.code, reply.out) == (2, ""), reply
+    assert before == {file: file.read_bytes() for file in Path().glob("*.json") if file.is_file()}
+    return reply.err
+
+
+def start(*arguments, **options):
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "encoding": "utf-8"}
+    return subprocess.Popen([*COMMAND, *map(str, arguments)], **pipes | options)
+
+
+def finish(process, text=None):
+    out, err = process.communicate(text, timeout=120)
+    assert "Traceback" not in err
+    return Reply(process.returncode, out, err)
+
+
+def real(*arguments, **options):
+    return finish(start(*arguments, **options))
+
+
+def write(name, content):
+    Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
+    return name
+
+
+def init(*options, space=SPACE, budget=40, run="run.json"):
+    fixed = ["--budget", budget, "--variant", "abc", "--seed", 0]
+    ok("init", run, "--space", write("space.toml", space), *fixed, *options)
+
+
+def rows(text):
+    return list(csv.DictReader(io.StringIO(text, newline="")))
+
+
+def table(records, **dialect):
+    writer = csv.DictWriter(text := io.StringIO(), list(records[0]), **dialect)
+    writer.writeheader()
+    writer.writerows(records)
+    return text.getvalue()
+
+
+def ask(n):
+    return rows(ok("ask", "run.json", "-n", n).out)
+
+
+def status():
+    return json.loads(ok("status", "run.json", "--format", "json").out)
+
+
+def history(run="run.json"):
+    return list(Colony.load(run).history)
+
+
+def until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.02)
+
+
+@pytest.mark.parametrize(
+    "name", ["", "init", "ask", "tell", "add", "cancel", "status", "export", "plot", "run"]
+)
+def test_help_has_examples(name):
+    text = ok(*name.split(), "--help").out
+    assert f"  abc-tell {name}" in text.partition("examples:")[2]
+
+
+def test_version():
+    assert real("--version") == (0, f"abc-tell {__version__}\n", "")
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("", "expected a command"),
+        ("tel run.json", "invalid choice"),
+        ("ask lost.json", "lost.json: no such run file"),
+        ("ask no/such/run.json", "no such run file"),
+        ("status .", "must be a run file"),
+        ("status space.toml", "space.toml is damaged or is no saved colony"),
+        ("ask run.json -n -1", "-n: it must be a whole number from 0 to 100,000, got -1"),
+        ("ask run.json -n 1.5", "whole number, got '1.5'"),
+        ("ask run.json --pending -n 2", "--pending"),
+        ("ask run.json --budget 1", "at least 2, got 1"),
+        ("ask run.json --colour", "unrecognized arguments: --colour"),
+        ("tell run.json", "got no --id"),
+        ("tell run.json --id 0", "got no --value"),
+        ("tell run.json --id 0 --value=", "got --value ''"),
+        ("tell run.json --id x --value 1", "--id: it must be a whole number, got 'x'"),
+        ("tell run.json --id 0 --value abc", "value must be a number"),
+        ("tell run.json --id 7 --value 1", "got 7, which is unknown"),
+        ("tell run.json space.toml --id 0", "got also --id"),
+        ("tell run.json lost.csv", "lost.csv: No such file"),
+        ("tell run.json .", "directory"),
+        ("tell run.json run.json", "expected a header with the columns id, value"),
+        ("add run.json --value 1", "must have a value"),
+        ("add run.json --value 1 --param wal=1", "Did you mean 'wall'?"),
+        ("add run.json --value 1 --param wall", "NAME=VALUE"),
+        ("add run.json --value 1 --param wall=1 --param wall=2", "once"),
+        ("cancel run.json", "neither"),
+        ("cancel run.json 0 --all", "both"),
+        ("cancel run.json 0 9", "(0, 1), got 9"),
+        ("export run.json -o run.json", "must not be a run file"),
+        ("export run.json -o no/where.csv", "No such file"),
+        ("plot run.json", "no results"),
+        ("init new.json --space space.toml", "--budget"),
+        ("init new.json --space space.toml --budget 0", "at least 1"),
+        ("init new.json --space space.toml --budget 9 --variant abd", "unknown variant 'abd'"),
+        ("init new.json --space space.toml --budget 9 --target nan", "finite"),
+        ("init no/new.json --space space.toml --budget 9", "a folder that exists"),
+        ("run run.json", "expected -- and then a command"),
+        ("run run.json echo 1", "expected -- and then a command"),
+        ("run run.json --timeout 0 -- echo", "above 0"),
+        ("run run.json --workers 0 -- echo", "from 1 to 1,000"),
+        ("run run.json --pattern ( -- echo", "regular expression"),
+        ("run run.json -- ./lost", "'./lost', which was not found"),
+        ("run run.json -- ./space.toml", "not executable"),
+        ("run run.json -- echo {wal}", "Did you mean 'wall'?"),
+        ("run run.json -- echo --size={size}", "unknown parameter 'size'"),
+        ("run run.json -- echo {material:.2f}", "the format must suit 'steel'"),
+        ("run run.json --template lost.txt -- echo", "lost.txt: No such file"),
+    ],
+)
+def test_a_mistake_is_named_and_leaves_nothing_behind(line, message):
+    init()
+    ask(2)
+    before = set(Path().iterdir())
+    assert message in refused(*line.split())
+    assert set(Path().iterdir()) == before
