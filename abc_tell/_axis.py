@@ -9,6 +9,7 @@ from abc_tell._checks import plain, real, show
 from abc_tell._parameters import Choice, Int, Parameter, position
 
 _GRID_TOLERANCE = 1e-6  # of a step
+LOG_BLUR = 13  # the last bits of a log parameter tell no values apart: exp(log(x)) changes them
 
 
 @dataclass(frozen=True)
@@ -99,7 +100,7 @@ class Axis:
     def after(self, number: float) -> float:
         """The next larger value. Even a continuous range holds only so many floats."""
         if not self.step:
-            return math.nextafter(number, math.inf)
+            return min(number + math.ulp(number) * 2 ** (LOG_BLUR * self.log), self.high)
         return self._grid(round((number - self.low) / self.step) + 1)
 
     def _grid(self, k: int) -> float:

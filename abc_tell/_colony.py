@@ -91,10 +91,15 @@ class Colony:
             n = self._largest
         elif type(n) is not int or not 0 <= n <= self._largest:
             n = whole("n", n, 0, self._largest)
-        if hive.budget is not None:
-            n = min(n, hive.budget - hive.evaluations - len(hive.open))
+        if (
+            hive.budget is not None
+            and (left := hive.budget - hive.evaluations - len(hive.open)) < n
+        ):
+            n = left
         lots = []
         while n > 0 and (flight := self._engine.launch(n, natural)):
+            if n == 1 and not lots:
+                return Batch([first], flight.x, self._space)
             lots.append(flight.x)
             n = 0 if natural else n - len(flight.x)
         x = lots[0] if len(lots) == 1 else np.concatenate([self._rows([]), *lots])
@@ -114,14 +119,16 @@ class Colony:
         reason : str or list of str, optional
             Why an evaluation failed, for the history.
         """
-        ids = _inputs.read_ids(what)
-        values = _inputs.read_values(values, len(ids))
-        table = _inputs.read_constraints(constraints, values, self._ledger.width)
+        ledger, ids = self._ledger, _inputs.read_ids(what)
+        if type(what) is Batch and what._space is not self._space:
+            ledger.check_origin(ids, what._x)
+        numbers = _inputs.read_values(values, len(ids))
+        table = _inputs.read_constraints(constraints, numbers, ledger.width, values)
         if reason is None:
-            self._ledger.tell(ids, values, table)
+            ledger.tell(ids, numbers, table)
         else:
             reasons = dict(zip(ids, _inputs.read_reasons(reason, len(ids)), strict=True))
-            self._ledger.explain({id: reasons[id] for id in self._ledger.tell(ids, values, table)})
+            ledger.explain({id: reasons[id] for id in ledger.tell(ids, numbers, table)})
 
     def add(self, points: Any, values: Any, *, constraints: Any = None, reason: Any = None) -> None:
         """Learn from results that were never asked for. They do not use up the budget.
@@ -130,11 +137,11 @@ class Colony:
         arguments are those of `tell`.
         """
         x = _inputs.read_points(self._space, points)
-        values = _inputs.read_values(values, len(x))
-        table = _inputs.read_constraints(constraints, values, self._ledger.width)
+        numbers = _inputs.read_values(values, len(x))
+        table = _inputs.read_constraints(constraints, numbers, self._ledger.width, values)
         reasons = _inputs.read_reasons(reason, len(x))
         if len(x):
-            ids = self._ledger.add(x, values, table)
+            ids = self._ledger.add(x, numbers, table)
             self._ledger.explain(dict(zip(ids, reasons, strict=True)))
 
     def enqueue(self, points: Any) -> None:

@@ -12,6 +12,7 @@ from abc_tell._recipe import Move, Recipe, Verdict
 from abc_tell._relabel import Relabelling
 
 START, SCOUT, ENQUEUED, ADDED = "start", "scout", "enqueued", "added"
+_ACCEPT, _REJECT = Verdict.ACCEPT, Verdict.REJECT  # looked up for every result
 
 
 class Engine:
@@ -20,6 +21,7 @@ class Engine:
     def __init__(self, recipe: Recipe, hive: Hive, rng: np.random.Generator) -> None:
         self.recipe, self.hive, self.rng = recipe, hive, rng
         self._relabels = recipe.relabel and hive.space.has_choices
+        self._turns = range(2 * len(recipe.phases) + 3)  # enough to have tried every phase
         self.next_id = 0
         self.wishes: list[Array] = []  # enqueued rows of x
         self.queue: list[tuple[int, int, Array]] = []  # starts or scouts: slot, occupant, point
@@ -37,7 +39,8 @@ class Engine:
             room = seen.admit(flight.points, flight.x, self.rng)
             flight.points, flight.x = flight.points[:room], flight.x[:room]
         self.next_id += len(flight.x)
-        hive.open.update(dict.fromkeys(range(flight.first, self.next_id), flight))
+        for id in range(flight.first, self.next_id):
+            hive.open[id] = flight
         return flight
 
     def outsiders(self, role: str, x: Array) -> Flight:
@@ -77,7 +80,7 @@ class Engine:
         hive, recipe, rng, points = self.hive, self.recipe, self.rng, flight.points
         accept, scouting, record = recipe.accept, flight.role == SCOUT, None
         phase = recipe.phases[flight.phase] if flight.phase >= 0 else None
-        occupants, reject, counts = hive.occupant, Verdict.REJECT, flight.role != ADDED
+        occupants, counts = hive.occupant, flight.role != ADDED
         for at, row in enumerate(rows):
             hive.evaluations += counts
             rank = violation, cost = violations[at], costs[at]
@@ -96,15 +99,15 @@ class Engine:
                 continue  # its source is gone, and the successor owes it nothing
             source = hive.violation.item(slot), hive.cost.item(slot)
             better = rank < source
-            verdict = accept(hive, better, rank == source, rng) if cost < math.inf else reject
-            if verdict is not reject:
+            verdict = accept(hive, better, rank == source, rng) if cost < math.inf else _REJECT
+            if verdict is not _REJECT:
                 if better and recipe.reward:
                     note = None if flight.notes is None else flight.notes[row]
                     recipe.reward(hive, slot, note, cost, violation)
                 hive.x[slot], hive.cost[slot], hive.violation[slot] = points[row], cost, violation
-            if verdict is Verdict.ACCEPT:
+            if verdict is _ACCEPT:
                 hive.failures[slot] = 0
-                hive.successes[slot] += 1
+                hive.successes[slot] = hive.successes.item(slot) + 1
                 if phase and phase.stay and row != flight.last:
                     self.follow[flight.phase].append(occupant)
             else:
@@ -133,8 +136,8 @@ class Engine:
             x, self.wishes = np.array(self.wishes[:most]), self.wishes[most:]
             if len(x := x if hive.seen is None else hive.seen.novel(x)):
                 return self.outsiders(ENQUEUED, x)
-        for _ in range(2 * len(phases) + 3):
-            if len(hive.cost) < hive.quorum and not self.queue:
+        for _ in self._turns:
+            if hive.cost.size < hive.quorum and not self.queue:
                 self._begin(min(most, hive.quorum - len(hive)) if natural else most)
             if self.queue:
                 return self._queued(most)
@@ -143,12 +146,12 @@ class Engine:
                 phase, follow = phases[self.phase], self.follow[self.phase]
                 if follow and phase.retry and (slots := self._again(size)):
                     return self._fly(phase.role, phase.retry, np.array(slots), -1)
-                if len(self.plan):
+                if self.plan.size:
                     plan, self.plan = self.plan[:size], self.plan[size:]
                     if follow and (slots := self._again(len(plan))):
                         plan = np.concatenate((slots, plan[len(slots) :]))
                     flight = self._fly(phase.role, phase.move, plan, self.phase)
-                    flight.last = -1 if len(self.plan) else len(plan) - 1
+                    flight.last = -1 if self.plan.size else plan.size - 1
                     return flight
             self._turn()
         raise ValueError(f"the phases of recipe {self.recipe.name!r} must select a bee, got none")
@@ -181,7 +184,7 @@ class Engine:
         view = Relabelling(hive, self.rng) if self._relabels else None
         moved = move(view.hive if view else hive, slots, self.rng)
         points, notes = moved if isinstance(moved, tuple) else (moved, None)
-        points = self._checked(move, points, len(slots))
+        points = self._checked(move, points, slots.size)
         points, x = hive.space.snap(view.restored(points) if view else points)
         occupants = hive.occupant[slots].tolist()
         return Flight(self.next_id, role, points, x, slots.tolist(), occupants, notes, phase)

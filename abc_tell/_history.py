@@ -8,7 +8,7 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from abc_tell._checks import Array
+from abc_tell._checks import Array, show
 from abc_tell._space import Space
 
 _COLUMNS = ("id", "value", "status", "feasible", "role", "reason")
@@ -68,7 +68,11 @@ class History(Sequence[dict[str, Any]]):
     def __getitem__(self, index: int | slice) -> dict[str, Any] | list[dict[str, Any]]:
         if isinstance(index, slice):
             return [self[at] for at in range(len(self))[index]]
-        at, dim = range(len(self))[index], len(self._space.names)
+        if not isinstance(index, int | np.integer):
+            raise TypeError(f"history takes a row number or a slice, got {show(index)}")
+        if not -len(self) <= index < len(self):
+            raise IndexError(f"history has {len(self):,} rows, got the row number {index}")
+        at, dim = index % len(self), len(self._space.names)
         id, (value, constraints) = self._ids[at], self._result(at)
         params = self._space.params(np.array(self._x[at * dim : (at + 1) * dim]))
         valid = math.isfinite(value)

@@ -12,6 +12,8 @@ from abc_tell._batch import Batch, Candidate
 from abc_tell._checks import Array, show, unknown
 from abc_tell._space import Space
 
+_ONE_EMPTY_ROW = np.empty((1, 0))
+
 
 def read_ids(what: Any) -> list[int]:
     """The ids of a batch, a candidate, an id, or a list of those."""
@@ -33,6 +35,8 @@ def read_ids(what: Any) -> list[int]:
 
 def read_values(values: Any, n: int) -> list[float]:
     """``n`` floats, with NaN for None."""
+    if n == 1 and isinstance(values, float):
+        return [float(values)]
     numbers = _numbers("values", values)
     if numbers.size != n or (numbers.ndim > 1 and n not in numbers.shape):
         got = f"shape {numbers.shape}" if numbers.ndim > 1 else numbers.size
@@ -40,22 +44,27 @@ def read_values(values: Any, n: int) -> list[float]:
     return numbers.ravel().tolist()
 
 
-def read_constraints(constraints: Any, values: list[float], width: int | None) -> Array:
-    """A row of ``width`` constraint values for each result; None if that is not yet known."""
+def read_constraints(constraints: Any, values: list[float], width: int | None, given: Any) -> Array:
+    """A row of ``width`` constraint values for each result; None if that is not yet known.
+
+    ``given`` is ``values`` as they came: a lone number goes with one flat row.
+    """
     n = len(values)
     if constraints is None and not width:
-        return np.empty((n, 0))
+        return _ONE_EMPTY_ROW if n == 1 else np.empty((n, 0))
     rows = [None] * n if constraints is None else constraints
+    if np.isscalar(given) and isinstance(constraints, list | tuple) and math.isfinite(values[0]):
+        rows = [math.nan if row is None else row for row in rows]
     if isinstance(rows, list | tuple) and len(rows) == n and any(row is None for row in rows):
-        given = next((_numbers("constraints", row).size for row in rows if row is not None), 0)
+        size = next((_numbers("constraints", row).size for row in rows if row is not None), 0)
         if any(row is None and math.isfinite(v) for row, v in zip(rows, values, strict=True)):
-            if width or given:
+            if width or size:
                 raise ValueError(
-                    f"constraints must hold {width or given} values for each result that did not "
+                    f"constraints must hold {width or size} values for each result that did not "
                     "fail, as for the others, got None"
                 )
             return np.empty((n, 0))
-        rows = [[None] * (given or width or 0) if row is None else np.ravel(row) for row in rows]
+        rows = [[None] * (size or width or 0) if row is None else np.ravel(row) for row in rows]
     table = _numbers("constraints", rows)
     if table.ndim < 2 and n and (n == 1 or table.size in (0, n)):
         table = table.reshape(n, table.size // n)

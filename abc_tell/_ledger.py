@@ -33,6 +33,9 @@ class Ledger:
     def tell(self, ids: list[int], values: list[float], constraints: Array) -> list[int]:
         """Enter the results that are news, and return their ids. An error changes nothing."""
         hive = self.engine.hive
+        if len(ids) == 1 and (flight := hive.open.pop(ids[0], None)):
+            self._enter(flight, ids, values, constraints)
+            return ids
         flights = list(map(hive.open.get, ids))
         if not all(flights) or len(set(ids)) < len(ids):
             news = self._news(ids, values, constraints)
@@ -65,6 +68,16 @@ class Ledger:
         if self.remembers:
             self.history._reasons.update({id: text for id, text in reasons.items() if text})
 
+    def check_origin(self, ids: list[int], x: Array) -> None:
+        """Refuse candidates of another colony, whose ids stand for other points here."""
+        for id, row in zip(ids, x, strict=True):
+            flight = self.engine.hive.open.get(id)
+            if flight and not np.array_equal(flight.x[id - flight.first], row, equal_nan=True):
+                raise ValueError(
+                    f"what must come from this colony, got a batch whose candidate {id} is another "
+                    "point here. Keep its results with add(); if you amended it, tell batch.ids"
+                )
+
     def closed(self, id: int) -> ValueError:
         """The error for an id that is not open."""
         if not 0 <= id < self.engine.next_id:
@@ -79,13 +92,16 @@ class Ledger:
 
     def _enter(self, flight: Flight, ids: list[int], values: list[float], table: Array) -> None:
         hive, first = self.engine.hive, flight.first
-        rows = [id - first for id in ids]
+        alone = len(flight.x) == 1
+        rows = [0] if alone else [id - first for id in ids]
         if self.width is None and (table.size or any(map(math.isfinite, values))):
             self.width = table.shape[1]
         if self.remembers:
-            self.history._append(ids, flight.role, flight.x.take(rows, axis=0), values, table)
+            x = flight.x if alone else flight.x.take(rows, axis=0)
+            self.history._append(ids, flight.role, x, values, table)
         before, counts = hive.evaluations, flight.role != ADDED
-        at = self.engine.land(flight, rows, *ranks(values, table, self.sign), table)
+        costs, violations = ranks(values, table, self.sign)
+        at = self.engine.land(flight, rows, costs, violations, table)
         if at is not None:
             self.record = ids[at], flight.x[rows[at]], values[at], table[at].copy()
             self.record_at = before + counts * (at + 1)

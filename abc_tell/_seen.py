@@ -5,16 +5,11 @@ from hashlib import blake2b
 
 import numpy as np
 
+from abc_tell._axis import LOG_BLUR
 from abc_tell._checks import Array
 from abc_tell._space import Space
 
 _NUDGES = 48
-
-
-def keys(x: Array) -> list[int]:
-    """A 64-bit digest of each row. Saved states hold these, so they are part of the format."""
-    rows = np.where(x == x, x + 0.0, np.inf).astype("<f8", order="C")
-    return [int.from_bytes(blake2b(row, digest_size=8).digest(), "little") for row in rows]
 
 
 class Seen:
@@ -23,18 +18,21 @@ class Seen:
     def __init__(self, space: Space) -> None:
         self.space = space
         self.counts: Counter[int] = Counter()
+        self._blurred = np.flatnonzero([axis.log and not axis.step for axis in space.axes])
         self._walk_to(space.following(None))
 
     def novel(self, x: Array) -> Array:
         """The rows that are not here, each once."""
-        rows = {digest: row for row, digest in enumerate(keys(x)) if digest not in self.counts}
+        rows = {
+            digest: row for row, digest in enumerate(self._keys(x)) if digest not in self.counts
+        }
         return x[list(rows.values())]
 
     def add(self, x: Array) -> None:
-        self.counts.update(keys(x))
+        self.counts.update(self._keys(x))
 
     def remove(self, x: Array) -> None:
-        for digest in keys(x):
+        for digest in self._keys(x):
             self.counts[digest] -= 1
             if not self.counts[digest]:
                 del self.counts[digest]
@@ -48,14 +46,23 @@ class Seen:
 
     def admit(self, points: Array, x: Array, rng: np.random.Generator) -> int:
         """Record the rows, changing repeats in place. Returns how many the space had room for."""
-        for row, digest in enumerate(keys(x)):
+        for row, digest in enumerate(self._keys(x)):
             if digest in self.counts:
                 if self.first_unseen() is None:
                     return row
                 points[row], x[row] = self._near(points[row], rng)
-                digest = keys(x[row, None])[0]
+                digest = self._keys(x[row, None])[0]
             self.counts[digest] = 1
         return len(x)
+
+    def _keys(self, x: Array) -> list[int]:
+        """A 64-bit digest of each row. Saved states hold these, so they are part of the format."""
+        rows = np.where(x == x, x + 0.0, np.inf).astype("<f8", order="C")
+        if self._blurred.size:
+            bits = rows.view("<u8")
+            bits[:, self._blurred] = (bits[:, self._blurred] + 2**LOG_BLUR // 3) >> LOG_BLUR
+        digests = b"".join([blake2b(row, digest_size=8).digest() for row in rows])
+        return np.frombuffer(digests, "<u8").tolist()
 
     def _near(self, point: Array, rng: np.random.Generator) -> tuple[Array, Array]:
         """An unseen point: first one coordinate away, then ever further, at last anywhere."""
@@ -68,7 +75,7 @@ class Seen:
         nearby = point + stride * rng.standard_normal(lots.shape)
         moved = np.where((space.categories > 0) | (reach > 0.8), anywhere, nearby)
         points, x = space.snap(np.where(changed, moved, point))
-        for row, digest in enumerate(keys(x)):
+        for row, digest in enumerate(self._keys(x)):
             if digest not in self.counts:
                 return points[row], x[row]
         assert self._next is not None
@@ -76,4 +83,4 @@ class Seen:
 
     def _walk_to(self, x: Array | None) -> None:
         self._next = x
-        self._next_key = None if x is None else keys(x[None])[0]
+        self._next_key = None if x is None else self._keys(x[None])[0]

@@ -48,6 +48,7 @@ class Space:
         self.dim = len(free)
         self.low, self.high = np.array([a.search_range() for a in free]).reshape(-1, 2).T.copy()
         self.width = self.high - self.low
+        self._floor, self._ceiling = self.low[None], self.high[None]  # one row needs no broadcast
         self.categories = np.array(
             [a.steps + 1 if isinstance(a.parameter, Choice) else 0 for a in free], dtype=np.intp
         )
@@ -67,7 +68,7 @@ class Space:
 
     def snap(self, points: Array) -> tuple[Array, Array]:
         """The nearest points that can be evaluated, and their ``x``."""
-        points = np.fmin(np.fmax(points, self.low), self.high)
+        points = np.fmin(np.fmax(points, self._floor), self._ceiling)
         if self._plain:
             return points, points
         values, logs, grids = points, self._logs, self._grids

@@ -76,7 +76,7 @@ def test_a_result_that_comes_after_the_scout(variant):
             continue
         colony.tell(candidate, worse)
         if colony.history[-1]["role"] == "scout":
-            late = [c for slot in set(scouted) for c in held.pop(slot, [])]
+            late = [c for slot in {*scouted, -1} for c in held.pop(slot, [])]  # -1: all sources
             if len(late) >= 2:
                 break
     else:

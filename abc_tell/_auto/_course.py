@@ -24,6 +24,7 @@ def begin(hive: Hive) -> None:
         cost=np.empty(0),
         violation=np.empty(0),
         constraints=np.empty((0, 0)),
+        told=0,
     )
     _foray(hive, P["first"] or P["horizon"] * max(dim, 2))
     hive.memory["slow"] = bool(P["first"])
@@ -62,12 +63,14 @@ def note(hive: Hive, points: Array, cost: Array, violation: Array, constraints: 
     new = plain(hive.space, points), cost, violation, constraints
     for name, rows in zip(("points", "cost", "violation", "constraints"), new, strict=True):
         memory[name] = np.concatenate((memory[name], rows))
+    before, memory["told"] = memory["told"], hive.evaluations  # the same if these were added
     for at in range(first, first + len(points)):
         leader, step = memory["leader"], memory["step"]
         better = _rank(hive, at) < _rank(hive, leader)
         if better:
             memory["leader"] = at
-            memory["marks"].append([hive.evaluations, *_rank(hive, at)])
+            told = max(hive.evaluations - (len(memory["cost"]) - 1 - at), before)
+            memory["marks"].append([told, *_rank(hive, at)])
         if leader is None or memory["frame"] is None or hive.noisy:
             continue
         chart = Chart(hive.space, memory["points"][leader])

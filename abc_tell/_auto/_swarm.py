@@ -35,6 +35,8 @@ def begin(hive: Hive) -> None:
         rates=np.tile([P["f0"], P["cr0"]], (2, _RECALLED, 1)),  # by kind of bee: step and crossover
         former=np.empty((0, hive.space.dim)),  # sources that were improved on
         wins=[],
+        axes=None,
+        due=0,  # the evaluations at which the axes are found anew
     )
 
 
@@ -45,6 +47,12 @@ def employed(hive: Hive, rng: Generator) -> Indices:
 
 def onlookers(hive: Hive, rng: Generator) -> Indices:
     _learn(hive, rng)
+    space, memory = hive.space, hive.memory
+    if 1 < space.dim <= _MOST_ROTATED and not space.discrete and hive.evaluations >= memory["due"]:
+        unit = hive.x[hive.ranking()[: max(len(hive) // 2, 2 * space.dim)]] / space.width
+        unit = unit - unit.mean(axis=0)
+        memory["axes"] = np.linalg.eigh(unit.T @ unit)[1]
+        memory["due"] = hive.evaluations + 10 * space.dim
     return rng.permutation(len(hive))[: int(len(hive) * P["look"])]
 
 
@@ -66,7 +74,7 @@ def move(hive: Hive, slots: Indices, kind: int, rng: Generator) -> tuple[Array, 
         old = rng.random(n) * (len(hive) + len(former)) < len(former)
         second = np.where(old[:, None], former[draws.below(len(former))], second)
     change = step[:, None] * (elite - x + hive.x[first] - second)
-    if kind == ONLOOKER and memory.get("axes") is not None:
+    if kind == ONLOOKER and memory["axes"] is not None:
         axes = memory["axes"]
         turned = (change / space.width) @ axes
         points = x + (crossover(hive, 0 * x, turned, rate[:, None], rng) @ axes.T) * space.width
@@ -89,15 +97,12 @@ def reward(hive: Hive, slot: int, note: Array | None, cost: float, violation: fl
 def _learn(hive: Hive, rng: Generator) -> None:
     """Recall the rates of the bees that succeeded, by a Lehmer mean weighted with their gains."""
     memory = hive.memory
-    if 1 < hive.space.dim <= _MOST_ROTATED and not hive.space.discrete:
-        unit = hive.x[hive.ranking()[: max(len(hive) // 2, 2 * hive.space.dim)]] / hive.space.width
-        unit = unit - unit.mean(axis=0)
-        memory["axes"] = np.linalg.eigh(unit.T @ unit)[1]
     if not memory["wins"]:
         return
     wins, memory["wins"] = np.array(memory["wins"]), []
     for kind, recalled in enumerate(memory["rates"]):
-        gains, rates = np.split(wins[wins[:, 1] == kind][:, [0, 2, 3]], [1], axis=1)
+        own = wins[wins[:, 1] == kind, :4]
+        gains, rates = own[:, :1], own[:, 2:]
         if gains.any():
             weighted = gains / gains.max() * rates
             recalled[1:] = recalled[:-1].copy()

@@ -15,13 +15,15 @@ from abc_tell._recipe import Move
 class Draws:
     """Random draws with one entry for each bee: arrays, or plain numbers if ``slot`` is an int."""
 
+    __slots__ = ("_n", "_rng", "hive", "slot")
+
     def __init__(self, hive: Hive, slot: Any, rng: Generator) -> None:
         self.hive, self.slot, self._rng = hive, slot, rng
-        self._n = None if isinstance(slot, int) else len(slot)
+        self._n = None if type(slot) is int else len(slot)
 
     def uniform(self, low: float, high: float) -> Any:
         """A uniform number."""
-        return self._rng.uniform(low, high, self._n)
+        return low + (high - low) * self._rng.random(self._n)
 
     def below(self, count: Any) -> Any:
         """A whole number from 0 to ``count - 1``."""
@@ -31,7 +33,7 @@ class Draws:
 
     def partner(self, *others: Any) -> Any:
         """A random slot that is neither the bee's own nor one of ``others``, which are distinct."""
-        pick = self.below(len(self.hive.cost) - 1 - len(others))
+        pick = self.below(self.hive.cost.size - 1 - len(others))
         for taken in np.sort((self.slot, *others), axis=0) if others else (self.slot,):
             pick += pick >= taken
         return pick
@@ -49,8 +51,10 @@ class Coordinate(Draws):
     hive : Hive
     """
 
+    __slots__ = ("_j", "own")
+
     def __init__(self, hive: Hive, slot: Any, rng: Generator) -> None:
-        super().__init__(hive, slot, rng)
+        Draws.__init__(self, hive, slot, rng)
         if hive.space.conditional:
             active = hive.space.active(np.atleast_2d(hive.x[slot]))
             self._j = (rng.random(active.shape) + active).argmax(axis=1).reshape(np.shape(slot))
@@ -77,7 +81,7 @@ def one_coordinate(equation: Callable[[Coordinate], Any]) -> Move:
 
     @wraps(equation)
     def move(hive: Hive, slots: Indices, rng: Generator) -> Array:
-        points, alone = hive.x.take(slots, axis=0), len(slots) == 1
+        points, alone = hive.x.take(slots, 0), slots.size == 1
         coordinate = Coordinate(hive, slots.item() if alone else slots, rng)
         points[0 if alone else np.arange(len(slots)), coordinate._j] = equation(coordinate)
         return points
