@@ -1,0 +1,1 @@
+"""Run the published variants at their papers' settings, and compare with the printed tables."""
