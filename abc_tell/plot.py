@@ -16,7 +16,7 @@ try:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
     from matplotlib.lines import Line2D
-    from matplotlib.ticker import MaxNLocator
+    from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 except ImportError as error:
     raise ImportError(
         'plots need matplotlib. Install it with: pip install "abc-tell[plot]"', name="matplotlib"
@@ -27,7 +27,7 @@ __all__ = ["parameters", "progress"]
 _Run = Colony | Result
 _LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}  # a user's $ is a dollar
 _MOST_PANELS = 36
-_MOST_TICKS = 20
+_MOST_TICKS = 12
 _RUG = 0.03  # the height of a row of failures, as a part of the axes
 _STYLES: dict[str, dict[str, Any]] = {
     "result": {"marker": "o", "markersize": 3.5, "color": "C0", "alpha": 0.55, "mew": 0},
@@ -63,14 +63,16 @@ def progress(runs: _Run | Iterable[_Run] | Mapping[Any, _Run], ax: Axes | None =
         values, count = history.values, np.arange(1, len(history) + 1)
         better = np.fmin if colony.direction == "minimize" else np.fmax
         curves.append(best := better.accumulate(np.where(history.feasible, values, np.nan)))
-        end = {"marker": "o", "markersize": 4, "markevery": [len(best) - 1]} if len(best) else {}
-        handles += ax.plot(count, best, drawstyle="steps-post", label=label, **end)  # type: ignore[arg-type]
+        end: dict[str, Any] = (
+            {"marker": "o", "markersize": 4, "markevery": [len(best) - 1]} if len(best) else {}
+        )
+        handles += ax.plot(count, best, drawstyle="steps-post", label=label, **end)
         labels.append(label if np.isfinite(best).any() else f"{label} (no feasible result)")
         if np.isnan(values).any():
             _rug(ax, count[np.isnan(values)], rugs, color=handles[-1].get_color())
             rugs += 1
     if rugs:
-        handles.append(Line2D([], [], ls="", **_STYLES["failed"] | {"color": "0.3"}))
+        handles.append(_key("failed", color="0.3"))
         labels.append("failed")
     _value_axis(ax, np.concatenate(curves), rugs)
     ax.update_datalim([(0, 1), (max(1, *map(len, curves)), 1)], updatey=False)
@@ -129,7 +131,7 @@ def parameters(colony: _Run, names: Iterable[str] | None = None) -> Figure:
     for ax in axes[len(shown) :]:
         ax.remove()
     if present := [kind for kind in _STYLES if kinds[kind].any()]:
-        handles = [Line2D([], [], ls="", **_STYLES[kind]) for kind in present]
+        handles = [_key(kind) for kind in present]
         figure.legend(handles, present, loc="outside lower center", ncols=4, frameon=False)
     if names is None and len(shown) < len(space):
         figure.suptitle(f"The first {len(shown)} of {len(space):,} parameters")
@@ -175,6 +177,10 @@ def _names(names: Any, space: Mapping[str, Parameter]) -> list[str]:
     return shown
 
 
+def _key(kind: str, **style: Any) -> Line2D:
+    return Line2D([], [], ls="", **_STYLES[kind] | style)
+
+
 def _rug(ax: Axes, x: Any, row: int, **style: Any) -> None:
     """Mark failures along the bottom edge, as they have no value."""
     heights = np.full(len(x), _RUG * (row % 10 + 1))
@@ -193,7 +199,11 @@ def _value_axis(ax: Axes, values: Array, rugs: int) -> None:
         if values.min() > 0:
             ax.set_yscale("log")
         else:  # an exact zero has to show too
-            ax.set_yscale("symlog", linthresh=10.0 ** math.floor(math.log10(max(least, 1e-100))))
+            low = math.floor(math.log10(max(least, 1e-100)))
+            high = max(low, math.floor(math.log10(values.max())))
+            stride = (high - low) // 6 + 1
+            ax.set_yscale("symlog", linthresh=10.0**low, linscale=stride)
+            ax.set_yticks([0, *10.0 ** np.arange(low, high + 1, stride)])
     ax.set_ymargin(0.05 + 1.5 * _RUG * min(rugs, 10))
 
 
@@ -203,15 +213,22 @@ def _parameter_axis(ax: Axes, name: str, parameter: Parameter) -> None:
         count = len(parameter.choices)
         ticks = range(0, count, math.ceil(count / _MOST_TICKS))
         labels = [_short(parameter.choices[at]) for at in ticks]
-        slant = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
-        crowded = len(labels) * max(map(len, labels)) > 26
+        if len(set(labels)) < len(labels):  # such as 1 and "1"
+            labels = [_short(repr(parameter.choices[at])) for at in ticks]
+        slant: dict[str, Any] = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
+        crowded = len(labels) * max(map(len, labels)) > 22
         ax.set_xticks(ticks, labels, **_LITERAL | (slant if crowded else {}))
         ax.set_xlim(-0.5, count - 0.5)
         return
+    even = MaxNLocator(4, integer=isinstance(parameter, Int), min_n_ticks=1, steps=[1, 2, 5, 10])
     if parameter.log:
         ax.set_xscale("log")
+        if (ratio := parameter.high / parameter.low) < 100:  # labels like 3 × 10⁰ would overlap
+            ax.xaxis.set_major_locator(even if ratio < 10 else LogLocator(subs=(1, 3)))
+            ax.xaxis.set_major_formatter("{x:g}")
+            ax.xaxis.set_minor_formatter(NullFormatter())
     elif isinstance(parameter, Int):
-        ax.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
+        ax.xaxis.set_major_locator(even)
     ax.update_datalim([(parameter.low, 1), (parameter.high, 1)], updatey=False)
     ax.autoscale(axis="x")
 
