@@ -54,6 +54,7 @@ class Loop:
     bar: Bar | None
     ctrl_c: CtrlC
 
+    worked: bool = False  # whether this call has had a valid result
     streak: int = 0  # failed evaluations in a row
     failure: Failure | None = None  # the last one
     mistake: Exception | None = None  # an answer of the wrong form
@@ -82,12 +83,11 @@ class Loop:
         """Whether so much has failed that nothing new should start."""
         if not self.streak:
             return False
-        worked = self.colony.best is not None
-        if self.mistake and not worked:
+        if self.mistake and not self.worked:
             return True
         if self.max_failures:
             return self.streak >= self.max_failures
-        most = _FAILURES_LATER if worked else _FAILURES_AT_FIRST
+        most = _FAILURES_LATER if self.worked else _FAILURES_AT_FIRST
         return self.streak >= most and self._failed_calls >= _FEWEST_CALLS
 
     def _run_here(self, f: Objective) -> None:
@@ -186,7 +186,7 @@ class Loop:
 
     def _count(self, results: int, failed: int) -> None:
         if failed < results:
-            self.streak = self._failed_calls = 0
+            self.worked, self.streak, self._failed_calls = True, 0, 0
         else:
             self.streak += failed
             self._failed_calls += 1

@@ -143,7 +143,7 @@ def _pool(f: Any, colony: Colony, workers: object, executor: "Executor | None") 
 
 def _conclude(loop: "Loop") -> Result:
     colony, best = loop.colony, loop.colony.recommendation
-    if best is None and loop.mistake:
+    if loop.mistake and not loop.worked:
         raise loop.mistake
     ended = colony.done and best is not None
     trace = ""

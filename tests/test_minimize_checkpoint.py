@@ -96,6 +96,14 @@ def test_a_finished_run_of_failures_still_shows_the_cause(path):
             assert not run(path, f, budget=3).success
 
 
+def test_an_objective_with_other_constraints_is_refused_at_its_first_answer(path):
+    run(path, budget=3)
+    with pytest.raises(ValueError, match=r"got \(1.5, \[0\]\).*earlier results had 0"):
+        run(path, lambda x: (1.5, [0]))
+    assert "(1.5, [0])" in Colony.load(path).history[3]["reason"]
+    assert Colony.load(path).evaluations == 4
+
+
 def test_objects_as_choices_and_an_own_recipe_resume(path):
     space, recipe = {"g": Choice([min, max, sum])}, replace(VARIANTS["abc"], name="mine")
     for budget in 1, 3:
