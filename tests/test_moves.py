@@ -74,10 +74,20 @@ def test_a_learner_moves_away_from_an_infeasible_partner_with_a_better_value():
     assert points[0] == pytest.approx([1 + 0.1 * (1 - 2), 10 + 0.1 * (10 - 30)])
 
 
-@pytest.mark.parametrize(("z", "rate"), [(2, 0.5), (-9, 0.0), (9, 1.0)])
+@pytest.mark.parametrize(("z", "rate"), [(2, 0.5), (9, 1.0)])
 def test_a_triangle_bee_notes_its_crossover_rate(z, rate):
     _, notes = parts.triangle(known_hive("eabc-bb"), np.array([0]), Scripted(0.1, z))
     assert notes.item() == pytest.approx(rate)
+
+
+@pytest.mark.parametrize("z", [-2.5, -9])
+def test_a_forced_coordinate_earns_its_rate_no_credit(z):
+    hive = known_hive("eabc-bb")
+    points, notes = parts.triangle(hive, np.array([0]), Scripted(0.1, z))
+    assert (points != hive.x[0]).any()
+    parts.remember_crossover(hive, 0, notes[0], 0.0, 0.0)
+    parts.adapt_crossover(hive, Scripted(0.1))
+    assert "crossover" not in hive.memory
 
 
 def test_the_rate_follows_the_mean_of_a_cycles_successes():

@@ -8,13 +8,23 @@ from abc_tell._hive import Hive
 from abc_tell.parts._coordinate import Draws
 from abc_tell.parts._selection import elite_count
 
+_NO_RATE = -1.0
+
 
 def crossover(hive: Hive, x: Array, trial: Array, rate: float | Array, rng: Generator) -> Array:
     """Take each active coordinate from ``trial`` with probability ``rate``, and at least one."""
+    return _cross(hive, x, trial, rate, rng)[0]
+
+
+def _cross(
+    hive: Hive, x: Array, trial: Array, rate: float | Array, rng: Generator
+) -> tuple[Array, Array]:
+    """The points of `crossover`, and for each the lowest rate that takes a coordinate by lot."""
     lots = rng.random(x.shape)
     if hive.space.conditional:
         lots += 2 * ~hive.space.active(x)
-    return np.where(lots <= np.maximum(rate, lots.min(axis=1, keepdims=True)), trial, x)
+    lowest = lots.min(axis=1, keepdims=True)
+    return np.where(lots <= np.maximum(rate, lowest), trial, x), lowest
 
 
 def teacher(hive: Hive, slots: Indices, rng: Generator) -> Array:
@@ -51,7 +61,9 @@ def bare_bones(hive: Hive, slots: Indices, rng: Generator) -> Array:
 def triangle(hive: Hive, slots: Indices, rng: Generator) -> tuple[Array, Array]:
     """A Gaussian over the triangle of source, best and an elite (EABC-BB, eq. 9 and 10).
 
-    Each bee draws its crossover rate, which is its note for `remember_crossover`.
+    Each bee draws its crossover rate, which is its note for `remember_crossover`. The note is
+    negative if the rate took no coordinate: in the paper such a bee stays put and cannot succeed,
+    and crediting its rate with our forced coordinate would drag the mean to zero.
     """
     x, best = hive.x[slots], hive.best
     elite = hive.x[hive.ranking()[Draws(hive, slots, rng).below(elite_count(hive))]]
@@ -59,14 +71,15 @@ def triangle(hive: Hive, slots: Indices, rng: Generator) -> tuple[Array, Array]:
     trial = (x + best + elite) / 3 + spread * rng.standard_normal(x.shape)
     mean = hive.memory.get("crossover", hive.options["crossover"])
     rates = np.minimum(np.maximum(rng.normal(mean, 0.1, (len(slots), 1)), 0), 1)
-    return crossover(hive, x, trial, rates, rng), rates
+    points, lowest = _cross(hive, x, trial, rates, rng)
+    return points, np.where(lowest <= rates, rates, _NO_RATE)
 
 
 def remember_crossover(
     hive: Hive, slot: int, note: Array | None, cost: float, violation: float
 ) -> None:
     """The ``reward`` that keeps the rates of successful `triangle` bees."""
-    if note is not None:
+    if note is not None and note[0] >= 0:
         hive.memory.setdefault("good_rates", []).append(float(note[0]))
 
 
