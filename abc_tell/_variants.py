@@ -61,6 +61,7 @@ DFSABC = replace(
         Phase("employed", parts.random_sources, parts.around_elite, stay=True),
         Phase("onlooker", parts.random_elites, parts.between_elite_and_best, stay=True),
     ],
+    batch=10,  # its onlookers crowd on a few elites, where the gains of one batch compete
     options=ELITE,
 )
 TLABC = replace(
