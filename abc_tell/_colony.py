@@ -96,7 +96,7 @@ class Colony:
             and (left := hive.budget - hive.evaluations - len(hive.open)) < n
         ):
             n = left
-        lots = []
+        lots: list[np.ndarray] = []
         while n > 0 and (flight := self._engine.launch(n, natural)):
             if n == 1 and not lots:
                 return Batch([first], flight.x, self._space)
@@ -182,7 +182,7 @@ class Colony:
 
         A model of the history then picks among the evaluated points, and ``value`` is its estimate.
         """
-        return self._ledger.best()
+        return self._ledger.trusted() if self.noisy else self._ledger.best()
 
     @property
     def evaluations(self) -> int:

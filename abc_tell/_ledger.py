@@ -26,6 +26,19 @@ class Ledger:
     def best(self) -> Best | None:
         return None if self.record is None else self.describe(*self.record)
 
+    def trusted(self) -> Best | None:
+        """The best feasible result once noise is allowed for, or else just the best."""
+        from abc_tell._auto._recommend import trusted  # loads SciPy
+
+        history, space = self.history, self.engine.hive.space
+        valid = np.flatnonzero(~np.isnan(history.values))
+        x, feasible = history.x[valid], history.feasible[valid]
+        found = trusted(space, x, self.sign * history.values[valid], feasible)
+        if found is None:
+            return self.best()
+        (at, cost), row = found, valid[found[0]]
+        return self.describe(history._ids[row], x[at], self.sign * cost, history.constraints[row])
+
     def describe(self, id: int, x: Array, value: float, constraints: Array) -> Best:
         params, feasible = self.engine.hive.space.params(x), bool((constraints <= 0).all())
         return Best(id, params, x.copy(), value, feasible, tuple(constraints.tolist()))

@@ -156,7 +156,7 @@ def _conditions(when: object) -> dict[str, list[Any]] | None:
         return None
     if not isinstance(when, Mapping):
         raise TypeError(f"when must be a dict such as {{'kernel': ['poly']}}, got {show(when)}")
-    several = list | tuple | Set | range | np.ndarray
+    several = (list, tuple, Set, range, np.ndarray)
     conditions = {
         parent: _listed(values) if isinstance(values, several) else [values]
         for parent, values in when.items()

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from benchmarks.peers import Solver
+from benchmarks.scores import SOLVED
 
-SOLVED = 1e-8
 CHECKPOINTS = 10
 
 
@@ -16,9 +16,19 @@ class _FinishedError(Exception):
     """Ends a run whose budget is spent, or whose problem is solved."""
 
 
-def errors(solver: Solver, dim: int, budget: int, function: int, instance: int) -> list[float]:
-    """The best error so far after each tenth of the budget. Smaller errors count as ``SOLVED``."""
+def errors(
+    solver: Solver, dim: int, budget: int, function: int, instance: int, lopsided: bool = False
+) -> list[float]:
+    """The best error so far after each tenth of the budget. Smaller errors count as ``SOLVED``.
+
+    ``lopsided`` cuts the box so that in each dimension the optimum lies 2 to 15% from a wall.
+    """
     problem = ioh.get_problem(function, instance, dim)
+    seed, low, high = 100 * function + instance, np.full(dim, -5.0), np.full(dim, 5.0)
+    if lopsided:
+        optimum, share = problem.optimum.x, np.random.default_rng(seed).uniform(0.02, 0.15, dim)
+        far = np.where(optimum > 0, low, high)
+        low, high = np.sort([far, (optimum - share * far) / (1 - share)], axis=0)
     seen: list[float] = []
 
     def f(x: NDArray[np.float64]) -> float:
@@ -29,7 +39,7 @@ def errors(solver: Solver, dim: int, budget: int, function: int, instance: int) 
         return value
 
     with suppress(_FinishedError):
-        solver(f, [(-5.0, 5.0)] * dim, budget, 100 * function + instance)
+        solver(f, list(zip(low.tolist(), high.tolist(), strict=True)), budget, seed)
     best = np.maximum(np.minimum.accumulate(seen), SOLVED)
     ends = np.minimum(np.arange(1, CHECKPOINTS + 1) * budget // CHECKPOINTS, len(best))
     return [float(f"{error:.6g}") for error in best[ends - 1]]

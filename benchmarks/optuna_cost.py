@@ -14,10 +14,10 @@ import time
 from pathlib import Path
 
 import optuna
-from abc_tell.integrations.optuna import ABCSampler
 from optuna.storages.journal import JournalFileBackend
 
 from abc_tell import VARIANTS
+from abc_tell.integrations.optuna import ABCSampler
 
 TURN = 20
 

@@ -13,12 +13,15 @@ Solver = Callable[[Objective, list[tuple[float, float]], int, int], None]
 
 
 def optuna_study(sampler: str, seed: int) -> Any:
-    """A quiet in-memory study with the named sampler of ``optuna.samplers``."""
+    """A quiet in-memory study with the named sampler of ``optuna.samplers``, or with ours."""
     import optuna
+
+    from abc_tell.integrations.optuna import ABCSampler
 
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
-    return optuna.create_study(sampler=getattr(optuna.samplers, sampler)(seed=seed))
+    kind = ABCSampler if sampler == "ABCSampler" else getattr(optuna.samplers, sampler)
+    return optuna.create_study(sampler=kind(seed=seed))
 
 
 def optimize_box(study: Any, f: Objective, bounds: list[tuple[float, float]], budget: int) -> None:
@@ -29,7 +32,7 @@ def optimize_box(study: Any, f: Objective, bounds: list[tuple[float, float]], bu
     )
 
 
-def _optuna(
+def with_optuna(
     sampler: str, f: Objective, bounds: list[tuple[float, float]], budget: int, seed: int
 ) -> None:
     optimize_box(optuna_study(sampler, seed), f, bounds, budget)
@@ -55,8 +58,8 @@ def _pycma(
 
 
 PEERS: dict[str, Solver] = {
-    "tpe": partial(_optuna, "TPESampler"),
-    "gp": partial(_optuna, "GPSampler"),
+    "tpe": partial(with_optuna, "TPESampler"),
+    "gp": partial(with_optuna, "GPSampler"),
     "cma": partial(_pycma, "fmin2"),
     "lq-cma": partial(_pycma, "fmin_lq_surr2"),
 }

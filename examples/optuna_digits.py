@@ -6,11 +6,12 @@ python examples/optuna_digits.py [trials]
 import sys
 
 import optuna
-from abc_tell.integrations.optuna import ABCSampler
 from sklearn.datasets import load_digits
 from sklearn.model_selection import cross_val_score, train_test_split
 from sklearn.neighbors import KNeighborsClassifier
 from sklearn.svm import SVC
+
+from abc_tell.integrations.optuna import ABCSampler
 
 X, X_test, y, y_test = train_test_split(
     *load_digits(return_X_y=True), train_size=500, random_state=0

@@ -1,6 +1,5 @@
 """Tune a support vector classifier on the breast cancer data that comes with scikit-learn."""
 
-from abc_tell.integrations.sklearn import ABCSearchCV
 from scipy.stats import loguniform
 from sklearn.datasets import load_breast_cancer
 from sklearn.model_selection import train_test_split
@@ -9,6 +8,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 
 from abc_tell import Int
+from abc_tell.integrations.sklearn import ABCSearchCV
 
 X, y = load_breast_cancer(return_X_y=True)
 X_train, X_test, y_train, y_test = train_test_split(X, y, stratify=y, random_state=0)

@@ -12,11 +12,11 @@ from dataclasses import replace
 
 import optuna
 import pytest
-from abc_tell.integrations.optuna import ABCSampler
 from optuna.distributions import CategoricalDistribution, FloatDistribution
 from optuna.trial import TrialState
 
 from abc_tell import VARIANTS
+from abc_tell.integrations.optuna import ABCSampler
 
 optuna.logging.set_verbosity(optuna.logging.ERROR)
 pytestmark = pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning")

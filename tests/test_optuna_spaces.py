@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import optuna
 import pytest
-from abc_tell.integrations.optuna import ABCSampler
 
 from abc_tell import VARIANTS
+from abc_tell.integrations.optuna import ABCSampler
 
 optuna.logging.set_verbosity(optuna.logging.ERROR)
 both = pytest.mark.parametrize(("variant", "n"), [("auto", 70), ("gabc", 300)])

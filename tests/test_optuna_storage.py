@@ -7,9 +7,10 @@ import sys
 
 import optuna
 import pytest
-from abc_tell.integrations.optuna import ABCSampler
 from optuna.distributions import FloatDistribution
 from optuna.storages.journal import JournalFileBackend
+
+from abc_tell.integrations.optuna import ABCSampler
 
 optuna.logging.set_verbosity(optuna.logging.ERROR)
 KINDS, NAMES = ["sqlite", "journal"], ["auto", "abc"]

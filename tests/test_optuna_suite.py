@@ -3,8 +3,9 @@
 from functools import partial
 
 import pytest
-from abc_tell.integrations.optuna import ABCSampler
 from optuna.testing import pytest_samplers as suite
+
+from abc_tell.integrations.optuna import ABCSampler
 
 
 @pytest.fixture(params=["auto", "abc"])

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 import pytest
 import sklearn
-from abc_tell.integrations.sklearn import ABCSearchCV
 from scipy import sparse, stats
 from sklearn.base import clone
 from sklearn.cluster import KMeans
@@ -20,6 +19,8 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 from sklearn.utils.estimator_checks import estimator_checks_generator
 from test_sklearn_support import Toy, search, tried
+
+from abc_tell.integrations.sklearn import ABCSearchCV
 
 X, Y = load_iris(return_X_y=True)
 FRAME = pd.DataFrame(X, columns=list("abcd"), index=np.arange(150)[::-1])

@@ -5,13 +5,14 @@ import os
 import joblib
 import numpy as np
 import pytest
-from abc_tell.integrations.sklearn import ABCSearchCV
 from scipy import stats
 from sklearn.datasets import load_diabetes
 from sklearn.exceptions import FitFailedWarning
 from sklearn.linear_model import Ridge
 from sklearn.metrics import make_scorer
 from sklearn.model_selection import GroupKFold
+
+from abc_tell.integrations.sklearn import ABCSearchCV
 
 pytestmark = pytest.mark.filterwarnings("ignore:One or more of the")
 X, Y = load_diabetes(return_X_y=True)

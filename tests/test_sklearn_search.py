@@ -7,13 +7,13 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from abc_tell.integrations import sklearn as adapter
 from scipy import stats
 from sklearn.exceptions import FitFailedWarning
 from sklearn.model_selection import KFold, ShuffleSplit
 from test_sklearn_support import Toy, X, peak, refused, search, tried
 
 from abc_tell import Float, Int
+from abc_tell.integrations import sklearn as adapter
 
 UNIT = {"a": stats.uniform(), "b": stats.uniform()}
 OPPOSED = {"low": lambda toy, X, y: -toy.a, "high": lambda toy, X, y: toy.a}

@@ -5,8 +5,9 @@ import pytest
 
 pytest.importorskip("sklearn")
 
-from abc_tell.integrations.sklearn import ABCSearchCV
 from sklearn.base import BaseEstimator
+
+from abc_tell.integrations.sklearn import ABCSearchCV
 
 X = np.arange(24.0).reshape(12, 2)
 Y = np.arange(12) % 2

@@ -30,8 +30,12 @@ class Chart:
 
     def __call__(self, points: Array) -> Array:
         """The rows for `plain` points."""
-        offsets = (points - self.centre)[:, self.ordered] / self.width
+        offsets = self.offsets(points)
         return np.hstack((offsets, points[:, self.choices])) if self.choices.size else offsets
+
+    def offsets(self, points: Array) -> Array:
+        """The ordered coordinates alone."""
+        return (points - self.centre).take(self.ordered, axis=1) / self.width
 
     def moved(self, points: Array, steps: Array) -> Array:
         """``points``, or one point, after steps in the ordered coordinates."""

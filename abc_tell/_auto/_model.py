@@ -6,10 +6,9 @@ import numpy as np
 from scipy.linalg.lapack import dpotrf, dtrtri
 
 from abc_tell._auto._kernel import Kernel
-from abc_tell._auto._knobs import P
 from abc_tell._checks import Array
 
-_DAMPINGS = np.concatenate(([0], np.logspace(-4, 1.5, 11)))
+_KNEES = (0.005, 0.03, 0.2, 1, 5, 1000)  # where a logarithm bends, in medians above the best cost
 _TINY = 1e-100
 
 
@@ -17,7 +16,7 @@ def compressions(cost: Array) -> tuple[Array, Array]:
     """The costs under ever milder logarithms, a column each, and what each costs in likelihood."""
     excess = cost / 2 - cost.min() / 2
     excess = np.minimum(excess / (np.median(excess) or excess.max() or 1.0), 1 / _TINY)
-    knees, n = np.array([P["wmin"], 0.2, 1, 5, 1000]), len(cost)
+    knees, n = np.array(_KNEES), len(cost)
     # The best result is left out of the Jacobian, as it would always vote for the sharpest knee.
     jacobians = np.log(np.sort(excess)[1:, None] + knees).sum(axis=0) * n / max(n - 1, 1)
     return np.log1p(excess[:, None] / knees), jacobians
@@ -25,6 +24,8 @@ def compressions(cost: Array) -> tuple[Array, Array]:
 
 def softened(constraints: Array) -> Array:
     """Constraint values with their signs kept and their tails drawn in. Unknown means violated."""
+    if not constraints.size:
+        return constraints
     known = np.where(np.isfinite(constraints), constraints, 0.0)
     typical = np.median(np.abs(known), axis=0)
     soft = np.arcsinh((known / np.where(typical > 0, typical, 1.0)).clip(-1 / _TINY, 1 / _TINY))
@@ -40,6 +41,8 @@ class Model:
     compression : int
     fitted : ndarray of shape (n,)
         The cost at each result, without its noise.
+    noise_share : float
+        How much of the variance of those costs is noise.
     """
 
     def __init__(
@@ -57,7 +60,8 @@ class Model:
         self._means, self._sd = means[columns], np.sqrt(variances[columns])
         self._alpha = self._whiten.T @ white[:, columns]
         self.fitted = costs[:, self.compression] - self._noise * self._alpha[:, 0]
-        self.noise_share = self._noise * variances[self.compression] / max(costs[:, self.compression].var(), _TINY)
+        spread = max(costs[:, self.compression].var(), _TINY)
+        self.noise_share = float(self._noise * variances[self.compression] / spread)
 
     def expect(self, points: Array) -> None:
         """Take open points as known, at their predicted values, so that bees look elsewhere."""
@@ -74,21 +78,19 @@ class Model:
         deviations = np.sqrt(np.maximum(left, 1e-14))[:, None] * self._sd
         return self._means + covariance @ self._alpha, deviations, np.sqrt(squares.min(axis=1))
 
-    def descents(self, point: Array) -> Array:
-        """Steps in the ordered coordinates, from Newton's on the mean cost down to a short one."""
-        metric, d = self.kernel.metric, len(self.kernel.metric)
-        offsets = (point[:d] - self.points[:, :d]) @ metric
+    def expansion(self, point: Array) -> tuple[Array, Array]:
+        """The gradient of each column's mean and the Hessian of the cost's, after the metric."""
+        d = len(self.kernel.metric)
+        offsets = (point[:d] - self.points[:, :d]) @ self.kernel.metric
         distance = np.sqrt(self.kernel.squares(point[None], self.points)[0])
         first, second = np.zeros((2, len(distance)))  # derivatives by the squared distance
         for variance, frequency in self.kernel.terms():
-            decay = self._alpha[:, 0] * variance * frequency**2 * np.exp(-frequency * distance)
+            decay = variance * frequency**2 * np.exp(-frequency * distance)
             first -= (1 + frequency * distance) * decay / 6
             second += frequency**2 * decay / 12
-        hessian = 2 * first.sum() * np.eye(d) + 4 * (offsets.T * second) @ offsets
-        curvatures, axes = np.linalg.eigh(hessian)
-        curvatures = np.abs(curvatures) + _TINY
-        damped = curvatures + curvatures.max(initial=0) * _DAMPINGS[:, None]
-        return -(2 * first @ offsets @ axes / damped) @ np.linalg.solve(metric.T, axes).T
+        alpha = self._alpha[:, 0]
+        hessian = 2 * first @ alpha * np.eye(d) + 4 * (offsets.T * (second * alpha)) @ offsets
+        return 2 * (self._alpha.T * first) @ offsets, hessian
 
     def _factorize(self) -> None:
         matrix = self.kernel.covariance(self.kernel.squares(self.points, self.points))

@@ -8,52 +8,51 @@ import numpy as np
 from numpy.random import Generator
 
 from abc_tell import parts
-from abc_tell._auto._knobs import P
 from abc_tell._checks import MAX_COORDINATES, MAX_SOURCES, Array, Indices
 from abc_tell._hive import Hive
 from abc_tell.parts._coordinate import Draws
 from abc_tell.parts._vector_moves import crossover
 
-_FEWEST, _RECALLED = 4, 6
+_FEWEST = 4  # sources, at the end of the budget
+_RECALLED = 6  # pairs of rates, for each kind of bee
+_ELITE, _FORMER = 0.11, 1.4  # shares of the number of sources
 _MOST_ROTATED = 200
 EMPLOYED, ONLOOKER = 0, 1
 
 
-def size(hive: Hive) -> int:
+def _size(hive: Hive) -> int:
     """How many sources the colony should have now."""
     dim, budget = max(hive.space.dim, 1), hive.budget
     if budget is None:
         return hive.options["sources"] or min(max(5 * dim, 12), 40)
     most = min(max(25 * dim, 50), MAX_SOURCES, MAX_COORDINATES // (4 * dim))
-    first = hive.options["sources"] or min(max(P["size"] * budget**0.6, 6), most)
-    return round(first + (min(P["nmin"], first) - first) * hive.evaluations / budget)
+    first = hive.options["sources"] or min(max(budget**0.6 / 4, 6), most)
+    return round(first + (_FEWEST - first) * hive.evaluations / budget)
 
 
 def begin(hive: Hive) -> None:
     """Set up the memory of a search without a model."""
     hive.memory.update(
-        rates=np.tile([P["f0"], P["cr0"]], (2, _RECALLED, 1)),  # by kind of bee: step and crossover
+        rates=np.full((2, _RECALLED, 2), 0.5),  # by kind of bee: step and crossover
         former=np.empty((0, hive.space.dim)),  # sources that were improved on
-        wins=[],
+        wins=[],  # of this phase: gain, kind of bee, step, crossover rate, the source that lost
         axes=None,
         due=0,  # the evaluations at which the axes are found anew
     )
 
 
-def employed(hive: Hive, rng: Generator) -> Indices:
+def select(hive: Hive, kind: int, rng: Generator) -> Indices:
+    """An employed bee for each source, and an onlooker for every other one."""
     _learn(hive, rng)
-    return parts.each_source(hive, rng)
-
-
-def onlookers(hive: Hive, rng: Generator) -> Indices:
-    _learn(hive, rng)
+    if kind == EMPLOYED:
+        return parts.each_source(hive, rng)
     space, memory = hive.space, hive.memory
     if 1 < space.dim <= _MOST_ROTATED and not space.discrete and hive.evaluations >= memory["due"]:
         unit = hive.x[hive.ranking()[: max(len(hive) // 2, 2 * space.dim)]] / space.width
         unit = unit - unit.mean(axis=0)
         memory["axes"] = np.linalg.eigh(unit.T @ unit)[1]
         memory["due"] = hive.evaluations + 10 * space.dim
-    return rng.permutation(len(hive))[: int(len(hive) * P["look"])]
+    return rng.permutation(len(hive))[: len(hive) // 2]
 
 
 def move(hive: Hive, slots: Indices, kind: int, rng: Generator) -> tuple[Array, Array]:
@@ -64,12 +63,10 @@ def move(hive: Hive, slots: Indices, kind: int, rng: Generator) -> tuple[Array, 
     step = np.minimum(step + 0.1 * np.tan(rng.uniform(lowest, np.pi / 2)), 1)
     rate = np.where(rate > 0, (rate + 0.1 * rng.standard_normal(n)).clip(0, 1), 0)
     ranking, draws = hive.ranking(), Draws(hive, slots, rng)
-    elite = hive.x[ranking[draws.below(max(2, round(P["pb"] * len(hive))))]]
+    elite = hive.x[ranking[draws.below(max(2, round(_ELITE * len(hive))))]]
     first = draws.partner()
-    if P["rsp"]:
-        first = ranking[np.minimum(draws.below(len(hive)), draws.below(len(hive)))]
     former = memory["former"]
-    second = hive.x[draws.partner(first).clip(0, len(hive) - 1)]
+    second = hive.x[draws.partner(first)]
     if len(former):
         old = rng.random(n) * (len(hive) + len(former)) < len(former)
         second = np.where(old[:, None], former[draws.below(len(former))], second)
@@ -108,12 +105,12 @@ def _learn(hive: Hive, rng: Generator) -> None:
             recalled[1:] = recalled[:-1].copy()
             recalled[0] = (weighted * rates).sum(axis=0) / (weighted.sum(axis=0) + 1e-300)
     former = np.concatenate((memory["former"], wins[:, 4:]))
-    memory["former"] = former[rng.permutation(len(former))[: int(P["arch"] * len(hive))]]
+    memory["former"] = former[rng.permutation(len(former))[: int(_FORMER * len(hive))]]
 
 
-def shrink(hive: Hive) -> None:
+def resize(hive: Hive) -> None:
     """Drop the worst sources. After the budget was raised, make room for new ones."""
-    hive.size = hive.quorum = size(hive)
+    hive.size = hive.quorum = _size(hive)
     if len(hive) > hive.size:
         hive.keep(np.sort(hive.ranking()[: hive.size]))
 

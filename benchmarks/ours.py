@@ -1,0 +1,60 @@
+"""Our colonies behind the peers' signature, and the default one with a part switched off."""
+
+from contextlib import AbstractContextManager
+from dataclasses import replace
+from functools import partial
+from typing import Any
+from unittest.mock import patch
+
+from abc_tell import VARIANTS, Colony
+from abc_tell._auto import _errands, _fit, _guided, _model
+from benchmarks.peers import Objective, Solver, with_optuna
+
+Bounds = list[tuple[float, float]]
+
+
+def _colony(f: Objective, box: Bounds, budget: int, seed: int, n: int = 1, **more: Any) -> None:
+    colony = Colony(box, budget=budget, seed=seed, **more)
+    while not colony.done:
+        batch = colony.ask(n)
+        colony.tell(batch, [f(x) for x in batch.x])
+
+
+def _switch(part: str) -> AbstractContextManager[Any]:
+    def errand(**changes: Any) -> AbstractContextManager[Any]:
+        return patch.object(_guided, "errand", lambda h: replace(_errands.errand(h), **changes))
+
+    return {
+        "spacing": errand(spacing=0.0),
+        "leaps": errand(leap=False),
+        "local-model": errand(local=False),
+        "rotation": patch.object(_fit, "_MOST_ROTATED", 0),
+        "compression": patch.object(_model, "_KNEES", (1000,)),
+        "newton-steps": patch.object(_guided, "descents", lambda model, at, room, reach: room[:0]),
+        "wall-damping": patch.object(_guided, "_WALL_DAMPING", 0.0),
+    }[part]
+
+
+def _without(part: str, f: Objective, box: Bounds, budget: int, seed: int) -> None:
+    with _switch(part):
+        _colony(f, box, budget, seed)
+
+
+PARTS = (
+    "spacing",
+    "rotation",
+    "compression",
+    "newton-steps",
+    "local-model",
+    "leaps",
+    "wall-damping",
+)
+
+OURS: dict[str, Solver] = {
+    **{variant: partial(_colony, variant=variant) for variant in VARIANTS},
+    "auto-batches": partial(_colony, n=8),
+    "auto-sampler": partial(with_optuna, "ABCSampler"),
+    "auto-no-model": partial(_colony, model=False),
+    "auto-no-scouts": partial(_colony, variant=replace(VARIANTS["auto"], scout=None)),
+    **{f"auto-no-{part}": partial(_without, part) for part in PARTS},
+}

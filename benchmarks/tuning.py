@@ -1,0 +1,65 @@
+"""The default colony against TPE and random search on scikit-learn tuning tasks, at 50 trials."""
+
+import argparse
+import warnings
+from functools import partial
+from typing import Any
+
+from abc_tell import Choice, Colony, Int
+from benchmarks import cache
+from benchmarks.peers import optuna_study
+from benchmarks.scores import table, win_rate
+from benchmarks.tuning_tasks import TASKS
+
+TRIALS = 50
+SEEDS = range(6, 16)  # the colony was tuned on 1 to 5
+SAMPLERS = {"tpe": "TPESampler", "random": "RandomSampler", "sampler": "ABCSampler"}
+
+
+def _suggest(trial: Any, space: dict[str, Any]) -> dict[str, Any]:
+    params: dict[str, Any] = {}
+    for name, p in space.items():
+        if all(params[parent] in values for parent, values in (p.when or {}).items()):
+            if isinstance(p, Choice):
+                params[name] = trial.suggest_categorical(name, p.choices)
+            else:
+                suggest = trial.suggest_int if isinstance(p, Int) else trial.suggest_float
+                params[name] = suggest(name, p.low, p.high, log=p.log)
+    return params
+
+
+def lowest_loss(solver: str, name: str, seed: int) -> float:
+    task = TASKS[name]
+    with warnings.catch_warnings(action="ignore"):
+        if solver in SAMPLERS:
+            study = optuna_study(SAMPLERS[solver], seed)
+            study.optimize(lambda trial: task.loss(_suggest(trial, task.space), seed), TRIALS)
+            return float(f"{study.best_value:.9g}")
+        colony = Colony(task.space, budget=TRIALS, seed=seed)
+        while not colony.done:
+            candidate = colony.ask(1)[0]
+            colony.tell(candidate, task.loss(candidate.params, seed))
+        return float(f"{colony.best.value:.9g}")
+
+
+def results(solver: str, seeds: range, workers: int) -> dict[cache.Job, float]:
+    jobs = [(name, seed) for seed in seeds for name in TASKS]
+    path = cache.RESULTS / "tuning" / f"{solver}.jsonl"
+    return cache.run(path, partial(lowest_loss, solver), jobs, workers)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--workers", type=int, default=2)
+    workers = parser.parse_args().workers
+    runs = {solver: results(solver, SEEDS, workers) for solver in ("auto", *SAMPLERS)}
+    pairs = [(ours, peer) for ours in ("auto", "sampler") for peer in ("tpe", "random")]
+    rows: list[list[object]] = []
+    for name in (*TASKS, "all"):
+        own = {s: {j: v for j, v in runs[s].items() if name in (j[0], "all")} for s in runs}
+        rows.append([name, *(f"{win_rate(own[a], own[b]):.0f}%" for a, b in pairs)])
+    print(table(["Task", *(f"{a} against {b}" for a, b in pairs)], rows))
+
+
+if __name__ == "__main__":
+    main()
