@@ -17,6 +17,7 @@ from abc_tell._hive import Hive
 
 _MOST_RESULTS = 130  # the cost of a bee does not grow beyond these
 _MOST_OPEN = 60
+_SAFE_ENOUGH = 1.2  # deviations; seeking more would freeze a search whose failures are random
 _LATEST = 8  # results
 _LEAST_DOUBT = 0.3  # of whether an evaluation fails, on the scale from -1 to 1
 _REFIT, _CALLS = 3, 5  # after so many results, so many evaluations of the likelihood
@@ -79,7 +80,8 @@ class Survey:
             return 0.0
         means, deviations, _ = self._failures.predict(rows)
         weight = 4 * 1e5 ** np.isinf(self._hive.memory["cost"][-_LATEST:]).mean()
-        return weight * log_ndtr(-means[:, 0] / np.hypot(deviations[:, 0], _LEAST_DOUBT))
+        margins = -means[:, 0] / np.hypot(deviations[:, 0], _LEAST_DOUBT)
+        return weight * log_ndtr(np.minimum(margins, _SAFE_ENOUGH))
 
     def _fit_failures(self, valid: NDArray[np.bool_], most: int) -> Model | None:
         """A model of -1 for a result and 1 for a failure. Its own kernel finds their border."""
