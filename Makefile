@@ -2,13 +2,21 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint
+# The oldest versions that pyproject.toml declares, and the tests that depend on them.
+OLDEST = "numpy==1.26.*" "scipy==1.11.*" optuna==4.0.0 scikit-learn==1.6.0
+OLDEST_TESTS = tests/test_auto*.py tests/test_saved_formats.py tests/test_sklearn_*.py \
+	tests/test_optuna.py tests/test_optuna_spaces.py tests/test_optuna_storage.py
+
+.PHONY: demo test test-oldest lint
 
 demo: $(VENV)/core-installed
 	$(BIN)/python examples/pressure_vessel.py
 
 test: $(VENV)/dev-installed
 	$(BIN)/pytest -q -n 2
+
+test-oldest: $(VENV)-oldest/installed
+	$(VENV)-oldest/bin/pytest -q -n 2 $(OLDEST_TESTS)
 
 lint: $(VENV)/dev-installed
 	$(BIN)/ruff check .
@@ -22,4 +30,9 @@ $(VENV)/core-installed: pyproject.toml
 
 $(VENV)/dev-installed: $(VENV)/core-installed
 	$(BIN)/pip install -q -e ".[dev]"
+	touch $@
+
+$(VENV)-oldest/installed: pyproject.toml Makefile
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install -q -e ".[dask]" pandas pytest pytest-xdist $(OLDEST)
 	touch $@

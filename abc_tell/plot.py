@@ -1,4 +1,4 @@
-"""Pictures of a run. They need matplotlib: ``pip install "abc-tell[plot]"``."""
+"""Pictures of a run. They need matplotlib: in a clone, ``pip install ".[plot]"``."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -19,7 +19,8 @@ try:
     from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 except ImportError as error:
     raise ImportError(
-        'plots need matplotlib. Install it with: pip install "abc-tell[plot]"', name="matplotlib"
+        'plots need matplotlib, the extra abc-tell[plot]. In a clone: pip install ".[plot]"',
+        name="matplotlib",
     ) from error
 
 __all__ = ["parameters", "progress"]

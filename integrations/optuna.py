@@ -14,7 +14,7 @@ try:
     from optuna.trial import FrozenTrial, TrialState
 except ModuleNotFoundError as error:
     raise ImportError(
-        'ABCSampler needs Optuna. In a clone of abc-tell, install it with: pip install ".[optuna]"',
+        'ABCSampler needs Optuna, the extra abc-tell[optuna]. In a clone: pip install ".[optuna]"',
         name="optuna",
     ) from error
 

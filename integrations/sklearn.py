@@ -11,8 +11,8 @@ try:
     from sklearn.utils import check_random_state
 except ImportError as error:
     raise ImportError(
-        'ABCSearchCV needs scikit-learn. Install it with: pip install "abc-tell[sklearn]", '
-        'or from a clone: pip install ".[sklearn]"',
+        "ABCSearchCV needs scikit-learn, the extra abc-tell[sklearn]. "
+        'In a clone: pip install ".[sklearn]"',
         name="sklearn",
     ) from error
 

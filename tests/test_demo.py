@@ -20,4 +20,4 @@ def test_the_demo_prints_a_feasible_vessel_and_its_cost(capsys):
     assert "1000 evaluations" in output
     assert report["feasible"] == "True"
     assert cost == pytest.approx(vessel(design), rel=1e-3)
-    assert vessel.optimum - 1e-3 <= cost < 2 * vessel.optimum
+    assert vessel.optimum - 1e-3 <= cost < 1.01 * vessel.optimum

@@ -9,6 +9,7 @@ from abc_tell._auto._kernel import Kernel
 from abc_tell._checks import Array
 
 _KNEES = (0.005, 0.03, 0.2, 1, 5, 1000)  # where a logarithm bends, in medians above the best cost
+_TAIL = 50  # where a constraint's tail begins, in medians; bending it earlier hides its shape
 _TINY = 1e-100
 
 
@@ -28,7 +29,8 @@ def softened(constraints: Array) -> Array:
         return constraints
     known = np.where(np.isfinite(constraints), constraints, 0.0)
     typical = np.median(np.abs(known), axis=0)
-    soft = np.arcsinh((known / np.where(typical > 0, typical, 1.0)).clip(-1 / _TINY, 1 / _TINY))
+    scaled = known / np.where(typical > 0, typical, 1.0) / _TAIL
+    soft = _TAIL * np.arcsinh(scaled.clip(-1 / _TINY, 1 / _TINY))
     extreme = np.abs(soft).max(axis=0, initial=1.0)
     return np.where(np.isfinite(constraints), soft, np.where(constraints < 0, -extreme, extreme))
 
