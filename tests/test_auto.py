@@ -130,7 +130,7 @@ def test_it_closes_in_on_a_border_beyond_which_all_fails():
         return np.where(x[:, 0] > 0, np.nan, bowl(x))
 
     colony = run(Colony(BOX, budget=100, seed=0), 1, cliff)
-    assert np.isnan(colony.history.values[30:]).mean() < 0.6
+    assert np.isnan(colony.history.values[30:]).mean() < 0.45
     assert colony.best.value < AWAY[0] ** 2 + 1
 
 

@@ -137,7 +137,7 @@ def test_bad_input_is_named_and_leaves_no_figure(draw, message):
 
 def test_a_missing_extra_names_the_install_command(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
-    with pytest.raises(ImportError, match=r'pip install "abc-tell\[plot\]"'):
+    with pytest.raises(ImportError, match=r'pip install "\.\[plot\]"'):
         runpy.run_path(plot.__file__)
 
 

@@ -16,7 +16,7 @@ _MODEL_RESULTS = 5000  # beyond these, the model steps back unless forced
 _MODEL_RANGES = ((60, _MODEL_RESULTS), (100, 2000))  # dimensions, and budget
 _FORCED_DIMENSIONS = 500
 _MODEL_OPEN = 256  # with more candidates out, a model has nothing left to say
-_QUORUM = 4  # valid results from which the model takes over, even if other starts failed
+_QUORUM = 2  # valid results from which the model takes over, once the starts are out
 _NOISY_LIMIT = 20  # a source whose value was luck fails this often, and is then left
 
 
@@ -30,9 +30,9 @@ def _setup(hive: Hive) -> None:
         _go_plain(hive)
         return
     affordable = (hive.budget or _MODEL_RESULTS) // 4
-    hive.size = hive.options["sources"] or max(min(dim + 3, affordable), _QUORUM + 1)
+    hive.size = hive.quorum = hive.options["sources"] or max(min(dim + 3, affordable), 5)
     hive.limit = hive.options["limit"] or 8 * max(dim, 3)
-    hive.quorum, hive.batch, hive.memory["guided"] = _QUORUM, 1, True
+    hive.batch, hive.memory["guided"] = 1, True
     _course.begin(hive)
 
 
@@ -46,6 +46,7 @@ def _go_plain(hive: Hive) -> None:
 
 def _start(hive: Hive, n: int, rng: Generator) -> Array:
     if hive.memory["guided"]:
+        hive.quorum = _QUORUM if hive.space.dim else hive.quorum
         return _course.spread(hive, hive.size - len(hive), rng)
     return parts.uniform_start(hive, n, rng)
 

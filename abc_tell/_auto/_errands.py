@@ -11,6 +11,7 @@ from abc_tell._hive import Hive
 _SPACING = 0.5  # of the radius
 _SLOW_DECADES = 2.5  # by which the radius of a slow foray falls
 _CAUTIOUS = 0.1
+_LATEST = 8  # results
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Errand:
     local: bool = False  # it has a model of the nearest few results only
     smooth: bool = False  # its centre is the middle of the good results, not the luckiest one
     leap: bool = False  # it must go far in one random coordinate, whatever the model thinks
+    careful: bool = False  # it stays between valid results
 
 
 def turn(hive: Hive) -> int:
@@ -31,9 +33,16 @@ def turn(hive: Hive) -> int:
     return (len(hive.memory["cost"]) + len(hive.open)) % 3
 
 
+def failing(hive: Hive) -> float:
+    """The share of failures among the latest results."""
+    return float(np.isinf(hive.memory["cost"][-_LATEST:]).mean())
+
+
 def errand(hive: Hive) -> Errand:
     """The next bee's. A space with grids or choices is taken to be rough, and explored longer."""
     memory, rough, done = hive.memory, hive.space.discrete, _course.progress(hive)
+    if failing(hive) > 0.3 and np.isinf(memory["cost"][-2:]).any() and len(hive) >= 4:
+        return Errand(memory["step"], math.inf, 0.0, 1.0, smooth=hive.noisy, careful=True)
     if memory["slow"] and done < 1:
         wide = _course.widest(hive) * 10 ** (-_SLOW_DECADES * done**1.5)
         _course.resize(hive, wide)

@@ -22,8 +22,9 @@ _OUT_OF_BOUNDS = -1e15
 def fly(hive: Hive, rng: Generator) -> Array:
     """The next bee's point."""
     bee = _Bee(hive, rng)
-    points, x, scores = bee.judge(bee.first_moves())
-    for _ in range(_ROUNDS):
+    careful = bee.errand.careful
+    points, x, scores = bee.judge(bee.careful_moves() if careful else bee.first_moves())
+    for _ in range(0 if careful else _ROUNDS):
         more = bee.judge(bee.next_moves(points[np.argsort(-scores, kind="stable")[:3]]))
         points, x, scores = map(np.concatenate, zip((points, x, scores), more, strict=True))
     if np.isnan(scores).any():
@@ -60,6 +61,14 @@ class _Bee:
             self._descend(centre),
         )
         return np.concatenate(moves)
+
+    def careful_moves(self) -> Array:
+        """Points between a good result and any other: valid, if the valid region is convex."""
+        good, rng = self.survey.good, self.rng
+        picks = rng.integers(len(good), size=(3, 2 * _TRIALS))
+        base, other = good[picks[1:].min(axis=0) // 2], good[picks[0]]
+        between = base + rng.uniform(0.05, 0.5, (len(base), 1)) * (other - base)
+        return np.where(self.space.categories > 0, base, between)
 
     def next_moves(self, liked: Array) -> Array:
         """Shorter moves from the trials that the model liked best."""

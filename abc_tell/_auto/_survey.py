@@ -8,7 +8,7 @@ from scipy.special import log_ndtr
 
 from abc_tell._auto import _course
 from abc_tell._auto._chart import Chart, Ruler, plain
-from abc_tell._auto._errands import Errand
+from abc_tell._auto._errands import Errand, failing
 from abc_tell._auto._fit import NOISY, ROUGH, SMOOTH, refined
 from abc_tell._auto._kernel import Kernel
 from abc_tell._auto._model import Model, compressions, softened
@@ -18,7 +18,6 @@ from abc_tell._hive import Hive
 _MOST_RESULTS = 130  # the cost of a bee does not grow beyond these
 _MOST_OPEN = 60
 _SAFE_ENOUGH = 1.2  # deviations; seeking more would freeze a search whose failures are random
-_LATEST = 8  # results
 _LEAST_DOUBT = 0.3  # of whether an evaluation fails, on the scale from -1 to 1
 _REFIT, _CALLS = 3, 5  # after so many results, so many evaluations of the likelihood
 _NOISE_SHARE = 0.3  # of the variance of the results, which the step of a noisy search aims at
@@ -34,6 +33,8 @@ class Survey:
     ruler : Ruler
     centre : ndarray
         The point that the bee leaves from.
+    good : ndarray
+        The model's results, from best to worst.
     to_beat : float or None
         The model's cost there. None while no result is feasible.
     """
@@ -54,13 +55,14 @@ class Survey:
         self.ruler = Ruler(model.kernel.metric)
         memory["frame"] = self.ruler.frame
         order = np.lexsort((model.fitted, memory["violation"][near]))
+        self.good = points[near[order]]
         top = order[: max(len(near) // 4, 1) if errand.smooth else 1]
         shares = np.log((len(top) + 0.5) / np.arange(1, len(top) + 1))
         shares /= shares.sum()
         feasible = memory["violation"][near[top[0]]] == 0
         self.to_beat = float(shares @ model.fitted[top]) if feasible else None
         if errand.smooth:
-            good = points[near[top]]
+            good = self.good[: len(top)]
             step = shares[None] @ Chart(hive.space, good[0]).offsets(good)
             self.centre = memory["centre"] = self.chart.moved(good[0], step)[0]
         if hive.noisy:
@@ -79,7 +81,7 @@ class Survey:
         if self._failures is None:
             return 0.0
         means, deviations, _ = self._failures.predict(rows)
-        weight = 4 * 1e5 ** np.isinf(self._hive.memory["cost"][-_LATEST:]).mean()
+        weight = 4 * 1e4 ** failing(self._hive)
         margins = -means[:, 0] / np.hypot(deviations[:, 0], _LEAST_DOUBT)
         return weight * log_ndtr(np.minimum(margins, _SAFE_ENOUGH))
 
