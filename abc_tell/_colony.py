@@ -40,7 +40,8 @@ class Colony:
     sources : int, optional
         The number of food sources, at least 4.
     limit : int, optional
-        The failures after which a source is abandoned.
+        The failures after which a source is abandoned; for "auto" with its model, the results
+        without a gain after which all are.
     target : float, optional
         Be done once a feasible value is this good.
     patience : int, optional
@@ -48,7 +49,8 @@ class Colony:
     history : bool
         Keep every result. Without it, telling a result twice is an error.
     **options
-        The variant's own options.
+        The variant's own options. That of "auto" is ``model``: True or False forces its model on
+        or off.
     """
 
     def __init__(

@@ -81,6 +81,14 @@ def with_pycma(budget: int) -> None:
         strategy.tell(points, np.sum(np.square(points), axis=1).tolist())
 
 
+def with_swarm_seek(budget: int) -> None:
+    import swarm_seek
+
+    space = swarm_seek.ContinuousSpace(BOX)
+    bees = swarm_seek.ABC(space, pop_size=SOURCES, limit=SOURCES * DIM, max_evals=budget, seed=0)
+    bees.minimize(lambda x: np.sum(x * x, axis=1))
+
+
 def microseconds(runs: dict[str, tuple[Run, int]], turns: int) -> dict[str, float]:
     """The time of an evaluation for each (run, budget)."""
     fastest = dict.fromkeys(runs, np.inf)
@@ -120,6 +128,7 @@ def main() -> None:
     abc = partial(in_batches, "abc")
     print("| Path | Ours | Peer | Theirs | Ratio |\n|---|---|---|---|---|")
     compare({"`abc`, phases": (abc, 30_000)}, "pygmo", (with_pygmo, 30_000), turns)
+    compare({"`abc`, phases": (abc, 30_000)}, "swarm-seek", (with_swarm_seek, 30_000), turns)
     compare({"`abc`, `ask(1)`": (one_by_one, 10_000)}, "NiaPy", (with_niapy, 10_000), turns)
     published = {f"`{v}`": (partial(in_batches, v), 10_000) for v in VARIANTS if v != "auto"}
     auto = {"`auto`, own size": (partial(in_batches, "auto", sources=None), 100_000)}

@@ -1,4 +1,4 @@
-"""Design the cheapest pressure vessel by ask and tell, in 1,000 evaluations.
+"""Design the cheapest pressure vessel by ask and tell, in 320 evaluations.
 
 The four variables are the thickness of the shell and of the heads, the radius and the length.
 Four constraints keep the walls strong enough, the volume large enough and the vessel short enough.
@@ -11,7 +11,7 @@ VARIABLES = ("shell", "head", "radius", "length")
 
 def main() -> None:
     vessel = problems.get("pressure_vessel")
-    colony = Colony(vessel.space, budget=1000, seed=0)
+    colony = Colony(vessel.space, budget=320, seed=0)
 
     while not colony.done:
         batch = colony.ask(8)
@@ -20,7 +20,7 @@ def main() -> None:
         colony.tell(batch, costs, constraints=constraints)
 
         best = colony.best
-        if best is not None and colony.evaluations % 200 == 0:
+        if best is not None and colony.evaluations % 40 == 0:
             note = "" if best.feasible else " (infeasible)"
             print(f"{colony.evaluations:5} evaluations: {best.value:10.2f}{note}")
 

@@ -213,3 +213,39 @@ def test_resuming_at_every_step_changes_nothing(model, rounds):
         step(broken := pickle.loads(pickle.dumps(broken)), 3, rough)
     assert "scout" in roles(straight)
     assert saved(broken) == saved(straight)
+
+
+def test_one_large_batch_without_a_gain_ends_no_foray():
+    colony = Colony([(-5, 5)] * 2, seed=0)
+    for _ in range(4):
+        step(colony, 32, lambda x: np.floor(sphere(x)))
+    assert "scout" not in roles(colony)
+
+
+def test_a_noisy_batch_is_spread_after_failures():
+    colony = Colony({name: Choice(list("abcd")) for name in "pqrs"}, noisy=True, seed=0)
+    colony.tell(colony.ask(8), [1, 2, 3, 4, 5, None, None, None])
+    assert len(np.unique(colony.ask(16).x, axis=0)) == 16
+
+
+def test_the_model_comes_back_after_a_huge_batch(guided):
+    colony = Colony(BOX, seed=0)
+    step(colony, 7, bowl)
+    colony.cancel(colony.ask(260))
+    guided.clear()
+    step(colony, 20, bowl)
+    assert len(guided) >= 12
+
+
+def test_late_results_do_not_lead_a_new_foray_back():
+    colony = Colony([(-5, 5)] * 2, seed=0)
+    colony.ask(4)
+    for _ in range(300):
+        colony.ask(1)
+        oldest = colony.pending[:1]
+        colony.tell(oldest, sphere(oldest.x))
+        if roles(colony)[-1] == "scout":
+            break
+    assert colony.best.value < 1e-10
+    colony.tell(colony.pending, sphere(colony.pending.x))
+    assert sphere(colony.ask(8).x).min() > 1e-6

@@ -17,7 +17,7 @@ def test_the_demo_prints_a_feasible_vessel_and_its_cost(capsys):
     report = dict(re.findall(r"^(\w+) +(\S+)$", output, re.MULTILINE))
     vessel, cost = problems.get("pressure_vessel"), float(report["cost"])
     design = [float(report[name]) for name in ("shell", "head", "radius", "length")]
-    assert "1000 evaluations" in output
+    assert "320 evaluations" in output
     assert report["feasible"] == "True"
     assert cost == pytest.approx(vessel(design), rel=1e-3)
     assert vessel.optimum - 1e-3 <= cost < 1.01 * vessel.optimum

@@ -16,6 +16,7 @@ _MODEL_RESULTS = 5000  # beyond these, the model steps back unless forced
 _MODEL_RANGES = ((60, _MODEL_RESULTS), (100, 2000))  # dimensions, and budget
 _FORCED_DIMENSIONS = 500
 _MODEL_OPEN = 256  # with more candidates out, a model has nothing left to say
+_PLAIN_LOT = 8  # bees that then leave together; what one ask leaves of a lot goes to the next
 _QUORUM = 2  # valid results from which the model takes over, once the starts are out
 _NOISY_LIMIT = 20  # a source whose value was luck fails this often, and is then left
 
@@ -56,14 +57,16 @@ def _select(kind: int, hive: Hive, rng: Generator) -> Indices:
     if not hive.memory["guided"]:
         return _swarm.select(hive, kind, rng)
     if len(hive.open) >= _MODEL_OPEN:
-        return np.full(_MODEL_OPEN, ANY_SOURCE)
+        return np.full(_PLAIN_LOT, ANY_SOURCE)
     return np.full(int((kind == EMPLOYED) == (_errands.turn(hive) == 0)), ANY_SOURCE)
 
 
 def _move(kind: int, hive: Hive, slots: Indices, rng: Generator) -> Array | tuple[Array, Array]:
     if not hive.memory["guided"]:
         return _swarm.move(hive, slots, kind, rng)
-    if len(slots) == 1 and len(hive.open) < _MODEL_OPEN and hive.memory["leader"] is not None:
+    if hive.memory["leader"] is None:  # the scouts are still out
+        return hive.space.uniform(len(slots), rng)
+    if len(slots) == 1 and len(hive.open) < _MODEL_OPEN:
         from abc_tell._auto._guided import fly  # SciPy loads with the first guided bee
 
         try:

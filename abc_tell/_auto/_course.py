@@ -21,6 +21,9 @@ _FIRST_STEP = 0.2  # of the box, in each dimension
 _NOTHING = 1e-11  # a step, or a relative gain, at which a descent has ended
 _SMALLEST_STEP = 1e-14
 _START_BOX = 0.75
+_ROUNDS = 6  # batches without a gain, before a descent counts as ended
+_CROWD = 8  # the failures of a larger batch shrink the step no more than so many would
+_RECORDS = ("points", "cost", "violation", "constraints")
 
 
 def begin(hive: Hive) -> None:
@@ -49,6 +52,8 @@ def _foray(hive: Hive, slow: bool) -> None:
         frame=None,  # the metric of the last bee, in which the step is measured
         centre=None,  # the middle of the good results, for bees that distrust the best
         fits={},
+        crowd=0,  # the most candidates that were open at once
+        stragglers=plain(hive.space, hive.open_points()),  # bees of the foray before
     )
 
 
@@ -79,10 +84,13 @@ def note(hive: Hive, points: Array, cost: Array, violation: Array, constraints: 
     if constraints.shape[1] > memory["constraints"].shape[1]:  # all earlier ones had failed
         memory["constraints"] = np.full((first, constraints.shape[1]), np.nan)
     new = plain(hive.space, points), cost, violation, constraints
-    for name, rows in zip(("points", "cost", "violation", "constraints"), new, strict=True):
+    for name, rows in zip(_RECORDS, new, strict=True):
         memory[name] = np.concatenate((memory[name], rows))
     for at in range(first, first + len(points)):
         memory["told"] = min(memory["told"] + 1, hive.evaluations)  # added results do not count
+        if (memory["stragglers"] == memory["points"][at]).all(axis=1).any():
+            _file_before(hive, at)
+            continue
         leader, rank = memory["leader"], _rank(hive, at)
         better = rank < _rank(hive, leader)
         if leader is not None and memory["frame"] is not None and not hive.noisy:
@@ -91,6 +99,16 @@ def note(hive: Hive, points: Array, cost: Array, violation: Array, constraints: 
             memory["leader"] = at
             if [value + _NOTHING * abs(value) for value in rank] < memory["gain"][1:]:
                 memory["gain"] = [memory["told"], *rank]
+
+
+def _file_before(hive: Hive, at: int) -> None:
+    """Move a result out of this foray, which it would lead back into the valley just left."""
+    memory, since = hive.memory, hive.memory["since"]
+    for name in _RECORDS:
+        memory[name][since : at + 1] = np.roll(memory[name][since : at + 1], 1, axis=0)
+    memory["since"] += 1
+    if memory["leader"] is not None:
+        memory["leader"] += 1
 
 
 def _rank(hive: Hive, at: int | None) -> tuple[float, float]:
@@ -106,16 +124,19 @@ def _adapt(hive: Hive, leader: Array, point: Array, better: bool) -> None:
     if better:
         resize(hive, max(0.7 * step, 2 * length))
     elif min(length, float(np.linalg.norm(offset))) < 1.5 * step:
-        resize(hive, step * math.exp(-0.5 / math.sqrt(hive.space.dim)))
+        share = _CROWD / max(hive.memory["crowd"], _CROWD)
+        resize(hive, step * math.exp(-0.5 * share / math.sqrt(hive.space.dim)))
 
 
 def scout(hive: Hive, rng: Generator) -> tuple[Indices, Array] | None:
     """Abandon all sources once the descent has ended, if the budget allows another foray."""
     memory = hive.memory
+    memory["crowd"] = max(memory["crowd"], len(hive.open))
     if progress(hive) < 1:  # the descent has not begun
         memory["gain"][0] = hive.evaluations
         return None
-    ended = hive.evaluations - memory["gain"][0] >= hive.limit or memory["step"] < _NOTHING
+    patience = max(hive.limit, _ROUNDS * memory["crowd"])
+    ended = hive.evaluations - memory["gain"][0] >= patience or memory["step"] < _NOTHING
     if hive.noisy or not ended or _left(hive) < _QUICK * hive.space.dim / 4:
         return None
     _foray(hive, slow=not memory["slow"])

@@ -41,7 +41,8 @@ def failing(hive: Hive) -> float:
 def errand(hive: Hive) -> Errand:
     """The next bee's. A space with grids or choices is taken to be rough, and explored longer."""
     memory, rough, done = hive.memory, hive.space.discrete, _course.progress(hive)
-    if failing(hive) > 0.3 and np.isinf(memory["cost"][-2:]).any() and len(hive) >= 4:
+    wary = failing(hive) > 0.3 and np.isinf(memory["cost"][-2:]).any() and len(hive) >= 4
+    if wary and (not hive.open or turn(hive) == 1):  # in a batch, one bee in three
         return Errand(memory["step"], math.inf, 0.0, 1.0, smooth=hive.noisy, careful=True)
     if memory["slow"] and done < 1:
         wide = _course.widest(hive) * 10 ** (-_SLOW_DECADES * done**1.5)

@@ -22,16 +22,27 @@ _OUT_OF_BOUNDS = -1e15
 def fly(hive: Hive, rng: Generator) -> Array:
     """The next bee's point."""
     bee = _Bee(hive, rng)
-    careful = bee.errand.careful
-    points, x, scores = bee.judge(bee.careful_moves() if careful else bee.first_moves())
-    for _ in range(0 if careful else _ROUNDS):
+    if bee.errand.careful:
+        points, x, scores = bee.judge(bee.careful_moves())
+        if (at := _best_unused(hive, points, x, scores)) is not None:
+            return points[at]
+    points, x, scores = bee.judge(bee.first_moves())
+    for _ in range(_ROUNDS):
         more = bee.judge(bee.next_moves(points[np.argsort(-scores, kind="stable")[:3]]))
         points, x, scores = map(np.concatenate, zip((points, x, scores), more, strict=True))
+    at = _best_unused(hive, points, x, scores)
+    return points[scores.argmax() if at is None else at]
+
+
+def _best_unused(hive: Hive, points: Array, x: Array, scores: Array) -> int | None:
+    """The best trial that is new, or if points may repeat, that is not open."""
     if np.isnan(scores).any():
         raise FloatingPointError("the model predicts no number")
     order = np.argsort(-scores, kind="stable")
-    fresh = (at for at in order if hive.seen is None or len(hive.seen.novel(x[at, None])))
-    return points[next(fresh, order[0])]
+    if hive.seen is not None:
+        return next((at for at in order if len(hive.seen.novel(x[at, None]))), None)
+    flying, rows = plain(hive.space, hive.open_points()), plain(hive.space, points)
+    return next((at for at in order if not (flying == rows[at]).all(axis=1).any()), None)
 
 
 class _Bee:
