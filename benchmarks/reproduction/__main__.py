@@ -2,8 +2,9 @@
 
 import argparse
 from collections.abc import Iterator
+from itertools import chain
 
-from benchmarks.reproduction import batches, lone_bees, papers, verdicts
+from benchmarks.reproduction import batches, lone_bees, papers, second_looks, verdicts
 
 PAPERS = {  # by cache file, the cheapest first
     "directed-designs": ("Directed scout, design problems", papers.directed_designs),
@@ -23,6 +24,7 @@ def tables(workers: int) -> Iterator[tuple[str, str]]:
         judged[title] = verdicts.judge(name, list(rows()), workers)
         yield title, verdicts.comparison(judged[title])
     yield "Summary", verdicts.summary(judged)
+    yield "Second looks", second_looks.report(chain(*judged.values()), workers)
 
 
 def main() -> None:

@@ -21,7 +21,8 @@ def report(workers: int) -> str:
     """The median and worst error of each setting, beside its target."""
     lines: list[list[object]] = []
     for setting, runs in collect("lone-bees", TARGETS, workers).items():
-        (low, high), errors = TARGETS[setting], [run.error for run in runs]
+        low, high = TARGETS[setting]
+        errors = [max(run.error, 0.0) for run in runs]  # a known optimum may be rounded up
         middle = median(errors)
         lines.append(
             [

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from abc_tell import VARIANTS
 from benchmarks.reproduction.runs import Setting, problem
 
 
@@ -70,7 +71,9 @@ def _cells(name: str) -> Iterator[tuple[str, str, str, float]]:
 def _setting(
     label: str, dim: int, variant: str, sources: int, limit: int | None, budget: int
 ) -> Setting:
-    return Setting(label, dim, variant, sources, limit, budget, batch=sources, stop=True)
+    """A setting at the variant's natural batch."""
+    batch = min(sources, VARIANTS[variant].batch)
+    return Setting(label, dim, variant, sources, limit, budget, batch, stop=True)
 
 
 def _row(setting: Setting, cell: str, offset: float) -> Row:

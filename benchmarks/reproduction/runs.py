@@ -16,7 +16,7 @@ class Setting(NamedTuple):
 
     problem: str  # "cec2014/f1", a paper's label such as "mabc/f1", or a name in `problems`
     dim: int
-    variant: str
+    variant: str  # a name, perhaps followed by options: "abc-sa worse=0"
     sources: int
     limit: int | None  # None is the variant's default
     budget: int
@@ -36,7 +36,9 @@ def run(*job: Any) -> Outcome:
     """Run a job, which is the fields of a `Setting` and then a seed."""
     setting, seed = Setting(*job[:-1]), job[-1]
     space, f, constraints, optimum = _task(setting, seed)
-    recipe, scouts = VARIANTS[setting.variant], 0
+    name, *pairs = setting.variant.split()
+    options: dict[str, Any] = {key: float(value) for key, value in (p.split("=") for p in pairs)}
+    recipe, scouts = VARIANTS[name], 0
 
     def counted_scout(hive: Hive, rng: Generator) -> Any:
         nonlocal scouts
@@ -53,6 +55,7 @@ def run(*job: Any) -> Outcome:
         target=optimum + SOLVED if setting.stop else None,
         seed=seed,
         history=False,
+        **options,
     )
     while not colony.done:
         batch = colony.ask(1 if setting.batch == 1 else None)

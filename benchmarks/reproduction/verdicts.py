@@ -40,11 +40,10 @@ def judge(name: str, rows: Sequence[Row], workers: int) -> list[Judged]:
 
 
 def comparison(judged: Iterable[Judged]) -> str:
-    """A line for each function and a column for each variant: ours, the paper's and the verdict."""
+    """A line for each function and a column for each variant."""
     lines: dict[str, dict[str, str]] = {}
     for row, ours, theirs in judged:
-        cell = f"{figure(ours)} / {figure(theirs)} {MARKS[verdict(ours, theirs)]}"
-        lines.setdefault(row.function, {})[f"`{row.column}`"] = cell
+        lines.setdefault(row.function, {})[f"`{row.column}`"] = cell(ours, theirs)
     header = ["Function", *next(iter(lines.values()))]
     return table(header, [[function, *cells.values()] for function, cells in lines.items()])
 
@@ -60,7 +59,12 @@ def summary(papers: Mapping[str, Sequence[Judged]]) -> str:
     return table(["Tables", "Rows", *map(str.capitalize, MARKS), *shares], lines)
 
 
-def figure(error: float) -> str:
+def cell(ours: float, theirs: float) -> str:
+    """Both errors and the mark of the verdict."""
+    return f"{_figure(ours)} / {_figure(theirs)} {MARKS[verdict(ours, theirs)]}"
+
+
+def _figure(error: float) -> str:
     """Three digits, with a short exponent."""
     if error == 0 or 0.01 <= error < 999.5:
         return f"{error:.3g}"
