@@ -22,6 +22,7 @@ LOOKS: dict[tuple[str, str], list[Change]] = {  # by problem and column
     ("abc-sa/F13", "abc"): [ALONE],
     ("abc-sa/F13", "gabc"): [ALONE],
     ("eabc-bb/F04", "mgabc"): [ALONE, ("`limit=900`", {"limit": 900})],
+    ("eabc-bb/F11", "eabc-bb"): [ALONE, ("`elite=0.2`", {"variant": "eabc-bb elite=0.2"})],
     ("pressure_vessel", "gabc-ds*"): [ALONE, EAGER],
     ("cec2014/f2", "gabc-ds*"): [ALONE, EAGER],
     ("cec2014/f3", "tlabc-ds*"): [ALONE],
