@@ -1,5 +1,6 @@
 """Run jobs once and keep their results, so that every benchmark can be stopped and resumed."""
 
+import argparse
 import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
@@ -11,6 +12,13 @@ from tqdm import tqdm
 RESULTS = Path(__file__).parent / "results"
 
 Job = tuple[Any, ...]
+
+
+def read_workers(description: str | None) -> int:
+    """The command line of a benchmark whose only option is its number of processes."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--workers", type=int, default=2)
+    return parser.parse_args().workers
 
 
 def recorded(path: Path) -> dict[Job, Any]:

@@ -1,6 +1,5 @@
 """The default colony on CEC2014 in 30-D at 300,000 evaluations, against L-SHADE and GABC/ds."""
 
-import argparse
 import csv
 from functools import partial
 from pathlib import Path
@@ -35,9 +34,7 @@ def results(solver: str, seeds: range, workers: int) -> dict[cache.Job, float]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--workers", type=int, default=2)
-    workers = parser.parse_args().workers
+    workers = cache.read_workers(__doc__)
     ours, theirs = (results(solver, SEEDS, workers) for solver in ("auto", "l-shade"))
     with PAPER.open() as file:
         printed = [max(float(row["gabc-ds"]), SOLVED) for row in csv.DictReader(file)]

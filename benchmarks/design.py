@@ -1,6 +1,5 @@
 """The default colony on the constrained design problems, at 1,000 evaluations."""
 
-import argparse
 import math
 
 import numpy as np
@@ -26,10 +25,8 @@ def excess(name: str, seed: int) -> float:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--workers", type=int, default=2)
     jobs = [(name, seed) for name in NAMES for seed in SEEDS]
-    runs = cache.run(cache.RESULTS / "design.jsonl", excess, jobs, parser.parse_args().workers)
+    runs = cache.run(cache.RESULTS / "design.jsonl", excess, jobs, cache.read_workers(__doc__))
     rows: list[list[object]] = []
     for name in NAMES:
         own = np.array([runs[name, seed] for seed in SEEDS])

@@ -1,6 +1,5 @@
 """The default colony against TPE and random search on scikit-learn tuning tasks, at 50 trials."""
 
-import argparse
 import warnings
 from functools import partial
 from typing import Any
@@ -49,9 +48,7 @@ def results(solver: str, seeds: range, workers: int) -> dict[cache.Job, float]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--workers", type=int, default=2)
-    workers = parser.parse_args().workers
+    workers = cache.read_workers(__doc__)
     runs = {solver: results(solver, SEEDS, workers) for solver in ("auto", *SAMPLERS)}
     pairs = [(ours, peer) for ours in ("auto", "sampler") for peer in ("tpe", "random")]
     rows: list[list[object]] = []
