@@ -46,7 +46,11 @@ class Seen:
 
     def admit(self, points: Array, x: Array, rng: np.random.Generator) -> int:
         """Record the rows, changing repeats in place. Returns how many the space had room for."""
-        for row, digest in enumerate(self._keys(x)):
+        digests = dict.fromkeys(keys := self._keys(x), 1)
+        if len(digests) == len(x) and self.counts.keys().isdisjoint(digests):
+            dict.update(self.counts, digests)
+            return len(x)
+        for row, digest in enumerate(keys):
             if digest in self.counts:
                 if self.first_unseen() is None:
                     return row
@@ -61,7 +65,8 @@ class Seen:
         if self._blurred.size:
             bits = rows.view("<u8")
             bits[:, self._blurred] = (bits[:, self._blurred] + 2**LOG_BLUR // 3) >> LOG_BLUR
-        digests = b"".join([blake2b(row, digest_size=8).digest() for row in rows])
+        texts = rows.view(f"V{8 * rows.shape[1]}").ravel().tolist()
+        digests = b"".join([blake2b(text, digest_size=8).digest() for text in texts])
         return np.frombuffer(digests, "<u8").tolist()
 
     def _near(self, point: Array, rng: np.random.Generator) -> tuple[Array, Array]:

@@ -77,13 +77,15 @@ def headline(runs: Runs) -> str:
 
 
 def long(runs: Runs) -> str:
-    scouts = [
-        f"{runs.wins(s, p, LARGE, INSTANCES[:2])}"
-        for s in ("auto", "auto-no-scouts")
-        for p in RIVALS[LARGE]
+    rows: list[list[object]] = [
+        [ours, len(instances), *(runs.wins(ours, peer, LARGE, instances) for peer in RIVALS[LARGE])]
+        for ours, instances in (
+            ("auto", INSTANCES),
+            ("auto", INSTANCES[:2]),
+            ("auto-no-scouts", INSTANCES[:2]),
+        )
     ]
-    note = f"\nOn two instances, with and without scouts: {scouts}\n"
-    return table(["Ours", "Size", *RIVALS[SMALL]], [runs.row("auto", LARGE)]) + note
+    return table([f"Ours, {_name(LARGE)}", "Instances", *RIVALS[LARGE]], rows)
 
 
 def parts(runs: Runs) -> str:

@@ -71,12 +71,12 @@ def with_niapy(budget: int) -> None:
     bees.run(Task(Sphere(DIM, -EDGE, EDGE), max_evals=budget))
 
 
-def with_pycma(budget: int) -> None:
+def with_pycma(budget: int, **options: Any) -> None:
     import cma
 
-    options = {"popsize": SOURCES, "seed": 1, "verbose": -9}
+    options |= {"seed": 1, "verbose": -9}
     strategy = cma.CMAEvolutionStrategy([EDGE / 2] * DIM, EDGE / 3, options)
-    for _ in range(budget // SOURCES):
+    for _ in range(round(budget / strategy.popsize)):
         points = strategy.ask()
         strategy.tell(points, np.sum(np.square(points), axis=1).tolist())
 
@@ -132,7 +132,8 @@ def main() -> None:
     compare({"`abc`, `ask(1)`": (one_by_one, 10_000)}, "NiaPy", (with_niapy, 10_000), turns)
     published = {f"`{v}`": (partial(in_batches, v), 10_000) for v in VARIANTS if v != "auto"}
     auto = {"`auto`, own size": (partial(in_batches, "auto", sources=None), 100_000)}
-    compare(published | auto, "pycma", (with_pycma, 10_000), turns)
+    compare(published | auto, "pycma, 50", (partial(with_pycma, popsize=SOURCES), 10_000), turns)
+    compare(auto, "pycma, own size", (with_pycma, 10_000), turns)
     compare({"`abc`, 300,000": (abc, 300_000)}, "`abc`, 30,000", (abc, 30_000), turns)
     print(f"\nhistory: {kept_bytes(100_000, True) / 100_000 / DIM:.1f} bytes a coordinate")
     print(f"no history: {kept_bytes(10_000, False):,} and {kept_bytes(100_000, False):,} bytes")

@@ -35,7 +35,7 @@ def begin(hive: Hive) -> None:
     hive.memory.update(
         rates=np.full((2, _RECALLED, 2), 0.5),  # by kind of bee: step and crossover
         former=np.empty((0, hive.space.dim)),  # sources that were improved on
-        wins=[],  # of this phase: gain, kind of bee, step, crossover rate, the source that lost
+        wins=[],  # of this phase: gain, note (kind of bee, step, crossover), the former source
         axes=None,
         due=0,  # the evaluations at which the axes are found anew
     )
@@ -60,8 +60,8 @@ def move(hive: Hive, slots: Indices, kind: int, rng: Generator) -> tuple[Array, 
     space, memory, n, x = hive.space, hive.memory, len(slots), hive.x[slots]
     step, rate = memory["rates"][kind, rng.integers(_RECALLED, size=n)].T
     lowest = np.arctan(-step / 0.1)  # Cauchy about the recalled step, cut off at zero
-    step = np.minimum(step + 0.1 * np.tan(rng.uniform(lowest, np.pi / 2)), 1)
-    rate = np.where(rate > 0, (rate + 0.1 * rng.standard_normal(n)).clip(0, 1), 0)
+    step = np.minimum(step + 0.1 * np.tan(lowest + (np.pi / 2 - lowest) * rng.random(n)), 1)
+    rate = np.where(rate > 0, np.minimum(np.maximum(rng.standard_normal(n) * 0.1 + rate, 0), 1), 0)
     ranking, draws = hive.ranking(), Draws(hive, slots, rng)
     elite = hive.x[ranking[draws.below(max(2, round(_ELITE * len(hive))))]]
     first = draws.partner()
@@ -80,15 +80,16 @@ def move(hive: Hive, slots: Indices, kind: int, rng: Generator) -> tuple[Array, 
     if space.has_choices:
         other = np.where(rng.random(x.shape) < 0.5, elite, space.uniform(n, rng))
         points = np.where((space.categories > 0) & (points != x), other, points)
-    walls = points.clip(space.low, space.high)
-    points = np.where(points == walls, points, x / 2 + walls / 2)
+    walls = np.minimum(np.maximum(points, space.low), space.high)
+    if (outside := points != walls).any():  # half way to the wall instead
+        points = np.where(outside, x / 2 + walls / 2, points)
     return points, np.column_stack((np.full(n, kind), step, rate))
 
 
 def reward(hive: Hive, slot: int, note: Array | None, cost: float, violation: float) -> None:
     if note is not None:
         gain = hive.violation.item(slot) - violation or hive.cost.item(slot) / 2 - cost / 2
-        hive.memory["wins"].append([gain, *note.tolist(), *hive.x[slot].tolist()])
+        hive.memory["wins"].append([gain, note, hive.x[slot].copy()])
 
 
 def _learn(hive: Hive, rng: Generator) -> None:
@@ -96,7 +97,8 @@ def _learn(hive: Hive, rng: Generator) -> None:
     memory = hive.memory
     if not memory["wins"]:
         return
-    wins, memory["wins"] = np.array(memory["wins"]), []
+    wins = np.column_stack([np.array(column) for column in zip(*memory["wins"], strict=True)])
+    memory["wins"] = []
     for kind, recalled in enumerate(memory["rates"]):
         own = wins[wins[:, 1] == kind, :4]
         gains, rates = own[:, :1], own[:, 2:]

@@ -34,8 +34,13 @@ class Draws:
     def partner(self, *others: Any) -> Any:
         """A random slot that is neither the bee's own nor one of ``others``, which are distinct."""
         pick = self.below(self.hive.cost.size - 1 - len(others))
-        for taken in np.sort((self.slot, *others), axis=0) if others else (self.slot,):
-            pick += pick >= taken
+        taken: Any = (self.slot, *others)
+        if len(others) == 1:
+            taken = np.minimum(*taken), np.maximum(*taken)
+        elif others:
+            taken = np.sort(taken, axis=0)
+        for slot in taken:
+            pick += pick >= slot
         return pick
 
 
