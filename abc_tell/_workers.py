@@ -14,17 +14,16 @@ import sys
 import time
 from contextlib import suppress
 from multiprocessing.connection import Pipe, wait
-from pathlib import Path
 from typing import Any
 
 import cloudpickle
 
 from abc_tell._batch import Batch
 from abc_tell._objective import Failure, Objective, attempt
+from abc_tell._reaper import Reaper
 
 _GRACE = 2.0  # seconds for a worker to end before it is killed
 _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
-_REAPER = Path(__file__).with_name("_cli") / "_reaper.py"
 # The first message is read before any slow import, since a long one holds up its sender.
 _START = """\
 import sys
@@ -54,7 +53,7 @@ class Workers:
         _packed("space", space)
         self._idle: list[_Worker] = []
         self._running: dict[_Worker, Batch] = {}
-        self._reaper: subprocess.Popen[bytes] | None = None
+        self._reaper: Reaper | None = None  # starts with the first worker
 
     @property
     def busy(self) -> int:
@@ -93,17 +92,12 @@ class Workers:
             for worker in workers:
                 self._bury(worker)
             if self._reaper:
-                self._reaper.kill()
-                self._reaper.communicate()
+                self._reaper.close(kill=True)
 
     def _start(self) -> "_Worker":
-        if self._reaper is None and os.name == "posix":  # for when this process is killed
-            command: list[Any] = [sys.executable, "-I", "-S", _REAPER]
-            self._reaper = subprocess.Popen(
-                command, stdin=subprocess.PIPE, bufsize=0, start_new_session=True
-            )
+        self._reaper = self._reaper or Reaper()
         worker = _Worker(threads=max(1, cores() // self._size))
-        self._announce(worker.process.pid)
+        self._reaper.announce(worker.process.pid)
         with suppress(OSError):
             worker.pipe.send(self._greeting)
         return worker
@@ -126,12 +120,8 @@ class Workers:
         worker.end(politely=False)
         worker.process.wait()
         worker.pipe.close()
-        self._announce(-worker.process.pid)
-
-    def _announce(self, group: int) -> None:
-        if self._reaper and self._reaper.stdin:
-            with suppress(OSError):
-                self._reaper.stdin.write(f"{group}\n".encode())
+        if self._reaper:
+            self._reaper.announce(-worker.process.pid)
 
 
 class _Worker:

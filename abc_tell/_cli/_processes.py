@@ -4,13 +4,13 @@ import math
 import os
 import signal
 import subprocess
-import sys
 import threading
 import time
 from contextlib import suppress
 from pathlib import Path
 
 from abc_tell._cli._placeholders import STDERR, STDOUT
+from abc_tell._reaper import Reaper
 
 _POSIX = os.name == "posix"
 _GRACE = 2.0  # seconds from SIGTERM to SIGKILL
@@ -33,20 +33,10 @@ class Processes:
 
     def __init__(self, timeout: float | None) -> None:
         self.stop, self._timeout = threading.Event(), timeout or math.inf
-        self._reaper = None
-        if _POSIX:
-            self._reaper = subprocess.Popen(
-                [sys.executable, "-I", "-S", Path(__file__).with_name("_reaper.py")],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.DEVNULL,
-                stderr=subprocess.DEVNULL,
-                bufsize=0,
-                start_new_session=True,
-            )
+        self._reaper = Reaper()
 
     def close(self) -> None:
-        if self._reaper:
-            self._reaper.communicate()
+        self._reaper.close()
 
     def run(self, command: list[str], folder: Path) -> str | None:
         """Run the command with its logs in the folder. Returns what went wrong, if anything."""
@@ -66,14 +56,14 @@ class Processes:
                     f"cannot start {command[0]}: {error.strerror}. "
                     "A script needs a first line such as #!/bin/sh, with a Unix line end"
                 ) from None
-        self._announce(process.pid)
+        self._reaper.announce(process.pid)
         deadline = time.monotonic() + self._timeout
         while process.poll() is None and not self.stop.is_set() and time.monotonic() < deadline:
             with suppress(subprocess.TimeoutExpired):
                 process.wait(_POLL)
         code = process.poll()
         _end(process)
-        self._announce(-process.pid)
+        self._reaper.announce(-process.pid)
         if code is None:
             return "stopped" if self.stop.is_set() else f"timeout after {self._timeout:g} s"
         if abs(code) % 128 == signal.SIGTERM:
@@ -81,11 +71,6 @@ class Processes:
         if code < 0:
             return f"killed by signal {-code} ({signal.strsignal(-code)})"
         return f"exit code {code}" if code else None
-
-    def _announce(self, group: int) -> None:
-        with suppress(OSError, ValueError):
-            if self._reaper and self._reaper.stdin:
-                self._reaper.stdin.write(b"%d\n" % group)
 
 
 def _end(process: subprocess.Popen[bytes]) -> None:
