@@ -3,12 +3,12 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from typing import Any
 
-from abc_tell import Choice, Int
+from abc_tell import Choice
 from abc_tell._cli._cells import Spelling, misread, text, unescape
 from abc_tell._cli._text import key
 from abc_tell._parameters import Parameter
+from abc_tell._space import Space
 
 _CONSTRAINT = re.compile(r"constraints?(?:[_.\-]+(.*)|(\d*))")
 _UNIT = re.compile(r"[(\[][^()\[\]]*[)\]]$")
@@ -35,7 +35,8 @@ class Columns:
     """
 
     def __init__(self, space: Mapping[str, Parameter]) -> None:
-        self.space = space
+        self.space, self.layout = space, Space(space)
+        self.axes = dict(zip(self.layout.names, self.layout.axes, strict=True))
         self.spellings = {n: Spelling(p) for n, p in space.items() if isinstance(p, Choice)}
         self.headings: dict[str, str] = {}
         self._loose: dict[str, set[str]] = defaultdict(set)
@@ -77,14 +78,4 @@ class Columns:
     def cell(self, name: str, number: float) -> str:
         if name in self.spellings:
             return self.spellings[name].cells[int(number)]
-        return text(self.value(name, number))
-
-    def params(self, x: Iterable[float]) -> dict[str, Any]:
-        pairs = zip(self.space, x, strict=True)
-        return {name: self.value(name, number) for name, number in pairs if number == number}
-
-    def value(self, name: str, number: float) -> Any:
-        parameter = self.space[name]
-        if isinstance(parameter, Choice):
-            return parameter.choices[int(number)]
-        return int(number) if isinstance(parameter, Int) else float(number)
+        return text(self.axes[name].value(float(number)))

@@ -10,7 +10,6 @@ from abc_tell._checks import show
 from abc_tell._cli._columns import Columns
 from abc_tell._cli._numerals import last_place, number, readings, rounds_to
 from abc_tell._cli._table import Row, Table
-from abc_tell._space import Space
 
 _SLIGHT = 0.001  # of the range: such a rounding needs no other evidence
 _COARSEST = 0.05  # of the range: more than this is never a rounding
@@ -21,8 +20,7 @@ class Settings:
 
     def __init__(self, table: Table, columns: Columns) -> None:
         self._table, self._columns = table, columns
-        self._space = Space(columns.space)
-        self._axes = dict(zip(self._space.names, self._space.axes, strict=True))
+        self._space, self._axes = columns.layout, columns.axes
         self._precisions: dict[str, tuple[int, int, int]] = {}
 
     def point(self, row: Row, known: Mapping[str, float]) -> list[float]:

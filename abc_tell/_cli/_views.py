@@ -24,13 +24,13 @@ def export(options: Namespace) -> None:
     history, columns = colony.history, Columns(colony.space)
     if colony.evaluations and not history:
         raise ValueError(f"{options.run} has no results to export: it was made with history=False")
-    results = zip(history, history.x.tolist(), history.constraints.tolist(), strict=True)
+    results = zip(history, history.x, history.constraints.tolist(), strict=True)
     suffix = Path(options.output).suffix.lower()
     if options.format == "json" or (options.format is None and suffix == ".json"):
         data = as_json(
             [
                 {fact: row[fact] for fact in _FACTS}
-                | {"params": columns.params(x), "constraints": constraints}
+                | {"params": columns.layout.params(x), "constraints": constraints}
                 for row, x, constraints in results
             ]
         )
