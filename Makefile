@@ -4,8 +4,8 @@ BIN = $(VENV)/bin
 
 # The oldest versions that pyproject.toml declares, and the tests that depend on them.
 OLDEST = numpy==2.0.2 "scipy==1.13.*" optuna==4.0.0 scikit-learn==1.6.0
-OLDEST_TESTS = tests/test_auto*.py tests/test_saved_formats.py tests/test_sklearn_*.py \
-	tests/test_optuna.py tests/test_optuna_spaces.py tests/test_optuna_storage.py
+OLDEST_TESTS = tests/variants tests/model tests/test_saved_formats.py tests/integrations/sklearn \
+	$(addprefix tests/integrations/optuna/test_optuna,.py _spaces.py _storage.py)
 
 .PHONY: demo test test-oldest lint
 

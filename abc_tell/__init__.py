@@ -1,11 +1,14 @@
 """Artificial Bee Colony optimizers with an ask/tell interface."""
 
-from abc_tell._batch import Batch, Best, Candidate
-from abc_tell._colony import Colony
-from abc_tell._history import History
-from abc_tell._minimize import Result, minimize
-from abc_tell._parameters import Choice, Float, Int
+from abc_tell import _moved
+from abc_tell._colony.batch import Batch, Best, Candidate
+from abc_tell._colony.colony import Colony
+from abc_tell._colony.history import History
+from abc_tell._running.minimize import Result, minimize
+from abc_tell._space.parameters import Choice, Float, Int
 from abc_tell._variants import VARIANTS
+
+_moved.install()
 
 __version__ = "0.1.0"
 

@@ -7,7 +7,10 @@ from typing import Any
 from unittest.mock import patch
 
 from abc_tell import VARIANTS, Colony
-from abc_tell._auto import _errands, _fit, _guided, _model
+from abc_tell._model import fit as _fit
+from abc_tell._model import model as _model
+from abc_tell._variants.auto import errands as _errands
+from abc_tell._variants.auto import guided as _guided
 from benchmarks.peers import Objective, Solver, with_optuna
 
 Bounds = list[tuple[float, float]]

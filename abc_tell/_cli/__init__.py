@@ -5,8 +5,8 @@ import sys
 from collections.abc import Sequence
 from contextlib import suppress
 
-from abc_tell._cli._arguments import parse
-from abc_tell._cli._console import Exit, say
+from abc_tell._cli.arguments import parse
+from abc_tell._common.console import Exit, say
 
 _WRONG_PATH = (FileNotFoundError, IsADirectoryError, NotADirectoryError)
 

@@ -1,7 +1,7 @@
 """The parts that variants are made of, for recipes of your own."""
 
-from abc_tell._hive import Hive
-from abc_tell._recipe import Option, Phase, Recipe, Verdict
+from abc_tell._engine.hive import Hive
+from abc_tell._engine.recipe import Option, Phase, Recipe, Verdict
 from abc_tell.parts._acceptance import annealed, greedy, strict
 from abc_tell.parts._coordinate import Coordinate, one_coordinate
 from abc_tell.parts._moves import (

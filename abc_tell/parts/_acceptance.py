@@ -4,8 +4,8 @@ import math
 
 from numpy.random import Generator
 
-from abc_tell._hive import Hive
-from abc_tell._recipe import Verdict
+from abc_tell._engine.hive import Hive
+from abc_tell._engine.recipe import Verdict
 
 _ACCEPT, _REJECT = Verdict.ACCEPT, Verdict.REJECT
 _PAPER_CYCLES = 4000

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from abc_tell._checks import Array, Indices
-from abc_tell._hive import Hive
-from abc_tell._recipe import Move
+from abc_tell._common.checks import Array, Indices
+from abc_tell._engine.hive import Hive
+from abc_tell._engine.recipe import Move
 
 
 class Draws:

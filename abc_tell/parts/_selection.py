@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.random import Generator
 
-from abc_tell._checks import Indices
-from abc_tell._hive import Hive
+from abc_tell._common.checks import Indices
+from abc_tell._engine.hive import Hive
 
 _HUGE = 1e300
 

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.random import Generator
 
-from abc_tell._checks import Array
-from abc_tell._hive import Hive
+from abc_tell._common.checks import Array
+from abc_tell._engine.hive import Hive
 
 _CHAOTIC_STEPS = 300
 

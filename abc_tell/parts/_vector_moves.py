@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.random import Generator
 
-from abc_tell._checks import Array, Indices
-from abc_tell._hive import Hive
+from abc_tell._common.checks import Array, Indices
+from abc_tell._engine.hive import Hive
 from abc_tell.parts._coordinate import Draws
 from abc_tell.parts._selection import elite_count
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from abc_tell._parameters import Float
+from abc_tell._space.parameters import Float
 from abc_tell.problems import _arguments as arguments
 from abc_tell.problems._catalogue import CATALOGUE, Range
 from abc_tell.problems._functions import Array

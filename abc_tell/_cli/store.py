@@ -1,0 +1,80 @@
+"""The run file, shared by any number of processes.
+
+Writers take turns under a lock that the system frees when its holder dies. Readers need none,
+since the file is only ever replaced as a whole.
+"""
+
+import errno
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from abc_tell import Colony
+from abc_tell._common.console import say
+from abc_tell._common.files import write_atomically
+from abc_tell._tables.text import MEGABYTE
+
+_MAX_BYTES = 1000 * MEGABYTE
+_QUIET_SECONDS = 10
+
+
+def beside(path: str, suffix: str) -> Path:
+    """A path that belongs to a run file, by whichever link that is reached."""
+    return Path(os.path.realpath(path) + suffix)
+
+
+def load(path: str) -> Colony:
+    _check(path)
+    return Colony.load(path)
+
+
+@contextmanager
+def locked(path: str, give_up: Callable[[], bool] = lambda: False) -> Iterator[None]:
+    """Wait for the run's lock as long as it takes, or until ``give_up`` says so."""
+    lock, seconds = FileLock(beside(path, ".lock")), 0
+    while not lock.is_locked:
+        try:
+            lock.acquire(timeout=1)
+        except Timeout:
+            if give_up():
+                raise InterruptedError(errno.EINTR, "gave up waiting for its lock", path) from None
+            if (seconds := seconds + 1) == _QUIET_SECONDS:
+                say(f"Waiting for another process to let go of {lock.lock_file}.")
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+@contextmanager
+def editing(path: str) -> Iterator[Colony]:
+    """The colony, which is saved afterwards unless there is an error."""
+    _check(path)
+    with locked(path):
+        colony = load(path)
+        yield colony
+        colony.save(path)
+
+
+def write_output(path: str, content: bytes) -> None:
+    """Write a file that the user asked for, but never over a run."""
+    with suppress(OSError):
+        if Path(path).is_file():
+            with Path(path).open("rb") as file:
+                is_run = b'"abc-tell colony"' in file.read(200)
+            if is_run:
+                raise ValueError(f"--output must not be a run file, got {path}")
+    write_atomically(path, content)
+
+
+def _check(path: str) -> None:
+    file = Path(path)
+    if not file.exists():
+        raise ValueError(f"{path}: no such run file. Start a run with 'abc-tell init'")
+    if not file.is_file():
+        raise ValueError(f"{path} must be a run file, got a folder, a pipe or a device")
+    if file.stat().st_size > _MAX_BYTES:
+        raise ValueError(f"{path} is too large for a run file: the limit is 1 GB")

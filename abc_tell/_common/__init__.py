@@ -1,0 +1,1 @@
+"""What every layer needs: argument checks, messages, strict JSON and safe writing."""

@@ -1,0 +1,132 @@
+"""The food sources, and all else that a part may look at."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from abc_tell._common.checks import Array, Indices
+from abc_tell._engine.seen import Seen
+from abc_tell._space.space import Space
+
+ANY_SOURCE = -1
+"""The slot of a bee that leaves no source of its own. Its result competes with the worst one."""
+
+COLUMNS = ("x", "cost", "violation", "failures", "successes", "occupant")
+
+
+@dataclass(slots=True, eq=False)
+class Flight:
+    """Bees that left together. Bee ``row`` has the id ``first + row``."""
+
+    first: int
+    role: str
+    points: Array
+    x: Array
+    slots: Sequence[int]
+    occupants: Sequence[int]
+    notes: Array | None = None
+    phase: int = -1  # whose rule says what follows a result; -1 for none
+    last: int = -1  # the row of the bee that ends the phase, which no other follows
+
+    def alone(self, id: int) -> "Flight":
+        """One of the bees as a flight of its own."""
+        row = id - self.first
+        one = slice(row, row + 1)
+        notes = None if self.notes is None else self.notes[one]
+        origin = self.slots[one], self.occupants[one]
+        last = 0 if row == self.last else -1
+        return Flight(
+            id, self.role, self.points[one], self.x[one], *origin, notes, self.phase, last
+        )
+
+
+class Hive:
+    """The state of a search, as plain data. Parts get it as their first argument.
+
+    Attributes
+    ----------
+    x : ndarray of shape (len(hive), space.dim)
+        The food sources, as points.
+    cost, violation : ndarray of shape (len(hive),)
+        Their values, negated when maximizing, and their summed constraint violations.
+    failures, successes : ndarray of shape (len(hive),)
+        Each source's failures since it last improved, and its improvements.
+    best : ndarray of shape (space.dim,)
+        The best point ever seen, which need not be a source any more.
+    space
+        Has ``dim``, the box ``low`` and ``high``, ``uniform(n, rng)`` and ``active(points)``.
+    options : mapping
+        The variant's options.
+    limit : int
+        The failures after which a source is abandoned.
+    budget : int or None
+    evaluations : int
+    memory : dict
+        Where parts keep numbers, arrays and lists of them. It is saved with the colony.
+    """
+
+    def __init__(
+        self, space: Space, options: Mapping[str, Any], budget: int | None, noisy: bool
+    ) -> None:
+        self.space, self.options, self.budget, self.noisy = space, options, budget, noisy
+        self.size = 0  # how many sources there is room for
+        self.quorum = 0  # how many it takes to end the start
+        self.limit = 0
+        self.batch = 0  # the largest natural batch
+        self.started = False
+        self.evaluations = 0
+        self.x: Array = np.empty((0, space.dim))
+        self.cost: Array = np.empty(0)
+        self.violation: Array = np.empty(0)
+        self.failures: Indices = np.empty(0, dtype=np.intp)
+        self.successes: Indices = np.empty(0, dtype=np.intp)
+        self.occupant: Indices = np.empty(0, dtype=np.intp)  # the id of the slot's founder
+        self.best: Array = space.low.copy()
+        self.best_rank = (math.inf, math.inf)  # violation, cost
+        self.memory: dict[str, Any] = {}
+        self.open: dict[int, Flight] = {}
+        self.seen: Seen | None = None
+
+    def __len__(self) -> int:
+        return len(self.cost)
+
+    def ranking(self) -> Indices:
+        """The slots from best to worst: feasible first, then by violation, then by cost."""
+        return np.lexsort((self.cost, self.violation))
+
+    def open_points(self) -> Array:
+        """The points whose results are still out."""
+        rows = [flight.points[id - flight.first] for id, flight in self.open.items()]
+        return np.array(rows).reshape(len(rows), self.space.dim)
+
+    def slot_of(self, occupant: int) -> int | None:
+        """Where an occupant lives now, or None if it has been replaced."""
+        slots = np.flatnonzero(self.occupant == occupant)
+        return int(slots[0]) if slots.size else None
+
+    def occupy(self, slot: int, id: int, point: Array, cost: float, violation: float) -> None:
+        """Found a new source in a slot, or in a new one if ``slot`` is ``len(hive)``."""
+        for name, value in zip(COLUMNS, (point, cost, violation, 0, 0, id), strict=True):
+            column = getattr(self, name)
+            if slot < len(column):
+                column[slot] = value
+            else:
+                setattr(self, name, np.concatenate((column, np.array([value]))))
+
+    def settle(self, id: int, point: Array, cost: float, violation: float, twins: bool) -> None:
+        """Give a newcomer an empty slot, or that of the worst source if it is better."""
+        slot = len(self)
+        if slot >= self.size:
+            slot = int(self.ranking()[-1])
+            if (violation, cost) >= (self.violation[slot], self.cost[slot]):
+                return
+        if twins or not ((self.x == point) | ~self.space.active(point[None])).all(axis=1).any():
+            self.occupy(slot, id, point, cost, violation)
+
+    def keep(self, slots: Indices) -> None:
+        """Drop all sources but these."""
+        for name in COLUMNS:
+            setattr(self, name, getattr(self, name)[slots])

@@ -1,0 +1,91 @@
+"""The record of points handed out, and the search for a new one in place of a repeat."""
+
+from collections import Counter
+from hashlib import blake2b
+
+import numpy as np
+
+from abc_tell._common.checks import Array
+from abc_tell._space.axis import LOG_BLUR
+from abc_tell._space.space import Space
+
+_NUDGES = 48
+
+
+class Seen:
+    """A multiset of rows: those that are open, told or added."""
+
+    def __init__(self, space: Space) -> None:
+        self.space = space
+        self.counts: Counter[int] = Counter()
+        self._blurred = np.flatnonzero([axis.log and not axis.step for axis in space.axes])
+        self._walk_to(space.following(None))
+
+    def novel(self, x: Array) -> Array:
+        """The rows that are not here, each once."""
+        rows = {
+            digest: row for row, digest in enumerate(self._keys(x)) if digest not in self.counts
+        }
+        return x[list(rows.values())]
+
+    def add(self, x: Array) -> None:
+        self.counts.update(self._keys(x))
+
+    def remove(self, x: Array) -> None:
+        for digest in self._keys(x):
+            self.counts[digest] -= 1
+            if not self.counts[digest]:
+                del self.counts[digest]
+        self._walk_to(self.space.following(None))
+
+    def first_unseen(self) -> Array | None:
+        """A row that is not here, or None when the space has run out."""
+        while self._next is not None and self._next_key in self.counts:
+            self._walk_to(self.space.following(self._next))
+        return self._next
+
+    def admit(self, points: Array, x: Array, rng: np.random.Generator) -> int:
+        """Record the rows, changing repeats in place. Returns how many the space had room for."""
+        digests = dict.fromkeys(keys := self._keys(x), 1)
+        if len(digests) == len(x) and self.counts.keys().isdisjoint(digests):
+            dict.update(self.counts, digests)
+            return len(x)
+        for row, digest in enumerate(keys):
+            if digest in self.counts:
+                if self.first_unseen() is None:
+                    return row
+                points[row], x[row] = self._near(points[row], rng)
+                digest = self._keys(x[row, None])[0]
+            self.counts[digest] = 1
+        return len(x)
+
+    def _keys(self, x: Array) -> list[int]:
+        """A 64-bit digest of each row. Saved states hold these, so they are part of the format."""
+        rows = np.where(x == x, x + 0.0, np.inf).astype("<f8", order="C")
+        if self._blurred.size:
+            bits = rows.view("<u8")
+            bits[:, self._blurred] = (bits[:, self._blurred] + 2**LOG_BLUR // 3) >> LOG_BLUR
+        texts = rows.view(f"V{8 * rows.shape[1]}").ravel().tolist()
+        digests = b"".join([blake2b(text, digest_size=8).digest() for text in texts])
+        return np.frombuffer(digests, "<u8").tolist()
+
+    def _near(self, point: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+        """An unseen point: first one coordinate away, then ever further, at last anywhere."""
+        space = self.space
+        reach = np.linspace(0, 1, _NUDGES)[:, None]
+        lots = rng.random((_NUDGES, space.dim)) + ~space.active(point[None])
+        changed = (lots == lots.min(axis=1, keepdims=True)) | (lots < reach**4)
+        stride = np.maximum(space.width * 1e-3 ** (1 - reach), space.cell(point))
+        anywhere = space.uniform(_NUDGES, rng)
+        nearby = point + stride * rng.standard_normal(lots.shape)
+        moved = np.where((space.categories > 0) | (reach > 0.8), anywhere, nearby)
+        points, x = space.snap(np.where(changed, moved, point))
+        for row, digest in enumerate(self._keys(x)):
+            if digest not in self.counts:
+                return points[row], x[row]
+        assert self._next is not None
+        return space.points(self._next[None], point[None])[0], self._next
+
+    def _walk_to(self, x: Array | None) -> None:
+        self._next = x
+        self._next_key = None if x is None else self._keys(x[None])[0]

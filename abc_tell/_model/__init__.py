@@ -1,0 +1,1 @@
+"""A Gaussian process over a space: data in, predictions out."""

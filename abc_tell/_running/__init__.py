@@ -1,0 +1,1 @@
+"""The evaluation loop, and the places where it can evaluate."""

@@ -1,0 +1,1 @@
+"""Evaluate by running a command."""

@@ -1,0 +1,166 @@
+"""The three kinds of named parameter."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence, Set
+from contextlib import suppress
+from dataclasses import KW_ONLY, dataclass
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from abc_tell._common.checks import flag, real, show, whole
+
+LARGEST_BOUND = 1e300  # leaves room for the sums and differences in a move
+LARGEST_INT = 2**52  # a float holds every half up to here
+MAX_CHOICES = 100_000
+
+When = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Float:
+    """A real parameter from ``low`` to ``high``, both included.
+
+    Parameters
+    ----------
+    low, high : float
+        Equal bounds fix the parameter.
+    log : bool
+        Search the logarithm of the value.
+    step : float, optional
+        Allow only ``low``, ``low + step`` and so on, up to ``high``.
+    when : dict, optional
+        The parameter exists only while each named parameter has one of the listed values.
+    """
+
+    low: float
+    high: float
+    _: KW_ONLY
+    log: bool = False
+    step: float | None = None
+    when: When | None = None
+
+    def __post_init__(self) -> None:
+        low = real("low", self.low, -LARGEST_BOUND, LARGEST_BOUND)
+        high = real("high", self.high, -LARGEST_BOUND, LARGEST_BOUND)
+        step = None if self.step is None else real("step", self.step)
+        smallest = 2 * math.ulp(max(abs(low), abs(high)))
+        if step is not None and step < smallest:
+            raise ValueError(f"step must be positive (at least {smallest:.2g} here), got {step!r}")
+        _set_range(self, low, high, step)
+
+
+@dataclass(frozen=True)
+class Int:
+    """A whole-number parameter from ``low`` to ``high``, both included.
+
+    The arguments are those of `Float`, with a ``step`` of 1 by default.
+    """
+
+    low: int
+    high: int
+    _: KW_ONLY
+    log: bool = False
+    step: int = 1
+    when: When | None = None
+
+    def __post_init__(self) -> None:
+        low = whole("low", self.low, -LARGEST_INT, LARGEST_INT)
+        high = whole("high", self.high, -LARGEST_INT, LARGEST_INT)
+        _set_range(self, low, high, whole("step", self.step, 1, LARGEST_INT))
+
+
+@dataclass(frozen=True)
+class Choice:
+    """One of several objects, in no order.
+
+    Parameters
+    ----------
+    choices : sequence
+        Any objects. They are handed out as they are; 1, 1.0 and True are three choices.
+    when : dict, optional
+        As for `Float`.
+    """
+
+    choices: Sequence[Any]
+    _: KW_ONLY
+    when: When | None = None
+
+    def __post_init__(self) -> None:
+        given: Any = self.choices
+        if isinstance(given, str | bytes | Set | Mapping) or not isinstance(given, Iterable):
+            raise TypeError(f"choices must be a list of the values, got {show(given)}")
+        given = _listed(given)
+        if not 1 <= len(given) <= MAX_CHOICES:
+            raise ValueError(f"choices must hold 1 to {MAX_CHOICES:,} values, got {show(given)}")
+        met: set[Any] = set()
+        for value in given:
+            with suppress(TypeError):  # unhashable values are told apart by their position
+                if (key := (type(value), value, repr(value))) in met:
+                    raise ValueError(f"choices must be distinct, got {show(value)} twice")
+                met.add(key)
+        object.__setattr__(self, "choices", tuple(given))
+        object.__setattr__(self, "when", _conditions(self.when))
+
+
+Parameter = Float | Int | Choice
+
+
+def position(choice: Choice, value: object) -> int | None:
+    """Where ``value`` stands: the same object, else the equal one that is most like it."""
+    for index, candidate in enumerate(choice.choices):
+        if candidate is value:
+            return index
+    bare = value.item() if isinstance(value, np.generic) else value
+    equal = {at: other for at, other in enumerate(choice.choices) if _equal(other, bare)}
+    if len(equal) < 2:
+        return next(iter(equal), None)
+    # Only its repr tells (1,) from (True,), or 0.0 from -0.0.
+    return min(
+        equal, key=lambda at: (repr(equal[at]) != repr(value), type(equal[at]) is not type(bare))
+    )
+
+
+def _listed(values: Iterable[Any]) -> list[Any]:
+    """The values as a list, cut off just past the limit so that an endless one is refused."""
+    if isinstance(values, np.ndarray):
+        return np.atleast_1d(values)[: MAX_CHOICES + 1].tolist()
+    return list(islice(values, MAX_CHOICES + 1))
+
+
+def _equal(a: Any, b: Any) -> bool:
+    if isinstance(a, np.ndarray) or isinstance(b, np.ndarray):
+        return np.array_equal(a, b)
+    if isinstance(a, float) and isinstance(b, float) and math.isnan(a) and math.isnan(b):
+        return True
+    try:
+        return bool(a == b)
+    except (TypeError, ValueError):
+        return False
+
+
+def _set_range(parameter: Float | Int, low: float, high: float, step: float | None) -> None:
+    if low > high:
+        raise ValueError(f"low must not exceed high, got low={low!r} and high={high!r}")
+    log = flag("log", parameter.log)
+    if log and low <= 0:
+        raise ValueError(f"low must be above zero when log=True, got {low!r}")
+    checked = {"low": low, "high": high, "step": step, "log": log}
+    for name, value in (checked | {"when": _conditions(parameter.when)}).items():
+        object.__setattr__(parameter, name, value)
+
+
+def _conditions(when: object) -> dict[str, list[Any]] | None:
+    if when is None:
+        return None
+    if not isinstance(when, Mapping):
+        raise TypeError(f"when must be a dict such as {{'kernel': ['poly']}}, got {show(when)}")
+    several = (list, tuple, Set, range, np.ndarray)
+    conditions = {
+        parent: _listed(values) if isinstance(values, several) else [values]
+        for parent, values in when.items()
+    }
+    if not all(1 <= len(values) <= MAX_CHOICES for values in conditions.values()):
+        raise ValueError(f"when must list 1 to {MAX_CHOICES:,} values a name, got {show(when)}")
+    return conditions or None

@@ -1,0 +1,203 @@
+"""Parameters to arrays and back.
+
+A candidate has three forms. ``params`` is the user's dict. ``x`` is a row with a float for each
+parameter: its value, the position of a choice, or NaN while it is inactive. A *point* is what bees
+move: the parameters that are not fixed, as logarithms where ``log=True``, and otherwise in their
+own units, since a trip through the unit cube would lose all digits near zero. An inactive
+parameter keeps a latent value in the point.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sized
+from graphlib import CycleError, TopologicalSorter
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from abc_tell._common.checks import MAX_PARAMETERS, Array, show, unknown
+from abc_tell._space.axis import Axis
+from abc_tell._space.parameters import Choice, Float, Parameter
+
+SpaceLike = Mapping[str, Parameter] | Iterable[Iterable[float]]
+
+
+class Space:
+    """A checked search space.
+
+    Attributes
+    ----------
+    dim : int
+        The number of coordinates of a point.
+    low, high, width : ndarray of shape (dim,)
+        The box that points lie in.
+    categories : ndarray of shape (dim,)
+        The number of choices of each coordinate, or 0 where it is ordered.
+    """
+
+    def __init__(self, space: SpaceLike) -> None:
+        self.named = isinstance(space, Mapping)
+        self.parameters = _parameters(space)
+        self.names = list(self.parameters)
+        self.axes = [Axis.of(name, parameter) for name, parameter in self.parameters.items()]
+        self._order, self._conditions = _conditions(self.axes)
+        self._lowest = np.array([axis.low for axis in self.axes])
+        self._free = np.flatnonzero([axis.low < axis.high for axis in self.axes])
+        free = [self.axes[column] for column in self._free]
+        self.dim = len(free)
+        self.low, self.high = np.array([a.search_range() for a in free]).reshape(-1, 2).T.copy()
+        self.width = self.high - self.low
+        self._floor, self._ceiling = self.low[None], self.high[None]  # one row needs no broadcast
+        self.categories = np.array(
+            [a.steps + 1 if isinstance(a.parameter, Choice) else 0 for a in free], dtype=np.intp
+        )
+        self.steps = np.array([axis.step for axis in free])
+        self._bottom, self._top = np.array([(a.low, a.high) for a in free]).reshape(-1, 2).T
+        self._logs = np.flatnonzero([axis.log for axis in free])
+        self._grids = np.flatnonzero(self.steps)
+        self._lattice = np.array([(a.origin, a.stride, a.scale) for a in free if a.step]).T
+        self.conditional = bool(self._conditions)
+        self.has_choices = bool(self.categories.any())
+        self.discrete = self.conditional or self._grids.size > 0 or self.dim == 0
+        self._plain = not self.discrete and not self._logs.size and self.dim == len(self.axes)
+
+    def uniform(self, n: int, rng: np.random.Generator) -> Array:
+        """``n`` points drawn uniformly from the box."""
+        return self.low + self.width * rng.random((n, self.dim))
+
+    def snap(self, points: Array) -> tuple[Array, Array]:
+        """The nearest points that can be evaluated, and their ``x``."""
+        points = np.fmin(np.fmax(points, self._floor), self._ceiling)
+        if self._plain:
+            return points, points
+        values, logs, grids = points, self._logs, self._grids
+        if logs.size:
+            raw = points[:, logs]
+            ends = np.where(raw <= self.low[logs], 0.0, np.exp(raw))
+            values[:, logs] = np.where(raw >= self.high[logs], np.inf, ends)
+        values = np.minimum(np.maximum(values, self._bottom), self._top)
+        if grids.size:
+            origin, stride, scale = self._lattice
+            k = np.rint((values[:, grids] - self._bottom[grids]) / self.steps[grids])
+            values[:, grids] = np.minimum((origin + k * stride) / scale, self._top[grids])
+        x = np.tile(self._lowest, (len(points), 1))
+        x[:, self._free] = values
+        return self._as_points(values), self._deactivate(x)
+
+    def points(self, x: Array, latent: Array) -> Array:
+        """The points of valid rows ``x``, with inactive coordinates from the points ``latent``."""
+        points = self._as_points(x[:, self._free])
+        if self.conditional:
+            points = np.where(np.isnan(points), self.snap(latent)[0], points)
+        return points
+
+    def active(self, points: Array) -> NDArray[np.bool_]:
+        """Which coordinates of the points have an effect."""
+        if not self.conditional:
+            return np.ones(points.shape, dtype=bool)
+        return ~np.isnan(self.snap(points)[1][:, self._free])
+
+    def cell(self, point: Array) -> Array:
+        """About how far the next grid value lies from a point; 0 for continuous coordinates."""
+        cell = self.steps.copy()
+        cell[self._logs] = np.log1p(cell[self._logs] * np.exp(-point[self._logs].clip(-700)))
+        return cell
+
+    def _deactivate(self, x: Array) -> Array:
+        """Write NaN over the parameters whose conditions do not hold."""
+        for child, conditions in self._conditions.items():
+            for parent, allowed in conditions:
+                x[(x[:, parent, None] != allowed).all(axis=1), child] = np.nan
+        return x
+
+    def params(self, x: Array) -> dict[str, Any]:
+        """The user's dict for one row."""
+        if not self.discrete and not self.named:
+            return dict(zip(self.names, x.tolist(), strict=True))
+        pairs = zip(self.axes, x.tolist(), strict=True)
+        return {axis.name: axis.value(number) for axis, number in pairs if number == number}
+
+    def row(self, number: Callable[[Axis, int], float]) -> list[float]:
+        """A row of ``x`` from ``number(axis, column)``, which is asked only for active ones."""
+        row = [math.nan] * len(self.axes)
+        for column in self._order:
+            if all(row[parent] in allowed for parent, allowed in self._conditions.get(column, ())):
+                row[column] = number(self.axes[column], column)
+        return row
+
+    def following(self, x: Array | None) -> Array | None:
+        """The row after ``x`` in a walk through the whole space; after None, the first one."""
+        row = self._lowest.copy()
+        if x is not None:
+            rising = [at for at, c in enumerate(self._order) if x[c] < self.axes[c].high]
+            if not rising:
+                return None
+            kept, column = self._order[: rising[-1]], self._order[rising[-1]]
+            row[kept], row[column] = x[kept], self.axes[column].after(float(x[column]))
+        return self._deactivate(row[None])[0]
+
+    def _as_points(self, values: Array) -> Array:
+        values[:, self._logs] = np.log(values[:, self._logs])
+        return values
+
+
+def _parameters(space: Any) -> dict[str, Parameter]:
+    if isinstance(space, str | bytes) or not isinstance(space, Iterable):
+        raise TypeError(
+            f"space must be a list of (low, high) pairs or a dict of parameters, got {show(space)}"
+        )
+    if not isinstance(space, Sized):
+        space = list(islice(space, MAX_PARAMETERS + 1))
+    if not 1 <= len(space) <= MAX_PARAMETERS:
+        raise ValueError(f"space must have 1 to {MAX_PARAMETERS:,} parameters, got {len(space):,}")
+    if not isinstance(space, Mapping):
+        return {f"x{index}": _pair(index, pair) for index, pair in enumerate(space)}
+    for name, parameter in space.items():
+        if not isinstance(name, str) or not name:
+            raise TypeError(f"the names in space must be non-empty strings, got {show(name)}")
+        if not isinstance(parameter, Parameter):
+            raise TypeError(
+                f"space[{name!r}] must be Float(low, high), Int(low, high) or Choice([...]), "
+                f"got {show(parameter)}"
+            )
+    return dict(space)
+
+
+def _pair(index: int, pair: Any) -> Float:
+    try:
+        low, high = pair
+    except (TypeError, ValueError):
+        raise TypeError(f"space[{index}] must be a (low, high) pair, got {show(pair)}") from None
+    try:
+        return Float(low, high)
+    except (TypeError, ValueError) as error:
+        raise type(error)(f"bounds in space[{index}]: {error}") from None
+
+
+def _conditions(axes: list[Axis]) -> tuple[list[int], dict[int, list[tuple[int, Array]]]]:
+    """The columns with parents first, and in that order each child's (parent, allowed values)."""
+    columns = {axis.name: column for column, axis in enumerate(axes)}
+    graph = {axis.name: axis.parameter.when or {} for axis in axes}
+    for name, parents in graph.items():
+        for parent in parents:
+            if parent not in columns:
+                raise ValueError(f"when of {name!r}: {unknown('parameter', parent, columns)}")
+    try:
+        order = [columns[name] for name in TopologicalSorter(graph).static_order()]
+    except CycleError as error:
+        cycle = " -> ".join(map(repr, error.args[1]))
+        raise ValueError(f"the when conditions must not form a cycle, got {cycle}") from None
+    conditions: dict[int, list[tuple[int, Array]]] = {}
+    for child in order:
+        context = f"when of {axes[child].name!r}"
+        for name, values in graph[axes[child].name].items():
+            axis = axes[columns[name]]
+            if not axis.step:
+                raise ValueError(
+                    f"{context} must name a Choice, an Int or a Float with a step, "
+                    f"got the continuous {name!r}"
+                )
+            allowed = np.array([axis.number(value, context) for value in values])
+            conditions.setdefault(child, []).append((columns[name], allowed))
+    return order, conditions

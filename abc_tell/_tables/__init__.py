@@ -1,0 +1,1 @@
+"""People's files: encodings, numerals, sheets and space files."""

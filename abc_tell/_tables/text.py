@@ -1,0 +1,91 @@
+"""Read a user's file as text, however it was saved."""
+
+import codecs
+import re
+import sys
+import unicodedata
+from pathlib import Path
+
+from abc_tell._common.checks import show
+from abc_tell._common.console import say
+
+MEGABYTE = 1_000_000
+MAX_BYTES = 20 * MEGABYTE
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32-le",  # before UTF-16, whose mark it starts with
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+    codecs.BOM_UTF8: "utf-8",
+}
+_NOT_UTF8 = re.compile("[\udc80-\udcff]")
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+def title(path: str) -> str:
+    """What messages call a file."""
+    return "standard input" if path == "-" else path
+
+
+def read_bytes(path: str, limit: int = MAX_BYTES) -> bytes:
+    """The content of a file, or of stdin for "-". No more than the limit is ever read."""
+    if path == "-":
+        data = sys.stdin.buffer.read(limit + 1) if sys.stdin else b""
+    else:
+        with Path(path).open("rb") as file:
+            data = file.read(limit + 1)
+    if len(data) > limit:
+        raise ValueError(f"{title(path)} is too large: the limit is {limit // MEGABYTE} MB")
+    return data
+
+
+def marked_encoding(data: bytes) -> str | None:
+    """The encoding that a byte-order mark names, or the zero bytes of UTF-16 betray."""
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    head = data[:400]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if abs(even - odd) > len(head) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def read_text(path: str, limit: int = MAX_BYTES) -> str:
+    """The text of a file, with "\\n" for every kind of line end."""
+    data, name = read_bytes(path, limit), title(path)
+    if data.startswith(_WORKBOOKS):
+        raise ValueError(f"{name} must be text, got a workbook or an archive. Save it as CSV")
+    encoding = marked_encoding(data) or "utf-8"
+    try:
+        text = _unify(data.decode(encoding, "surrogateescape" if encoding == "utf-8" else "strict"))
+    except UnicodeDecodeError as error:
+        line = _unify(data[: error.start].decode(encoding)).count("\n") + 1
+        raise ValueError(f"{name}, line {line}: expected {encoding}, got {error.reason}") from None
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise ValueError(f"{name}, line {line}: expected text, got a zero byte")
+    return _as_windows(name, text) if _NOT_UTF8.search(text) else text
+
+
+def key(text: str) -> str:
+    """What is left of a name without its letter case and spacing."""
+    return re.sub(r"[\s_]+", "_", unicodedata.normalize("NFKC", text).casefold().strip())
+
+
+def _as_windows(name: str, text: str) -> str:
+    """Read the lines that are not UTF-8 as Windows-1252. A joined file may have both kinds."""
+    lines = text.split("\n")
+    others = [at for at, line in enumerate(lines) if _NOT_UTF8.search(line)]
+    for at in others:
+        lines[at] = lines[at].encode(errors="surrogateescape").decode("cp1252", "replace")
+    first = others[0]
+    say(f"{name}, line {first + 1}: not UTF-8, so read as Windows-1252: {show(lines[first])}")
+    return "\n".join(lines)
+
+
+def _unify(text: str) -> str:
+    # Joined files have marks in the middle, and DOS ends a file with Ctrl-Z.
+    text = text.replace("\ufeff", "").removesuffix("\x1a")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

@@ -1,0 +1,5 @@
+"""The Optuna adapter."""
+
+from ._sampler import ABCSampler
+
+__all__ = ["ABCSampler"]

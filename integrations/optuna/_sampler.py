@@ -1,0 +1,189 @@
+"""A sampler for Optuna. It needs the ``optuna`` extra."""
+
+import math
+import secrets
+import threading
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
+
+try:
+    from optuna.distributions import BaseDistribution
+    from optuna.samplers import BaseSampler
+    from optuna.study import Study, StudyDirection
+    from optuna.trial import FrozenTrial, TrialState
+except ModuleNotFoundError as error:
+    raise ImportError(
+        'ABCSampler needs Optuna, the extra abc-tell[optuna]. In a clone: pip install ".[optuna]"',
+        name="optuna",
+    ) from error
+
+from abc_tell import Colony
+from abc_tell._common.checks import show, whole
+from abc_tell.parts import Recipe
+
+from . import _private as private
+from ._colony import Settings
+from ._study import Follower
+
+__all__ = ["ABCSampler"]
+
+_T = TypeVar("_T")
+_NOT_OPTIONS = {
+    "space": "the objective's suggest calls define it",
+    "direction": "pass it to optuna.create_study",
+    "history": "the study holds the history",
+    "target": "call study.stop() from a callback",
+    "patience": "call study.stop() from a callback",
+}
+
+
+class ABCSampler(BaseSampler):
+    """Samples a study's trials with a bee colony.
+
+    The colony searches float, int and categorical parameters together, including those of
+    branches and those whose range changes. It is rebuilt from the study's storage, so threads,
+    processes and resumed studies need nothing more. Failed and pruned trials count as failures.
+    Enqueued trials and those of other samplers count at the parameters that they really had.
+    The study must have one objective.
+
+    Parameters
+    ----------
+    variant : str or Recipe
+        A key of `abc_tell.VARIANTS`, or a recipe of your own.
+    seed : int, optional
+        Workers may share a seed.
+    budget : int, optional
+        The number of trials that you plan for the whole study. The colony sizes itself by it,
+        and the study may run on beyond it.
+    constraints_func : callable, optional
+        Gives the constraint values of a complete trial; feasible means that all are at most
+        zero. With Optuna 5 the objective can call ``trial.set_constraint`` instead.
+    **options
+        ``noisy``, ``sources``, ``limit`` and the variant's own options, as for `abc_tell.Colony`.
+        Without a budget, a published variant gets 10 sources.
+
+    Examples
+    --------
+    >>> import optuna
+    >>> study = optuna.create_study(sampler=ABCSampler(seed=0))
+    >>> study.optimize(lambda trial: trial.suggest_float("x", -5, 5) ** 2, n_trials=30)
+    """
+
+    def __init__(
+        self,
+        *,
+        variant: str | Recipe = "auto",
+        seed: int | None = None,
+        budget: int | None = None,
+        constraints_func: Callable[[FrozenTrial], Sequence[float]] | None = None,
+        **options: Any,
+    ) -> None:
+        for name, instead in _NOT_OPTIONS.items():
+            if name in options:
+                raise TypeError(
+                    f"ABCSampler takes no {name}, got {name}={show(options[name])}; {instead}"
+                )
+        if constraints_func is not None and not callable(constraints_func):
+            raise TypeError(
+                f"constraints_func must be a function of a trial, got {show(constraints_func)}"
+            )
+        self._variant = variant
+        self._options: dict[str, Any] = options | {"budget": budget}
+        Colony([(0, 1)], variant=variant, **self._options)  # refuses bad ones before any trial
+        self._seed = None if seed is None else whole("seed", seed, 0)
+        self._constraints_func = constraints_func
+        self._forget()
+
+    def before_trial(self, study: Study, trial: FrozenTrial) -> None:
+        """Refuse a study with several objectives before its objective runs."""
+        try:
+            _check_objectives(study)
+        except ValueError:
+            private.fail(study, trial)
+            raise
+
+    def infer_relative_search_space(
+        self, study: Study, trial: FrozenTrial
+    ) -> dict[str, BaseDistribution]:
+        """The parameters that the trial's candidate holds."""
+        return self._call(Follower.search_space, study, trial)
+
+    def sample_relative(
+        self, study: Study, trial: FrozenTrial, search_space: dict[str, BaseDistribution]
+    ) -> dict[str, Any]:
+        """The values of the trial's candidate."""
+        return self._call(Follower.values, study, trial, search_space)
+
+    def sample_independent(
+        self,
+        study: Study,
+        trial: FrozenTrial,
+        param_name: str,
+        param_distribution: BaseDistribution,
+    ) -> Any:
+        """The colony's value for a parameter whose distribution was not known in advance."""
+        wanted = {param_name: param_distribution}
+        return self._call(Follower.values, study, trial, wanted)[param_name]
+
+    def after_trial(
+        self, study: Study, trial: FrozenTrial, state: TrialState, values: Sequence[float] | None
+    ) -> None:
+        """Store what ``constraints_func`` gives for a complete trial."""
+        if self._constraints_func is None or state != TrialState.COMPLETE:
+            return
+        # Optuna completes the trial even if this raises, and it must not then pass for feasible.
+        constraints = [math.inf]
+        try:
+            constraints = _read_constraints(self._constraints_func(trial))
+        finally:
+            private.set_constraints(study, trial, constraints)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Only the settings are pickled. The rest comes back from the storage."""
+        return {k: v for k, v in vars(self).items() if k not in ("_lock", "_followers")}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._forget()
+
+    def _forget(self) -> None:
+        self._lock = threading.Lock()
+        self._followers: WeakKeyDictionary[Study, Follower] = WeakKeyDictionary()
+
+    def _call(self, method: Callable[..., _T], study: Study, *arguments: Any) -> _T:
+        study = private.whole_study(study)
+        with self._lock:
+            if (follower := self._followers.get(study)) is None:
+                follower = self._followers[study] = self._follow(study)
+            try:
+                return method(follower, study, *arguments)
+            except BaseException:
+                del self._followers[study]  # an interrupt may have left it halfway
+                raise
+
+    def _follow(self, study: Study) -> Follower:
+        _check_objectives(study)
+        maximize = study.direction == StudyDirection.MAXIMIZE
+        settings = Settings(self._variant, self._options, "maximize" if maximize else "minimize")
+        return Follower(settings, secrets.randbits(48) if self._seed is None else self._seed)
+
+
+def _check_objectives(study: Study) -> None:
+    if len(study.directions) > 1:
+        raise ValueError(
+            f"ABCSampler needs a study with one objective, got {len(study.directions)} directions. "
+            "For multi-objective studies use a sampler such as optuna.samplers.NSGAIISampler"
+        )
+
+
+def _read_constraints(given: Any) -> list[float]:
+    try:
+        values = [float(value) for value in given]
+    except (TypeError, ValueError):
+        raise TypeError(
+            f"constraints_func must return a sequence of numbers, got {show(given)}"
+        ) from None
+    if any(map(math.isnan, values)):
+        raise ValueError(f"constraints_func must return numbers other than NaN, got {show(given)}")
+    return values

@@ -1,0 +1,181 @@
+"""Keeps a colony in step with a study's storage, which is the only record."""
+
+from itertools import islice
+from typing import Any
+
+from optuna.distributions import BaseDistribution
+from optuna.study import Study
+from optuna.trial import FrozenTrial, TrialState
+
+from . import _private as private
+from ._axis import Axis, first_point, first_value, uniform, value_at
+from ._colony import Proposal, Settings, TrialColony
+from ._marks import KEY, Mark, claim, digest
+from ._space import SearchSpace, Survey
+
+_LONGEST_REPLAY = 1000  # asks of the model; a longer past is added instead
+_RECENT = 100  # the results that a colony for a single parameter starts from
+_ATTEMPTS = 50  # at a point that no other process has claimed meanwhile
+
+Step = tuple[Mark | None, FrozenTrial]
+"""An ask with its mark, or a result."""
+
+
+class Follower:
+    """All that one sampler knows of one study. Any follower can rebuild it from the storage.
+
+    Asks and results reach the colony in the order that the marks record. When the search space
+    changes, a new colony starts from the finished trials, and no earlier ask needs repeating.
+    """
+
+    def __init__(self, settings: Settings, seed: int) -> None:
+        self._settings, self._seed = settings, seed
+        self._survey = Survey()
+        self._count = 0  # the trials that have been read
+        self._watched: dict[int, FrozenTrial] = {}  # those whose result has not been learnt
+        self._marked: set[int] = set()  # those of them whose mark has been followed
+        self._proposals: dict[int, Proposal | None] = {}  # for those sampled here
+        self._turn = 0
+        self._colony: TrialColony | None = None
+        self._past = 0  # how many of the survey's trials the next colony starts from
+        self._steps: list[Step] = []  # what the colony has yet to go through
+
+    def search_space(self, study: Study, trial: FrozenTrial) -> dict[str, BaseDistribution]:
+        """The parameters for which the trial's candidate has a value ready."""
+        proposal = self._proposal(study, trial)
+        return {} if proposal is None else self._survey.distributions(proposal.params)
+
+    def values(
+        self, study: Study, trial: FrozenTrial, wanted: dict[str, BaseDistribution]
+    ) -> dict[str, Any]:
+        """The trial's value for each parameter, within the distribution that is asked for."""
+        proposal = self._proposal(study, trial)
+        params, axes = (proposal.params, proposal.space.axes) if proposal else ({}, {})
+        values = {}
+        for name, asked in wanted.items():
+            if name in params and not axes[name].relative and axes[name].distribution is asked:
+                values[name] = params[name]
+                continue
+            axis = Axis(name, asked)
+            if proposal is None:
+                values[name] = first_value(name, asked, trial, self._seed)
+            elif name in params and axes[name].relative:
+                values[name] = value_at(asked, params[name])
+            elif name not in params or (x := axis.coordinate(params[name], asked)) is None:
+                values[name] = self._alone(name, axis, trial)
+            else:
+                values[name] = value_at(asked, x) if axis.relative else axis.value(x)
+        return values
+
+    def _proposal(self, study: Study, trial: FrozenTrial) -> Proposal | None:
+        number = trial.number
+        if number in self._proposals:
+            return self._proposals[number]
+        self._count = private.refresh(study, self._watched, self._count, trial)
+        self._follow_marks(number)
+        told = self._finished(number)
+        for finished in told:
+            self._learn(finished)
+        mark = Mark(number, self._turn, self._seed, told)
+        self._turn += 1
+        self._marked.add(number)
+        if (space := self._survey.space()) is not None:
+            self._proposals[number] = self._claim(study, trial, mark, space)
+            return self._proposals[number]
+        # Nothing is known yet. Whoever gets to know more must be able to see this mark.
+        private.set_attribute(study, trial, KEY, mark.stored())
+        self._count = private.refresh(study, self._watched, self._count, trial)
+        if self._finished(number):
+            return self._proposal(study, trial)
+        self._proposals[number] = None
+        return None
+
+    def _finished(self, current: int) -> list[int]:
+        return [n for n, t in self._watched.items() if n != current and t.state.is_finished()]
+
+    def _follow_marks(self, current: int) -> None:
+        """Queue the asks that other samplers have made, with the results that preceded each."""
+        marks = [
+            mark
+            for number, trial in self._watched.items()
+            if number != current and number not in self._marked
+            if (mark := Mark.of(trial, self._count))
+        ]
+        for mark in sorted(marks, key=lambda mark: (mark.turn, mark.number)):
+            self._turn = max(self._turn, mark.turn + 1)
+            for number in mark.told:
+                if number in self._watched and self._watched[number].state.is_finished():
+                    self._learn(number)
+            if mark.number in self._watched:
+                self._marked.add(mark.number)
+                if mark.point is not None and self._survey.space() is not None:
+                    self._steps.append((mark, self._watched[mark.number]))
+
+    def _learn(self, number: int) -> None:
+        trial, own = self._watched.pop(number), number in self._marked
+        self._marked.discard(number)
+        self._proposals.pop(number, None)
+        if self._survey.learn(trial, own):
+            self._steps.append((None, trial))
+        else:
+            self._colony, self._steps, self._past = None, [], len(self._survey.trials)
+
+    def _catch_up(self, space: SearchSpace, mark: Mark) -> TrialColony:
+        steps, self._steps = self._steps, []
+        if self._colony is None:
+            first = next((earlier for earlier, _ in steps if earlier), mark)
+            past = self._survey.trials[: self._past]
+            self._colony = TrialColony(space, self._settings, past, first)
+        if len(steps) > 2 * _LONGEST_REPLAY:
+            self._colony.exact = False
+        for earlier, trial in steps:
+            if earlier is None:
+                self._colony.tell(trial)
+            else:
+                self._colony.replay(earlier, trial)
+        return self._colony
+
+    def _claim(self, study: Study, trial: FrozenTrial, mark: Mark, space: SearchSpace) -> Proposal:
+        """Ask, and mark the trial with the candidate.
+
+        Each process writes before it reads again. So of two that chose the same point at once,
+        at least one sees the other, and chooses anew.
+        """
+        colony, taken = self._catch_up(space, mark), self._taken(mark.number, space)
+        for _ in range(_ATTEMPTS):
+            mark.skips = 0
+            proposal = colony.ask(mark, taken)
+            private.set_attribute(study, trial, KEY, mark.stored())
+            if colony.repeats or mark.point in taken:
+                break
+            self._count = private.refresh(study, self._watched, self._count, trial)
+            if mark.point not in (taken := self._taken(mark.number, space)):
+                break
+        return proposal
+
+    def _taken(self, current: int, space: SearchSpace) -> set[str]:
+        """The digests of the points of other trials whose results the colony has not had."""
+        return {
+            claim(trial) or digest(self._destination(trial, space))
+            for number, trial in self._watched.items()
+            if number != current
+        }
+
+    def _destination(self, trial: FrozenTrial, space: SearchSpace) -> dict[str, Any]:
+        """The parameters of a trial without a candidate, which may still be drawing them."""
+        mark = Mark.of(trial, self._count)
+        if mark is None or not all(axis.size for axis in space.axes.values()):
+            return trial.params
+        always = {name: axis for name, axis in space.axes.items() if name not in space.conditions}
+        return first_point(always, trial, mark.seed)
+
+    def _alone(self, name: str, axis: Axis, trial: FrozenTrial) -> Any:
+        """A value that the candidate lacks, from a colony for this one parameter."""
+        space = SearchSpace({name: axis}, {}, self._survey.constraints())
+        recent = list(islice(filter(space.row, reversed(self._survey.trials)), _RECENT))
+        if not any(other.state == TrialState.COMPLETE for other in recent):
+            return first_value(name, axis.distribution, trial, self._seed)
+        mark = Mark(trial.number, 0, int(uniform(self._seed, name) * 2**53), [])
+        colony = TrialColony(space, self._settings, recent[::-1], mark, repeats=True)
+        value = colony.ask(mark).params[name]
+        return value_at(axis.distribution, value) if axis.relative else value

@@ -1,0 +1,122 @@
+"""Cross-validation in many batches that ends as if it had been one.
+
+scikit-learn's base class treats each batch as a whole search: it draws new folds, warns about
+failures, raises if all its fits failed, and builds ``cv_results_`` anew. This module and the class
+ABCSearchCV are the only code that relies on scikit-learn's private names.
+"""
+
+import math
+import traceback
+import warnings
+from collections.abc import Callable
+from itertools import count
+from typing import Any
+
+from sklearn.exceptions import FitFailedWarning
+from sklearn.model_selection._validation import _warn_or_raise_about_fit_failures
+
+from ._space import Settings
+
+Record = dict[str, Any]  # scikit-learn's account of one fit: scores, times and the error, if any
+
+
+class SameFolds:
+    """A splitter that is asked once, and then gives the same answer."""
+
+    def __init__(self, splitter: Any) -> None:
+        self._splitter = splitter
+        self._folds: list[Any] | None = None
+
+    def split(self, *args: Any, **kwargs: Any) -> list[Any]:
+        if self._folds is None:
+            self._folds = list(self._splitter.split(*args, **kwargs))
+        return self._folds
+
+
+class SearchTask:
+    """What callbacks see: one task that holds every fit, as in RandomizedSearchCV."""
+
+    def __init__(self, root: Any, search: Any, fits: int) -> None:
+        self._search, self._ids = search, count()
+        self._context = root.subcontext("search", max_subtasks=fits, sequential_subtasks=False)
+        self._context.call_on_fit_task_begin(estimator=search)
+
+    def subcontext(self, **arguments: Any) -> Any:
+        """The base class numbers the fits of each batch from zero; here they count on."""
+        return self._context.subcontext(**arguments | {"task_id": next(self._ids)})
+
+    def end(self) -> None:
+        self._context.call_on_fit_task_end(estimator=self._search)
+
+
+def draft(records: list[Record]) -> dict[str, Any]:
+    """What stands in for ``cv_results_`` until `Fits.finish` fills it."""
+    return {"records": records}
+
+
+class Fits:
+    """Runs batches through the base class's ``evaluate_candidates`` and keeps every record."""
+
+    def __init__(self, evaluate: Callable[..., dict[str, Any]], cv: Any, error_score: Any) -> None:
+        self._evaluate, self._error_score = evaluate, error_score
+        # From a number or an iterable the base class makes folds that do not change.
+        self._cv = SameFolds(cv) if hasattr(cv, "split") else None
+        self._settings: list[Settings] = []
+        self._records: list[Record] = []
+        self._draft = draft([])
+
+    def run(self, batch: list[Settings], task: SearchTask | None) -> list[list[Record]]:
+        """Cross-validate a batch. Returns the records of each candidate's folds."""
+        callbacks = {} if task is None else {"callback_ctx": task}
+        accepted = len(self._draft["records"])
+        try:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", r"\s*\d+ fits failed", FitFailedWarning)
+                self._draft = self._evaluate(batch, cv=self._cv, **callbacks)
+            records = self._draft["records"][accepted:]
+        except ValueError as error:
+            if self._error_score == "raise" or not (records := _failed_batch(error)):
+                raise
+        self._settings += batch
+        self._records += records
+        folds = len(records) // len(batch)
+        return [records[first : first + folds] for first in range(0, len(records), folds)]
+
+    def finish(self, tabulate: Callable[..., dict[str, Any]]) -> None:
+        """Report failures once, and turn the draft, which the base class holds, into the table."""
+        _warn_or_raise_about_fit_failures(self._records, self._error_score)
+        if names := metric_names(self._records):
+            # Only a call shows that a scoring function gives several metrics, so failures got one.
+            for record in self._records:
+                for part in record.keys() & {"test_scores", "train_scores"}:
+                    if not isinstance(record[part], dict):
+                        record[part] = dict.fromkeys(names, record[part])
+        table = tabulate(self._settings, len(self._records) // len(self._settings), self._records)
+        self._draft.clear()
+        self._draft.update(table)
+
+
+def metric_names(records: list[Record]) -> list[str] | None:
+    """The names of the metrics, or None if no record has named ones."""
+    scores = (record["test_scores"] for record in records)
+    return next((list(named) for named in scores if isinstance(named, dict)), None)
+
+
+def mean_score(folds: list[Record], metric: str | None) -> float:
+    """A candidate's score. A failed fit makes it NaN, however good ``error_score`` may look."""
+    scores = [fold["test_scores"] for fold in folds]
+    if any(fold["fit_error"] for fold in folds):
+        return math.nan
+    return sum(float(s[metric] if isinstance(s, dict) else s) for s in scores) / len(scores)
+
+
+def _failed_batch(error: ValueError) -> list[Record]:
+    """The records behind the error that all fits failed; none for any other error.
+
+    The base class drops them as it raises, so the traceback is the only place that has them.
+    """
+    code = _warn_or_raise_about_fit_failures.__code__
+    for frame, _ in traceback.walk_tb(error.__traceback__):
+        if frame.f_code is code:
+            return frame.f_locals[code.co_varnames[0]]
+    return []

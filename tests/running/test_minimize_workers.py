@@ -1,0 +1,168 @@
+"""minimize on local worker processes."""
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+
+import pytest
+from minimize_support import ABC, BOX, is_gone, reasons, sphere, start, ticket, tickets, until
+
+from abc_tell import Choice, Colony, minimize
+from abc_tell._running import workers as _workers
+
+pytestmark = [
+    pytest.mark.filterwarnings("error"),
+    pytest.mark.skipif(os.name != "posix", reason="needs signals and process groups"),
+]
+
+# Five evaluations finish. The next two hang in a simulator that ignores a polite request.
+HANGING = """
+def f(x):
+    if (number := ticket(".")) > 5:
+        child = subprocess.Popen(["sh", "-c", "trap '' TERM; sleep 600"])
+        Path(f"{number}.draft").write_text(f"{os.getpid()} {child.pid}")
+        Path(f"{number}.draft").rename(f"{number}.pids")
+        child.wait()
+    return sphere(x)
+result = minimize(f, BOX, budget=12, workers=2, checkpoint="run.json", **ABC)
+print(result.nfev, result.message)
+"""
+
+
+def test_lambdas_run_in_other_processes_that_end_with_the_run():
+    space = {"g": Choice([lambda: 1, lambda: 2, lambda: 3])}
+    result = minimize(lambda p: (p["g"](), [-os.getpid()]), space, budget=9, workers=2, **ABC)
+    assert (result.nfev, result.fun, result.success) == (3, 1, True)
+    pids = {-int(pid) for pid in result.colony.history.constraints.flat}
+    assert len(pids - {os.getpid()}) == 2
+    assert all(map(is_gone, pids))
+
+
+def test_a_free_worker_does_not_wait_for_a_slow_one(tmp_path):
+    def f(x):
+        if ticket(tmp_path) == 1:
+            until(lambda: tickets(tmp_path) == 30)
+        return sphere(x)
+
+    result = minimize(f, BOX, budget=30, workers=2, **ABC)
+    assert (result.nfev, reasons(result)) == (30, [])
+
+
+def test_each_mishap_fails_only_its_own_evaluation(tmp_path):
+    class AwkwardError(Exception):
+        def __init__(self, a, b):
+            super().__init__(f"{a} and {b}")
+
+    def f(x):
+        match ticket(tmp_path):
+            case 1:  # is running through all that follows
+                until(lambda: tickets(tmp_path) == 9)
+            case 2:
+                os.kill(os.getpid(), signal.SIGKILL)
+            case 3:  # leaves a child that holds the worker's pipe
+                child = subprocess.Popen(["sleep", "600"], close_fds=False)
+                (tmp_path / "child").write_text(str(child.pid))
+                os._exit(3)
+            case 4:
+                sys.exit(4)
+            case 5:
+                raise AwkwardError(1, 2)
+            case 6:
+                return threading.Lock()
+        return sphere(x)
+
+    result = minimize(f, BOX, budget=9, workers=2, **ABC)
+    assert (result.nfev, result.success) == (9, True)
+    causes = ["died of signal 9", "died with exit code 3", "SystemExit: 4", "1 and 2", "pickle"]
+    assert all(cause in reason for cause, reason in zip(causes, reasons(result), strict=True))
+    until(lambda: is_gone(int((tmp_path / "child").read_text())))
+
+
+def test_a_worker_that_dies_while_idle_fails_nothing():
+    pool, job = _workers.Workers(lambda _: os.getpid(), None, 1), Colony(BOX, **ABC).ask(1)
+    pids = []
+    try:
+        for _ in range(2):
+            pool.submit(job, None)
+            until(lambda: pids.extend(pid for _, pid in pool.collect(0.1)) or not pool.busy)
+            os.kill(pids[-1], signal.SIGKILL)
+            until(lambda: is_gone(pids[-1]))
+    finally:
+        pool.close()
+    assert pids[0] != pids[1]
+
+
+def test_constant_failure_stops_early_with_the_workers_traceback():
+    with pytest.warns(UserWarning, match=r"(?s)ZeroDivisionError.*Traceback.*<lambda>"):
+        result = minimize(lambda x: 1 / 0, BOX, budget=1000, workers=1, **ABC)
+    assert (result.nfev, result.success) == (20, False)
+
+
+def test_a_vectorized_objective_gets_batches_and_a_share_of_the_cores(monkeypatch):
+    for name in _workers._THREADS:
+        monkeypatch.delenv(name, raising=False)
+
+    def f(x):
+        return [len(x)] * len(x), [-int(os.environ["OMP_NUM_THREADS"])] * len(x)
+
+    monkeypatch.setattr(_workers, "cores", lambda: 1)
+    result = minimize(f, BOX, budget=10, workers=-1, vectorized=True, batch_size=4, **ABC)
+    assert result.colony.history.values.tolist() == [4] * 8 + [2] * 2
+    assert result.colony.best.constraints == (-1,)
+
+
+def test_an_objective_that_cannot_be_sent_is_refused_at_once(tmp_path):
+    lock = threading.Lock()
+    with pytest.raises(TypeError, match=r"f must be picklable.*ThreadPoolExecutor"):
+        minimize(lambda x: lock.locked(), BOX, budget=5, workers=2, checkpoint=tmp_path / "run")
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_worker_that_cannot_start_ends_the_run(monkeypatch, tmp_path):
+    monkeypatch.setattr(sys, "executable", str(tmp_path / "missing"))
+    with pytest.warns(UserWarning, match="A worker cannot start"):
+        assert minimize(sphere, BOX, budget=5, workers=2, **ABC).nfev == 0
+
+
+def test_a_notebooks_definitions_work_and_their_prints_show(tmp_path):
+    code = """
+import __main__
+del __main__.__file__
+class Model:
+    def __call__(self, x):
+        print("called")
+        return offset + sphere(x)
+offset = 1000
+print(minimize(Model(), BOX, budget=2, workers=1, **ABC).fun // offset)
+"""
+    assert start(tmp_path, code).communicate() == ("called\ncalled\n1.0\n", "")
+
+
+def test_a_module_that_minimizes_on_import_does_not_multiply(tmp_path):
+    (tmp_path / "study.py").write_text(
+        "from abc_tell import minimize\n"
+        "def f(x): return 1.0\n"
+        "minimize(f, [(0, 1)], budget=2, workers=1, variant='abc')\n"
+    )
+    assert "Put the call under" in start(tmp_path, "import study").communicate()[1]
+
+
+@pytest.mark.parametrize("name", ["SIGINT", "SIGKILL"])
+def test_ctrl_c_or_a_kill_keeps_the_results_and_leaves_no_process(tmp_path, name):
+    path = tmp_path / "run.json"
+    with start(tmp_path, HANGING) as process:
+        try:
+            until(lambda: len(list(tmp_path.glob("*.pids"))) == 2)
+            until(lambda: Colony.load(path).evaluations == 5)
+        finally:
+            os.killpg(process.pid, getattr(signal, name))
+        out, err = process.communicate()
+    assert out == ("5 Interrupted.\n" if name == "SIGINT" else "")
+    assert "Traceback" not in err
+    pids = [int(pid) for file in tmp_path.glob("*.pids") for pid in file.read_text().split()]
+    until(lambda: all(map(is_gone, pids)))
+    assert len(Colony.load(path).pending) == 2
+    result = minimize(sphere, BOX, budget=12, checkpoint=path)
+    assert (sorted(result.colony.history.ids), reasons(result)) == (list(range(12)), [])
