@@ -22,6 +22,7 @@ lint: $(VENV)/dev-installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 $(VENV)/core-installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

@@ -19,7 +19,7 @@ from abc_tell._variants import VARIANTS
 
 # The attributes that change as a colony runs. Their names are part of the format.
 _SIZES = ("size", "quorum", "limit", "batch")
-_HIVE = (*COLUMNS, *_SIZES, "started", "evaluations", "best", "best_rank", "memory")
+_HIVE = (*COLUMNS, *_SIZES, "started", "evaluations", "best", "best_rank", "memory", "state")
 _ENGINE = ("next_id", "wishes", "queue", "phase", "plan", "follow")
 _LEDGER = ("width", "record", "record_at")
 
@@ -87,7 +87,8 @@ def restore(ledger: Ledger, state: Mapping[str, Any]) -> None:
     owners = ((hive, "hive", _HIVE), (engine, "engine", _ENGINE), (ledger, "ledger", _LEDGER))
     for owner, section, names in owners:
         for name in names:
-            setattr(owner, name, decode(state[section][name]))
+            if name in state[section]:
+                setattr(owner, name, decode(state[section][name]))
     for saved in state["open"]:
         bee = Flight(**{name: decode(value) for name, value in saved.items()})
         hive.open[bee.first] = bee

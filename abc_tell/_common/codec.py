@@ -2,15 +2,29 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from dataclasses import fields
+from typing import Any, TypeVar
 
 import numpy as np
 
 _EXACT_DTYPES = np.typecodes["AllInteger"] + "?efd"  # their items are Python's bool, int and float
+_RECORDS: dict[str, Any] = {}
+_Record = TypeVar("_Record")
 
 
 class OpaqueError(Exception):
     """A value was saved by its description only."""
+
+
+class OutdatedError(Exception):
+    """A saved record is not declared that way any more."""
+
+
+def record(kind: type[_Record]) -> type[_Record]:
+    """Let a dataclass be saved, by its name and its fields. Both are then part of the format."""
+    if _RECORDS.setdefault(kind.__name__, kind) is not kind:
+        raise TypeError(f"two records are named {kind.__name__}")
+    return kind
 
 
 def encode(value: Any, other: Callable[[Any], Any]) -> Any:
@@ -31,6 +45,9 @@ def encode(value: Any, other: Callable[[Any], Any]) -> Any:
         for at in np.flatnonzero(~np.isfinite(value.ravel())):
             data[at] = repr(data[at])
         return {"array": data, "dtype": value.dtype.name, "shape": list(value.shape)}
+    if _RECORDS.get(kind.__name__) is kind:
+        content = {field.name: encode(getattr(value, field.name), other) for field in fields(kind)}
+        return {"record": kind.__name__, "fields": content}
     return other(value)
 
 
@@ -41,6 +58,11 @@ def decode(saved: Any) -> Any:
         return saved
     if "array" in saved:
         return np.array(saved["array"], dtype=saved["dtype"]).reshape(saved["shape"])
+    if "record" in saved:
+        declared, content = _RECORDS.get(saved["record"]), saved["fields"]
+        if declared is None or content.keys() != {field.name for field in fields(declared)}:
+            raise OutdatedError(saved["record"])
+        return declared(**{name: decode(value) for name, value in content.items()})
     ((kind, content),) = saved.items()
     if kind == "object":
         raise OpaqueError(content)

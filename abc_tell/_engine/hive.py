@@ -87,6 +87,7 @@ class Hive:
         self.best: Array = space.low.copy()
         self.best_rank = (math.inf, math.inf)  # violation, cost
         self.memory: dict[str, Any] = {}
+        self.state: Any = None  # the declared record of a variant that keeps one
         self.open: dict[int, Flight] = {}
         self.seen: Seen | None = None
 

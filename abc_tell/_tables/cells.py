@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from abc_tell import Choice
+from abc_tell._space.parameters import Choice
 from abc_tell._tables.numerals import last_place, readings, rounds_to
 from abc_tell._tables.text import key
 

@@ -4,8 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
-from abc_tell import Choice
-from abc_tell._space.parameters import Parameter
+from abc_tell._space.parameters import Choice, Parameter
 from abc_tell._space.space import Space
 from abc_tell._tables.cells import Spelling, misread, text, unescape
 from abc_tell._tables.text import key

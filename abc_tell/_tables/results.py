@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from abc_tell import Colony
+from abc_tell._colony import Colony
 from abc_tell._common.checks import show
 from abc_tell._common.console import counted
 from abc_tell._tables.cells import unescape

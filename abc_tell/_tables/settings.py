@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from decimal import Decimal
 
-from abc_tell import Choice, Float, Int
 from abc_tell._common.checks import show
+from abc_tell._space.parameters import Choice, Float, Int
 from abc_tell._tables.columns import Columns
 from abc_tell._tables.numerals import last_place, number, readings, rounds_to
 from abc_tell._tables.table import Row, Table

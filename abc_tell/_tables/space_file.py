@@ -6,10 +6,9 @@ import re
 from collections.abc import Mapping, Set
 from typing import Any
 
-from abc_tell import Choice, Float, Int
 from abc_tell._common.checks import show, unknown
 from abc_tell._common.console import listed, say
-from abc_tell._space.parameters import Parameter
+from abc_tell._space.parameters import Choice, Float, Int, Parameter
 from abc_tell._space.space import Space
 from abc_tell._tables import toml as _toml
 from abc_tell._tables.cells import unescape

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 from cli_support import (
+    ask,
     folder,  # noqa: F401
     init,
     ok,

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from abc_tell import Candidate
+from abc_tell._colony.batch import Candidate
 from abc_tell._running.command.output import last_words, read_outcome, tail
 from abc_tell._running.command.placeholders import PARAMS, RESULT, STDERR, STDOUT, Simulation
 from abc_tell._running.command.processes import CannotStartError, Processes

@@ -8,10 +8,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from abc_tell import Candidate, Choice, Int
+from abc_tell._colony.batch import Candidate
 from abc_tell._common.checks import show, unknown
 from abc_tell._common.console import listed, say
-from abc_tell._space.parameters import Parameter
+from abc_tell._space.parameters import Choice, Int, Parameter
 from abc_tell._tables.cells import text
 from abc_tell._tables.text import marked_encoding, read_bytes
 
