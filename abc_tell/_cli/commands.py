@@ -6,6 +6,7 @@ from pathlib import Path
 
 from abc_tell import Choice, Colony
 from abc_tell._cli import store as _store
+from abc_tell._cli.options import STOPS, set_stops
 from abc_tell._cli.status import best_so_far, ending
 from abc_tell._common.checks import show, unknown
 from abc_tell._common.console import counted, emit, listed, say
@@ -16,8 +17,6 @@ from abc_tell._tables.space_file import read_space
 from abc_tell._tables.table import Row, Table, read_table
 from abc_tell._tables.text import read_text, title
 
-_STOPS = ("budget", "target", "patience")
-
 
 def init(options: Namespace) -> None:
     path, space = options.run, read_space(options.space)
@@ -27,7 +26,7 @@ def init(options: Namespace) -> None:
         seed=options.seed,
         direction="maximize" if options.maximize else "minimize",
         noisy=options.noisy,
-        **{name: getattr(options, name) for name in _STOPS},
+        **{name: getattr(options, name) for name in STOPS},
     )
     if not Path(os.path.realpath(path)).parent.is_dir():
         raise ValueError(f"{path}: the run file must be in a folder that exists")
@@ -38,15 +37,9 @@ def init(options: Namespace) -> None:
     say(f"Started {path} with {counted(len(space), 'parameter')} and a budget of {colony.budget}.")
 
 
-def set_stops(colony: Colony, options: Namespace) -> None:
-    for name in _STOPS:
-        if (value := getattr(options, name)) is not None:
-            setattr(colony, name, value)
-
-
 def ask(options: Namespace) -> None:
     if options.pending:
-        if any(getattr(options, name) is not None for name in ("n", *_STOPS)):
+        if any(getattr(options, name) is not None for name in ("n", *STOPS)):
             raise ValueError("--pending only lists the open candidates, so it takes only --format")
         colony = _store.load(options.run)
         batch = colony.pending
@@ -110,7 +103,7 @@ def _refuse_existing(path: str, new: Colony) -> None:
         old = _store.load(path)
         changes = [
             f"{name} was {show(getattr(old, name))}, got {show(getattr(new, name))}"
-            for name in ("variant", "direction", "noisy", *_STOPS)
+            for name in ("variant", "direction", "noisy", *STOPS)
             if getattr(old, name) != getattr(new, name)
         ]
         try:

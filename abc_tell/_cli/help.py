@@ -97,28 +97,4 @@ examples:
   abc-tell export run.json > results.csv
   abc-tell export run.json --format json --output results.json
 """,
-    "plot": """\
-Draw the best value so far, or the value against each parameter.
-
-examples:
-  abc-tell plot run.json other.json --output progress.png
-  abc-tell plot run.json --output wall.svg --parameters wall
-""",
-    "run": """\
-Start a command for each candidate until the run is done.
-
-The command follows "--" and runs without a shell, in the folder RUN.evals/ID,
-which also gets params.json, stdout.log and stderr.log. {name} stands for a
-parameter, {id} for the candidate and {dir} for the folder. Running it again
-continues, and several may work on one file at once.
-
-The value is on the last line of stdout like "value = 1.25", or else on the last
-line that is only a number. Lines like "constraint_mass = -0.5" are constraints,
-feasible if at most 0. A timeout, no number or a non-zero exit code is a failure.
-
-examples:
-  abc-tell run run.json --workers 4 --timeout 600 -- ./simulate --wall {wall}
-  abc-tell run run.json --template filter.cir -- ngspice -b filter.cir
-  abc-tell run run.json --pattern 'drag is (\\S+)' -- python solve.py {angle}
-""",
 }

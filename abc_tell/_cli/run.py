@@ -15,7 +15,7 @@ from tqdm import tqdm
 
 from abc_tell import Colony
 from abc_tell._cli import store as _store
-from abc_tell._cli.commands import set_stops
+from abc_tell._cli.options import set_stops
 from abc_tell._cli.status import best_so_far, ending, in_words
 from abc_tell._common.console import Exit, counted, emit, say
 from abc_tell._running.command.evaluation import Evaluation

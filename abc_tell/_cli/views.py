@@ -1,13 +1,11 @@
-"""The commands that only read a run file: status, export and plot."""
+"""The commands that only read a run file: status and export."""
 
-import io
 from argparse import Namespace
 from pathlib import Path
 
 from abc_tell._cli import store as _store
 from abc_tell._cli.status import in_words, summary
-from abc_tell._common.checks import unknown
-from abc_tell._common.console import emit, say
+from abc_tell._common.console import emit
 from abc_tell._tables.cells import as_csv, as_json, text
 from abc_tell._tables.columns import Columns
 
@@ -49,30 +47,3 @@ def export(options: Namespace) -> None:
     else:  # Excel needs the mark to recognise UTF-8
         encoding = "utf-8" if data.isascii() else "utf-8-sig"
         _store.write_output(options.output, data.encode(encoding, "backslashreplace"))
-
-
-def plot(options: Namespace) -> None:
-    runs = {path: _store.load(path) for path in options.runs}
-    if options.parameters is not None and len(runs) > 1:
-        raise ValueError(f"--parameters shows one run, got {len(runs)}")
-    for path, colony in runs.items():
-        if not colony.history:
-            raise ValueError(f"{path} has no results to plot")
-    import abc_tell.plot as plots  # noqa: I001 - its ImportError names the install command
-    from matplotlib import pyplot
-
-    pyplot.switch_backend("agg")
-    output = options.output or str(Path(options.runs[0]).with_suffix(".png"))
-    if options.parameters is None:
-        figure = plots.progress(runs)
-    else:
-        figure = plots.parameters(runs[options.runs[0]], options.parameters or None)
-    try:
-        kind, kinds = Path(output).suffix[1:].lower(), ("png", "svg", "pdf", "jpg", "jpeg", "eps")
-        if kind not in kinds:
-            raise ValueError(f"--output: {unknown('file ending', kind, kinds)}")
-        figure.savefig(picture := io.BytesIO(), format=kind, dpi=150)
-    finally:
-        pyplot.close(figure)
-    _store.write_output(output, picture.getvalue())
-    say(f"Wrote {output}.")
