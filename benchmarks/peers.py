@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from abc_tell import Choice, Int
+
 Objective = Callable[[NDArray[np.float64]], float]
 Solver = Callable[[Objective, list[tuple[float, float]], int, int], None]
 
@@ -22,6 +24,19 @@ def optuna_study(sampler: str, seed: int) -> Any:
     warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
     kind = ABCSampler if sampler == "ABCSampler" else getattr(optuna.samplers, sampler)
     return optuna.create_study(sampler=kind(seed=seed))
+
+
+def suggest(trial: Any, space: dict[str, Any]) -> dict[str, Any]:
+    """The parameters of one of our spaces from an Optuna trial. Parents must come first."""
+    params: dict[str, Any] = {}
+    for name, p in space.items():
+        if all(params[parent] in values for parent, values in (p.when or {}).items()):
+            if isinstance(p, Choice):
+                params[name] = trial.suggest_categorical(name, p.choices)
+            else:
+                number = trial.suggest_int if isinstance(p, Int) else trial.suggest_float
+                params[name] = number(name, p.low, p.high, log=p.log)
+    return params
 
 
 def optimize_box(study: Any, f: Objective, bounds: list[tuple[float, float]], budget: int) -> None:

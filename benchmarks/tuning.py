@@ -2,11 +2,10 @@
 
 import warnings
 from functools import partial
-from typing import Any
 
-from abc_tell import Choice, Colony, Int
+from abc_tell import Colony
 from benchmarks import cache
-from benchmarks.peers import optuna_study
+from benchmarks.peers import optuna_study, suggest
 from benchmarks.scores import table, win_rate
 from benchmarks.tuning_tasks import TASKS
 
@@ -15,24 +14,12 @@ SEEDS = range(6, 16)  # the colony was tuned on 1 to 5
 SAMPLERS = {"tpe": "TPESampler", "random": "RandomSampler", "sampler": "ABCSampler"}
 
 
-def _suggest(trial: Any, space: dict[str, Any]) -> dict[str, Any]:
-    params: dict[str, Any] = {}
-    for name, p in space.items():
-        if all(params[parent] in values for parent, values in (p.when or {}).items()):
-            if isinstance(p, Choice):
-                params[name] = trial.suggest_categorical(name, p.choices)
-            else:
-                suggest = trial.suggest_int if isinstance(p, Int) else trial.suggest_float
-                params[name] = suggest(name, p.low, p.high, log=p.log)
-    return params
-
-
 def lowest_loss(solver: str, name: str, seed: int) -> float:
     task = TASKS[name]
     with warnings.catch_warnings(action="ignore"):
         if solver in SAMPLERS:
             study = optuna_study(SAMPLERS[solver], seed)
-            study.optimize(lambda trial: task.loss(_suggest(trial, task.space), seed), TRIALS)
+            study.optimize(lambda trial: task.loss(suggest(trial, task.space), seed), TRIALS)
             return float(f"{study.best_value:.9g}")
         colony = Colony(task.space, budget=TRIALS, seed=seed)
         while not colony.done:

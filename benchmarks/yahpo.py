@@ -1,0 +1,85 @@
+"""The default colony against TPE and GPSampler on YAHPO Gym's tuning tasks, at 50 trials."""
+
+import argparse
+from collections.abc import Iterable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from abc_tell import Colony
+from benchmarks import cache
+from benchmarks.peers import optuna_study, suggest
+from benchmarks.scores import table
+from benchmarks.yahpo_tasks import MODELS, Task, codes
+
+TRIALS = 50
+SAMPLERS = {"tpe": "TPESampler", "gp": "GPSampler", "sampler": "ABCSampler"}
+PEERS = ("tpe", "gp")
+# Runs of each task. GPSampler is slow, and lcbench has a third as many tasks as the others.
+_SEEDS = {"lcbench": 9, "rbv2_rpart": 3, "rbv2_xgboost": 3}
+_GP_SEEDS = {"lcbench": 3, "rbv2_rpart": 1, "rbv2_xgboost": 1}
+
+Losses = dict[cache.Job, float]
+
+
+def lowest_loss(folder: Path, solver: str, model: str, code: int, seed: int) -> float:
+    """The result of one run. A seed gives each task another start."""
+    task, seed = Task(folder, model, code), 1000 * seed + code
+    if solver in SAMPLERS:
+        study = optuna_study(SAMPLERS[solver], seed)
+        study.optimize(lambda trial: task.loss(suggest(trial, task.space)), TRIALS)
+        return float(f"{study.best_value:.9g}")
+    colony = Colony(task.space, budget=TRIALS, seed=seed)
+    while not colony.done:
+        candidate = colony.ask(1)[0]
+        colony.tell(candidate, task.loss(candidate.params))
+    return float(f"{colony.best.value:.9g}")
+
+
+def jobs(folder: Path, solver: str, half: str = "report") -> list[cache.Job]:
+    """The model, the task's code and the seed of each of a solver's runs."""
+    seeds = _GP_SEEDS if solver == "gp" else _SEEDS
+    return [(m, c, s) for m in MODELS for c in codes(folder, m, half) for s in range(seeds[m])]
+
+
+def results(folder: Path, solver: str, workers: int, half: str = "report") -> Losses:
+    path = cache.RESULTS / "yahpo" / f"{solver}.jsonl"
+    return cache.run(
+        path, partial(lowest_loss, folder, solver), jobs(folder, solver, half), workers
+    )
+
+
+def wins(ours: Losses, theirs: Losses, models: Iterable[str] = MODELS) -> float:
+    """The percentage of wins of each of our runs over each of theirs on the same task.
+
+    Ties count half, and each model counts the same.
+    """
+    shares = []
+    for model in models:
+        pairs = ((a, b) for a in ours for b in theirs if a[:2] == b[:2] and a[0] == model)
+        shares.append(np.mean([1 + np.sign(theirs[b] - ours[a]) for a, b in pairs]))
+    return float(50 * np.mean(shares))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, help="a copy of the repository slds-lmu/yahpo_data")
+    parser.add_argument(
+        "--ours", nargs="+", choices=("auto", "sampler"), default=("auto", "sampler")
+    )
+    parser.add_argument("--workers", type=int, default=2)
+    given = parser.parse_args()
+    runs = {
+        solver: results(given.folder, solver, given.workers) for solver in (*given.ours, *PEERS)
+    }
+    pairs = [(ours, peer) for ours in given.ours for peer in PEERS]
+    rows: list[list[object]] = [
+        [name, *(f"{wins(runs[a], runs[b], models):.0f}%" for a, b in pairs)]
+        for name, models in ({model: [model] for model in MODELS} | {"all": MODELS}).items()
+    ]
+    print(table(["Model", *(f"{a} against {b}" for a, b in pairs)], rows))
+
+
+if __name__ == "__main__":
+    main()
