@@ -8,11 +8,11 @@ import numpy as np
 
 from abc_tell._colony import inputs as _inputs
 from abc_tell._colony import settings as _settings
-from abc_tell._colony import snapshot as _snapshot
 from abc_tell._colony.batch import Batch, Best, Candidate
 from abc_tell._colony.history import History
 from abc_tell._colony.ledger import Ledger
-from abc_tell._common import files as _files
+from abc_tell._colony.state import file as _files
+from abc_tell._colony.state import snapshot as _snapshot
 from abc_tell._common.checks import MAX_BATCH, MAX_COORDINATES, flag, real, show, whole
 from abc_tell._engine.hive import Hive
 from abc_tell._engine.recipe import Recipe
