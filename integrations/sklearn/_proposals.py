@@ -20,6 +20,7 @@ class Proposals:
 
     Attributes
     ----------
+    colony : Colony
     count : int
         The settings scored so far.
     most : int
@@ -35,7 +36,7 @@ class Proposals:
         self._starts = _read_starts(space, starts, n_iter)
         self._unasked = list(self._starts)
         self._budget = max(1, n_iter - len(self._starts))
-        self._colony = Colony(
+        self.colony = Colony(
             space.parameters,
             variant=_without_repeats(variant),
             budget=self._budget,
@@ -55,11 +56,11 @@ class Proposals:
         """``n`` new settings, or fewer if the space runs out."""
         self._batch = {key: self._starts[key][0] for key in self._unasked[:n]}
         del self._unasked[:n]
-        while len(self._batch) < n and (candidates := self._colony.ask(n - len(self._batch))):
+        while len(self._batch) < n and (candidates := self.colony.ask(n - len(self._batch))):
             for candidate in candidates:
                 self._take(candidate)
             if self._repeats >= _MOST_REPEATS:  # it circles among points that mean the same
-                self._colony.enqueue([point.params for point in self._sampler.ask(1)])
+                self.colony.enqueue([point.params for point in self._sampler.ask(1)])
         return list(self._batch.values())
 
     def tell(self, scores: list[float]) -> None:
@@ -72,10 +73,10 @@ class Proposals:
             elif self._best > -math.inf:
                 self.stale += 1
             if key in self._starts and (point := self._starts[key][1]) is not None:
-                self._colony.add(point, score)
+                self.colony.add(point, score)
         if self._waiting:
             candidates, keys = zip(*self._waiting, strict=True)
-            self._colony.tell(candidates, [self._scores[key] for key in keys])
+            self.colony.tell(candidates, [self._scores[key] for key in keys])
             self._waiting = []
 
     def _take(self, candidate: Candidate) -> None:
@@ -86,9 +87,9 @@ class Proposals:
         self._repeats = self._repeats + 1 if repeat else 0
         if repeat:
             self._budget += 1
-            self._colony.budget = self._budget
+            self.colony.budget = self._budget
         if key in self._scores:
-            self._colony.tell(candidate, self._scores[key])
+            self.colony.tell(candidate, self._scores[key])
         else:
             self._batch.setdefault(key, settings)
             self._waiting.append((candidate, key))

@@ -83,6 +83,8 @@ class ABCSearchCV(RandomizedSearchCV):  # type: ignore[misc]
     cv_results_ : dict
         The columns of RandomizedSearchCV, with the candidates in the order of their scoring. Its
         other attributes, such as ``best_params_`` and ``best_estimator_``, are all there too.
+    colony_ : Colony
+        The colony that did the search.
     stop_reason_ : {"n_iter", "exhausted", "patience", "max_time"}
         Why the search ended.
 
@@ -169,7 +171,7 @@ class ABCSearchCV(RandomizedSearchCV):  # type: ignore[misc]
         fits.finish(super()._format_results)
         if task:
             task.end()
-        self.stop_reason_ = reason
+        self.colony_, self.stop_reason_ = proposals.colony, reason
         if reason == "exhausted":
             warnings.warn(  # begins as RandomizedSearchCV's does, so that the same filters apply
                 f"The total space of parameters {proposals.count} is smaller than "

@@ -13,7 +13,7 @@ from sklearn.model_selection import KFold, ShuffleSplit
 from sklearn_support import Toy, X, peak, refused, search, tried
 
 from abc_tell import Float, Int
-from abc_tell.integrations import sklearn as adapter
+from abc_tell.integrations.sklearn import _search as adapter
 
 UNIT = {"a": stats.uniform(), "b": stats.uniform()}
 OPPOSED = {"low": lambda toy, X, y: -toy.a, "high": lambda toy, X, y: toy.a}
