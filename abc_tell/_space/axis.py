@@ -3,12 +3,17 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from numbers import Real
 from typing import Any
 
-from abc_tell._common.checks import plain, real, show
+import numpy as np
+from numpy.typing import NDArray
+
+from abc_tell._common.checks import Array, plain, real, show
 from abc_tell._space.parameters import Choice, Int, Parameter, position
 
 _GRID_TOLERANCE = 1e-6  # of a step
+_ROUNDING = 1e-14  # of a bound: covers a spreadsheet's 15 digits, and exp(log(bound))
 LOG_BLUR = 13  # the last bits of a log parameter tell no values apart: exp(log(x)) changes them
 
 
@@ -60,6 +65,12 @@ class Axis:
             scale,
         )
 
+    @property
+    def categories(self) -> int:
+        """The number of values if they have no order, or else 0."""
+        unordered = isinstance(self.parameter, Choice) and not self.parameter.ordered
+        return self.steps + 1 if unordered else 0
+
     def search_range(self) -> tuple[float, float]:
         """Where bees may fly. Half a step of margin gives the ends of a grid their full share."""
         low, high = self.low - self.step / 2, self.high + self.step / 2
@@ -84,24 +95,46 @@ class Axis:
         return float(index)
 
     def checked(self, coordinate: object, context: str) -> float:
-        """A coordinate of ``x``, which must be in range and, but for rounding, on the grid."""
-        slack = _GRID_TOLERANCE * self.step
+        """A coordinate of ``x``, which but for rounding must be in range and on the grid."""
+        slack = self._slack(coordinate) if isinstance(coordinate, Real) else 0.0
         number = real(f"{context}: {self.name!r}", coordinate, self.low, self.high, slack)
-        if not self.step:
-            return number
-        nearest = self._grid(round((number - self.low) / self.step))
-        if abs(number - nearest) > slack:
+        nearest = self.nearest(number)
+        if self.step and abs(number - nearest) > slack:
             raise ValueError(
                 f"{context}: {self.name!r} must be {plain(self.low)} plus a multiple of "
                 f"{plain(self.step)}, got {show(coordinate)}; the nearest is {plain(nearest)}"
             )
         return nearest
 
+    def nearest(self, number: float) -> float:
+        """The closest value in range and on the grid."""
+        inside = min(max(number, self.low), self.high)
+        return self._grid(round((inside - self.low) / self.step)) if self.step else inside
+
+    def holds(self, numbers: Array) -> NDArray[np.bool_]:
+        """Which coordinates `checked` would take. NaN is not among them."""
+        with np.errstate(all="ignore"):
+            nearest = np.clip(numbers, self.low, self.high)
+            slack = self._slack(nearest)
+            if self.step:
+                k = np.rint((nearest - self.low) / self.step)
+                nearest = np.minimum((self.origin + k * self.stride) / self.scale, self.high)
+            return np.abs(numbers - nearest) <= slack
+
     def after(self, number: float) -> float:
         """The next larger value. Even a continuous range holds only so many floats."""
         if not self.step:
             return min(number + math.ulp(number) * 2 ** (LOG_BLUR * self.log), self.high)
         return self._grid(round((number - self.low) / self.step) + 1)
+
+    def _slack(self, number: Any) -> Any:
+        """How far rounding may have carried a number from a bound or from the grid."""
+        if self.step:
+            return _GRID_TOLERANCE * self.step
+        rounding = 2.0**-23 if isinstance(number, np.float32) else _ROUNDING
+        if self.log:
+            return rounding * np.where(number < self.high, self.low, self.high)
+        return rounding * max(abs(self.low), abs(self.high))
 
     def _grid(self, k: int) -> float:
         return min((self.origin + k * self.stride) / self.scale, self.high)

@@ -19,6 +19,8 @@ def describe(space: Space) -> dict[str, Any]:
         entry: dict[str, Any] = {"name": axis.name}
         if isinstance(parameter, Choice):
             entry |= {"type": "choice", "choices": encode([*parameter.choices], _description)}
+            if parameter.ordered:
+                entry["ordered"] = True
         else:
             entry["type"] = "int" if isinstance(parameter, Int) else "float"
             entry |= {key: getattr(parameter, key) for key in ("low", "high", "log", "step")}
@@ -50,7 +52,7 @@ def rebuild(saved: dict[str, Any], given: SpaceLike | None) -> SpaceLike:
             for parent, numbers in entry.get("when", {}).items()
         }
         if name in choices:
-            parameters[name] = Choice(choices[name], when=when)
+            parameters[name] = Choice(choices[name], ordered=entry.get("ordered", False), when=when)
         else:
             parameters[name] = _NUMERIC[entry["type"]](
                 entry["low"], entry["high"], log=entry["log"], step=entry["step"], when=when
@@ -59,14 +61,23 @@ def rebuild(saved: dict[str, Any], given: SpaceLike | None) -> SpaceLike:
 
 
 def _compare(saved: dict[str, Any], given: dict[str, Any]) -> None:
-    problem = "space must be the saved one, but"
+    if difference := _difference(saved, given):
+        raise ValueError(
+            f"space must be the saved one, but {difference}. To change the space of a run, load "
+            "it with the saved one and call colony.revise(space), or use `abc-tell revise`"
+        )
+
+
+def _difference(saved: dict[str, Any], given: dict[str, Any]) -> str | None:
     for name in saved | given:
         if name not in saved or name not in given:
-            raise ValueError(f"{problem} {name!r} is {'missing' if name in saved else 'new'}")
-        for key in ("type", "low", "high", "log", "step", "choices", "when"):
-            old, new = saved[name].get(key), given[name].get(key)
+            return f"{name!r} is {'missing' if name in saved else 'new'}"
+        for key in ("type", "low", "high", "log", "step", "choices", "ordered", "when"):
+            absent = False if key == "ordered" else None
+            old, new = saved[name].get(key, absent), given[name].get(key, absent)
             if json.dumps(old, sort_keys=True) != json.dumps(new, sort_keys=True):  # 1 is not True
-                raise ValueError(f"{problem} {key} of {name!r} was {show(old)}, got {show(new)}")
+                return f"{key} of {name!r} was {show(old)}, got {show(new)}"
+    return None
 
 
 def _choices(entry: dict[str, Any]) -> list[Any]:

@@ -73,18 +73,21 @@ class Int:
 
 @dataclass(frozen=True)
 class Choice:
-    """One of several objects, in no order.
+    """One of several objects.
 
     Parameters
     ----------
     choices : sequence
         Any objects. They are handed out as they are; 1, 1.0 and True are three choices.
+    ordered : bool
+        Neighbours in the list are alike, as sizes or grades are. Otherwise no order is assumed.
     when : dict, optional
         As for `Float`.
     """
 
     choices: Sequence[Any]
     _: KW_ONLY
+    ordered: bool = False
     when: When | None = None
 
     def __post_init__(self) -> None:
@@ -101,6 +104,7 @@ class Choice:
                     raise ValueError(f"choices must be distinct, got {show(value)} twice")
                 met.add(key)
         object.__setattr__(self, "choices", tuple(given))
+        object.__setattr__(self, "ordered", flag("ordered", self.ordered))
         object.__setattr__(self, "when", _conditions(self.when))
 
 

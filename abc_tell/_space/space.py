@@ -17,8 +17,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abc_tell._common.checks import MAX_PARAMETERS, Array, show, unknown
+from abc_tell._expressions import parse_all
 from abc_tell._space.axis import Axis
-from abc_tell._space.parameters import Choice, Float, Parameter
+from abc_tell._space.parameters import Float, Parameter
+from abc_tell._space.rules import Rules
 
 SpaceLike = Mapping[str, Parameter] | Iterable[Iterable[float]]
 
@@ -36,7 +38,9 @@ class Space:
         The number of choices of each coordinate, or 0 where it is ordered.
     """
 
-    def __init__(self, space: SpaceLike) -> None:
+    _rules: Rules | None = None  # a released pickle lacks it
+
+    def __init__(self, space: SpaceLike, rules: Iterable[str] | None = ()) -> None:
         self.named = isinstance(space, Mapping)
         self.parameters = _parameters(space)
         self.names = list(self.parameters)
@@ -49,9 +53,7 @@ class Space:
         self.low, self.high = np.array([a.search_range() for a in free]).reshape(-1, 2).T.copy()
         self.width = self.high - self.low
         self._floor, self._ceiling = self.low[None], self.high[None]  # one row needs no broadcast
-        self.categories = np.array(
-            [a.steps + 1 if isinstance(a.parameter, Choice) else 0 for a in free], dtype=np.intp
-        )
+        self.categories = np.array([axis.categories for axis in free], dtype=np.intp)
         self.steps = np.array([axis.step for axis in free])
         self._bottom, self._top = np.array([(a.low, a.high) for a in free]).reshape(-1, 2).T
         self._logs = np.flatnonzero([axis.log for axis in free])
@@ -61,6 +63,20 @@ class Space:
         self.has_choices = bool(self.categories.any())
         self.discrete = self.conditional or self._grids.size > 0 or self.dim == 0
         self._plain = not self.discrete and not self._logs.size and self.dim == len(self.axes)
+        if comparisons := parse_all("rules", rules):
+            self._rules = Rules(comparisons, self.axes, self._order, self._conditions)
+
+    @property
+    def rules(self) -> list[str]:
+        return [] if self._rules is None else list(self._rules.texts)
+
+    def broken(self, x: Array) -> NDArray[np.bool_]:
+        """Shape (rows, rules): where a row breaks a rule by more than rounding."""
+        return np.zeros((len(x), 0), dtype=bool) if self._rules is None else self._rules.broken(x)
+
+    def obeys(self, x: Array) -> NDArray[np.bool_]:
+        """Which rows break no rule. They may lie outside the box."""
+        return ~self.broken(x).any(axis=1)
 
     def uniform(self, n: int, rng: np.random.Generator) -> Array:
         """``n`` points drawn uniformly from the box."""
