@@ -17,9 +17,11 @@ class Relabelling:
         self._space = hive.space
         self.hive = copy.copy(hive)
         self.hive.x, self.hive.best = self._relabelled(hive.x), self._relabelled(hive.best)
-        if hive.space.conditional:
+        if hive.space.conditional or hive.space.rules:
             self.hive.space = copy.copy(hive.space)
             self.hive.space.active = self._active  # type: ignore[method-assign]
+        if hive.space.rules:
+            self.hive.space.uniform = self._uniform  # type: ignore[method-assign]
 
     def restored(self, points: Array) -> Array:
         """Points made in the view, in the true order."""
@@ -31,6 +33,9 @@ class Relabelling:
 
     def _active(self, points: Array) -> np.ndarray:
         return self._space.active(self.restored(points))
+
+    def _uniform(self, n: int, rng: np.random.Generator) -> Array:
+        return self._relabelled(self._space.uniform(n, rng))
 
     def _relabelled(self, points: Array) -> Array:
         points = points.copy()

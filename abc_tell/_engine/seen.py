@@ -10,6 +10,8 @@ from abc_tell._space.axis import LOG_BLUR
 from abc_tell._space.space import Space
 
 _NUDGES = 48
+_DRAWS = 256  # in one round of the search for a row that rules allow but cannot list
+_DRAWS_PER_ROW = 8  # that many for each row here, and all of them known: the space has run out
 
 
 class Seen:
@@ -19,7 +21,8 @@ class Seen:
         self.space = space
         self.counts: Counter[int] = Counter()
         self._blurred = np.flatnonzero([axis.log and not axis.step for axis in space.axes])
-        self._walk_to(space.following(None))
+        self._round = 0  # of the random series; 0 during the walk
+        self._restart()
 
     def novel(self, x: Array) -> Array:
         """The rows that are not here, each once."""
@@ -36,12 +39,13 @@ class Seen:
             self.counts[digest] -= 1
             if not self.counts[digest]:
                 del self.counts[digest]
-        self._walk_to(self.space.following(None))
+        self._restart()
 
     def first_unseen(self) -> Array | None:
         """A row that is not here, or None when the space has run out."""
         while self._next is not None and self._next_key in self.counts:
-            self._walk_to(self.space.following(self._next))
+            following = None if self._round else self.space.following(self._next)
+            self._walk_to(self._drawn() if following is None else following)
         return self._next
 
     def admit(self, points: Array, x: Array, rng: np.random.Generator) -> int:
@@ -85,6 +89,21 @@ class Seen:
                 return points[row], x[row]
         assert self._next is not None
         return space.points(self._next[None], point[None])[0], self._next
+
+    def _drawn(self) -> Array | None:
+        """Past the end of a walk that misses rows: the first unseen of a fixed random series."""
+        space = self.space
+        while not space.walkable and self._round <= 4 + _DRAWS_PER_ROW * len(self.counts) / _DRAWS:
+            self._round = max(self._round, 1)
+            x = space.snap(space.uniform(_DRAWS, np.random.default_rng(self._round)))[1]
+            if len(x := self.novel(x)):
+                return np.asarray(x[0])
+            self._round += 1
+        return None
+
+    def _restart(self) -> None:
+        self._round = 0
+        self._walk_to(self.space.following(None))
 
     def _walk_to(self, x: Array | None) -> None:
         self._next = x

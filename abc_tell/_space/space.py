@@ -65,6 +65,7 @@ class Space:
         self._plain = not self.discrete and not self._logs.size and self.dim == len(self.axes)
         if comparisons := parse_all("rules", rules):
             self._rules = Rules(comparisons, self.axes, self._order, self._conditions)
+            self._plain = False
 
     @property
     def rules(self) -> list[str]:
@@ -76,17 +77,38 @@ class Space:
 
     def obeys(self, x: Array) -> NDArray[np.bool_]:
         """Which rows break no rule. They may lie outside the box."""
-        return ~self.broken(x).any(axis=1)
+        return ~np.any(self.broken(x), axis=1)
+
+    @property
+    def walkable(self) -> bool:
+        """Whether `following` reaches every allowed row. Rules may allow too many to list."""
+        return self._rules is None or self._rules.complete
 
     def uniform(self, n: int, rng: np.random.Generator) -> Array:
-        """``n`` points drawn uniformly from the box."""
-        return self.low + self.width * rng.random((n, self.dim))
+        """``n`` points drawn uniformly from the box, or evenly from the part that rules allow."""
+        points = self.low + self.width * rng.random((n, self.dim))
+        if self._rules is None:
+            return points
+        x = self._rows(points)
+        self._rules.redraw(x, rng)
+        return self._as_points(x.take(self._free, axis=1))
 
     def snap(self, points: Array) -> tuple[Array, Array]:
         """The nearest points that can be evaluated, and their ``x``."""
-        points = np.fmin(np.fmax(points, self._floor), self._ceiling)
         if self._plain:
+            points = np.fmin(np.fmax(points, self._floor), self._ceiling)
             return points, points
+        x = self._rows(points)
+        if self._rules is not None:
+            pull = np.zeros_like(x)
+            aims = np.fmin(np.fmax(points, self.low - self.width), self.high + self.width)
+            pull[:, self._free] = (aims - self._as_points(x[:, self._free])) / self.width
+            self._rules.enforce(x, pull)
+        return self._as_points(x.take(self._free, axis=1)), self._deactivate(x)
+
+    def _rows(self, points: Array) -> Array:
+        """The nearest rows in the box and on the grids, with latent values and without rules."""
+        points = np.fmin(np.fmax(points, self._floor), self._ceiling)
         values, logs, grids = points, self._logs, self._grids
         if logs.size:
             raw = points[:, logs]
@@ -99,20 +121,21 @@ class Space:
             values[:, grids] = np.minimum((origin + k * stride) / scale, self._top[grids])
         x = np.tile(self._lowest, (len(points), 1))
         x[:, self._free] = values
-        return self._as_points(values), self._deactivate(x)
+        return x
 
     def points(self, x: Array, latent: Array) -> Array:
         """The points of valid rows ``x``, with inactive coordinates from the points ``latent``."""
         points = self._as_points(x[:, self._free])
         if self.conditional:
-            points = np.where(np.isnan(points), self.snap(latent)[0], points)
+            hidden = self._as_points(self._rows(latent).take(self._free, axis=1))
+            points = np.where(np.isnan(points), hidden, points)
         return points
 
     def active(self, points: Array) -> NDArray[np.bool_]:
         """Which coordinates of the points have an effect."""
         if not self.conditional:
             return np.ones(points.shape, dtype=bool)
-        return ~np.isnan(self.snap(points)[1][:, self._free])
+        return ~np.isnan(self._deactivate(self._rows(points))[:, self._free])
 
     def cell(self, point: Array) -> Array:
         """About how far the next grid value lies from a point; 0 for continuous coordinates."""
@@ -144,13 +167,18 @@ class Space:
 
     def following(self, x: Array | None) -> Array | None:
         """The row after ``x`` in a walk through the whole space; after None, the first one."""
-        row = self._lowest.copy()
+        row, rules = self._lowest.copy(), self._rules
+        ruled = [] if rules is None else sorted(rules.columns)
         if x is not None:
-            rising = [at for at, c in enumerate(self._order) if x[c] < self.axes[c].high]
-            if not rising:
+            order = [c for c in self._order if rules is None or c not in rules.columns]
+            row[ruled] = x[ruled]
+            if rising := [at for at, c in enumerate(order) if x[c] < self.axes[c].high]:
+                kept, column = order[: rising[-1]], order[rising[-1]]
+                row[kept], row[column] = x[kept], self.axes[column].after(float(x[column]))
+            elif rules is None or not rules.advance(row):
                 return None
-            kept, column = self._order[: rising[-1]], self._order[rising[-1]]
-            row[kept], row[column] = x[kept], self.axes[column].after(float(x[column]))
+        elif rules is not None:
+            rules.restart(row)
         return self._deactivate(row[None])[0]
 
     def _as_points(self, values: Array) -> Array:

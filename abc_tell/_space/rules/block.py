@@ -6,7 +6,7 @@ from numbers import Real
 import numpy as np
 from numpy.typing import NDArray
 
-from abc_tell._common.checks import Array, show
+from abc_tell._common.checks import Array, Indices, show
 from abc_tell._space.axis import Axis
 from abc_tell._space.parameters import LARGEST_BOUND, Choice
 
@@ -61,6 +61,8 @@ class Block:
             for at in [columns.index(parent)]
         ]
         self.conditional = bool(self._conditions)
+        self.children = sorted({child for child, _, _ in self._conditions})
+        self.parents = sorted({parent for _, parent, _ in self._conditions})
 
     def read(self, x: Array) -> Array:
         """The rows in ``x``."""
@@ -93,11 +95,15 @@ class Block:
         """The nearest rows in range and on the grids."""
         rows = np.minimum(np.maximum(rows, self.low), self.high)
         if (grids := self.grids).size:
-            origin, stride, scale = (numbers[grids] for numbers in self._lattice)
-            # Halves go the same way whatever their rounding error, which keeps differences.
-            k = np.floor((rows[:, grids] - self.low[grids]) / self.step[grids] + (0.5 - 1e-6))
-            rows[:, grids] = np.minimum((origin + k * stride) / scale, self.high[grids])
+            rows[..., grids] = self.on_grid(rows[..., grids], grids)
         return rows
+
+    def on_grid(self, entries: Array, columns: Indices | int) -> Array:
+        """The nearest grid values for entries that are in range."""
+        origin, stride, scale = (numbers[columns] for numbers in self._lattice)
+        # Halves go the same way whatever their rounding error, which keeps differences.
+        k = np.floor((entries - self.low[columns]) / self.step[columns] + (0.5 - 1e-6))
+        return np.minimum((origin + k * stride) / scale, self.high[columns])
 
     def to_unit(self, rows: Array) -> Array:
         """Rows in the unit cube, as bees see them: by logarithms where ``log=True``."""
@@ -122,7 +128,8 @@ class Block:
 
 def _numbers(name: str, choice: Choice) -> Array:
     for value in choice.choices:
-        if not (isinstance(value, Real | np.bool_) and abs(value) <= LARGEST_BOUND):
+        numeric = isinstance(value, Real | np.bool_)
+        if not (numeric and abs(value) <= LARGEST_BOUND):
             raise ValueError(
                 f"rules: a rule can name only a Choice of finite numbers, but {name!r} has the "
                 f"choice {show(value)}. To make a parameter depend on it, use when="

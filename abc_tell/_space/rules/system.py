@@ -27,6 +27,10 @@ class System:
         Which links are ``==``, and which ``<``.
     continuous : ndarray of bool
         Which links name a continuous parameter.
+    conditional : ndarray of bool
+        Which links name a parameter that can be inactive.
+    curved : list of int
+        The links that are not linear.
     owner : ndarray of int
         The position of each link's rule in ``rules``.
     """
@@ -40,6 +44,7 @@ class System:
         named = [[name in names for name in block.names] for names in (set(r.names) for r in rules)]
         self.named = np.array(named)[self.owner]
         self.continuous = (self.named & block.movable & (block.step == 0)).any(axis=1)
+        self.conditional = self.named[:, block.children].any(axis=1)
         self._forms = np.zeros((len(self.links), len(block.names) + 1))
         self.curved = []
         for at, link in enumerate(self.links):
@@ -54,7 +59,10 @@ class System:
                 )
             else:
                 self.curved.append(at)
+        self.equal |= self._opposed()
         self._magnitudes = np.abs(self._forms[:, :-1]).T.copy()
+        largest = np.abs(block.values(np.array([block.low, block.high]))).max(axis=0)
+        self.largest_sizes = np.abs(self._forms) @ np.append(largest, 1.0)  # of linear links
 
     def residuals(self, rows: Array) -> tuple[Array, Array]:
         """The smaller side of each link less the larger one, and its size. Both (rows, links).
@@ -83,7 +91,7 @@ class System:
 
     def allows(self, rows: Array, safely: bool = False) -> Mask:
         """Which rows may be handed out."""
-        return (self.met(*self.residuals(rows), safely) | self.idle(rows)).all(axis=1)
+        return np.all(self.met(*self.residuals(rows), safely) | self.idle(rows), axis=1)
 
     def broken(self, rows: Array) -> Mask:
         """Shape (rows, rules), for a user's rows: NaN is inactive, and rounding is forgiven."""
@@ -112,6 +120,13 @@ class System:
             changes = (residuals[:, :m] - residuals[:, m:]) / lengths[:, :, None]
             slopes[:, self.curved] = np.where(np.isfinite(changes), changes, 0.0).swapaxes(1, 2)
         return slopes
+
+    def _opposed(self) -> Mask:
+        """The links that make an equation with another, as in ``1 <= a + b <= 1``."""
+        plain = ~self.strict & ~self.conditional & self._forms[:, :-1].any(axis=1)
+        forms = self._forms / np.abs(self._forms).max(axis=1, keepdims=True)
+        known = {tuple(form) for form in forms[plain].tolist()}
+        return plain & np.array([tuple(form) in known for form in (-forms).tolist()])
 
     def _sides(self, values: Array, links: Sequence[int]) -> tuple[Array, Array]:
         named = dict(zip(self.block.names, values.T, strict=True))

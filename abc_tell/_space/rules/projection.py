@@ -1,0 +1,138 @@
+"""Move rows the shortest way onto the rules, with no regard for grids."""
+
+import numpy as np
+
+from abc_tell._common.checks import Array
+from abc_tell._space.rules.block import Mask
+from abc_tell._space.rules.system import ROUNDING, System
+
+_MARGIN = 100 * ROUNDING  # of a link's size: a row lands this far inside, safe from rounding
+_CURVED_PASSES = 30  # far from a product's limit, a pass gains only a factor of about e
+_LINEAR_PASSES = 3  # the first is exact but for rounding
+_ITERATIONS = 30
+_LEAST_DAMPING = 1e-14  # keeps the matrix regular when links repeat each other
+_FIRST_DAMPING = 0.03  # after a step that failed; the matrix has a diagonal of at most 1
+
+
+def project(system: System, rows: Array, free: Mask, pull: Array | None = None) -> Array:
+    """Rows moved in their ``free`` columns until they obey, or as far as that was possible.
+
+    Each pass solves the rules' linear form. ``pull`` leads from each row to the point that it
+    should stay near, in the unit cube.
+    """
+    block, rows = system.block, rows.copy()
+    linear = not system.curved and not block.has_choices
+    relaxed = bool(block.step[free].any())  # rounding follows, so near is enough
+    idle, todo = system.idle(rows), np.arange(len(rows))
+    residuals, sizes = system.residuals(rows)
+    for _ in range(_LINEAR_PASSES if linear else _CURVED_PASSES):
+        before = rows[todo]
+        rows[todo] = after = _pass(system, before, free, pull, residuals, sizes, idle[todo])
+        if linear and relaxed:
+            break
+        pull, (residuals, sizes) = None, system.residuals(after)
+        again = ~(system.met(residuals, sizes) | idle[todo]).all(axis=1)
+        again &= (np.abs(after - before) > block.step / 8).any(axis=1)
+        todo, residuals, sizes = todo[again], residuals[again], sizes[again]
+        if not todo.size:
+            break
+    return rows
+
+
+def _pass(
+    system: System,
+    rows: Array,
+    free: Mask,
+    pull: Array | None,
+    residuals: Array,
+    sizes: Array,
+    idle: Mask,
+) -> Array:
+    block, slopes, scale = system.block, system.slopes(rows), system.block.scale(rows)
+    normals = slopes * (scale * free)[:, None]
+    lengths = np.sqrt(np.einsum("nkm,nkm->nk", normals, normals))
+    if system.curved:
+        sizes = np.maximum(sizes, _times(np.abs(slopes), np.abs(rows)))
+    margins = _MARGIN * (sizes + lengths * system.strict)
+    excess = residuals + margins * ~system.equal
+    if (stepped := system.strict & ~system.continuous).any():  # on grids, "less" is a step less
+        steps = np.abs(slopes) * block.step
+        excess += np.where(stepped, np.where(steps > 0, steps, np.inf).min(axis=2), 0.0)
+    used = ~idle & (lengths > 0) & np.isfinite(excess + lengths)
+    room = (block.low - rows) / scale * free, (block.high - rows) / scale * free
+    step = _shortest(
+        np.where(used[:, :, None], normals / lengths[:, :, None], 0.0),
+        np.where(used, excess / lengths, 0.0),
+        np.where(used, margins * np.where(system.equal, 0.01, 0.5) / lengths, 1.0),
+        system.equal,
+        room,
+        np.zeros_like(rows) if pull is None else pull * free,
+    )
+    moved = np.minimum(np.maximum(rows + step * scale, block.low), block.high)
+    moved = np.where(step <= room[0], block.low, np.where(step >= room[1], block.high, moved))
+    moved = np.where(free, moved, rows)
+    if system.equal.any() and not block.step[free].any():
+        _polish(system, moved, np.where(used[:, :, None], slopes * free, 0.0))
+    return moved
+
+
+def _shortest(
+    normals: Array,
+    excess: Array,
+    tolerance: Array,
+    equal: Mask,
+    room: tuple[Array, Array],
+    pull: Array,
+) -> Array:
+    """For each row, the step in ``room`` nearest to ``pull`` with ``excess + normals @ step <= 0``.
+
+    SciPy would solve these quadratic programs one by one. Here all rows take damped Newton steps
+    on their duals together, where the bounds are a mere clip.
+    """
+    low, high = room
+    tolerance = tolerance + 2 * _LEAST_DAMPING * np.abs(excess * (equal | (excess > 0))).max(
+        axis=1, keepdims=True
+    )
+    steps = np.minimum(np.maximum(pull, low), high)
+    left = excess + _times(normals, steps)
+    dual = ((steps - pull) ** 2).sum(axis=1) / 2
+    ceiling = (np.maximum(pull - low, high - pull) ** 2).sum(axis=1) / 2  # above it, no solution
+    prices, damping = np.zeros_like(excess), np.full(len(excess), _LEAST_DAMPING)
+    unclipped, identity = pull.copy(), np.eye(len(equal))
+    for _ in range(_ITERATIONS):
+        active = equal | (prices > 0) | (left > tolerance)
+        at = np.flatnonzero((active & (np.abs(left) > tolerance)).any(axis=1) & (dual <= ceiling))
+        if not at.size:
+            break
+        own, active = normals[at], active[at]
+        binding = own * (active[:, :, None] & (unclipped[at] == steps[at])[:, None])
+        matrix = binding @ binding.swapaxes(1, 2) + damping[at, None, None] * identity
+        price = prices[at] + np.linalg.solve(matrix, (left[at] * active)[:, :, None])[:, :, 0]
+        price = np.where(equal, price, np.maximum(price, 0.0))
+        aim = pull[at] - np.einsum("nk,nkm->nm", price, own)
+        step = np.minimum(np.maximum(aim, low[at]), high[at])
+        rest = excess[at] + _times(own, step)
+        value = ((step - pull[at]) ** 2).sum(axis=1) / 2 + (price * rest).sum(axis=1)
+        rose = value >= dual[at] * (1 - _MARGIN)
+        lower = np.maximum(damping[at] / 30, _LEAST_DAMPING)
+        damping[at] = np.where(rose, lower, np.maximum(damping[at] * 10, _FIRST_DAMPING))
+        at = at[rose]
+        prices[at], unclipped[at], steps[at] = price[rose], aim[rose], step[rose]
+        left[at], dual[at] = rest[rose], value[rose]
+    return steps
+
+
+def _polish(system: System, rows: Array, slopes: Array) -> None:
+    """Give the last rounding error of each equation to one entry, so that ``a == b`` is exact."""
+    block, every = system.block, np.arange(len(rows))
+    room = np.minimum(rows - block.low, block.high - rows)
+    for link in np.flatnonzero(system.equal):
+        residuals, sizes = system.residuals(rows)
+        reach = np.abs(slopes[:, link]) * room
+        column, error = reach.argmax(axis=1), residuals[:, link]
+        fits = np.abs(error) < np.minimum(reach[every, column], ROUNDING * 10 * sizes[:, link])
+        rows[every, column] -= np.where(fits, error / slopes[every, link, column], 0.0)
+
+
+def _times(matrices: Array, vectors: Array) -> Array:
+    return np.asarray(np.einsum("nkm,nm->nk", matrices, vectors))

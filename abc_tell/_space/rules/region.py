@@ -1,0 +1,113 @@
+"""The rows that one group of rules allows: the nearest one, a random one, and the next one."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.random import Generator
+
+from abc_tell._common.checks import Array
+from abc_tell._space.rules.listing import hopeless, listing
+from abc_tell._space.rules.pool import Pool
+from abc_tell._space.rules.repair import repair, retreat
+from abc_tell._space.rules.system import System
+
+_POOL = 256
+_STARTS = (_POOL, 16 * _POOL)  # random rows to repair, before the rules count as unsatisfiable
+_MOST_ENTRIES = 2_000_000  # of the arrays of one repair
+_JITTER = 1e-3  # of a grid's step
+
+
+class Region:
+    """The allowed rows of a block. All that it keeps follows from the space and the rules alone.
+
+    Attributes
+    ----------
+    found : ndarray
+        Some allowed rows; none if the search for one has failed.
+    complete : bool
+        Whether they are all there are.
+    """
+
+    def __init__(self, system: System) -> None:
+        self.system, self.block = system, system.block
+        block, rng = self.block, np.random.default_rng(0)
+        m, k = len(block.names), len(system.links)
+        self._chunk = max(_MOST_ENTRIES // ((2 * m + k) * (m + k)), 1)
+        self.found: Array = np.empty((0, m))
+        self.complete = bool(hopeless(system, block.low[None], block.high[None]).any())
+        if not self.complete and ((block.step > 0) | (block.low == block.high)).all():
+            self.found, self.complete = listing(system, rng)
+        for n in () if self.complete else _STARTS:
+            rows = block.from_unit(rng.random((n, m)))
+            breaking = ~system.allows(rows, safely=True)
+            rows[breaking], repaired = self._repaired(rows[breaking], np.zeros_like(rows[breaking]))
+            breaking[breaking] = ~repaired
+            self.found = np.concatenate((rows[~breaking], self.found))
+            if len(self.found):
+                break
+
+    def nearest(self, rows: Array, pull: Array) -> Array:
+        """Allowed rows in place of any. ``pull`` leads to where each was meant to be."""
+        system, block = self.system, self.block
+        at = np.flatnonzero(~system.allows(rows, safely=True))
+        if not at.size:
+            return rows
+        rows, given, pull = rows.copy(), rows[at], pull[at] * ~block.unordered
+        if block.grids.size:
+            pull = pull + self._jitter(block.to_unit(given) + pull)
+        if self.complete:
+            rows[at] = self._pool.nearest(block.to_unit(given) + pull)
+            return rows
+        rows[at], repaired = self._repaired(given, pull)
+        if not repaired.all():
+            at, given = at[~repaired], given[~repaired]
+            anchors = self._pool.nearest(block.to_unit(given))
+            close_call = system.allows(given)[:, None]  # it obeys, and there is no room for more
+            rows[at] = np.where(close_call, given, retreat(system, given, anchors))
+        return rows
+
+    def random(self, rows: Array, rng: Generator) -> Array:
+        """Random rows of the region, in place of random rows of the box that it does not allow."""
+        drawn = self._pool.rows[self._pool.fellows(rows, rng)]
+        if self.complete:
+            return drawn
+        return self.nearest(self._pool.varied(drawn, rng), np.zeros_like(drawn))
+
+    @cached_property
+    def listed(self) -> tuple[Array, dict[bytes, int]]:
+        """The distinct rows found, as columns of ``x``, and the place of each by its bytes."""
+        x = np.where(self.block.inactive(self.found), np.inf, self.block.written(self.found))
+        x = np.unique(x + 0.0, axis=0)
+        places = {row.tobytes(): at for at, row in enumerate(x)}
+        return np.where(np.isinf(x), np.nan, x), places
+
+    def after(self, x: Array) -> Array | None:
+        """The listed row that follows one."""
+        rows, places = self.listed
+        at = places[np.where(np.isnan(x), np.inf, x + 0.0).tobytes()] + 1
+        return rows[at] if at < len(rows) else None
+
+    @cached_property
+    def _pool(self) -> Pool:
+        if self.complete:  # a value of a log grid has the share of the box that rounds to it
+            return Pool(
+                self.system,
+                self.found,
+                np.where(self.block.log, self.block.low / self.found, 1.0).prod(axis=1),
+            )
+        rows = np.resize(self.found, (_POOL, self.found.shape[1]))
+        return Pool(self.system, rows).spread(np.random.default_rng(1))
+
+    def _repaired(self, rows: Array, pull: Array) -> tuple[Array, np.ndarray]:
+        repaired, allowed = np.empty_like(rows), np.empty(len(rows), dtype=bool)
+        for first in range(0, len(rows), self._chunk):
+            part = slice(first, first + self._chunk)
+            repaired[part], allowed[part] = repair(self.system, rows[part], pull[part])
+        return repaired, allowed
+
+    def _jitter(self, unit: Array) -> Array:
+        """Small offsets that depend on all of a point, so that ties favour no parameter."""
+        block = self.block
+        phases = 1e4 * (unit * np.sqrt(np.arange(unit.shape[1]) + 2)).sum(axis=1, keepdims=True)
+        waves = np.sin(phases * np.arange(1, unit.shape[1] + 1))
+        return np.asarray(_JITTER * waves * block.step / block.scale(block.high))
