@@ -1,11 +1,13 @@
 """What a colony hands out."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, overload
 
 import numpy as np
 
+from abc_tell._colony.goal import VALUE
+from abc_tell._colony.transfer import Kept, params_of
 from abc_tell._common.checks import Array, Indices
 from abc_tell._space.space import Space
 
@@ -46,14 +48,22 @@ class Best(Candidate):
     Attributes
     ----------
     value : float
+        The objective. NaN if there are several, which are in ``outputs``.
     feasible : bool
-        Whether every constraint is at most zero.
+        Whether every constraint is met.
     constraints : tuple of float
+        The constraint values that were told as numbers.
+    outputs : dict
+        Each output by name.
     """
 
     value: float
     feasible: bool
     constraints: tuple[float, ...]
+    outputs: dict[str, Any] = field(default_factory=dict)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"outputs": {VALUE: state["value"]}} | state)  # for older pickles
 
 
 class Batch(Sequence[Candidate]):
@@ -63,17 +73,29 @@ class Batch(Sequence[Candidate]):
     ----------
     x : ndarray of shape (len(batch), number of parameters)
     ids : ndarray of shape (len(batch),)
+    params : list of dict
+        The parameters of each candidate, which ``pandas.DataFrame`` takes as they are.
     """
 
-    __slots__ = ("_ids", "_space", "_x", "x")
+    __slots__ = ("_ids", "_kept", "_space", "_x", "x")
 
-    def __init__(self, ids: list[int], x: Array, space: Space) -> None:
-        self._ids, self._x, self._space = ids, x, space
+    def __init__(
+        self, ids: list[int], x: Array, space: Space, kept: dict[int, Kept] | None = None
+    ) -> None:
+        self._ids, self._x, self._space, self._kept = ids, x, space, kept
         self.x = x.copy()
+
+    def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
+        for name, value in {"_kept": None, **state[1]}.items():  # an older pickle lacks that
+            setattr(self, name, value)
 
     @property
     def ids(self) -> Indices:
         return np.array(self._ids, dtype=np.intp)
+
+    @property
+    def params(self) -> list[dict[str, Any]]:
+        return [candidate.params for candidate in self]
 
     def __len__(self) -> int:
         return len(self._ids)
@@ -88,8 +110,10 @@ class Batch(Sequence[Candidate]):
     def __getitem__(self, index: Any) -> "Candidate | Batch":
         if isinstance(index, int | np.integer):
             id, x = self._ids[index], self._x[index]
-            return Candidate(id, self._space.params(x), x.copy())
-        return Batch(self.ids[index].tolist(), self._x[index], self._space)
+            return Candidate(
+                id, params_of(self._space, x, self._kept.get(id) if self._kept else None), x.copy()
+            )
+        return Batch(self.ids[index].tolist(), self._x[index], self._space, self._kept)
 
     def __repr__(self) -> str:
         return f"Batch(ids={np.array2string(self.ids, separator=', ', threshold=10)})"

@@ -1,27 +1,33 @@
 """The ask/tell interface."""
 
+import copy
+import json
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal, Self
 
 import numpy as np
 
-from abc_tell._colony import inputs as _inputs
-from abc_tell._colony import settings as _settings
+from abc_tell._colony import corrections, front, inputs, settings
 from abc_tell._colony.batch import Batch, Best, Candidate
+from abc_tell._colony.goal import Goal
 from abc_tell._colony.history import History
 from abc_tell._colony.ledger import Ledger
-from abc_tell._colony.state import file as _files
-from abc_tell._colony.state import snapshot as _snapshot
+from abc_tell._colony.points import check_rules, read_points
+from abc_tell._colony.results import split_table
+from abc_tell._colony.revise import as_given, revise
+from abc_tell._colony.state import file, migrations, snapshot
 from abc_tell._common.checks import MAX_BATCH, MAX_COORDINATES, flag, real, show, whole
 from abc_tell._engine.hive import Hive
 from abc_tell._engine.recipe import Recipe
-from abc_tell._space import format as _space_format
+from abc_tell._space import format as space_format
 from abc_tell._space.parameters import Parameter
 from abc_tell._space.space import Space, SpaceLike
 
 What = Batch | Candidate | int | Iterable[Batch | Candidate | int]
 Seed = int | np.random.SeedSequence | np.random.Generator | None
+
+_IN_THE_TABLE: Any = object()
 
 
 class Colony:
@@ -33,11 +39,18 @@ class Colony:
     ----------
     space : list of (low, high), or dict of Float, Int and Choice
         At most 10,000 parameters.
+    objectives : dict, optional
+        "minimize" or "maximize" for each of 1 to 6 outputs. Without it there is one, ``value``.
+    constraints : list of str, optional
+        Limits on outputs, such as ``"stress <= 250"``. They are learnt from the results.
+    rules : list of str, optional
+        Limits on parameters, such as ``"bore + 2 * wall <= 90"``. No candidate breaks one.
     variant : str or Recipe
         A key of `VARIANTS`, or a recipe of your own.
     budget : int, optional
         The number of evaluations. The colony also sizes itself by it.
     direction : {"minimize", "maximize"}
+        That of ``value``, if there are no ``objectives``.
     seed : int, SeedSequence or Generator, optional
     noisy : bool
         The same point may give another value. Points may then repeat; see `recommendation`.
@@ -49,18 +62,27 @@ class Colony:
     target : float, optional
         Be done once a feasible value is this good.
     patience : int, optional
-        Be done after this many results in a row without a new best.
+        Be done after this many results in a row without a new best, or a gain of the front.
     history : bool
-        Keep every result. Without it, telling a result twice is an error.
+        Keep every result. Without it, telling a result twice is an error, outputs have no names,
+        and nothing can be corrected or revised.
     **options
         The variant's own options. That of "auto" is ``model``: True or False forces its model on
         or off.
+
+    Attributes
+    ----------
+    notes : dict
+        Any JSON data, which is saved with the colony.
     """
 
     def __init__(
         self,
         space: SpaceLike,
         *,
+        objectives: Mapping[str, str] | None = None,
+        constraints: Sequence[str] | None = None,
+        rules: Sequence[str] | None = None,
         variant: str | Recipe = "auto",
         budget: int | None = None,
         direction: Literal["minimize", "maximize"] = "minimize",
@@ -73,18 +95,16 @@ class Colony:
         history: bool = True,
         **options: Any,
     ) -> None:
-        self._space = Space(space)
-        recipe = _settings.read_recipe(variant)
-        options = _settings.read_options(recipe, sources, limit, options)
-        if direction not in ("minimize", "maximize"):
-            raise ValueError(f"direction must be 'minimize' or 'maximize', got {show(direction)}")
-        self.target, self.patience = target, patience
+        goal = Goal(Space(space, rules), objectives, constraints, direction)
+        recipe = settings.read_recipe(variant)
+        options = settings.read_options(recipe, sources, limit, options)
+        if not flag("history", history) and goal.named:
+            raise ValueError("history must be True, as it holds the named outputs, got False")
         budget = None if budget is None else whole("budget", budget, 1)
-        self._hive = Hive(self._space, options, budget, flag("noisy", noisy))
-        self._engine = _settings.build(recipe, self._hive, _settings.generator(seed))
-        sign = 1.0 if direction == "minimize" else -1.0
-        self._ledger = Ledger(self._engine, sign, flag("history", history))
-        self._largest = min(MAX_BATCH, MAX_COORDINATES // len(self._space.names))
+        hive = Hive(goal.space, options, budget, flag("noisy", noisy), len(goal.objectives))
+        self._adopt(Ledger(settings.build(recipe, hive, self._generator(seed)), goal, history))
+        self.target, self.patience = target, patience
+        self.notes: dict[str, Any] = {}
 
     def ask(self, n: int | None = None) -> Batch:
         """Hand out ``n`` candidates, or the natural batch, such as the rest of a phase.
@@ -117,78 +137,150 @@ class Colony:
         Parameters
         ----------
         what : Batch, Candidate, int, or a list of those
-        values : float or sequence of float
-            None, NaN or an infinity is a failed evaluation.
-        constraints : array-like of shape (n, m), optional
+        values
+            For each candidate a number, or a dict of outputs. A batch also takes a data frame, or
+            an array with a column for each objective. None is a failed evaluation, as is NaN or an
+            infinity in an objective.
+        constraints : array-like of shape (n, m), or dicts, optional
             Feasible means that all are at most zero. Every result that did not fail needs the same
-            number of them. One candidate takes a flat list.
+            ones. One candidate takes a flat list.
         reason : str or list of str, optional
             Why an evaluation failed, for the history.
         """
-        ledger, ids = self._ledger, _inputs.read_ids(what)
+        ledger, ids = self._ledger, inputs.read_ids(what)
         if type(what) is Batch and what._space is not self._space:
-            ledger.check_origin(ids, what._x)
-        numbers = _inputs.read_values(values, len(ids))
-        table = _inputs.read_constraints(constraints, numbers, ledger.width, values)
-        if reason is None:
-            ledger.tell(ids, numbers, table)
-        else:
-            reasons = dict(zip(ids, _inputs.read_reasons(reason, len(ids)), strict=True))
-            ledger.explain({id: reasons[id] for id in ledger.tell(ids, numbers, table)})
+            ledger.check_origin(what)
+        ledger.tell(ids, ledger.reader().read(ids, values, constraints, reason))
 
-    def add(self, points: Any, values: Any, *, constraints: Any = None, reason: Any = None) -> None:
+    def add(
+        self,
+        points: Any,
+        values: Any = _IN_THE_TABLE,
+        *,
+        constraints: Any = None,
+        reason: Any = None,
+        outside: bool = False,
+    ) -> None:
         """Learn from results that were never asked for. They do not use up the budget.
 
-        ``points`` is a dict of parameters, a row of ``x``, or a list or table of either. The other
+        ``points`` is a dict of parameters, a row of ``x``, or a list or table of either. Without
+        ``values``, it is one table of parameters and outputs. With ``outside``, points may lie
+        beyond the space and its rules: they teach the model, but are never the best. The other
         arguments are those of `tell`.
         """
-        x = _inputs.read_points(self._space, points)
-        numbers = _inputs.read_values(values, len(x))
-        table = _inputs.read_constraints(constraints, numbers, self._ledger.width, values)
-        reasons = _inputs.read_reasons(reason, len(x))
+        ledger, outside = self._ledger, flag("outside", outside)
+        if values is _IN_THE_TABLE:
+            points, values, told, reasons = split_table(ledger.goal, points)
+            constraints = told if constraints is None else constraints
+            reason = reasons if reason is None else reason
+        x, kept = read_points(self._space, points, outside)
+        if not outside:
+            check_rules(self._space, x, ". To learn from it all the same, pass outside=True")
+        results = ledger.reader().read(range(len(x)), values, constraints, reason, asked=False)
         if len(x):
-            ids = self._ledger.add(x, numbers, table)
-            self._ledger.explain(dict(zip(ids, reasons, strict=True)))
+            ledger.add(x, kept, results)
+
+    def correct(
+        self, what: What, values: Any, *, constraints: Any = None, reason: Any = None
+    ) -> None:
+        """Replace recorded results, as if these had been told. Each keeps its id and its place.
+
+        The arguments are those of `tell`. Without ``constraints``, the recorded ones stay.
+        """
+        ids = inputs.read_ids(what)
+        self._adopt(corrections.correct(self._ledger, ids, values, constraints, reason))
+
+    def retry(self, what: What) -> None:
+        """Withdraw results, and open their candidates again: they are back in `pending`."""
+        self._adopt(corrections.withdraw(self._ledger, inputs.read_ids(what), reopen=True))
+
+    def discard(self, what: What) -> None:
+        """Withdraw results, which returns their budget."""
+        self._adopt(corrections.withdraw(self._ledger, inputs.read_ids(what), reopen=False))
+
+    def revise(
+        self,
+        space: SpaceLike | None = None,
+        *,
+        objectives: Mapping[str, str] | None = None,
+        constraints: Sequence[str] | None = None,
+        rules: Sequence[str] | None = None,
+        defaults: Mapping[str, Any] | None = None,
+        noisy: bool | None = None,
+    ) -> None:
+        """Change the problem, and keep every result, id and open candidate.
+
+        What is given replaces the old as a whole, and what is None stays. ``defaults`` gives the
+        value that a new parameter, or a new output, has had so far. Results are judged anew, and
+        one outside the new space or rules teaches the model but is never the best. A `target`
+        ends with its objective, and `patience` counts from here.
+        """
+        before = self.objectives if self.named else {None: self.direction}
+        self._adopt(revise(self._ledger, space, objectives, constraints, rules, defaults, noisy))
+        renamed = None in before and [*before.values()] == [*self.objectives.values()]
+        if not renamed and before != self.objectives:
+            self.target = None
 
     def enqueue(self, points: Any) -> None:
         """Hand out these points next. Where points do not repeat, a known one is passed over."""
-        self._engine.wishes.extend(_inputs.read_points(self._space, points))
+        x = read_points(self._space, points)[0]
+        check_rules(self._space, x)
+        self._engine.wishes.extend(x)
 
     def amend(self, what: What, points: Any) -> None:
         """Record that open candidates run at other points than were asked for."""
-        ids, x = self._open(what), _inputs.read_points(self._space, points)
+        ids, (x, kept) = self._open(what), read_points(self._space, points)
         if len(x) != len(ids):
             raise ValueError(f"points must hold {len(ids)}, one for each candidate, got {len(x)}")
         for id, row in zip(ids, x, strict=True):
             self._engine.amend(id, row)
+        self._ledger.place(ids, x, kept)
 
     def cancel(self, what: What) -> None:
         """Give up open candidates, which returns their budget."""
         for id in dict.fromkeys(self._open(what)):
             self._engine.cancel(id)
+            self.history._kept.pop(id, None)
+            self.history._outside.discard(id)
 
     def reseed(self, seed: Seed) -> None:
         """Replace the random generator, so that copies of a colony go separate ways."""
-        self._engine.rng = _settings.generator(seed)
+        self._engine.rng = self._generator(seed)
 
     @property
     def pending(self) -> Batch:
         """The open candidates, oldest first."""
-        ids = list(self._hive.open)
-        return Batch(ids, self._rows(ids), self._space)
+        ids, k = list(self._hive.open), self.history._kept
+        return Batch(ids, self._rows(ids), self._space, {id: k[id] for id in ids if id in k})
 
     @property
     def best(self) -> Best | None:
         """The best result: feasible first, then less violation. None before any valid one."""
+        self._need_one("best", "Read colony.front, or colony.recommendation for one point of it")
         return self._ledger.best()
 
     @property
-    def recommendation(self) -> Best | None:
-        """The point to use: `best`, or with ``noisy=True`` the best once luck is allowed for.
+    def front(self) -> list[Best]:
+        """The feasible results that no other dominates, from the best in the first objective."""
+        return front.front(self._ledger)
 
-        A model of the history then picks among the evaluated points, and ``value`` is its estimate.
+    @property
+    def recommendation(self) -> Best | None:
+        """The point to use: `best`, or with several objectives a balanced point of the `front`.
+
+        With ``noisy=True`` it is the best once luck is allowed for: a model of the history picks
+        among the evaluated points, and ``value`` is its estimate.
         """
-        return self._ledger.trusted() if self.noisy else self._ledger.best()
+        return front.recommendation(self._ledger)
+
+    @property
+    def revisions(self) -> list[dict[str, Any]]:
+        """What was corrected, withdrawn or revised, oldest first.
+
+        Each has ``kind`` (the method's name), ``id`` (None for "revise"), the ``evaluations`` until
+        then, what was ``old`` and what is ``new``, and a ``summary`` in words.
+        """
+        return copy.deepcopy(self._ledger.revisions)
 
     @property
     def evaluations(self) -> int:
@@ -206,13 +298,44 @@ class Colony:
         return dict(self._space.parameters)
 
     @property
+    def objectives(self) -> dict[str, str]:
+        """The direction of each objective. If none were named, that of ``value``."""
+        return dict(self._ledger.goal.objectives)
+
+    @property
+    def constraints(self) -> list[str]:
+        """The limits on outputs."""
+        return self._ledger.goal.constraints
+
+    @property
+    def rules(self) -> list[str]:
+        """The limits on parameters."""
+        return self._space.rules
+
+    @property
+    def named(self) -> bool:
+        """Whether `objectives` or `constraints` were declared."""
+        return self._ledger.goal.named
+
+    @property
+    def outputs(self) -> list[str]:
+        """The names that a result must hold: the objectives, then the constrained outputs."""
+        return list(self._ledger.goal.outputs)
+
+    @property
+    def seed(self) -> int | None:
+        """The seed that was given or drawn. None for a SeedSequence, or if a file lacks it."""
+        return self._seed
+
+    @property
     def variant(self) -> str:
         """The name of the variant."""
-        return self._engine.recipe.name
+        return self._engine.variant.name
 
     @property
     def direction(self) -> str:
         """Either "minimize" or "maximize"."""
+        self._need_one("direction", "Read colony.objectives")
         return "minimize" if self._ledger.sign > 0 else "maximize"
 
     @property
@@ -237,6 +360,8 @@ class Colony:
 
     @target.setter
     def target(self, target: float | None) -> None:
+        if target is not None:
+            self._need_one("target", "Use patience, or constraints on the objectives")
         self._target = None if target is None else real("target", target)
 
     @property
@@ -258,7 +383,7 @@ class Colony:
             return "budget"
         if hive.seen is not None and not hive.open and hive.seen.first_unseen() is None:
             return "exhausted"
-        if self._patience is not None and hive.evaluations - ledger.record_at >= self._patience:
+        if self._patience is not None and front.stalled(ledger) >= self._patience:
             return "patience"
         return None
 
@@ -269,7 +394,7 @@ class Colony:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the whole state as JSON. The file is replaced at once or not at all."""
-        _files.write_state(path, self._state())
+        file.write_state(path, self._state())
 
     @classmethod
     def load(
@@ -289,37 +414,67 @@ class Colony:
         variant : str or Recipe, optional
             Needed for a recipe of your own. It must have the saved name.
         """
-        state = _files.read_state(path)
+        state = file.read_state(path)
         try:
-            return cls._restore(state, _space_format.rebuild(state["space"], space), variant)
+            return cls._restore(state, space_format.rebuild(state["space"], space), variant)
         except (TypeError, ValueError, LookupError) as error:
             raise ValueError(f"cannot load {os.fspath(path)}: {error}") from error
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle through the saved format, which later releases can read."""
-        recipe, state = self._engine.recipe, self._state()
-        space = self.space if self._space.named else _space_format.rebuild(state["space"], None)
-        variant = None if _snapshot.is_published(recipe) else recipe
-        return self._restore, (state, space, variant)
+        recipe = self._engine.variant
+        variant = None if snapshot.is_published(recipe) else recipe
+        return self._restore, (self._state(), as_given(self._space), variant)
 
     def __repr__(self) -> str:
-        best = self.best
+        if self._hive.objectives > 1:
+            found = f"front of {len(self.front)}"
+        else:
+            name = f"{self.outputs[0]} " if self.named else ""
+            found = f"best {name}{(best := self.best) and best.value}"
         return (
             f"<Colony {self.variant!r}: {self.evaluations} told, {len(self._hive.open)} open, "
-            f"budget {self.budget}, best {best and best.value}>"
+            f"budget {self.budget}, {found}>"
         )
 
     def _state(self) -> dict[str, Any]:
-        return _snapshot.take(self._ledger, {"target": self._target, "patience": self._patience})
+        try:
+            notes = json.loads(json.dumps(self.notes, allow_nan=False))
+        except (TypeError, ValueError):
+            raise TypeError(f"notes must hold JSON data, got {show(self.notes)}") from None
+        state = snapshot.take(self._ledger, {"target": self._target, "patience": self._patience})
+        return state | {"seed": self._seed, "notes": notes}
 
     @classmethod
     def _restore(cls, state: Mapping[str, Any], space: Any, variant: Any) -> Self:
-        colony = cls(space, **_snapshot.arguments(state, variant))
-        _snapshot.restore(colony._ledger, state)
+        state = migrations.current(state)
+        colony = cls(space, **snapshot.arguments(state, variant))
+        snapshot.restore(colony._ledger, state)
+        colony._seed, colony.notes = state["seed"], state["notes"]
         return colony
 
+    def _adopt(self, ledger: Ledger) -> None:
+        """Go on with these books. Whoever holds the history sees the new one."""
+        if (old := vars(self).get("_ledger")) and old is not ledger:
+            vars(old.history).update(vars(ledger.history))
+            ledger.history = old.history
+        self._ledger, self._engine, self._hive = ledger, ledger.engine, ledger.engine.hive
+        self._space = ledger.goal.space
+        self._largest = min(MAX_BATCH, MAX_COORDINATES // len(self._space.names))
+
+    def _generator(self, seed: Seed) -> np.random.Generator:
+        start = settings.read_seed(seed)
+        self._seed = start if isinstance(start, int) else None
+        return np.random.Generator(np.random.PCG64(start))
+
+    def _need_one(self, name: str, advice: str) -> None:
+        if self._hive.objectives > 1:
+            raise ValueError(
+                f"{name} needs one objective, got {', '.join(self.objectives)}. {advice}"
+            )
+
     def _open(self, what: What) -> list[int]:
-        ids = _inputs.read_ids(what)
+        ids = inputs.read_ids(what)
         for id in ids:
             if id not in self._hive.open:
                 raise self._ledger.closed(id)

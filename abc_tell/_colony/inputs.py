@@ -1,16 +1,14 @@
-"""Read what users pass to ``tell``, ``add`` and their kin, before anything is changed."""
+"""Read the ids and numbers that users pass to ``tell`` and its kin, before anything is changed."""
 
 import math
-import sys
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Mapping
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from abc_tell._colony.batch import Batch, Candidate
-from abc_tell._common.checks import Array, show, unknown
-from abc_tell._space.space import Space
+from abc_tell._common.checks import Array, show
 
 _ONE_EMPTY_ROW = np.empty((1, 0))
 
@@ -37,7 +35,7 @@ def read_values(values: Any, n: int) -> list[float]:
     """``n`` floats, with NaN for None."""
     if n == 1 and isinstance(values, float):
         return [float(values)]
-    numbers = _numbers("values", values)
+    numbers = read_numbers("values", values)
     if numbers.size != n or (numbers.ndim > 1 and n not in numbers.shape):
         got = f"shape {numbers.shape}" if numbers.ndim > 1 else numbers.size
         raise ValueError(f"values must hold {n}, one for each candidate, got {got}")
@@ -56,7 +54,7 @@ def read_constraints(constraints: Any, values: list[float], width: int | None, g
     if np.isscalar(given) and isinstance(constraints, list | tuple) and math.isfinite(values[0]):
         rows = [math.nan if row is None else row for row in rows]
     if isinstance(rows, list | tuple) and len(rows) == n and any(row is None for row in rows):
-        size = next((_numbers("constraints", row).size for row in rows if row is not None), 0)
+        size = next((read_numbers("constraints", row).size for row in rows if row is not None), 0)
         if any(row is None and math.isfinite(v) for row, v in zip(rows, values, strict=True)):
             if width or size:
                 raise ValueError(
@@ -65,7 +63,7 @@ def read_constraints(constraints: Any, values: list[float], width: int | None, g
                 )
             return np.empty((n, 0))
         rows = [[None] * (size or width or 0) if row is None else np.ravel(row) for row in rows]
-    table = _numbers("constraints", rows)
+    table = read_numbers("constraints", rows)
     if table.ndim < 2 and n and (n == 1 or table.size in (0, n)):
         table = table.reshape(n, table.size // n)
     if not table.size and not any(map(math.isfinite, values)):
@@ -85,63 +83,8 @@ def read_reasons(reason: Any, n: int) -> list[str | None]:
     return reasons
 
 
-def ranks(values: list[float], constraints: Array, sign: float) -> tuple[list[float], list[float]]:
-    """The cost and the violation of each result; both are infinite for a failure."""
-    costs = values if sign > 0 else [-value for value in values]
-    violations = [0.0] * len(values)
-    if constraints.size:
-        with np.errstate(over="ignore"):  # an unknown constraint is as bad as any can be
-            total = np.maximum(constraints, 0).sum(axis=1)
-        violations = np.fmin(total, sys.float_info.max).tolist()
-    if math.isfinite(sum(costs)):
-        return costs, violations
-    return (
-        [cost if math.isfinite(cost) else math.inf for cost in costs],
-        [v if math.isfinite(cost) else math.inf for cost, v in zip(costs, violations, strict=True)],
-    )
-
-
-def read_points(space: Space, points: Any) -> Array:
-    """Checked rows of ``x`` from dicts, rows, candidates or a table, or from one of them."""
-    dim = len(space.names)
-    if hasattr(points, "columns") and hasattr(points, "to_dict") and space.named:
-        points = points.to_dict("records")
-    if isinstance(points, Mapping | Candidate):
-        points = [points]
-    elif isinstance(points, Iterable) and not hasattr(points, "shape"):
-        points = points if isinstance(points, str | Set) else list(points)
-    if isinstance(points, list) and all(isinstance(p, Mapping | Candidate) for p in points):
-        dicts = [p.params if isinstance(p, Candidate) else p for p in points]
-        rows = [_from_params(space, params, f"points[{at}]") for at, params in enumerate(dicts)]
-        return np.array(rows).reshape(len(rows), dim)
-    table = _numbers("points", points)
-    if table.ndim < 2 and (table.size == dim or dim == 1):
-        table = table.reshape(-1, dim)
-    if table.ndim != 2 or table.shape[1] != dim:
-        raise ValueError(f"points must be dicts or have shape (n, {dim}), got {table.shape}")
-    rows = [
-        space.row(lambda axis, c: axis.checked(row[c], f"points[{at}]"))  # noqa: B023
-        for at, row in enumerate(table.tolist())
-    ]
-    return np.array(rows).reshape(len(rows), dim)
-
-
-def _from_params(space: Space, params: Mapping[str, Any], context: str) -> list[float]:
-    for name in params:
-        if name not in space.parameters:
-            raise ValueError(f"{context}: {unknown('parameter', name, space.names)}")
-
-    def number(axis: Any, column: int) -> float:
-        if axis.name in params:
-            return axis.number(params[axis.name], context)
-        if axis.low < axis.high:
-            raise ValueError(f"{context} must have a value for {axis.name!r}, got {show(params)}")
-        return axis.low
-
-    return space.row(number)
-
-
-def _numbers(name: str, given: Any) -> Array:
+def read_numbers(name: str, given: Any) -> Array:
+    """An array of floats, with NaN for None."""
     if type(given) is np.ndarray and given.dtype == np.float64:
         return given
     if hasattr(given, "filled"):  # a masked entry is a failure, not the number under the mask

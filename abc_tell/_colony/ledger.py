@@ -2,13 +2,17 @@
 
 import math
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 
-from abc_tell._colony.batch import Best
+from abc_tell._colony import ranking
+from abc_tell._colony.batch import Batch, Best
+from abc_tell._colony.goal import VALUE, Goal, Outputs
 from abc_tell._colony.history import History
-from abc_tell._colony.inputs import ranks
-from abc_tell._common.checks import Array
+from abc_tell._colony.results import Reader, Results
+from abc_tell._colony.transfer import Kept, inside, params_of
+from abc_tell._common.checks import Array, show
 from abc_tell._engine.engine import ADDED, Engine
 from abc_tell._engine.hive import Flight
 
@@ -16,44 +20,45 @@ from abc_tell._engine.hive import Flight
 class Ledger:
     """Enters checked results, and passes them on to the engine."""
 
-    def __init__(self, engine: Engine, sign: float, remembers: bool) -> None:
-        self.engine, self.sign, self.remembers = engine, sign, remembers
-        self.history = History(engine.hive.space)
+    def __init__(self, engine: Engine, goal: Goal, remembers: bool) -> None:
+        self.engine, self.goal, self.remembers = engine, goal, remembers
+        self.sign = float(goal.signs[0])
+        self.history = History(goal.space, goal)
+        self.revisions: list[dict[str, Any]] = []
         self.width: int | None = None  # the number of constraints, once it is known
+        self.scales = goal.limits  # of the text constraints' margins
         self.record: tuple[int, Array, float, Array] | None = None  # id, x, value, constraints
-        self.record_at = 0  # the evaluations when it came
+        self.record_at = 0  # the evaluations when it came, or when the problem last changed
+        self.revised_after = 0  # the evaluations when the problem last changed
+
+    def reader(self) -> Reader:
+        return Reader(self.goal, self.width, self.history.constraint_names, self.params)
 
     def best(self) -> Best | None:
-        return None if self.record is None else self.describe(*self.record)
+        """The best result of a run with one objective."""
+        if self.record is None:
+            return None
+        id, x, value, constraints = self.record
+        params, feasible = self.goal.space.params(x), bool(self.engine.hive.best_rank[0] == 0)
+        told = self.history._former(id) | self.history._outputs.get(id, {})
+        outputs = told if self.goal.named else {VALUE: value} | told
+        return Best(id, params, x.copy(), value, feasible, tuple(constraints.tolist()), outputs)
 
-    def trusted(self) -> Best | None:
-        """The best feasible result once noise is allowed for, or else just the best."""
-        from abc_tell._model.recommend import trusted  # loads SciPy
+    def params(self, id: int) -> dict[str, Any] | None:
+        """The parameters of an open or a recorded id."""
+        history = self.history
+        if flight := self.engine.hive.open.get(id):
+            return params_of(self.goal.space, flight.x[id - flight.first], history._kept.get(id))
+        return history.params(history._ids.index(id)) if id in history._ids else None
 
-        history, space = self.history, self.engine.hive.space
-        valid = np.flatnonzero(~np.isnan(history.values))
-        x, feasible = history.x[valid], history.feasible[valid]
-        found = trusted(space, x, self.sign * history.values[valid], feasible)
-        if found is None:
-            return self.best()
-        (at, cost), row = found, valid[found[0]]
-        return self.describe(history._ids[row], x[at], self.sign * cost, history.constraints[row])
-
-    def describe(self, id: int, x: Array, value: float, constraints: Array) -> Best:
-        params, feasible = self.engine.hive.space.params(x), bool((constraints <= 0).all())
-        return Best(id, params, x.copy(), value, feasible, tuple(constraints.tolist()))
-
-    def tell(self, ids: list[int], values: list[float], constraints: Array) -> list[int]:
-        """Enter the results that are news, and return their ids. An error changes nothing."""
+    def tell(self, ids: list[int], results: Results) -> None:
+        """Enter the results that are news. An error changes nothing."""
         hive = self.engine.hive
-        if len(ids) == 1 and (flight := hive.open.pop(ids[0], None)):
-            self._enter(flight, ids, values, constraints)
-            return ids
         flights = list(map(hive.open.get, ids))
         if not all(flights) or len(set(ids)) < len(ids):
-            news = self._news(ids, values, constraints)
-            ids, values = [ids[at] for at in news], [values[at] for at in news]
-            flights, constraints = [flights[at] for at in news], constraints[news]
+            news = self._news(ids, results)
+            ids, flights = [ids[at] for at in news], [flights[at] for at in news]
+            results = results.take(news)
         start = 0
         for flight, members in groupby(flights):
             assert flight is not None
@@ -61,88 +66,158 @@ class Ledger:
             lot = ids[start:end]
             for id in lot:
                 del hive.open[id]
-            self._enter(flight, lot, values[start:end], constraints[start:end])
+            self._enter(
+                flight, lot, results if end - start == len(ids) else results.take(range(start, end))
+            )
             start = end
-        return ids
 
-    def add(self, x: Array, values: list[float], constraints: Array) -> list[int]:
-        """Enter results that were never asked for, and return the ids that they got."""
+    def add(self, x: Array, kept: list[Kept], results: Results) -> None:
+        """Enter results that were never asked for."""
         engine = self.engine
         flight = engine.outsiders(ADDED, x)
         engine.next_id += len(x)
         ids = list(range(flight.first, engine.next_id))
+        self.place(ids, x, kept)
         if engine.hive.seen is not None:
             engine.hive.seen.add(x)
-        self._enter(flight, ids, values, constraints)
+        self._enter(flight, ids, results)
         engine.drop_starts()
-        return ids
 
-    def explain(self, reasons: dict[int, str | None]) -> None:
-        if self.remembers:
-            self.history._reasons.update({id: text for id, text in reasons.items() if text})
+    def place(self, ids: list[int], x: Array, kept: list[Kept]) -> None:
+        """Note where these ids run, if a user has chosen that."""
+        history = self.history
+        for id, held, values in zip(ids, inside(self.goal.space, x), kept, strict=True):
+            history._kept.pop(id, None)
+            history._outside.discard(id)
+            if values:
+                history._kept[id] = values
+            if not held:
+                history._outside.add(id)
 
-    def check_origin(self, ids: list[int], x: Array) -> None:
+    def ranked(
+        self, ids: list[int], values: Array, table: Array, margins: Array
+    ) -> tuple[Array, Array]:
+        """The costs, a row each, and the violations of results that are in the history."""
+        if not self.scales.all() and (margins[:, self.scales == 0] > 0).any():
+            self.scales = ranking.scales(self.goal.limits, self.history.margins)
+        outside = np.array([id in self.history._outside for id in ids], dtype=bool)
+        return ranking.rank_table(values * self.goal.signs, table, margins, self.scales, outside)
+
+    def check_origin(self, batch: Batch) -> None:
         """Refuse candidates of another colony, whose ids stand for other points here."""
-        for id, row in zip(ids, x, strict=True):
-            flight = self.engine.hive.open.get(id)
-            if flight and not np.array_equal(flight.x[id - flight.first], row, equal_nan=True):
-                raise ValueError(
-                    f"what must come from this colony, got a batch whose candidate {id} is another "
-                    "point here. Keep its results with add(); if you amended it, tell batch.ids"
-                )
+        for at, id in enumerate(batch._ids):
+            if (flight := self.engine.hive.open.get(id)) is None:
+                continue
+            if not np.array_equal(flight.x[id - flight.first], batch._x[at], equal_nan=True):
+                theirs, ours = batch[at].params, self.params(id) or {}  # it may predate a revision
+                ours = self.history._former(id) | ours
+                shared = theirs.keys() & ours.keys()
+                if not shared or not all(_same(theirs[name], ours[name]) for name in shared):
+                    raise ValueError(
+                        f"what must come from this colony, got a batch whose candidate {id} is "
+                        "another point here. Keep its results with add(); if you amended it, "
+                        "tell batch.ids"
+                    )
 
-    def closed(self, id: int) -> ValueError:
-        """The error for an id that is not open."""
+    def closed(self, id: int, expected: str = "an open candidate") -> ValueError:
+        """The error for an id that is not in the expected state."""
+        problem = f"what must name {expected}, got"
         if not 0 <= id < self.engine.next_id:
-            return ValueError(f"what must name an open candidate, got the unknown id {id}")
+            return ValueError(f"{problem} the unknown id {id}")
+        if id in self.engine.hive.open:
+            return ValueError(f"{problem} {id}, which is open. Use tell() or cancel() for it")
         if id in self.history._ids:
-            return ValueError(f"what must name an open candidate, got {id}, which has its result")
+            return ValueError(f"{problem} {id}, which has its result")
         state = "cancelled" if self.remembers else "told or cancelled"
+        if any(r["kind"] == "discard" and r["id"] == id for r in self.revisions):
+            state = "discarded"
         return ValueError(
-            f"what must name an open candidate, got {id}, which was {state}. "
-            "To keep a result for it all the same, use add()"
+            f"{problem} {id}, which was {state}. To keep a result for it all the same, use add()"
         )
 
-    def _enter(self, flight: Flight, ids: list[int], values: list[float], table: Array) -> None:
-        hive, first = self.engine.hive, flight.first
+    def _enter(self, flight: Flight, ids: list[int], results: Results) -> None:
+        engine, history, goal = self.engine, self.history, self.goal
+        values, table, first = results.values, results.constraints, flight.first
         alone = len(flight.x) == 1
         rows = [0] if alone else [id - first for id in ids]
+        x = flight.x if alone else flight.x.take(rows, axis=0)
         if self.width is None and (table.size or any(map(math.isfinite, values))):
             self.width = table.shape[1]
-        if self.remembers:
-            x = flight.x if alone else flight.x.take(rows, axis=0)
-            self.history._append(ids, flight.role, x, values, table)
-        before, counts = hive.evaluations, flight.role != ADDED
-        costs, violations = ranks(values, table, self.sign)
-        at = self.engine.land(flight, rows, costs, violations, table)
+        if results.constraint_names:
+            history.constraint_names = results.constraint_names
+        if results.reasons and self.remembers:
+            given = zip(ids, results.reasons, strict=True)
+            history._reasons.update({id: text for id, text in given if text})
+        before, counts = engine.hive.evaluations, flight.role != ADDED
+        if results.outputs is None and not history._outside and not history._kept:
+            if self.remembers:
+                history._append(ids, flight.role, x, values, table)
+            at = engine.land(flight, rows, *ranking.ranks(values, table, self.sign), table)
+        else:
+            outputs = results.outputs or [{}] * len(ids)
+            numbers = goal.values(outputs) if goal.named else np.array(values)[:, None]
+            margins = goal.margins(outputs, x)
+            if self.remembers:
+                history._append(ids, flight.role, x, numbers.ravel().tolist(), table)
+                history._annotate(ids, outputs, margins)
+            costs, violations = self.ranked(ids, numbers, table, margins)
+            at = engine.receive(flight, rows, costs, violations, np.hstack((table, margins)))
         if at is not None:
             self.record = ids[at], flight.x[rows[at]], values[at], table[at].copy()
             self.record_at = before + counts * (at + 1)
 
-    def _news(self, ids: list[int], values: list[float], constraints: Array) -> list[int]:
+    def _news(self, ids: list[int], results: Results) -> list[int]:
         """The positions of results that are new. The others must repeat what is known."""
         history = self.history
         news: dict[int, int] = {}
         told = dict(zip(history._ids, range(len(history)), strict=True))
         for at, id in enumerate(ids):
             if id in news:
-                value, row = values[news[id]], constraints[news[id]].tolist()
+                old = self.described(results, news[id])
             elif id in self.engine.hive.open:
                 news[id] = at
                 continue
             elif id in told:
-                value, row = history._result(told[id])
+                old = self.recorded(told[id])
             else:
                 raise self.closed(id)
-            if math.isfinite(value) or math.isfinite(values[at]):
-                old, new = [value, *row], [values[at], *constraints[at].tolist()]
-                if not np.array_equal(old, new, equal_nan=True):
-                    raise ValueError(
-                        f"candidate {id} already has the result {_shown(old)}, got {_shown(new)}. "
-                        "To record a second measurement, use add()"
-                    )
+            new = self.described(results, at)
+            if (self._valid(old) or self._valid(new)) and not self._agree(old, new):
+                raise ValueError(
+                    f"candidate {id} already has the result {_shown(old)}, got {_shown(new)}. "
+                    "To replace it, use correct(); to record a second measurement, use add()"
+                )
         return list(news.values())
 
+    def recorded(self, at: int) -> tuple[Outputs, list[float]]:
+        """The outputs and the constraint values in a row of the history."""
+        history = self.history
+        value = {} if self.goal.named else {VALUE: history._values[at]}
+        outputs = history._outputs.get(history._ids[at], {})
+        return value | outputs, history._row(history._constraints, at)
 
-def _shown(result: list[float]) -> str:
-    return f"{result[0]!r}" + (f" with constraints {result[1:]}" if result[1:] else "")
+    def described(self, results: Results, at: int) -> tuple[Outputs, list[float]]:
+        """The same of a new result."""
+        value = {} if self.goal.named else {VALUE: results.values[at]}
+        outputs = results.outputs[at] if results.outputs else {}
+        return value | outputs, results.constraints[at].tolist()
+
+    def _valid(self, result: tuple[Outputs, list[float]]) -> bool:
+        return bool(np.isfinite(self.goal.values([result[0]])).all())
+
+    def _agree(self, old: tuple[Outputs, list[float]], new: tuple[Outputs, list[float]]) -> bool:
+        """Whether the new result says nothing that the old one does not."""
+        same = all(_same(old[0].get(name), value) for name, value in new[0].items())
+        return same and self._valid(new) and np.array_equal(old[1], new[1], equal_nan=True)
+
+
+def _same(a: Any, b: Any) -> bool:
+    if isinstance(a, np.ndarray) or isinstance(b, np.ndarray):
+        return np.array_equal(a, b)
+    return a is b or bool(a == b) or all(v is None or v != v for v in (a, b))
+
+
+def _shown(result: tuple[Outputs, list[float]]) -> str:
+    outputs, constraints = result
+    text = repr(outputs[VALUE]) if outputs.keys() == {VALUE} else show(outputs)
+    return text + (f" with constraints {constraints}" if constraints else "")

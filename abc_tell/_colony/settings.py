@@ -1,5 +1,6 @@
 """Check a colony's arguments, and set up its engine from them."""
 
+import os
 from collections.abc import Mapping
 from typing import Any
 
@@ -15,7 +16,11 @@ from abc_tell._variants import VARIANTS
 
 FEWEST_SOURCES = 4  # a move may need three partners
 _EVALUATIONS_PER_SOURCE = 20
+_SEED_BYTES = 6  # of a seed that is drawn: few enough for any JSON reader to keep every digit
 _KEYWORDS = [
+    "objectives",
+    "constraints",
+    "rules",
     "variant",
     "budget",
     "direction",
@@ -56,17 +61,23 @@ def read_options(
     }
 
 
-def generator(seed: object) -> np.random.Generator:
-    """A generator of the colony's own. One that is passed in only provides the seed."""
+def read_seed(seed: object) -> int | np.random.SeedSequence:
+    """What the colony's own generator starts from. One that is passed in only provides that."""
+    if seed is None:
+        return int.from_bytes(os.urandom(_SEED_BYTES))
     if isinstance(seed, np.random.Generator):
-        seed = int(seed.integers(2**63))
-    if seed is None or isinstance(seed, np.random.SeedSequence):
-        return np.random.Generator(np.random.PCG64(seed))
-    return np.random.Generator(np.random.PCG64(whole("seed", seed, 0)))
+        return int(seed.integers(2**63))
+    return seed if isinstance(seed, np.random.SeedSequence) else whole("seed", seed, 0)
 
 
-def build(recipe: Recipe, hive: Hive, rng: np.random.Generator) -> Engine:
+def build(variant: Recipe, hive: Hive, rng: np.random.Generator) -> Engine:
     """Size the hive from the recipe, the user's options and the budget."""
+    recipe = variant if hive.objectives == 1 else variant.several
+    if recipe is None:
+        raise ValueError(
+            f"variant {variant.name!r} takes one objective, got {hive.objectives}. Use the default "
+            "variant, or keep one and make the others constraints"
+        )
     space: Space = hive.space
     affordable = max(FEWEST_SOURCES + 1, (hive.budget or 0) // _EVALUATIONS_PER_SOURCE)
     default = min(recipe.sources, affordable) if hive.budget else recipe.sources
@@ -85,4 +96,4 @@ def build(recipe: Recipe, hive: Hive, rng: np.random.Generator) -> Engine:
         recipe.setup(hive)
     if not space.dim:
         hive.quorum = hive.size + 1  # with nothing to move, the start never ends
-    return Engine(recipe, hive, rng)
+    return Engine(variant, recipe, hive, rng)

@@ -1,5 +1,6 @@
 """Python values as strict JSON that gives them back with their exact types."""
 
+import base64
 import math
 from collections.abc import Callable
 from dataclasses import fields
@@ -8,6 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 _EXACT_DTYPES = np.typecodes["AllInteger"] + "?efd"  # their items are Python's bool, int and float
+_LONGEST_LISTED = 64
 _RECORDS: dict[str, Any] = {}
 _Record = TypeVar("_Record")
 
@@ -27,28 +29,46 @@ def record(kind: type[_Record]) -> type[_Record]:
     return kind
 
 
-def encode(value: Any, other: Callable[[Any], Any]) -> Any:
-    """JSON data for ``value``. Whatever has no encoding is passed to ``other``."""
+def encode(value: Any, other: Callable[[Any], Any], pack: bool = False) -> Any:
+    """JSON data for ``value``. Whatever has no encoding is passed to ``other``.
+
+    With ``pack``, a long array is written as its bytes, which is smaller and far quicker.
+    """
     kind = type(value)
     if kind is float and not math.isfinite(value):
         return {"float": repr(value)}
     if value is None or kind in (bool, int, float, str):
         return value
     if kind is list:
-        return [encode(item, other) for item in value]
+        return [encode(item, other, pack) for item in value]
     if kind is tuple:
-        return {"tuple": [encode(item, other) for item in value]}
+        return {"tuple": encode(list(value), other, pack)}
     if kind is dict:
-        return {"dict": [[encode(key, other), encode(item, other)] for key, item in value.items()]}
+        return {"dict": [encode([*pair], other, pack) for pair in value.items()]}
     if kind is np.ndarray and value.dtype.char in _EXACT_DTYPES and value.dtype.isnative:
+        form = {"dtype": value.dtype.name, "shape": list(value.shape)}
+        if pack and value.size > _LONGEST_LISTED:
+            content = value.astype(value.dtype.newbyteorder("<"), copy=False).tobytes()
+            return {"base64": base64.b64encode(content).decode(), **form}
         data = value.ravel().tolist()
         for at in np.flatnonzero(~np.isfinite(value.ravel())):
             data[at] = repr(data[at])
-        return {"array": data, "dtype": value.dtype.name, "shape": list(value.shape)}
+        return {"array": data, **form}
     if _RECORDS.get(kind.__name__) is kind:
-        content = {field.name: encode(getattr(value, field.name), other) for field in fields(kind)}
-        return {"record": kind.__name__, "fields": content}
+        saved = {f.name: encode(getattr(value, f.name), other, pack) for f in fields(kind)}
+        return {"record": kind.__name__, "fields": saved}
     return other(value)
+
+
+def portable(value: Any) -> Any:
+    """A copy that can be saved: what has no encoding becomes a number or its description."""
+
+    def plain(item: Any) -> Any:
+        if isinstance(item, np.generic) and not isinstance(item.item(), np.generic):
+            return encode(item.item(), plain)
+        return getattr(item, "__name__", None) or repr(item)
+
+    return decode(encode(value, plain))
 
 
 def decode(saved: Any) -> Any:
@@ -58,6 +78,10 @@ def decode(saved: Any) -> Any:
         return saved
     if "array" in saved:
         return np.array(saved["array"], dtype=saved["dtype"]).reshape(saved["shape"])
+    if "base64" in saved:
+        stored = np.dtype(saved["dtype"]).newbyteorder("<")
+        flat = np.frombuffer(base64.b64decode(saved["base64"]), stored)
+        return flat.astype(saved["dtype"]).reshape(saved["shape"])
     if "record" in saved:
         declared, content = _RECORDS.get(saved["record"]), saved["fields"]
         if declared is None or content.keys() != {field.name for field in fields(declared)}:

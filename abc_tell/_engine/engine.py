@@ -5,11 +5,14 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
 
 from abc_tell._common.checks import Array, Indices
 from abc_tell._engine.hive import ANY_SOURCE, Flight, Hive
 from abc_tell._engine.recipe import Move, Recipe, Verdict
 from abc_tell._engine.relabel import Relabelling
+from abc_tell._space.parameters import Choice
 
 START, SCOUT, ENQUEUED, ADDED = "start", "scout", "enqueued", "added"
 _ACCEPT, _REJECT = Verdict.ACCEPT, Verdict.REJECT  # looked up for every result
@@ -18,8 +21,9 @@ _ACCEPT, _REJECT = Verdict.ACCEPT, Verdict.REJECT  # looked up for every result
 class Engine:
     """Runs a recipe on a hive. It never waits: bees leave the sources as they are now."""
 
-    def __init__(self, recipe: Recipe, hive: Hive, rng: np.random.Generator) -> None:
-        self.recipe, self.hive, self.rng = recipe, hive, rng
+    def __init__(self, variant: Recipe, recipe: Recipe, hive: Hive, rng: Generator) -> None:
+        self.variant, self.recipe = variant, recipe  # as it was chosen, and as it runs
+        self.hive, self.rng = hive, rng
         self._relabels = recipe.relabel and hive.space.has_choices
         self._turns = range(2 * len(recipe.phases) + 3)  # enough to have tried every phase
         self.next_id = 0
@@ -43,11 +47,20 @@ class Engine:
             hive.open[id] = flight
         return flight
 
-    def outsiders(self, role: str, x: Array) -> Flight:
-        """A flight of rows that no bee has found."""
-        nowhere = [ANY_SOURCE] * len(x)
-        points = self.hive.space.points(x, self.hive.space.uniform(len(x), self.rng))
-        return Flight(self.next_id, role, points, x, nowhere, nowhere)
+    def outsiders(self, role: str, x: Array, first: int | None = None) -> Flight:
+        """A flight of rows that no bee has found. They may lie outside the space."""
+        space, nowhere = self.hive.space, [ANY_SOURCE] * len(x)
+        latent = space.uniform(len(x), self.rng)
+        with np.errstate(all="ignore"):
+            points = np.where(self.placeable(x)[:, None], space.points(x, latent), latent)
+        return Flight(self.next_id if first is None else first, role, points, x, nowhere, nowhere)
+
+    def placeable(self, x: Array) -> NDArray[np.bool_]:
+        """Which rows have a point: none with a negative's logarithm, or no place in an order."""
+        axes = self.hive.space.axes
+        ranked = [isinstance(axis.parameter, Choice) and axis.parameter.ordered for axis in axes]
+        logs = [axis.log for axis in axes]
+        return np.logical_not((np.isinf(x) | ((x < 0) & ranked) | ((x <= 0) & logs)).any(axis=1))
 
     def cancel(self, id: int) -> None:
         flight = self.hive.open.pop(id)
@@ -68,15 +81,45 @@ class Engine:
         if len(self.hive) >= self.hive.quorum:
             self.queue = [bee for bee in self.queue if bee[0] != ANY_SOURCE]
 
+    def receive(
+        self, flight: Flight, rows: list[int], costs: Array, violations: Array, constraints: Array
+    ) -> int | None:
+        """`land` for results with a row of costs each, which may lie outside the space."""
+        record = None
+        if self.hive.objectives == 1:
+            record = self.land(flight, rows, costs[:, 0].tolist(), violations.tolist(), None)
+        elif flight.role != ADDED:
+            self.hive.evaluations += len(rows)
+        lessons = flight.points[rows], costs, violations, constraints
+        if np.isinf(violations).any():
+            placed = self.placeable(flight.x[rows])
+            lessons = (
+                flight.points[rows][placed],
+                costs[placed],
+                violations[placed],
+                constraints[placed],
+            )
+        self.teach(*lessons)
+        return record
+
+    def teach(self, points: Array, costs: Array, violations: Array, constraints: Array) -> None:
+        """Show results to the recipe."""
+        if self.recipe.observe and len(points):
+            cost = costs if self.hive.objectives > 1 else costs[:, 0]
+            self.recipe.observe(self.hive, points, cost, violations, constraints)
+
     def land(
         self,
         flight: Flight,
         rows: Sequence[int],
         costs: list[float],
         violations: list[float],
-        constraints: Array,
+        constraints: Array | None,
     ) -> int | None:
-        """Judge results in order. Returns the position of the last that was the best ever."""
+        """Judge results in order. Returns the position of the last that was the best ever.
+
+        The recipe observes them, unless ``constraints`` is None.
+        """
         hive, recipe, rng, points = self.hive, self.recipe, self.rng, flight.points
         accept, scouting, record = recipe.accept, flight.role == SCOUT, None
         phase = recipe.phases[flight.phase] if flight.phase >= 0 else None
@@ -84,11 +127,11 @@ class Engine:
         for at, row in enumerate(rows):
             hive.evaluations += counts
             rank = violation, cost = violations[at], costs[at]
-            if rank < hive.best_rank:
+            if rank < hive.best_rank and violation < math.inf:
                 hive.best_rank, hive.best, record = rank, points[row], at
             slot: int | None = flight.slots[row]
             if slot == ANY_SOURCE or scouting:
-                if cost < math.inf:
+                if violation < math.inf:
                     self._house(flight, row, cost, violation)
                     occupants = hive.occupant
                 continue
@@ -99,7 +142,7 @@ class Engine:
                 continue  # its source is gone, and the successor owes it nothing
             source = hive.violation.item(slot), hive.cost.item(slot)
             better = rank < source
-            verdict = accept(hive, better, rank == source, rng) if cost < math.inf else _REJECT
+            verdict = accept(hive, better, rank == source, rng) if violation < math.inf else _REJECT
             if verdict is not _REJECT:
                 if better and recipe.reward:
                     note = None if flight.notes is None else flight.notes[row]
@@ -114,14 +157,14 @@ class Engine:
                 hive.failures[slot] = hive.failures.item(slot) + 1
                 if phase and phase.retry and rng.random() < hive.options["retry"]:
                     self.follow[flight.phase].append(occupant)
-        if recipe.observe:
+        if recipe.observe and constraints is not None:
             recipe.observe(hive, points[rows], np.array(costs), np.array(violations), constraints)
         return record
 
     def _house(self, flight: Flight, row: int, cost: float, violation: float) -> None:
         """Find a slot for a result that is no improvement of a source, but a new one."""
         hive, id, point = self.hive, flight.first + row, flight.points[row]
-        if flight.role != SCOUT:
+        if flight.role != SCOUT or flight.slots[row] == ANY_SOURCE:
             hive.settle(id, point, cost, violation, twins=flight.role == START and hive.noisy)
         elif (slot := hive.slot_of(flight.occupants[row])) is not None:
             hive.occupy(slot, id, point, cost, violation)

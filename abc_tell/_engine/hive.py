@@ -64,13 +64,21 @@ class Hive:
         The failures after which a source is abandoned.
     budget : int or None
     evaluations : int
+    objectives : int
+        How many there are.
     memory : dict
         Where parts keep numbers, arrays and lists of them. It is saved with the colony.
     """
 
     def __init__(
-        self, space: Space, options: Mapping[str, Any], budget: int | None, noisy: bool
+        self,
+        space: Space,
+        options: Mapping[str, Any],
+        budget: int | None,
+        noisy: bool,
+        objectives: int = 1,
     ) -> None:
+        self.objectives = objectives
         self.space, self.options, self.budget, self.noisy = space, options, budget, noisy
         self.size = 0  # how many sources there is room for
         self.quorum = 0  # how many it takes to end the start
@@ -78,6 +86,7 @@ class Hive:
         self.batch = 0  # the largest natural batch
         self.started = False
         self.evaluations = 0
+        self.revised_at = 0  # how many results were in when the space last changed
         self.x: Array = np.empty((0, space.dim))
         self.cost: Array = np.empty(0)
         self.violation: Array = np.empty(0)

@@ -98,7 +98,8 @@ class Recipe:
         ``setup(hive)``, when the colony is made.
     observe : callable, optional
         ``observe(hive, points, cost, violation, constraints)``, for all results that arrive.
-        A failure has infinite cost and violation.
+        A failure has infinite cost and violation, and a result outside the space an infinite
+        violation alone. After a correction or a revision, a new hive observes all results at once.
     reward : callable, optional
         ``reward(hive, slot, note, cost, violation)``, just before a better find takes a slot.
     review : callable, optional
@@ -108,6 +109,9 @@ class Recipe:
     relabel : bool
         Show the parts each Choice in a new random order at every call, so that arithmetic on
         positions favours no neighbours. Switch it off for parts that know about choices.
+    several : Recipe, optional
+        The recipe that runs in its place if there are several objectives. Its ``observe`` gets a
+        row of costs for each result, and chooses the sources: the engine judges nothing.
     """
 
     name: str
@@ -126,6 +130,7 @@ class Recipe:
     review: Callable[[Hive, Generator], None] | None = None
     distinct: bool = False
     relabel: bool = True
+    several: "Recipe | None" = None
 
     def __post_init__(self) -> None:
         phases = self.phases

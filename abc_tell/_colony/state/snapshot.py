@@ -1,27 +1,31 @@
 """A colony's state as JSON data, and back."""
 
+import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import fields
-from itertools import groupby
 from typing import Any
 
 import numpy as np
 
+from abc_tell._colony.history import Records
 from abc_tell._colony.ledger import Ledger
+from abc_tell._colony.ranking import scales
+from abc_tell._colony.rebuild import lessons_of
 from abc_tell._colony.settings import read_recipe
+from abc_tell._colony.state.file import FORMAT
 from abc_tell._common.checks import show
-from abc_tell._common.codec import decode, encode
+from abc_tell._common.codec import OutdatedError, decode, encode, portable
 from abc_tell._engine.hive import COLUMNS, Flight
 from abc_tell._engine.recipe import Recipe
-from abc_tell._space import format as _space_format
+from abc_tell._space import format as space_format
 from abc_tell._variants import VARIANTS
 
 # The attributes that change as a colony runs. Their names are part of the format.
 _SIZES = ("size", "quorum", "limit", "batch")
-_HIVE = (*COLUMNS, *_SIZES, "started", "evaluations", "best", "best_rank", "memory", "state")
+_HIVE = (*COLUMNS, *_SIZES, "started", "evaluations", "revised_at", "best", "best_rank", "memory")
 _ENGINE = ("next_id", "wishes", "queue", "phase", "plan", "follow")
-_LEDGER = ("width", "record", "record_at")
+_LEDGER = ("width", "record", "record_at", "revised_after", "revisions")
 
 
 def is_published(recipe: Recipe) -> bool:
@@ -30,84 +34,144 @@ def is_published(recipe: Recipe) -> bool:
 
 
 def take(ledger: Ledger, stops: Mapping[str, Any]) -> dict[str, Any]:
-    engine, hive, history = ledger.engine, ledger.engine.hive, ledger.history
+    engine, hive, goal = ledger.engine, ledger.engine.hive, ledger.goal
     settings = {
-        "variant": engine.recipe.name,
+        "variant": engine.variant.name,
         "budget": hive.budget,
-        "direction": "minimize" if ledger.sign > 0 else "maximize",
+        "direction": "minimize" if goal.named else goal.objectives["value"],
+        "objectives": [*map(list, goal.objectives.items())] if goal.named else None,
+        "constraints": goal.constraints,
+        "rules": goal.space.rules,
         "noisy": hive.noisy,
         "history": ledger.remembers,
     }
     bees = [flight.alone(id) for id, flight in hive.open.items()]
     random = engine.rng.bit_generator.state
+    seen = sorted(hive.seen.counts.elements()) if hive.seen is not None else []
     return {
-        "space": _space_format.describe(hive.space),
+        "format": FORMAT,
+        "space": space_format.describe(hive.space),
         "settings": {**settings, **stops, **hive.options},
-        "own_recipe": not is_published(engine.recipe),
+        "own_recipe": not is_published(engine.variant),
         "generator": {**random, "state": {key: str(n) for key, n in random["state"].items()}},
         "hive": _attributes(hive, _HIVE),
+        "search": _encode(hive.state),
         "engine": _attributes(engine, _ENGINE),
         "ledger": _attributes(ledger, _LEDGER),
         "open": [_attributes(bee, [field.name for field in fields(bee)]) for bee in bees],
-        "seen": []
-        if hive.seen is None
-        else [f"{k:x}" for k in sorted(hive.seen.counts.elements())],
-        "history": {
-            "ids": history._ids.tolist(),
-            "roles": list(history._roles),
-            "x": _encode(history.x),
-            "values": _encode(np.array(history._values)),
-            "constraints": _encode(history.constraints),
-            "reasons": {str(id): text for id, text in history._reasons.items()},
-        },
+        "seen": _encode(np.array(seen, dtype=np.uint64)),
+        "history": _written(ledger),
     }
 
 
 def arguments(state: Mapping[str, Any], variant: object) -> dict[str, Any]:
     """The keywords that the saved colony was made with."""
-    name = state["settings"]["variant"]
+    settings = state["settings"]
+    name, objectives = settings["variant"], settings["objectives"] and dict(settings["objectives"])
     if variant is None and state["own_recipe"]:
         raise ValueError(
             f"it runs your own recipe {name!r}. Pass that again: Colony.load(path, variant=recipe)"
         )
     recipe = read_recipe(name if variant is None else variant)
-    if recipe.name != name or len(recipe.phases) != len(state["engine"]["follow"]):
+    running = recipe.several if objectives and len(objectives) > 1 and recipe.several else recipe
+    if recipe.name != name or len(running.phases) != len(state["engine"]["follow"]):
         raise ValueError(
             f"variant must be the saved {name!r}, with its phases, got {recipe.name!r}"
         )
-    return {**state["settings"], "variant": recipe}
+    return {**settings, "variant": recipe, "objectives": objectives}
 
 
 def restore(ledger: Ledger, state: Mapping[str, Any]) -> None:
     """Put the state into a new colony that was made with `arguments`."""
-    engine, hive, history = ledger.engine, ledger.engine.hive, ledger.history
+    engine, hive = ledger.engine, ledger.engine.hive
     random = state["generator"]
     numbers = {key: int(text) for key, text in random["state"].items()}
     engine.rng.bit_generator.state = {**random, "state": numbers}
     owners = ((hive, "hive", _HIVE), (engine, "engine", _ENGINE), (ledger, "ledger", _LEDGER))
     for owner, section, names in owners:
         for name in names:
-            if name in state[section]:
-                setattr(owner, name, decode(state[section][name]))
+            setattr(owner, name, decode(state[section][name]))
     for saved in state["open"]:
         bee = Flight(**{name: decode(value) for name, value in saved.items()})
         hive.open[bee.first] = bee
     if hive.seen is not None:
-        hive.seen.counts = Counter(int(digest, 16) for digest in state["seen"])
-    saved, start = state["history"], 0
-    x, values, constraints = (decode(saved[name]) for name in ("x", "values", "constraints"))
-    for role, members in groupby(saved["roles"]):
-        lot = slice(start, start := start + len(list(members)))
-        history._append(saved["ids"][lot], role, x[lot], values[lot].tolist(), constraints[lot])
-    history._reasons = {int(id): text for id, text in saved["reasons"].items()}
+        hive.seen.counts = Counter(decode(state["seen"]).tolist())
+    ledger.history._fill(_read(state["history"]), ledger.goal)
+    ledger.scales = scales(ledger.goal.limits, ledger.history.margins)
+    _restore_search(ledger, state)
 
 
-def _attributes(owner: object, names: Any) -> dict[str, Any]:
+def _restore_search(ledger: Ledger, state: Mapping[str, Any]) -> None:
+    """The variant's record. If it is declared otherwise now, a fresh one learns the results."""
+    engine, hive = ledger.engine, ledger.engine.hive
+    try:
+        saved = decode(state["search"])
+    except OutdatedError:
+        saved = None
+    if saved is not None or hive.state is None:
+        hive.state = saved
+        return
+    if is_published(engine.variant):
+        hive.memory = {}
+    if ledger.remembers:
+        engine.teach(*lessons_of(ledger)[1])
+    elif "lessons" in state:
+        points, cost, violation, constraints = decode(state["lessons"])
+        engine.teach(points, cost[:, None], violation, constraints)
+
+
+def _written(ledger: Ledger) -> dict[str, Any]:
+    records = ledger.history._records()
+    return {
+        "ids": records.ids,
+        "roles": records.roles,
+        "x": _encode(records.x),
+        "values": _encode(records.values),
+        "constraints": _encode(records.constraints),
+        "constraint_names": records.constraint_names,
+        "reasons": {str(id): text for id, text in records.reasons.items()},
+        "output_names": ledger.history.output_names,
+        "outputs": {
+            str(id): {
+                name: _encode(value) if type(value) is float and not math.isfinite(value) else value
+                for name, value in outputs.items()
+            }
+            for id, outputs in records.outputs.items()
+        },
+        "kept": {str(id): _encode(portable(values)) for id, values in records.kept.items()},
+        "outside": sorted(records.outside),
+    }
+
+
+def _read(saved: Mapping[str, Any]) -> Records:
+    order = {name: at for at, name in enumerate(saved["output_names"])}  # JSON keys are sorted
+    outputs = {
+        int(id): {
+            name: decode(value) if type(value := told[name]) is dict else value
+            for name in sorted(told, key=order.__getitem__)
+        }
+        for id, told in saved["outputs"].items()
+    }
+    return Records(
+        list(saved["ids"]),
+        list(saved["roles"]),
+        decode(saved["x"]),
+        decode(saved["values"]),
+        decode(saved["constraints"]),
+        {int(id): text for id, text in saved["reasons"].items()},
+        outputs,
+        {int(id): decode(values) for id, values in saved["kept"].items()},
+        set(saved["outside"]),
+        list(saved["constraint_names"]),
+    )
+
+
+def _attributes(owner: object, names: Iterable[str]) -> dict[str, Any]:
     return {name: _encode(getattr(owner, name)) for name in names}
 
 
 def _encode(value: Any) -> Any:
-    return encode(value, _scalar)
+    return encode(value, _scalar, pack=True)
 
 
 def _scalar(value: Any) -> Any:

@@ -1,0 +1,70 @@
+"""Tables and rows that carry names, whichever library they come from. None is imported."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from abc_tell._common.checks import show
+
+_HISTORY = {"id", "status", "feasible", "role"}
+
+
+def is_table(given: Any) -> bool:
+    """Whether it is a data frame or a structured array."""
+    if isinstance(given, np.ndarray):
+        return given.dtype.names is not None
+    return hasattr(given, "columns") and hasattr(given, "to_dict")
+
+
+def has_keys(given: Any) -> bool:
+    """Whether it is a dict or a list of dicts, which cannot be read by position."""
+    items = given if isinstance(given, list | tuple) else [given]
+    return any(isinstance(item, Mapping) for item in items)
+
+
+def is_history(row: Mapping[str, Any]) -> bool:
+    """Whether the row is one of a colony's history."""
+    return row.keys() >= _HISTORY
+
+
+def is_blank(value: Any) -> bool:
+    """Whether it is one of the things that stand for an empty cell."""
+    if isinstance(value, float | np.floating):
+        return bool(value != value)
+    return value is None or type(value).__name__ in ("NAType", "NaTType", "MaskedConstant")
+
+
+def named_row(given: Any) -> Mapping[str, Any] | None:
+    """A dict, a series with names for labels, a named tuple or a record, as a mapping."""
+    if isinstance(given, Mapping):
+        return given
+    if isinstance(given, tuple) and hasattr(given, "_fields"):
+        pairs = zip(given._fields, given, strict=True)
+        return {name: value for name, value in pairs if name != "Index"}  # as itertuples adds
+    if isinstance(given, np.void) and given.dtype.names:
+        return dict(zip(given.dtype.names, given.tolist(), strict=True))
+    if hasattr(given, "to_dict") and hasattr(given, "index") and not is_table(given):
+        labels = list(given.index)
+        if labels and all(isinstance(label, str) for label in labels):
+            return given.to_dict() if len(set(labels)) == len(labels) else None
+    return None
+
+
+def named_rows(given: Any) -> list[Mapping[str, Any]] | None:
+    """The rows of a table, of a list of named rows, or of one. None if they have no names."""
+    if is_table(given):
+        if isinstance(given, np.ndarray):
+            return named_rows(list(np.atleast_1d(given))) or []
+        twice = [name for name, count in Counter(given.columns).items() if count > 1]
+        if twice:
+            raise ValueError(f"a table must have distinct columns, got {show(twice[0])} twice")
+        return given.to_dicts() if hasattr(given, "to_dicts") else given.to_dict("records")
+    if (row := named_row(given)) is not None:
+        return [row]
+    if isinstance(given, Sequence) and not isinstance(given, str | bytes) and len(given):
+        rows = [named_row(item) for item in given]
+        named = [row for row in rows if row is not None]
+        return named if len(named) == len(rows) else None
+    return None

@@ -1,0 +1,100 @@
+"""The results are the truth, and the rest is derived: a colony made anew from its records."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from abc_tell._colony import settings
+from abc_tell._colony.goal import Goal
+from abc_tell._colony.history import Records
+from abc_tell._colony.ledger import Ledger
+from abc_tell._common.checks import Array
+from abc_tell._engine import replay
+from abc_tell._engine.engine import ADDED
+from abc_tell._engine.hive import ANY_SOURCE, Hive
+
+
+@dataclass
+class Draft:
+    """A copy of all that is not derived. A change edits it, and `commit` derives the rest.
+
+    Attributes
+    ----------
+    open : dict
+        The role and the row of each open candidate.
+    wishes, scouts : ndarray
+        The rows that are enqueued, and those that scouts are about to fly to.
+    """
+
+    goal: Goal
+    noisy: bool
+    records: Records
+    open: dict[int, tuple[str, Array]]
+    wishes: Array
+    scouts: Array
+    revised_at: int
+    revised_after: int
+
+    @classmethod
+    def of(cls, ledger: Ledger, action: str) -> Self:
+        if not ledger.remembers:
+            raise ValueError(f"{action} needs the results, got a colony with history=False")
+        engine, hive, space = ledger.engine, ledger.engine.hive, ledger.goal.space
+        scouts = [point for slot, _, point in engine.queue if slot != ANY_SOURCE]
+        return cls(
+            ledger.goal,
+            hive.noisy,
+            ledger.history._records(),
+            {id: (f.role, f.x[id - f.first]) for id, f in hive.open.items()},
+            np.array(engine.wishes).reshape(len(engine.wishes), len(space.names)),
+            space.snap(np.array(scouts).reshape(len(scouts), space.dim))[1],
+            hive.revised_at,
+            ledger.revised_after,
+        )
+
+    @property
+    def evaluations(self) -> int:
+        return len(self.records.roles) - self.records.roles.count(ADDED)
+
+    def commit(self, old: Ledger) -> Ledger:
+        """A new ledger and engine, which depend on nothing of the old but its settings and ids."""
+        goal, records, was = self.goal, self.records, old.engine
+        hive = Hive(goal.space, was.hive.options, was.hive.budget, self.noisy, len(goal.objectives))
+        hive.evaluations = self.evaluations
+        hive.revised_at = min(self.revised_at, len(records.ids))
+        engine = settings.build(was.variant, hive, was.rng)
+        engine.next_id, engine.wishes = was.next_id, list(self.wishes)
+        ledger = Ledger(engine, goal, remembers=True)
+        ledger.revisions = list(old.revisions)
+        ledger.history._fill(records, goal)
+        ledger.record_at = ledger.revised_after = min(self.revised_after, hive.evaluations)
+        if records.constraints.size or np.isfinite(ledger.history.values).any():
+            ledger.width = records.constraints.shape[1]
+        for id, (role, x) in sorted(self.open.items()):
+            hive.open[id] = engine.outsiders(role, x[None], id)
+        if hive.seen is not None:
+            hive.seen.add(np.vstack([records.x, *(x for _, x in self.open.values())]))
+        rows, lessons = lessons_of(ledger)
+        if (best := replay.settle(engine, [records.ids[at] for at in rows], lessons)) is not None:
+            at, counted = rows[best], records.roles[: rows[best] + 1]
+            value = ledger.history._values[at]
+            ledger.record = records.ids[at], records.x[at], value, records.constraints[at]
+            ledger.record_at = max(ledger.record_at, len(counted) - counted.count(ADDED))
+        engine.teach(*lessons)
+        replay.send_scouts(engine, self.scouts)
+        return ledger
+
+
+def lessons_of(ledger: Ledger) -> tuple[list[int], replay.Lessons]:
+    """The rows of the history that a search can learn from, and what it learns."""
+    history, ids = ledger.history, ledger.history._ids.tolist()
+    table, margins = history.constraints, history.margins
+    costs, violations = ledger.ranked(ids, history._table(), table, margins)
+    measured = ledger.engine.placeable(history.x)
+    for at in np.flatnonzero(np.isinf(costs[:, 0])).tolist():
+        measured[at] &= not history._unmeasured(at)
+    rows = np.flatnonzero(measured)
+    points = ledger.engine.outsiders(ADDED, history.x[rows]).points
+    constraints = np.hstack((table, margins))[rows]
+    return rows.tolist(), replay.Lessons(points, costs[rows], violations[rows], constraints)
