@@ -54,6 +54,15 @@ ABC_SA = replace(
     options=PULL
     | {"explore": Option(0.2, 0, 1), "exploit": Option(0.2, 0, 1), "worse": Option(0.1, 0, 1)},
 )
+IABC = replace(
+    ABC,
+    name="iabc",
+    phases=_cycle(parts.around_best_or_random, parts.around_best_or_random),
+    start=parts.chaotic_start,
+    sources=40,
+    limit=short_limit,
+    options={"explore": Option(0.75, 0, 1)},
+)
 DFSABC = replace(
     ABC,
     name="dfsabc",
@@ -85,6 +94,12 @@ EABC_BB = replace(
     review=parts.adapt_crossover,
     options=CROSSOVER | ELITE,
 )
+BCABC = replace(
+    EABC_BB,
+    name="bcabc",
+    phases=_cycle(parts.around_fitter, parts.partner_bare_bones),
+    options=CROSSOVER,
+)
 MGABC = replace(
     ABC_BB,
     name="mgabc",
@@ -92,8 +107,15 @@ MGABC = replace(
     options=PULL | {"explore": Option(0.3, 0, 1)},
 )
 DIRECTED = [
-    replace(base, name=f"{base.name}-ds", scout=parts.directed_scout, limit=DIRECTED_LIMIT)
+    replace(
+        base,
+        name=f"{base.name}-ds",
+        scout=parts.directed_scout,
+        limit=DIRECTED_LIMIT,
+        options={**base.options, "one_draw": Option(False)},
+    )
     for base in (ABC, GABC, DFSABC, TLABC)
 ]
 
-PUBLISHED = (ABC, GABC, MGABC, MABC, ABC_SA, DFSABC, TLABC, ABC_BB, GBABC, EABC_BB, *DIRECTED)
+_BARE_BONES = (ABC_BB, GBABC, EABC_BB, BCABC)
+PUBLISHED = (ABC, GABC, MGABC, MABC, IABC, ABC_SA, DFSABC, TLABC, *_BARE_BONES, *DIRECTED)

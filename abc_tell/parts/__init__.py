@@ -6,18 +6,21 @@ from abc_tell.parts._acceptance import annealed, greedy, strict
 from abc_tell.parts._coordinate import Coordinate, one_coordinate
 from abc_tell.parts._moves import (
     around_best,
+    around_best_or_random,
     around_elite,
     between_elite_and_best,
     gbest_guided,
     multisearch,
     neighbour,
     neighbour_or_best,
+    partner_bare_bones,
 )
 from abc_tell.parts._scouts import directed_scout, opposite_scout, uniform_scout
 from abc_tell.parts._selection import each_source, random_elites, random_sources, roulette
 from abc_tell.parts._starts import chaotic_start, uniform_start
 from abc_tell.parts._vector_moves import (
     adapt_crossover,
+    around_fitter,
     bare_bones,
     learner,
     remember_crossover,
@@ -35,7 +38,9 @@ __all__ = [
     "adapt_crossover",
     "annealed",
     "around_best",
+    "around_best_or_random",
     "around_elite",
+    "around_fitter",
     "bare_bones",
     "between_elite_and_best",
     "chaotic_start",
@@ -49,6 +54,7 @@ __all__ = [
     "neighbour_or_best",
     "one_coordinate",
     "opposite_scout",
+    "partner_bare_bones",
     "random_elites",
     "random_sources",
     "remember_crossover",

@@ -25,6 +25,10 @@ class Draws:
         """A uniform number."""
         return low + (high - low) * self._rng.random(self._n)
 
+    def normal(self) -> Any:
+        """A standard normal number."""
+        return self._rng.standard_normal(self._n)
+
     def below(self, count: Any) -> Any:
         """A whole number from 0 to ``count - 1``."""
         if self._n is None:

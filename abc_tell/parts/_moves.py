@@ -49,6 +49,26 @@ def around_best(c: Coordinate) -> Any:
 
 
 @one_coordinate
+def around_best_or_random(c: Coordinate) -> Any:
+    """x_r3 + φ (x_r1 − x_r2) with probability ``explore``, else best + φ (x_r1 − x_r2).
+
+    These are ABC/rand/1 and ABC/best/1, in our reading of IABC.
+    """
+    first = c.partner()
+    second = c.partner(first)
+    random = c.uniform(0, 1) < c.hive.options["explore"]
+    base = np.where(random, c.of(c.partner(first, second)), c.best)
+    return base + c.uniform(-1, 1) * (c.of(first) - c.of(second))
+
+
+@one_coordinate
+def partner_bare_bones(c: Coordinate) -> Any:
+    """N((x_k + best) / 2, |x_k − best|) (EABC-BB, eq. 8)."""
+    partner = c.of(c.partner())
+    return (partner + c.best) / 2 + abs(partner - c.best) * c.normal()
+
+
+@one_coordinate
 def multisearch(c: Coordinate) -> Any:
     """One of three moves by lot (ABC-SA, eq. 7 to 9).
 

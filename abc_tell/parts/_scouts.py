@@ -25,6 +25,7 @@ def directed_scout(hive: Hive, rng: Generator) -> Scouted:
     """The better of N((best + x_h) / 2, |best − x_h|) and its opposite (directed scout, eq. 12).
 
     Source h has improved most often. Its count starts again, so that the next scout goes elsewhere.
+    Each coordinate has its own normal number, unless the option ``one_draw`` is on.
     """
     slot = _exhausted(hive)
     if slot is None:
@@ -32,7 +33,8 @@ def directed_scout(hive: Hive, rng: Generator) -> Scouted:
     fertile = hive.successes.argmax()
     hive.successes[fertile] = 0
     x, best = hive.x[fertile], hive.best
-    point = (best + x) / 2 + rng.standard_normal(len(x)) * np.abs(best - x)
+    draws = 1 if hive.options.get("one_draw") else len(x)  # a recipe need not have the option
+    point = (best + x) / 2 + rng.standard_normal(draws) * np.abs(best - x)
     return _with_opposite(hive, slot, point.clip(hive.space.low, hive.space.high), rng)
 
 

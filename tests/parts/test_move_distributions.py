@@ -46,6 +46,19 @@ class Equations:
         a, b = self.others(2)
         return self.best + self.random.uniform(-1, 1) * (self.x[a] - self.x[b])
 
+    def around_best_or_random(self):
+        a, b, c = (self.x[k] for k in self.others(3))
+        base = c if self.random.random() < 0.75 else self.best
+        return base + self.random.uniform(-1, 1) * (a - b)
+
+    def partner_bare_bones(self):
+        partner = self.x[self.others(1)[0]]
+        return self.random.gauss((partner + self.best) / 2, abs(partner - self.best))
+
+    def around_fitter(self):
+        a, b = (self.x[k] for k in sorted(self.others(2), key=COSTS.__getitem__))
+        return a + self.random.uniform(-1, 1) * (a - b)
+
     def multisearch(self):
         three = [self.neighbour(), self.gbest_guided(), self.x[LEADER] + self.wander()]
         return self.random.choices(three, [0.2, 0.6, 0.2])[0]
@@ -83,11 +96,19 @@ ONE_COORDINATE = {
     "gbest_guided": "gabc",
     "neighbour_or_best": "mgabc",
     "around_best": "mabc",
+    "around_best_or_random": "iabc",
+    "partner_bare_bones": "bcabc",
     "multisearch": "abc-sa",
     "around_elite": "dfsabc",
     "between_elite_and_best": "dfsabc",
 }
-MANY = {"teacher": "tlabc", "learner": "tlabc", "bare_bones": "abc-bb", "triangle": "eabc-bb"}
+MANY = {
+    "teacher": "tlabc",
+    "learner": "tlabc",
+    "bare_bones": "abc-bb",
+    "triangle": "eabc-bb",
+    "around_fitter": "bcabc",
+}
 
 
 def sample(name, hive, n, bees):

@@ -22,6 +22,11 @@ WORKED = [
     ("mgabc", parts.neighbour_or_best, 0, 0.1, [1 - 0.8 * (1 - 2), 10]),
     ("mgabc", parts.neighbour_or_best, 0, 0.4, [1 + 0.6 * (5 - 1), 10]),
     ("mabc", parts.around_best, 0, 0.75, [1, 6 + 0.5 * (70 - 50)]),
+    ("iabc", parts.around_best_or_random, 0, 0.1, [8 - 0.8 * (2 - 4), 10]),
+    ("iabc", parts.around_best_or_random, 0, 0.9, [1, 6 + 0.8 * (70 - 50)]),
+    ("bcabc", parts.partner_bare_bones, 0, 0.75, [1, (70 + 6) / 2 + 2 * (70 - 6)]),
+    ("bcabc", parts.around_fitter, 0, 0.1, [2 - 0.8 * (2 - 4), 30 - 0.8 * (30 + 20)]),
+    ("bcabc", parts.around_fitter, 0, 0.4, [8 - 0.2 * (8 - 4), 50 - 0.2 * (50 + 20)]),
     ("abc-sa", parts.multisearch, 0, 0.1, [1 - 0.8 * (1 - 2), 10]),
     ("abc-sa", parts.multisearch, 0, 0.4, [1 - 0.2 * (1 - 4) + 0.6 * (5 - 1), 10]),
     ("abc-sa", parts.multisearch, 0, 0.9, [1, 30 + 0.8 * (10 - 70)]),
@@ -58,6 +63,7 @@ def test_a_move_gives_the_worked_value(variant, move, slot, u, expected, bees):
     [
         ("gabc", parts.gbest_guided, {"pull": 4}, 10 + 0.5 * (10 - 70) + 3 * (6 - 10)),
         ("mgabc", parts.neighbour_or_best, {"explore": 0.8}, 10 + 0.5 * (10 - 70)),
+        ("iabc", parts.around_best_or_random, {"explore": 0.8}, -20 + 0.5 * (70 - 50)),
         ("abc-sa", parts.multisearch, {"exploit": 0.3}, 30 + 0.5 * (10 - 70)),
         ("abc-sa", parts.multisearch, {"explore": 0.9, "exploit": 0.9}, 10 + 0.5 * (10 - 70)),
         ("dfsabc", parts.around_elite, {"elite": 0.8}, -20 + 0.5 * (-20 - 70)),
@@ -74,9 +80,16 @@ def test_a_learner_moves_away_from_an_infeasible_partner_with_a_better_value():
     assert points[0] == pytest.approx([1 + 0.1 * (1 - 2), 10 + 0.1 * (10 - 30)])
 
 
+def test_a_feasible_partner_is_fitter_than_an_infeasible_one_with_a_better_value():
+    hive = known_hive("bcabc", constraints=[0, 1, 0, 0, 0])
+    points, _ = parts.around_fitter(hive, np.array([0]), Scripted(0.1))
+    assert points[0] == pytest.approx([4 - 0.8 * (4 - 2), -20 - 0.8 * (-20 - 30)])
+
+
+@pytest.mark.parametrize("move", [parts.triangle, parts.around_fitter])
 @pytest.mark.parametrize(("z", "rate"), [(2, 0.5), (9, 1.0)])
-def test_a_triangle_bee_notes_its_crossover_rate(z, rate):
-    _, notes = parts.triangle(known_hive("eabc-bb"), np.array([0]), Scripted(0.1, z))
+def test_a_bee_notes_its_crossover_rate(move, z, rate):
+    _, notes = move(known_hive("eabc-bb"), np.array([0]), Scripted(0.1, z))
     assert notes.item() == pytest.approx(rate)
 
 

@@ -134,3 +134,13 @@ def test_a_scout_gives_the_worked_points(scout, rng, expected, tired):
 def test_directed_scouts_visit_the_fertile_sources_in_turn(tired):
     centres = [parts.directed_scout(tired, Scripted(0.5))[1][0].tolist() for _ in range(2)]
     assert centres == [[(5 + 8) / 2, (6 + 50) / 2], [(5 + 1) / 2, (6 + 10) / 2]]
+
+
+@pytest.mark.parametrize("one_draw", [False, True])
+def test_one_draw_gives_all_coordinates_of_a_directed_scout_the_same_factor(one_draw):
+    hive = known_hive("abc-ds", one_draw=one_draw)
+    hive.failures[2], hive.successes[3] = hive.limit, 1
+    _, (point, _) = parts.directed_scout(hive, np.random.default_rng(0))
+    factors = (point - [6.5, 28]) / [3, 44]
+    normals = np.random.default_rng(0).standard_normal(2)
+    assert factors == pytest.approx(normals[[0, 0]] if one_draw else normals)
