@@ -4,14 +4,13 @@ import numpy as np
 
 from abc_tell._common.checks import Array
 from abc_tell._space.rules.block import Mask
+from abc_tell._space.rules.quadratic import shortest_steps, times
 from abc_tell._space.rules.system import ROUNDING, System
 
 _MARGIN = 100 * ROUNDING  # of a link's size: a row lands this far inside, safe from rounding
 _CURVED_PASSES = 30  # far from a product's limit, a pass gains only a factor of about e
 _LINEAR_PASSES = 3  # the first is exact but for rounding
-_ITERATIONS = 30
-_LEAST_DAMPING = 1e-14  # keeps the matrix regular when links repeat each other
-_FIRST_DAMPING = 0.03  # after a step that failed; the matrix has a diagonal of at most 1
+_STRIKES = 2  # passes whose linear form has no solution: a curve may bend back once
 
 
 def project(system: System, rows: Array, free: Mask, pull: Array | None = None) -> Array:
@@ -24,15 +23,18 @@ def project(system: System, rows: Array, free: Mask, pull: Array | None = None) 
     linear = not system.curved and not block.has_choices
     relaxed = bool(block.step[free].any())  # rounding follows, so near is enough
     idle, todo = system.idle(rows), np.arange(len(rows))
+    strikes = np.full(len(rows), _STRIKES - 1 if linear else 0)
     residuals, sizes = system.residuals(rows)
     for _ in range(_LINEAR_PASSES if linear else _CURVED_PASSES):
         before = rows[todo]
-        rows[todo] = after = _pass(system, before, free, pull, residuals, sizes, idle[todo])
+        after, solvable = _pass(system, before, free, pull, residuals, sizes, idle[todo])
+        rows[todo] = after
+        strikes[todo] += ~solvable
         if linear and relaxed:
             break
         pull, (residuals, sizes) = None, system.residuals(after)
         again = ~(system.met(residuals, sizes) | idle[todo]).all(axis=1)
-        again &= (np.abs(after - before) > block.step / 8).any(axis=1)
+        again &= (np.abs(after - before) > block.step / 8).any(axis=1) & (strikes[todo] < _STRIKES)
         todo, residuals, sizes = todo[again], residuals[again], sizes[again]
         if not todo.size:
             break
@@ -47,12 +49,12 @@ def _pass(
     residuals: Array,
     sizes: Array,
     idle: Mask,
-) -> Array:
+) -> tuple[Array, Mask]:
     block, slopes, scale = system.block, system.slopes(rows), system.block.scale(rows)
     normals = slopes * (scale * free)[:, None]
     lengths = np.sqrt(np.einsum("nkm,nkm->nk", normals, normals))
     if system.curved:
-        sizes = np.maximum(sizes, _times(np.abs(slopes), np.abs(rows)))
+        sizes = np.maximum(sizes, times(np.abs(slopes), np.abs(rows)))
     margins = _MARGIN * (sizes + lengths * system.strict)
     excess = residuals + margins * ~system.equal
     if (stepped := system.strict & ~system.continuous).any():  # on grids, "less" is a step less
@@ -60,7 +62,7 @@ def _pass(
         excess += np.where(stepped, np.where(steps > 0, steps, np.inf).min(axis=2), 0.0)
     used = ~idle & (lengths > 0) & np.isfinite(excess + lengths)
     room = (block.low - rows) / scale * free, (block.high - rows) / scale * free
-    step = _shortest(
+    step, solvable = shortest_steps(
         np.where(used[:, :, None], normals / lengths[:, :, None], 0.0),
         np.where(used, excess / lengths, 0.0),
         np.where(used, margins * np.where(system.equal, 0.01, 0.5) / lengths, 1.0),
@@ -73,53 +75,7 @@ def _pass(
     moved = np.where(free, moved, rows)
     if system.equal.any() and not block.step[free].any():
         _polish(system, moved, np.where(used[:, :, None], slopes * free, 0.0))
-    return moved
-
-
-def _shortest(
-    normals: Array,
-    excess: Array,
-    tolerance: Array,
-    equal: Mask,
-    room: tuple[Array, Array],
-    pull: Array,
-) -> Array:
-    """For each row, the step in ``room`` nearest to ``pull`` with ``excess + normals @ step <= 0``.
-
-    SciPy would solve these quadratic programs one by one. Here all rows take damped Newton steps
-    on their duals together, where the bounds are a mere clip.
-    """
-    low, high = room
-    tolerance = tolerance + 2 * _LEAST_DAMPING * np.abs(excess * (equal | (excess > 0))).max(
-        axis=1, keepdims=True
-    )
-    steps = np.minimum(np.maximum(pull, low), high)
-    left = excess + _times(normals, steps)
-    dual = ((steps - pull) ** 2).sum(axis=1) / 2
-    ceiling = (np.maximum(pull - low, high - pull) ** 2).sum(axis=1) / 2  # above it, no solution
-    prices, damping = np.zeros_like(excess), np.full(len(excess), _LEAST_DAMPING)
-    unclipped, identity = pull.copy(), np.eye(len(equal))
-    for _ in range(_ITERATIONS):
-        active = equal | (prices > 0) | (left > tolerance)
-        at = np.flatnonzero((active & (np.abs(left) > tolerance)).any(axis=1) & (dual <= ceiling))
-        if not at.size:
-            break
-        own, active = normals[at], active[at]
-        binding = own * (active[:, :, None] & (unclipped[at] == steps[at])[:, None])
-        matrix = binding @ binding.swapaxes(1, 2) + damping[at, None, None] * identity
-        price = prices[at] + np.linalg.solve(matrix, (left[at] * active)[:, :, None])[:, :, 0]
-        price = np.where(equal, price, np.maximum(price, 0.0))
-        aim = pull[at] - np.einsum("nk,nkm->nm", price, own)
-        step = np.minimum(np.maximum(aim, low[at]), high[at])
-        rest = excess[at] + _times(own, step)
-        value = ((step - pull[at]) ** 2).sum(axis=1) / 2 + (price * rest).sum(axis=1)
-        rose = value >= dual[at] * (1 - _MARGIN)
-        lower = np.maximum(damping[at] / 30, _LEAST_DAMPING)
-        damping[at] = np.where(rose, lower, np.maximum(damping[at] * 10, _FIRST_DAMPING))
-        at = at[rose]
-        prices[at], unclipped[at], steps[at] = price[rose], aim[rose], step[rose]
-        left[at], dual[at] = rest[rose], value[rose]
-    return steps
+    return moved, solvable
 
 
 def _polish(system: System, rows: Array, slopes: Array) -> None:
@@ -132,7 +88,3 @@ def _polish(system: System, rows: Array, slopes: Array) -> None:
         column, error = reach.argmax(axis=1), residuals[:, link]
         fits = np.abs(error) < np.minimum(reach[every, column], ROUNDING * 10 * sizes[:, link])
         rows[every, column] -= np.where(fits, error / slopes[every, link, column], 0.0)
-
-
-def _times(matrices: Array, vectors: Array) -> Array:
-    return np.asarray(np.einsum("nkm,nm->nk", matrices, vectors))

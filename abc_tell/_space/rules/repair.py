@@ -71,7 +71,7 @@ def retreat(system: System, rows: Array, anchors: Array) -> Array:
     stops = block.from_unit((start[:, None] + shares[:, None] * way[:, None]).reshape(-1, m))
     allowed = system.allows(stops, safely=True).reshape(n, -1)
     first = stops.reshape(n, -1, m)[np.arange(n), allowed.argmax(axis=1)]
-    return np.where(allowed.any(axis=1)[:, None], first, anchors)
+    return np.where(allowed.any(axis=1, keepdims=True), first, anchors)
 
 
 def _stepped(system: System, rows: Array, steps: Array, aim: Array) -> tuple[Array, Mask]:
@@ -87,7 +87,7 @@ def _stepped(system: System, rows: Array, steps: Array, aim: Array) -> tuple[Arr
     violation = np.where(met, 0.0, np.where(np.isfinite(excess), excess, 2.0)).sum(axis=2)
     trials = trials.reshape(n, len(steps), m)
     distance = ((block.to_unit(trials) - aim[:, None]) ** 2).sum(axis=2)
-    least = violation.min(axis=1, keepdims=True)
+    least: Array = violation.min(axis=1, keepdims=True)
     best = np.where(violation <= least * (1 + _TIE), distance, np.inf).argmin(axis=1)
     stuck = least[:, 0] >= violation[:, 0] * (1 - _TIE)
     return np.where(stuck[:, None], rows, trials[every, best]), stuck
