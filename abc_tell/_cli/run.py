@@ -18,9 +18,9 @@ from abc_tell._cli import store as _store
 from abc_tell._cli.options import set_stops
 from abc_tell._cli.status import best_so_far, ending, in_words
 from abc_tell._common.console import Exit, counted, emit, say
-from abc_tell._running.command.evaluation import Evaluation
-from abc_tell._running.command.placeholders import Simulation
-from abc_tell._running.command.processes import Processes
+from abc_tell._running.evaluators.command.evaluation import Evaluation
+from abc_tell._running.evaluators.command.placeholders import Simulation
+from abc_tell._running.evaluators.command.processes import Processes
 from abc_tell._tables.results import Outcome, check_constraints, keywords
 
 # Failures in a row that stop a run. A command that has worked may just be in a bad region.

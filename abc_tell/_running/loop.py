@@ -10,7 +10,7 @@ from abc_tell._colony.colony import Colony
 from abc_tell._colony.inputs import read_values
 from abc_tell._common.checks import show
 from abc_tell._running.checkpoint import Checkpoint
-from abc_tell._running.objective import INTERRUPTED, Failure, Objective, Unfinished
+from abc_tell._running.evaluators.function import INTERRUPTED, Failure, Objective, Unfinished
 from abc_tell._running.terminal import Bar, CtrlC
 
 # Failures in a row that stop a run. An objective that has worked may just be in a bad region.

@@ -129,8 +129,8 @@ def minimize(
 def _pool(f: Any, colony: Colony, workers: object, executor: "Executor | None") -> "Pool | None":
     if workers is None and executor is None:
         return None
-    from abc_tell._running.executor import Borrowed
-    from abc_tell._running.workers import Workers, cores
+    from abc_tell._running.evaluators.executor import Borrowed
+    from abc_tell._running.evaluators.workers import Workers, cores
 
     if executor is not None:
         return Borrowed(

@@ -10,7 +10,7 @@ import pytest
 from minimize_support import ABC, BOX, is_gone, reasons, sphere, start, ticket, tickets, until
 
 from abc_tell import Choice, Colony, minimize
-from abc_tell._running import workers as _workers
+from abc_tell._running.evaluators import workers as _workers
 
 pytestmark = [
     pytest.mark.filterwarnings("error"),

@@ -10,7 +10,14 @@ from typing import Any
 
 from abc_tell._colony.batch import Batch
 from abc_tell._common.checks import show
-from abc_tell._running.objective import INTERRUPTED, Call, Failure, Objective, Unfinished, evaluate
+from abc_tell._running.evaluators.function import (
+    INTERRUPTED,
+    Call,
+    Failure,
+    Objective,
+    Unfinished,
+    evaluate,
+)
 
 _RECOUNT_SECONDS = 1.0  # a cluster may grow and shrink
 

@@ -19,8 +19,8 @@ from typing import Any
 import cloudpickle
 
 from abc_tell._colony.batch import Batch
-from abc_tell._running.objective import Failure, Objective, attempt
-from abc_tell._running.reaper import Reaper
+from abc_tell._running.evaluators.function import Failure, Objective, attempt
+from abc_tell._running.evaluators.reaper import Reaper
 
 _GRACE = 2.0  # seconds for a worker to end before it is killed
 _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
@@ -33,7 +33,7 @@ try:
     sys.path[:], sys.argv[:], packed = pipe.recv()
 except (EOFError, OSError):
     sys.exit()
-from abc_tell._running.workers import serve
+from abc_tell._running.evaluators.workers import serve
 serve(pipe, packed)
 """
 

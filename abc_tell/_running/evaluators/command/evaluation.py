@@ -10,9 +10,15 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from abc_tell._colony.batch import Candidate
-from abc_tell._running.command.output import last_words, read_outcome, tail
-from abc_tell._running.command.placeholders import PARAMS, RESULT, STDERR, STDOUT, Simulation
-from abc_tell._running.command.processes import CannotStartError, Processes
+from abc_tell._running.evaluators.command.output import last_words, read_outcome, tail
+from abc_tell._running.evaluators.command.placeholders import (
+    PARAMS,
+    RESULT,
+    STDERR,
+    STDOUT,
+    Simulation,
+)
+from abc_tell._running.evaluators.command.processes import CannotStartError, Processes
 from abc_tell._tables.cells import as_json
 from abc_tell._tables.results import Outcome
 
