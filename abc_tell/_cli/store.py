@@ -4,21 +4,15 @@ Writers take turns under a lock that the system frees when its holder dies. Read
 since the file is only ever replaced as a whole.
 """
 
-import errno
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-
-from filelock import FileLock, Timeout
 
 from abc_tell import Colony
 from abc_tell._common.console import say
 from abc_tell._common.files import write_atomically
-from abc_tell._tables.text import MEGABYTE
-
-_MAX_BYTES = 1000 * MEGABYTE
-_QUIET_SECONDS = 10
+from abc_tell._running.lock import Lock
 
 
 def beside(path: str, suffix: str) -> Path:
@@ -32,17 +26,10 @@ def load(path: str) -> Colony:
 
 
 @contextmanager
-def locked(path: str, give_up: Callable[[], bool] = lambda: False) -> Iterator[None]:
-    """Wait for the run's lock as long as it takes, or until ``give_up`` says so."""
-    lock, seconds = FileLock(beside(path, ".lock")), 0
-    while not lock.is_locked:
-        try:
-            lock.acquire(timeout=1)
-        except Timeout:
-            if give_up():
-                raise InterruptedError(errno.EINTR, "gave up waiting for its lock", path) from None
-            if (seconds := seconds + 1) == _QUIET_SECONDS:
-                say(f"Waiting for another process to let go of {lock.lock_file}.")
+def locked(path: str) -> Iterator[None]:
+    """Wait for the run's lock as long as it takes."""
+    lock = Lock(beside(path, ".lock"), say)
+    lock.wait()
     try:
         yield
     finally:
@@ -76,5 +63,3 @@ def _check(path: str) -> None:
         raise ValueError(f"{path}: no such run file. Start a run with 'abc-tell init'")
     if not file.is_file():
         raise ValueError(f"{path} must be a run file, got a folder, a pipe or a device")
-    if file.stat().st_size > _MAX_BYTES:
-        raise ValueError(f"{path} is too large for a run file: the limit is 1 GB")

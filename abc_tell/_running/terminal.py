@@ -1,57 +1,74 @@
-"""The person at the terminal: a progress bar for them, and their Ctrl-C."""
+"""The person at the terminal or in the notebook: a progress bar for them, and their Ctrl-C."""
 
-import math
 import os
 import signal
 import sys
 import threading
-from typing import Self
+from collections.abc import Sequence
+from typing import Any, Self
 
+from abc_tell._colony.batch import Batch
 from abc_tell._colony.colony import Colony
+from abc_tell._running.evaluators import Arrivals
+from abc_tell._running.failures import failed_rows
+from abc_tell._running.outcomes import Outcome
 
 _PRESSES = 3  # that break into anything, should it hang
 
 
-class CtrlC:
-    """Holds back KeyboardInterrupt, so that it cannot leave a result half entered.
+class Interrupt:
+    """Turns signals into an orderly stop, so that none can leave a result half entered.
 
-    A handler of the user's own stays in place.
+    Parameters
+    ----------
+    signals : sequence of int, optional
+        The signals to take over. A program does that. The default suits a library: Ctrl-C only,
+        a handler of the user's own stays in place, and a third press raises KeyboardInterrupt.
 
     Attributes
     ----------
-    pressed : int
+    count : int
+    signal : int
+        The first that came, or 0.
     welcome : bool
         Set it while KeyboardInterrupt may be raised at once.
     """
 
-    def __init__(self) -> None:
-        self.pressed, self.welcome = 0, False
+    def __init__(self, signals: Sequence[int] = ()) -> None:
+        self.count, self.signal, self.welcome = 0, 0, False
+        self._signals, self._previous = signals, dict[int, Any]()
         self._pid = os.getpid()  # an executor that forks hands the handler on
 
     def __enter__(self) -> Self:
-        in_main = threading.current_thread() is threading.main_thread()
-        if in_main and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
-            signal.signal(signal.SIGINT, self)
+        if threading.current_thread() is threading.main_thread():
+            usual = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+            for number in self._signals or [signal.SIGINT] * usual:
+                self._previous[number] = signal.signal(number, self)
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.welcome = True  # in case f has kept this handler, to put it back later
-        if signal.getsignal(signal.SIGINT) is self:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+        self.welcome = True  # in case the objective has kept this handler, to put it back later
+        for number, handler in self._previous.items():
+            if signal.getsignal(number) is self:
+                signal.signal(number, handler)
 
-    def __call__(self, *_: object) -> None:
-        self.pressed += 1
-        if self.welcome or self.pressed >= _PRESSES or os.getpid() != self._pid:
+    def __call__(self, number: int, _: object) -> None:
+        self.count, self.signal = self.count + 1, self.signal or number
+        insists = self.count >= _PRESSES and not self._signals
+        if self.welcome or insists or os.getpid() != self._pid:
             raise KeyboardInterrupt
 
 
-class Bar:
-    """The count of evaluations, the best value and the failures, on stderr."""
+class Progress:
+    """A bar on stderr: the evaluations, the best value or the size of the front, the failures.
 
-    def __init__(self, colony: Colony) -> None:
+    It is text in a notebook too, which needs no widgets and stays when the notebook is saved.
+    """
+
+    def __init__(self, colony: Colony, **options: Any) -> None:
         from tqdm import tqdm
 
-        self._colony, self._failed = colony, sum(map(math.isnan, colony.history.values))
+        self._colony, self._failed = colony, int(failed_rows(colony).sum())
         self._bar = tqdm(
             total=colony.budget,
             initial=colony.evaluations,
@@ -59,11 +76,17 @@ class Bar:
             unit="eval",
             miniters=1,
             smoothing=0,  # parallel results come in bursts
+            **options,
         )
 
-    def advance(self, results: int, failed: int) -> None:
+    def count(self, colony: Colony, job: Batch, outcome: Outcome, failed: int) -> None:
+        """Take note of results that have just been told."""
         self._failed += failed
-        if self._bar.update(results):
+
+    def show(self, colony: Colony, unsaved: Arrivals) -> None:
+        """A turn is over."""
+        self._colony, self._bar.total = colony, colony.budget
+        if self._bar.update(colony.evaluations - self._bar.n):
             self._bar.set_postfix_str(self._status())
 
     def close(self) -> None:
@@ -72,7 +95,9 @@ class Bar:
 
     def _status(self) -> str:
         parts = []
-        if best := self._colony.best:
+        if len(self._colony.objectives) > 1:
+            parts.append(f"front of {len(self._colony.front)}")
+        elif best := self._colony.best:
             parts.append(f"best {best.value:.6g}" + ("" if best.feasible else " (infeasible)"))
         if self._failed:
             parts.append(f"{self._failed} failed")
@@ -80,7 +105,10 @@ class Bar:
 
 
 def is_watched() -> bool:
-    """Whether stderr is a terminal."""
+    """Whether stderr is a terminal, or this is a notebook's kernel."""
+    ipython = sys.modules.get("IPython")
+    if ipython and hasattr(ipython.get_ipython(), "kernel"):
+        return True
     try:
         return sys.stderr.isatty()
     except (AttributeError, ValueError):  # there is none, or it is closed

@@ -7,7 +7,7 @@ import pytest
 from cli_support import ask, call, folder, history, init, ok, posix, status, write  # noqa: F401
 
 from abc_tell import Colony
-from abc_tell._common import files as _files
+from abc_tell._colony.state import file as _files
 
 pytestmark = posix
 

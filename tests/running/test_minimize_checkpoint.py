@@ -139,7 +139,7 @@ def test_a_changed_run_is_refused_and_the_file_untouched(path, change, named):
         lambda text: text[: len(text) // 2],
         lambda text: "",
         lambda text: "{}",
-        lambda text: text.replace('"format": 1', '"format": 99'),
+        lambda text: text.replace('"format": ', '"format": 9'),
         lambda text: text.replace('"budget":3', '"budget":4'),
     ],
     ids=["cut short", "empty", "other JSON", "newer format", "edited"],
@@ -210,7 +210,7 @@ def test_the_lock_is_that_of_the_command_line(path, monkeypatch):
         return 1.0
 
     assert run(link, f, budget=1).success
-    monkeypatch.setattr(_checkpoint, "_LOCK_SECONDS", 0)
+    monkeypatch.setattr(sys.modules["abc_tell._running.minimize"], "_LOCK_SECONDS", 0)
     with lock, pytest.raises(TimeoutError, match=r"run\.json, which another run has locked"):
         run(link, never)
 

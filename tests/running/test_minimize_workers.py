@@ -10,7 +10,9 @@ import pytest
 from minimize_support import ABC, BOX, is_gone, reasons, sphere, start, ticket, tickets, until
 
 from abc_tell import Choice, Colony, minimize
-from abc_tell._running.evaluators import workers as _workers
+from abc_tell._running.evaluators import worker as _worker
+from abc_tell._running.evaluators.function import Objective
+from abc_tell._running.evaluators.workers import Workers
 
 pytestmark = [
     pytest.mark.filterwarnings("error"),
@@ -81,11 +83,11 @@ def test_each_mishap_fails_only_its_own_evaluation(tmp_path):
 
 
 def test_a_worker_that_dies_while_idle_fails_nothing():
-    pool, job = _workers.Workers(lambda _: os.getpid(), None, 1), Colony(BOX, **ABC).ask(1)
-    pids = []
+    pool = Workers(Objective(lambda _: os.getpid(), named=False, vectorized=False), None, 1)
+    colony, pids = Colony(BOX, **ABC), []
     try:
         for _ in range(2):
-            pool.submit(job, None)
+            pool.submit(colony, colony.ask(1))
             until(lambda: pids.extend(pid for _, pid in pool.collect(0.1)) or not pool.busy)
             os.kill(pids[-1], signal.SIGKILL)
             until(lambda: is_gone(pids[-1]))
@@ -101,13 +103,13 @@ def test_constant_failure_stops_early_with_the_workers_traceback():
 
 
 def test_a_vectorized_objective_gets_batches_and_a_share_of_the_cores(monkeypatch):
-    for name in _workers._THREADS:
+    for name in _worker._THREADS:
         monkeypatch.delenv(name, raising=False)
 
     def f(x):
         return [len(x)] * len(x), [-int(os.environ["OMP_NUM_THREADS"])] * len(x)
 
-    monkeypatch.setattr(_workers, "cores", lambda: 1)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0}, raising=False)
     result = minimize(f, BOX, budget=10, workers=-1, vectorized=True, batch_size=4, **ABC)
     assert result.colony.history.values.tolist() == [4] * 8 + [2] * 2
     assert result.colony.best.constraints == (-1,)

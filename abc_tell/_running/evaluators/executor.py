@@ -1,41 +1,35 @@
 """Evaluate on an executor of the user's, which stays theirs to shut down."""
 
-import math
-import os
-import time
+import pickle
 from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import Any
 
 from abc_tell._colony.batch import Batch
+from abc_tell._colony.colony import Colony
 from abc_tell._common.checks import show
-from abc_tell._running.evaluators.function import (
-    INTERRUPTED,
-    Call,
-    Failure,
-    Objective,
-    Unfinished,
-    evaluate,
-)
-
-_RECOUNT_SECONDS = 1.0  # a cluster may grow and shrink
+from abc_tell._running.evaluators import Arrivals
+from abc_tell._running.evaluators.call import Call, Parcel, RaisedError, evaluate
+from abc_tell._running.evaluators.cores import cores
+from abc_tell._running.evaluators.function import FunctionEvaluator, Objective, attempt
+from abc_tell._running.evaluators.pickling import UnsendableError
+from abc_tell._running.outcomes import INTERRUPTED, Failure, Unfinished
 
 
-class Borrowed:
-    """A `Pool` on a ``concurrent.futures`` executor."""
+class Borrowed(FunctionEvaluator):
+    """A ``concurrent.futures`` executor."""
 
-    def __init__(self, f: Objective, executor: Executor, workers: int | None) -> None:
+    def __init__(self, objective: Objective, executor: Executor, workers: int | None) -> None:
         is_client = hasattr(executor, "get_executor")
         if is_client or isinstance(executor, type) or not hasattr(executor, "submit"):
             hint = ". Pass client.get_executor()" if is_client else ""
             raise TypeError(
                 f"executor must be a concurrent.futures.Executor, got {show(executor)}{hint}"
             )
-        self._f, self._executor = f, executor
-        self._size = workers or getattr(executor, "_max_workers", None) or os.cpu_count() or 1
-        self._client = None if workers else getattr(executor, "_client", None)
-        self._counted = -math.inf
+        super().__init__(objective)
+        self.size = workers or getattr(executor, "_max_workers", None) or cores()
+        self._executor = executor
         self._running: dict[Future[Any], Batch] = {}
         # Unlike concurrent.futures.wait, a callback hears of every cancellation.
         self._finished: SimpleQueue[Future[Any]] = SimpleQueue()
@@ -45,25 +39,11 @@ class Borrowed:
     def busy(self) -> int:
         return len(self._running)
 
-    @property
-    def free(self) -> int:
-        if self._client is not None and time.monotonic() > self._counted + _RECOUNT_SECONDS:
-            with suppress(Exception):  # a client that is closed says so in submit
-                self._size = max(1, sum(self._client.nthreads().values()))
-            self._counted = time.monotonic()
-        return self._size - self.busy
+    def submit(self, colony: Colony, job: Batch) -> Unfinished | None:
+        return self._send(job)
 
-    def submit(self, job: Batch, argument: Any) -> None:
-        try:
-            future = self._executor.submit(evaluate, Call(self._f, argument))
-        except Exception as error:
-            future = Future()
-            future.set_result(Unfinished(f"The executor takes no work: {_said(error)}"))
-        self._running[future] = job
-        future.add_done_callback(self._finished.put)
-
-    def collect(self, timeout: float) -> list[tuple[Batch, Any]]:
-        arrived: list[tuple[Batch, Any]] = []
+    def collect(self, timeout: float) -> Arrivals:
+        arrived: Arrivals = []
         with suppress(Empty):
             while True:
                 future = self._finished.get(timeout=0 if arrived else timeout)
@@ -76,14 +56,38 @@ class Borrowed:
             with suppress(Exception):
                 future.cancel()
 
+    def _call(self, job: Batch) -> Call:
+        return Call(self.objective.f, self.objective.argument(job))
+
+    def _send(self, job: Batch) -> Unfinished | None:
+        try:
+            future = self._executor.submit(evaluate, self._call(job))
+        except UnsendableError as error:
+            return Unfinished.of(error)
+        except Exception as error:
+            return Unfinished(f"The executor takes no work: {said(error)}")
+        self._running[future] = job
+        future.add_done_callback(self._finished.put)
+        return None
+
     def _answer(self, future: Future[Any]) -> Any:
         if future.cancelled():
             return Unfinished("The executor cancelled an evaluation.")
-        error = future.exception()
-        if error is None:
-            return future.result()
+        if (error := future.exception()) is not None:
+            return self._blame(error)
+        answer = future.result()
+        return attempt(pickle.loads, answer.packed) if isinstance(answer, Parcel) else answer
+
+    def _blame(self, error: BaseException) -> Any:
+        """The meaning of a future's error. Those of ``f`` come only as `RaisedError`."""
+        if isinstance(error, RaisedError):
+            return Failure(*error.args)
         if isinstance(error, KeyboardInterrupt):
             return INTERRUPTED
+        if isinstance(error, UnsendableError):
+            return Unfinished.of(error)
+        if isinstance(error, ImportError):
+            return undelivered(error)
         if not isinstance(error, BrokenExecutor):
             return Failure.of(error)
         # A broken executor fails all its futures alike, so only a lone one is known to be at fault.
@@ -91,9 +95,18 @@ class Borrowed:
         if alone:
             return Failure.of(error)
         return Unfinished(
-            f"The executor broke: {_said(error)} Without an executor, workers=N outlasts a crash."
+            f"The executor broke: {said(error)} Without an executor, workers=N outlasts a crash."
         )
 
 
-def _said(error: BaseException) -> str:
+def undelivered(error: BaseException, where: str = "its workers") -> Unfinished:
+    return Unfinished.of(
+        RuntimeError(
+            f"The executor cannot load an evaluation: {said(error)} "
+            f"Install abc-tell for {where}, in the same version as here."
+        )
+    )
+
+
+def said(error: BaseException) -> str:
     return f"{Failure.of(error).reason.rstrip('.')}."

@@ -1,42 +1,68 @@
-"""Call the user's objective, here or in another process, and say what came of it."""
+"""What the evaluators of a Python function share, and the simplest of them."""
 
-import os
-import pickle
-import traceback
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-Objective = Callable[[Any], Any]
-
-_LONGEST_REASON = 1000
-
-
-class Failure(NamedTuple):
-    """An evaluation without an answer. It is text, since not every exception survives a pickle."""
-
-    reason: str
-    trace: str = ""
-
-    @classmethod
-    def of(cls, error: BaseException) -> "Failure":
-        report = traceback.TracebackException.from_exception(error)
-        reason = " ".join("".join(report.format_exception_only()).split())
-        if len(reason) > _LONGEST_REASON:
-            half = _LONGEST_REASON // 2
-            reason = f"{reason[:half]} ... {reason[-half:]}"
-        return cls(reason, "".join(report.format()))
+from abc_tell._colony.batch import Batch
+from abc_tell._colony.colony import Colony
+from abc_tell._running.evaluators import Arrivals, Evaluator
+from abc_tell._running.evaluators.answers import read_answer, wrong_form
+from abc_tell._running.outcomes import INTERRUPTED, Failure, Outcome
+from abc_tell._running.terminal import Interrupt
 
 
-class Unfinished(NamedTuple):
-    """An evaluation that was cut short through no fault of its own. It ends the run."""
+class Objective(NamedTuple):
+    """The user's function, and whether it takes dicts and whole batches."""
 
-    message: str
+    f: Callable[[Any], Any]
+    named: bool
+    vectorized: bool
+
+    def argument(self, job: Batch) -> Any:
+        if self.vectorized:
+            return [candidate.params for candidate in job] if self.named else job.x
+        return job[0].params if self.named else job.x[0]
 
 
-INTERRUPTED = Unfinished("Interrupted.")
+class FunctionEvaluator(Evaluator):
+    """An `Evaluator` whose answers are what the user's function returns."""
+
+    def __init__(self, objective: Objective) -> None:
+        self.objective = objective
+
+    def read(self, colony: Colony, job: Batch, answer: Any) -> Outcome:
+        return read_answer(colony, job, answer, self.objective.vectorized)
+
+    def explain(self, colony: Colony, answer: Any, error: Exception) -> Failure:
+        mistake = wrong_form(colony, answer, error, self.objective.vectorized)
+        return Failure(str(mistake), mistake=mistake)
 
 
-def attempt(f: Objective, argument: Any) -> Any:
+class InProcess(FunctionEvaluator):
+    """Calls the function here, when its answer is asked for. Ctrl-C may break into it."""
+
+    busy = 0
+
+    def __init__(self, objective: Objective, interrupt: Interrupt) -> None:
+        super().__init__(objective)
+        self._interrupt = interrupt
+
+    def submit(self, colony: Colony, job: Batch) -> None:
+        self._job, self.busy = job, 1
+
+    def collect(self, timeout: float) -> Arrivals:
+        interrupt, argument, self.busy = self._interrupt, self.objective.argument(self._job), 0
+        try:
+            interrupt.welcome = True
+            answer = INTERRUPTED if interrupt.count else self.objective.f(argument)
+        except Exception as error:
+            answer = Failure.of(error)
+        finally:
+            interrupt.welcome = False
+        return [(self._job, answer)]
+
+
+def attempt(f: Callable[[Any], Any], argument: Any) -> Any:
     """The answer of ``f`` on a worker, which nothing that ``f`` raises may take down."""
     try:
         return f(argument)
@@ -44,35 +70,3 @@ def attempt(f: Objective, argument: Any) -> Any:
         return INTERRUPTED
     except BaseException as error:
         return Failure.of(error)
-
-
-class Call:
-    """An evaluation for an executor. It is opaque, or Dask would search the argument for tasks."""
-
-    def __init__(self, f: Objective, argument: Any) -> None:
-        self._parts = f, argument
-        self._token = os.urandom(16).hex()
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        """Leave pickling to the executor, but step in for a lambda or a closure."""
-        try:
-            pickle.dumps(self._parts)
-        except Exception:
-            import cloudpickle
-
-            return Call, (_unpack, cloudpickle.dumps(self._parts))
-        return Call, self._parts
-
-    def __dask_tokenize__(self) -> str:
-        """Keep Dask from answering a repeated point of a noisy objective from its memory."""
-        return self._token
-
-
-def evaluate(call: Call) -> Any:
-    """What an executor runs. Dask's dashboard shows this name."""
-    return attempt(*call._parts)
-
-
-def _unpack(parts: bytes) -> Any:
-    f, argument = pickle.loads(parts)
-    return f(argument)

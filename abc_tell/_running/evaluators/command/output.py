@@ -1,62 +1,196 @@
 """Find the result in what a simulator printed."""
 
-import math
-import os
+import json
 import re
-from pathlib import Path
+from collections.abc import Mapping, Sequence, Set
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
+from abc_tell._colony.goal import VALUE
 from abc_tell._common.checks import show
-from abc_tell._common.console import printable
+from abc_tell._running.evaluators.command.lines import Labelled, find, last_object, pairs
+from abc_tell._running.evaluators.command.logs import quoted
+from abc_tell._running.evaluators.command.others import other_outputs
+from abc_tell._running.evaluators.command.quantities import is_cut, quantity
 from abc_tell._tables.columns import constraint, in_order
-from abc_tell._tables.numerals import decimal_marks, number, readings
-from abc_tell._tables.results import Outcome
-from abc_tell._tables.text import MAX_BYTES, marked_encoding
+from abc_tell._tables.numerals import decimal_marks, readings
+from abc_tell._tables.text import key
 
-_COLOUR = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]")
-_LABELLED = re.compile(r"^[ \t]*(value|constraint[\w.\-]*)[ \t]*[=:][ \t]*(\S*)", re.I | re.M)
-_ALONE = re.compile(r"^[ \t]*(\S+)[ \t]*$", re.MULTILINE)
-_RULE = "number alone on a line or after 'value ='"
-_LONGEST_QUOTE = 200
+_RESERVED = re.compile(r"^[ \t]*(?:value|constraint[\w.\-]*)[ \t]*[=:].*", re.I | re.M)
+_ALONE = re.compile(r"[ \t]*\S+[ \t]*")
+_LAST_LINES = 200  # where a summary stands; further up, labels are those of a solver's log
 
 
-def tail(path: Path, size: int = MAX_BYTES) -> str:
-    """The whole lines at the end of a log, or nothing if the simulator has removed it."""
-    try:
-        with path.open("rb") as file:
-            encoding = marked_encoding(file.read(4)) or "utf-8"
-            start = file.seek(max(0, file.seek(0, os.SEEK_END) - size))
-            text = file.read(size).decode(encoding, "replace").removeprefix("\ufeff")
-    except FileNotFoundError:
-        return ""
-    text = _COLOUR.sub("", text).replace("\r\n", "\n").replace("\r", "\n")
-    return text.partition("\n")[2] if start else text
+class Wanted(NamedTuple):
+    """What to look for.
+
+    Attributes
+    ----------
+    outputs : list of str
+        The objectives, and then the constrained outputs.
+    named : bool
+        Whether the run has declared any, and so can keep other outputs.
+    """
+
+    outputs: list[str]
+    named: bool
+    pattern: re.Pattern[str] | None
 
 
-def last_words(*logs: Path) -> str:
-    """The last line of the first log that has any, to end a reason with."""
-    for log in logs:
-        if line := tail(log, 10_000).strip().rpartition("\n")[2].strip():
-            return f": {printable(line[:_LONGEST_QUOTE])}"
-    return ""
+@dataclass
+class Reading:
+    """What was found, as JSON data. A wanted output that is not among ``outputs`` is missing.
+
+    Attributes
+    ----------
+    constraints : dict
+        From lines like ``constraint_mass = -0.5``.
+    lines : list of str
+        Those that the wanted outputs and the constraints are from.
+    later : list of str or None
+        If the value is a bare number, the lines after it that hold numbers.
+    """
+
+    outputs: dict[str, Any] = field(default_factory=dict)
+    constraints: dict[str, float] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+    lines: list[str] = field(default_factory=list)
+    later: list[str] | None = None
+
+    def missing(self, wanted: Wanted) -> list[str]:
+        return [name for name in wanted.outputs if not isinstance(self.outputs.get(name), float)]
+
+    def complaint(self, wanted: Wanted) -> str:
+        """The reason for a failure, if an output is missing."""
+        missing = self.missing(wanted)
+        if wanted.pattern and missing[0] in pattern_outputs(wanted):
+            lack = f"match for {show(wanted.pattern.pattern)}"
+        elif missing[0] == VALUE:
+            lack = "number alone on a line or after 'value ='"
+        else:
+            lack = f"line like {' or '.join(repr(f'{name} = ...') for name in missing)}"
+        found = in_short(self.outputs, wanted.outputs)
+        return f"the command printed no {lack}" + (f" (only {found})" if found else "")
 
 
-def read_outcome(output: str, pattern: re.Pattern[str] | None) -> Outcome:
-    """The last ``value = ...``, else the last number alone on a line. Raises if there is none."""
-    labelled = {
-        constraint(label) or label.lower(): cell.rstrip(",;")
-        for label, cell in _LABELLED.findall(output)
+def read_output(output: str, wanted: Wanted) -> Reading:
+    """Raises ValueError, and quotes the line, for a wanted number that cannot be read."""
+    lines, reading, names = output.split("\n"), Reading(), wanted.outputs
+    found = _by_pattern(output, wanted)
+    data = last_object(lines)
+    fields = {name: _field(name, data, names) for name in names if name not in found}
+    data = data if any(fields.values()) else {}  # or it is just a line of the log
+    reserved = {
+        constraint(pair.label) or key(pair.label): pair
+        for pair in (next(pairs(line), None) for line in _RESERVED.findall(output))
+        if pair
     }
-    if pattern:
-        matches = [match[min(pattern.groups, 1)] for match in pattern.finditer(output)]
-        cell = matches[-1] if matches else None
-    elif (cell := labelled.get("value")) is None:
-        cell = next(filter(readings, reversed(_ALONE.findall(output))), None)
-    if cell is None:
-        wanted = f"match for {show(pattern.pattern)}" if pattern else _RULE
-        raise ValueError(f"the command printed no {wanted}")
-    cells = {name: labelled[name] for name in in_order(filter(constraint, labelled))}
-    marks = decimal_marks([cell, *cells.values()])
-    value = number("the value", cell, marks)
-    if not math.isfinite(value):
-        return Outcome((), f"the value was {cell}")
-    return Outcome((value, *(number(name, cell, marks) for name, cell in cells.items())))
+    reserved |= {own: _as_pair(k, v) for k, v in data.items() if (own := constraint(k))}
+    for name in fields:
+        if name == VALUE:
+            pair = fields[name] or reserved.get(VALUE) or _bare(lines, reading)
+        else:
+            pair = fields[name] or find(name, lines, {*names} - {name})
+        if pair and name not in pattern_outputs(wanted):
+            found[name] = pair
+    anonymous = in_order({*filter(constraint, reserved)} - {*map(constraint, names)})
+    found |= {name: reserved[name] for name in anonymous}
+    marks = _enter(found, anonymous, reading)
+    if wanted.named:
+        others, units = other_outputs(lines[-_LAST_LINES:], data, names, marks)
+        reading.outputs |= others
+        reading.units |= units
+    return reading
+
+
+def pattern_outputs(wanted: Wanted) -> dict[str, int]:
+    """The group of the pattern for each output that it is to find."""
+    if (pattern := wanted.pattern) is None:
+        return {}
+    groups = {key(name): group for name, group in pattern.groupindex.items()} | {
+        **pattern.groupindex
+    }
+    named = {name: groups.get(name, groups.get(key(name))) for name in wanted.outputs}
+    chosen = {name: group for name, group in named.items() if group}
+    return chosen or {wanted.outputs[0]: min(pattern.groups, 1)}
+
+
+def check_pattern(
+    objectives: Mapping[str, str], outputs: list[str], pattern: re.Pattern[str] | None
+) -> None:
+    """With several objectives, a first group could be any of them."""
+    named = pattern and {*map(key, pattern.groupindex)} & {*map(key, outputs)}
+    if pattern and len(objectives) > 1 and not named:
+        raise ValueError(
+            "--pattern must name its groups when there are several objectives, as in "
+            f"(?P<{outputs[0]}>\\S+), got {show(pattern.pattern)}"
+        )
+
+
+def in_short(outputs: Mapping[str, Any], names: Sequence[str]) -> str:
+    """Some outputs of a result, for a message."""
+    found = (name for name in names if name in outputs)
+    return ", ".join(f"{'the value' if n == VALUE else n} {outputs[n]}" for n in found)
+
+
+def _by_pattern(output: str, wanted: Wanted) -> dict[str, Labelled]:
+    groups = pattern_outputs(wanted)
+    last: dict[str, re.Match[str]] = {}
+    for match in wanted.pattern.finditer(output) if wanted.pattern else ():
+        last |= {name: match for name, group in groups.items() if match[group] is not None}
+    found = {}
+    for name, match in last.items():
+        start, end = match.span(groups[name])
+        before, after = output[:start].rpartition("\n")[2], output[end:].partition("\n")[0]
+        found[name] = Labelled(name, output[start:end], before + output[start:end] + after)
+        if is_cut(before, after):
+            raise ValueError(
+                f"the pattern takes only a part of the number, {show(found[name].text)}, "
+                f"from the line: {quoted(found[name].line)}"
+            )
+    return found
+
+
+def _field(name: str, data: Mapping[str, Any], names: Sequence[str]) -> Labelled | None:
+    alike = [k for k in data if key(k) == key(name) and k not in names]
+    chosen = name if name in data else alike[0] if len(alike) == 1 else None
+    return None if chosen is None else _as_pair(chosen, data[chosen])
+
+
+def _as_pair(label: str, value: Any) -> Labelled:
+    """A field of JSON as if it were a line. An exponent keeps 1.234 from meaning 1,234."""
+    text = value if isinstance(value, str) else "nan" if value is None else json.dumps(value)
+    if isinstance(value, int | float):
+        with suppress(OverflowError):
+            text = f"{float(value):.17e}"
+    return Labelled(label, text, json.dumps({label: value}, ensure_ascii=False))
+
+
+def _bare(lines: Sequence[str], reading: Reading) -> Labelled | None:
+    """The last number that is alone on its line."""
+    for at in reversed(range(len(lines))):
+        if _ALONE.fullmatch(lines[at]) and readings(lines[at]):
+            later = lines[at + 1 :][-_LAST_LINES:]
+            reading.later = [quoted(line) for line in later if re.search(r"\d", line)]
+            return Labelled(VALUE, lines[at], lines[at])
+    return None
+
+
+def _enter(found: Mapping[str, Labelled], anonymous: Sequence[str], reading: Reading) -> Set[str]:
+    """Read the numbers, and return the decimal marks that they use."""
+    titles = {name: "the value" if name == VALUE else name for name in found}
+    quantities = {}
+    try:
+        for name in found:
+            quantities[name] = quantity(titles[name], found[name].text)
+        marks = decimal_marks(amount.digits for amount in quantities.values())
+        for name, amount in quantities.items():
+            numbers = reading.constraints if name in anonymous else reading.outputs
+            numbers[name] = amount.value(titles[name], marks)
+            if unit := amount.unit or found[name].unit:
+                reading.units[name] = unit
+    except ValueError as error:
+        raise ValueError(f"{error}, in the line: {quoted(found[name].line)}") from None
+    reading.lines = list(dict.fromkeys(quoted(pair.line) for pair in found.values()))
+    return marks

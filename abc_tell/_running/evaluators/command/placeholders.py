@@ -21,6 +21,7 @@ OWN_FILES = PARAMS, STDOUT, STDERR, RESULT = (
     "stderr.log",
     "abc-tell-result.json",
 )
+NO_SHELL = "There is no shell, so give the program and its arguments as separate words"
 _TEMPLATE_ENDINGS = (".template", ".tmpl", ".tpl")
 _FORMAT = r"(?::(?P<format>[<>^]?[+ ]?0?\d{0,3}(?:\.\d{1,2})?[deEfFgGs]?))?"
 
@@ -31,13 +32,14 @@ class Simulation:
     def __init__(
         self, command: Sequence[str], templates: Sequence[str], space: Mapping[str, Parameter]
     ) -> None:
+        self._given = command, templates
         self._space, self._names = space, {"id", "dir", *space}
         word = "|".join([*map(re.escape, space), r"[^\W\d]\w*"])
         self._field = re.compile(rf"\{{\{{(?P<kept>{word})\}}\}}|\{{(?P<name>{word}){_FORMAT}\}}")
         self._templates: dict[str, tuple[str, str]] = {}
         for path in templates:
             self._read_template(path)
-        self._check(command)
+        self._passed = self._check(command)
         self.program_varies = bool(self._used([command[0]]))
         self._command = [self._anchored(argument) for argument in command]
         if not self.program_varies:
@@ -45,6 +47,23 @@ class Simulation:
         arguments = zip(command[1:], self._command[1:], strict=True)
         if shared := [given for given, (start, _) in arguments if start]:
             say(f"All evaluations share these paths from the current folder: {listed(shared)}")
+
+    def revised(self, space: Mapping[str, Parameter]) -> "Simulation":
+        """The same for today's space. Raises ValueError if the command does not suit that."""
+        if space == self._space:
+            return self
+        # A command without placeholders reads params.json, which has every parameter.
+        new = [name for name in space if name not in self._space and self._passed]
+        if lost := [name for name in self._passed if name not in space]:
+            change = f"no longer has {listed(lost)}, which the command passes on"
+        elif unused := {*new} - {*(revised := Simulation(*self._given, space))._passed}:
+            change = f"now has {listed(sorted(unused))}, which the command does not pass on"
+        else:
+            return revised
+        raise ValueError(
+            f"the space was revised and {change}. The results so far are kept. "
+            "Change the command or the template, and run it again"
+        )
 
     def prepare(self, candidate: Candidate, folder: Path) -> list[str]:
         """Write the input files into the folder, and return the command."""
@@ -80,8 +99,11 @@ class Simulation:
     def _used(self, texts: Iterable[str]) -> set[str]:
         return {m["name"] for t in texts for m in self._field.finditer(t)} & self._names
 
-    def _check(self, command: Sequence[str]) -> None:
-        """Refuse what is surely a misspelt name. Other braces belong to the user's language."""
+    def _check(self, command: Sequence[str]) -> list[str]:
+        """Refuse what is surely a misspelt name, and return the parameters that are passed on.
+
+        Other braces belong to the user's language.
+        """
         sources = [("the command", argument) for argument in command]
         sources += [(name, template) for name, (template, _) in self._templates.items()]
         used = self._used(source for _, source in sources)
@@ -104,6 +126,7 @@ class Simulation:
             say(f"Not parameters, so left as they are: {listed(sorted(foreign))}")
         if unused:
             say(f"Not in the command or a template, so only in {PARAMS}: {listed(unused)}")
+        return [name for name in self._space if name in used]
 
     def _check_format(self, where: str, name: str, spec: str | None) -> None:
         parameter = self._space.get(name)
@@ -150,7 +173,7 @@ def _program(name: str) -> str:
         runnable = os.access(name, os.X_OK)
         hint = f". Write ./{name}" if runnable else ", which is not executable"
     elif " " in name:
-        hint = ". There is no shell, so give the program and its arguments as separate words"
+        hint = f". {NO_SHELL}"
     else:
         hint = ", which was not found"
     raise ValueError(f"the command must start with a program, got {show(name)}{hint}")

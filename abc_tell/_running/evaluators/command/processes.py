@@ -9,7 +9,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from abc_tell._running.evaluators.command.placeholders import STDERR, STDOUT
+from abc_tell._running.evaluators.command.placeholders import NO_SHELL, STDERR, STDOUT
 from abc_tell._running.evaluators.reaper import Reaper
 
 _POSIX = os.name == "posix"
@@ -52,9 +52,11 @@ class Processes:
                     start_new_session=True,
                 )
             except OSError as error:
+                hint = "A script needs a first line such as #!/bin/sh, with a Unix line end"
+                if " " in command[0] and not os.path.exists(command[0]):  # noqa: PTH110
+                    hint = NO_SHELL
                 raise CannotStartError(
-                    f"cannot start {command[0]}: {error.strerror}. "
-                    "A script needs a first line such as #!/bin/sh, with a Unix line end"
+                    f"cannot start {command[0]}: {error.strerror}. {hint}"
                 ) from None
         self._reaper.announce(process.pid)
         deadline = time.monotonic() + self._timeout

@@ -1,0 +1,78 @@
+"""Read what the user's function returns."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from abc_tell._colony import frames
+from abc_tell._colony.batch import Batch
+from abc_tell._colony.colony import Colony
+from abc_tell._colony.goal import VALUE
+from abc_tell._colony.inputs import read_values
+from abc_tell._common.checks import show
+from abc_tell._running.outcomes import Outcome
+
+
+def read_answer(colony: Colony, job: Batch, answer: Any, vectorized: bool) -> Outcome:
+    """The results of a job. Raises TypeError or ValueError for an answer of the wrong form."""
+    given, constraints = (
+        _split(colony, answer, vectorized) if isinstance(answer, tuple) else (answer, None)
+    )
+    if not colony.named and (isinstance(given, float) or _is_plain_array(given)):
+        values, outputs = read_values(given, len(job)), None
+    else:
+        results = colony._ledger.reader().read(job._ids, given, constraints, None)
+        values, outputs = results.values, results.outputs
+    numbers = values if vectorized else values[0]
+    told = numbers if outputs is None else given
+    if all(map(math.isfinite, values)):
+        return Outcome(told, constraints)
+    reasons = [
+        None if math.isfinite(value) else _reason(colony, given, value, outputs and outputs[at])
+        for at, value in enumerate(values)
+    ]
+    return Outcome(told, constraints, reasons)
+
+
+def wrong_form(colony: Colony, answer: Any, error: Exception, vectorized: bool) -> Exception:
+    """The error that tells the user what to return."""
+    if colony.named:
+        expected = f"a dict with {', '.join(colony.outputs)}" + " for each point" * vectorized
+    else:
+        expected = "a value for each point" if vectorized else "a number"
+        expected += ", or a tuple of that and the constraints"
+    kind = TypeError if isinstance(error, TypeError) else ValueError
+    return kind(f"f must return {expected}, got {show(answer)}: {error}")
+
+
+def _split(colony: Colony, answer: tuple[Any, ...], vectorized: bool) -> tuple[Any, Any]:
+    """The results and the constraints in a tuple, which may also be the objectives in order."""
+    objectives = colony.objectives
+    if colony.named and not objectives.keys().isdisjoint(getattr(answer, "_fields", ())):
+        return frames.named_row(answer), None
+    if len(objectives) == 1:
+        return answer if len(answer) == 2 else (answer, None)
+    first: Any = answer[0] if answer else None
+    whole = frames.has_keys(first) or frames.is_table(first)
+    whole = whole or np.shape(first)[int(vectorized) :] == (len(objectives),)
+    if whole and len(answer) == 2:
+        return answer[0], answer[1]
+    if vectorized and not whole:  # a column for each objective, even if the batch is as long
+        if len(answer) != len(objectives):
+            raise ValueError(f"a tuple must hold a column for each of {', '.join(objectives)}")
+        return dict(zip(objectives, answer, strict=True)), None
+    return answer, None
+
+
+def _is_plain_array(given: Any) -> bool:
+    return type(given) is np.ndarray and given.dtype.names is None and given.dtype != object
+
+
+def _reason(colony: Colony, given: Any, value: float, outputs: Any) -> str:
+    lost = [k for k in colony.objectives if outputs and not math.isfinite(outputs.get(k, 0.0))]
+    if given is None or (colony.named and not outputs):
+        return "f returned None"
+    if lost and lost != [VALUE]:
+        return f"f returned {outputs[lost[0]]} for {lost[0]}"
+    return f"f returned {value}"

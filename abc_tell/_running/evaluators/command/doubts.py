@@ -1,0 +1,110 @@
+"""Misreadings that show only against earlier results. What these had is in the colony's notes."""
+
+import re
+import shlex
+from typing import Any
+
+from abc_tell._colony.colony import Colony
+from abc_tell._colony.goal import VALUE
+from abc_tell._common.console import counted, listed
+from abc_tell._running.evaluators.command.output import Reading, Wanted
+from abc_tell._running.evaluators.command.quantities import differ_in_scale
+from abc_tell._running.failures import failed_rows, has_worked
+from abc_tell._tables.columns import constraint
+from abc_tell._tables.text import key
+
+_SAME_BARE = 5  # candidates; two or three may well share a plateau
+_MOST_OTHERS = 50  # outputs in a run; a log with more labels is no summary
+_FIRST_NUMBER = re.compile(r"(?<![\w.])[+\-]?\.?\d")
+
+
+def check_units(colony: Colony, reading: Reading, wanted: Wanted) -> None:
+    """Refuse 950 ms after 1.2 s. An output that the run does not need is just left out."""
+    known = colony.notes.get("units", {}) if has_worked(colony) else {}
+    for name, unit in reading.units.items():
+        if differ_in_scale(unit, known.get(name, "")):
+            if name in wanted.outputs or name in reading.constraints:
+                raise ValueError(
+                    f"{name} must be in {known[name]}, as for earlier results, got {unit}"
+                )
+            reading.outputs.pop(name, None)
+    kept = {*reading.outputs, *reading.constraints}
+    if units := {name: unit for name, unit in reading.units.items() if name in kept} | known:
+        colony.notes["units"] = units
+
+
+def trim_others(colony: Colony, reading: Reading, wanted: Wanted) -> None:
+    """Drop echoed parameters and a flood of labels, and spell the rest as earlier results did."""
+    known = {key(name): name for name in colony.history.output_names}
+    room, echoes = _MOST_OTHERS + len(wanted.outputs) - len(known), {"id", *map(key, colony.space)}
+    for name in [name for name in reading.outputs if name not in wanted.outputs]:
+        value, unit = reading.outputs.pop(name), reading.units.pop(name, None)
+        if key(name) not in echoes and (key(name) in known or (room := room - 1) >= 0):
+            name = known.get(key(name), name)
+            reading.outputs.setdefault(name, value)
+            reading.units |= {name: unit} if unit else {}
+
+
+def match_constraints(colony: Colony, reading: Reading) -> dict[str, float]:
+    """The lines like ``constraint_mass = -0.5``, under the names that the run knows them by."""
+    history, found = colony.history, reading.constraints
+    known = {constraint(n) or f"constraint_{key(n)}": n for n in history.constraint_names}
+    valid, width = history.ids[~failed_rows(colony)].tolist(), history.constraints.shape[1]
+    if known.keys() == found.keys() and width == len(found):
+        return {name: found[label] for label, name in known.items()}
+    if not valid or (not known and width == len(found)):
+        return found
+    expected = f"expected {counted(width, 'constraint')}" + f" ({listed(known)})" * bool(known)
+    got = f"{len(found)}" + f" ({listed(found)})" * bool(found)
+    raise ValueError(f"{expected}, as earlier results had, got {got}")
+
+
+def first_was_incomplete(colony: Colony, reading: Reading) -> int | None:
+    """The id of the only valid result so far, if this one has all its constraints and more."""
+    history = colony.history
+    valid, width = history.ids[~failed_rows(colony)].tolist(), history.constraints.shape[1]
+    known = {constraint(n) or f"constraint_{key(n)}" for n in history.constraint_names}
+    lacking = len(valid) == 1 and len(known) == width and known < reading.constraints.keys()
+    return valid[0] if lacking else None
+
+
+def trust_bare_numbers(colony: Colony) -> None:
+    """The bare number has been seen to change, so a plateau is no cause for doubt."""
+    colony.notes["bare_number"] = None
+
+
+def stuck_on_bare_number(colony: Colony, id: int, reading: Reading) -> str | None:
+    """If the bare number is evidently not the result, withdraw it everywhere, and say so."""
+    if reading.later is None:
+        return None
+    fresh: dict[str, Any] = {"value": reading.outputs[VALUE], "ids": [], "changing": None}
+    seen = colony.notes.setdefault("bare_number", fresh | {"later": reading.later})
+    if seen is None or seen["value"] != fresh["value"] or not reading.later:
+        trust_bare_numbers(colony)
+        return None
+    changed = [line for line in reading.later if line not in seen["later"]]
+    seen["changing"] = changed[-1] if changed else seen["changing"]
+    seen["ids"] = sorted({*seen["ids"], id})
+    if len(seen["ids"]) < _SAME_BARE or not seen["changing"]:
+        return None
+    del colony.notes["bare_number"]
+    history = colony.history
+    same = history.ids[history.output(VALUE) == seen["value"]].tolist()
+    colony.retry(sorted({*same} & {*seen["ids"]}))
+    return (
+        f"the value was read from a line that holds only {reading.lines[0]!r}. That stayed the "
+        f"same for {len(seen['ids'])} candidates, while later lines changed, such as:\n"
+        f"  {seen['changing']}\n"
+        f"Name the output: print it as 'value = ...', or pass\n"
+        f"  --pattern {shlex.quote(_pattern_for(seen['changing']))}\n"
+        f"The results are withdrawn, and id {listed(seen['ids'])} will be evaluated again. "
+        "If the bare number is right, pass --pattern '^ *([-+.\\d]\\S*) *$'"
+    )
+
+
+def _pattern_for(line: str) -> str:
+    """A pattern for the number after the line's last label, or else for its first number."""
+    label = re.search(r"([^\d=:,;]*[^\W\d][^=:,;]*[=:])\s*(?=[+\-]?\.?\d)[^=:]*$", line)
+    number = _FIRST_NUMBER.search(line)
+    start = label[1] if label else line[: number.start() if number else 0]
+    return r"\s+".join(map(re.escape, start.split())) + r"\s*([-+.\d][^\s;]*)"

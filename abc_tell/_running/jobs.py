@@ -1,0 +1,55 @@
+"""Which candidates go out next. A *job* is the batch that goes into one evaluation."""
+
+from collections import deque
+from typing import Protocol
+
+from abc_tell._colony.batch import Batch
+from abc_tell._colony.colony import Colony
+from abc_tell._running.outcomes import Outcome
+
+
+class Jobs(Protocol):
+    """Takes jobs from a colony, and gives it their results."""
+
+    def take(self, colony: Colony, free: int) -> list[Batch]:
+        """At most ``free`` jobs."""
+
+    def enter(self, colony: Colony, job: Batch, outcome: Outcome) -> None:
+        """Tell the results of a job."""
+
+    def settle(self, ended: list[Batch], saved: bool) -> None:
+        """Let go of jobs, once the turn that they ended in is saved, or cannot be."""
+
+
+class Queue:
+    """The `Jobs` of a colony that has no other user: its open candidates, and then new ones."""
+
+    def __init__(self, colony: Colony, vectorized: bool, batch_size: int | None) -> None:
+        self._vectorized, self._batch_size = vectorized, batch_size
+        self._waiting: deque[Batch] = deque()
+        self._add(colony.pending)
+
+    def take(self, colony: Colony, free: int) -> list[Batch]:
+        jobs, waiting = [], self._waiting
+        while free > 0:
+            if not waiting:
+                self._add(colony.ask(self._batch_size or (None if self._vectorized else free)))
+                if not waiting:
+                    break
+            jobs.append(waiting.popleft())
+            free -= 1
+        return jobs
+
+    def enter(self, colony: Colony, job: Batch, outcome: Outcome) -> None:
+        colony.tell(job, outcome.values, constraints=outcome.constraints, reason=outcome.reasons)
+
+    def settle(self, ended: list[Batch], saved: bool) -> None:
+        pass
+
+    def _add(self, batch: Batch) -> None:
+        count = len(batch)
+        size = (self._batch_size or count) if self._vectorized else 1
+        if count > size:
+            self._waiting.extend(batch[at : at + size] for at in range(0, count, size))
+        elif count:
+            self._waiting.append(batch)

@@ -1,0 +1,63 @@
+"""What can come of an evaluation."""
+
+import traceback
+from typing import Any, NamedTuple
+
+_LONGEST_REASON = 1000
+
+
+class Outcome(NamedTuple):
+    """The results of a job, as `Colony.tell` takes them.
+
+    Attributes
+    ----------
+    reasons : list or None
+        For each candidate, why it failed, or None. It is None as a whole if none failed.
+    """
+
+    values: Any
+    constraints: Any = None
+    reasons: list[str | None] | None = None
+
+
+class Failure(NamedTuple):
+    """A job without an answer. It is text, since not every exception survives a pickle.
+
+    Attributes
+    ----------
+    mistake : Exception or None
+        What to raise if nothing has worked yet: the objective answers in the wrong form.
+    """
+
+    reason: str
+    trace: str = ""
+    mistake: Exception | None = None
+
+    @classmethod
+    def of(cls, error: BaseException) -> "Failure":
+        report = traceback.TracebackException.from_exception(error)
+        reason = " ".join("".join(report.format_exception_only()).split())
+        if len(reason) > _LONGEST_REASON:
+            half = _LONGEST_REASON // 2
+            reason = f"{reason[:half]} ... {reason[-half:]}"
+        return cls(reason, "".join(report.format()))
+
+
+class Unfinished(NamedTuple):
+    """A job that was cut short through no fault of its candidates. They stay open; the run ends.
+
+    Attributes
+    ----------
+    error : Exception or None
+        For the front end to raise.
+    """
+
+    message: str
+    error: Exception | None = None
+
+    @classmethod
+    def of(cls, error: Exception) -> "Unfinished":
+        return cls(str(error), error)
+
+
+INTERRUPTED = Unfinished("Interrupted.")
