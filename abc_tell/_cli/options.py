@@ -4,6 +4,7 @@ import math
 from argparse import ArgumentParser, ArgumentTypeError, Namespace, RawDescriptionHelpFormatter
 from collections.abc import Callable
 from functools import partial
+from pathlib import PurePath
 from typing import Any, Protocol
 
 from abc_tell import Colony
@@ -73,3 +74,19 @@ def set_stops(colony: Colony, options: Namespace) -> None:
     for name in STOPS:
         if (value := getattr(options, name)) is not None:
             setattr(colony, name, value)
+
+
+def add_output(add: Add) -> None:
+    add(
+        "-o",
+        "--output",
+        default="-",
+        metavar="FILE",
+        help="a .csv, .xlsx or .json (default: stdout)",
+    )
+    add("--format", choices=["csv", "json"], help="(default: by the file's ending, or else csv)")
+
+
+def is_json(options: Namespace) -> bool:
+    suffix = PurePath(options.output).suffix.lower()
+    return bool(options.format == "json" or (options.format is None and suffix == ".json"))

@@ -1,49 +1,73 @@
 """The commands that only read a run file: status and export."""
 
 from argparse import Namespace
-from pathlib import Path
+from typing import Any
 
-from abc_tell._cli import store as _store
+from abc_tell import Colony
+from abc_tell._cli import store
+from abc_tell._cli.options import Commands, add_command, add_output, is_json
 from abc_tell._cli.status import in_words, summary
-from abc_tell._common.console import emit
-from abc_tell._tables.cells import as_csv, as_json, text
-from abc_tell._tables.columns import Columns
+from abc_tell._common.console import counted, emit, say
+from abc_tell._tables import sheets
+from abc_tell._tables.cells import as_json
 
-_FACTS = ("id", "value", "status", "feasible", "role", "reason")
+_STATUS_HELP = """\
+Show the problem, the counts and the best result.
+
+examples:
+  abc-tell status run.json
+  abc-tell status run.json --format json
+"""
+_EXPORT_HELP = """\
+Write every result as a table, which 'add' and 'tell' read back.
+
+examples:
+  abc-tell export run.json > results.csv
+  abc-tell export run.json -o results.xlsx
+  abc-tell export run.json --front --format json
+"""
+
+
+def add_parsers(commands: Commands) -> None:
+    add = add_command(commands, "status", _STATUS_HELP, status).add_argument
+    add("--format", choices=["text", "json"], default="text")
+    add = add_command(commands, "export", _EXPORT_HELP, export).add_argument
+    add_output(add)
+    add("--front", action="store_true", help="only the feasible results that no other beats")
 
 
 def status(options: Namespace) -> None:
-    colony = _store.load(options.run)
+    colony = store.load(options.run)
     emit(as_json(summary(colony)) if options.format == "json" else in_words(colony))
 
 
 def export(options: Namespace) -> None:
-    colony = _store.load(options.run)
-    history, columns = colony.history, Columns(colony.space)
-    if colony.evaluations and not history:
+    colony, path = store.load(options.run), options.output
+    if colony.evaluations and not colony.history:
         raise ValueError(f"{options.run} has no results to export: it was made with history=False")
-    results = zip(history, history.x, history.constraints.tolist(), strict=True)
-    suffix = Path(options.output).suffix.lower()
-    if options.format == "json" or (options.format is None and suffix == ".json"):
-        data = as_json(
-            [
-                {fact: row[fact] for fact in _FACTS}
-                | {"params": columns.layout.params(x), "constraints": constraints}
-                for row, x, constraints in results
-            ]
-        )
+    rows = {id: at for at, id in enumerate(colony.history.ids.tolist())}
+    places = [rows[point.id] for point in colony.front] if options.front else [*rows.values()]
+    if path == "-":
+        json = is_json(options)
+        emit(_as_json(colony, places) if json else sheets.as_text(sheets.results(colony, places)))
+        return
+    if is_json(options):
+        content = _as_json(colony, places).encode()
     else:
-        header = [*map(columns.own, _FACTS), *columns.headings.values()]
-        header += [f"constraint_{k}" for k in range(history.constraints.shape[1])]
-        rows = (
-            ["" if row[fact] is None else text(row[fact]) for fact in _FACTS]
-            + columns.cells(x)
-            + ["" if row["value"] is None else text(g) for g in constraints]
-            for row, x, constraints in results
-        )
-        data = as_csv([header, *rows])
-    if options.output == "-":
-        emit(data)
-    else:  # Excel needs the mark to recognise UTF-8
-        encoding = "utf-8" if data.isascii() else "utf-8-sig"
-        _store.write_output(options.output, data.encode(encoding, "backslashreplace"))
+        title = "front" if options.front else "results"
+        content = sheets.as_file(path, title, sheets.results(colony, places))
+    store.write_output(path, content)
+    say(f"Wrote {counted(len(places), 'result')} to {path}.")
+
+
+def _as_json(colony: Colony, places: list[int]) -> str:
+    history, records = colony.history, list[dict[str, Any]]()
+    values, constraints = history.values.tolist(), history.constraints.tolist()
+    for at in places:
+        row = history[at]
+        record = {"id": row["id"], "value": values[at] if len(colony.objectives) == 1 else None}
+        record |= {fact: row[fact] for fact in sheets.FACTS}
+        record |= {"params": history.params(at), "constraints": constraints[at]}
+        outputs = history.outputs(at)
+        records.append(record | ({"outputs": outputs} if colony.named or len(outputs) > 1 else {}))
+    return as_json(records)

@@ -5,7 +5,8 @@ import math
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from decimal import Decimal
+from typing import Any, Literal, Self
 
 from abc_tell._space.parameters import Choice
 from abc_tell._tables.numerals import last_place, readings, rounds_to
@@ -16,6 +17,30 @@ _SIGN = r"[=+\-@\uff1d\uff0b\uff0d\uff20]"
 _FORMULA = rf"'*(?:\s*{_SIGN}|[\t\r])"
 _ESCAPE = re.compile(rf"^(?={_FORMULA})|(?<=[;\t])(?='*{_SIGN})")
 _UNESCAPE = re.compile(rf"^'(?={_FORMULA})|(?<=[;\t])'(?='*{_SIGN})")
+
+
+Kind = Literal["number", "text", "date", "formula"]
+
+
+class Stored(str):
+    """A workbook's cell as text. Its kind is known, where that of a CSV cell must be guessed.
+
+    A number has a decimal point and no groups. A formula is one whose value was not saved.
+    """
+
+    kind: Kind
+
+    def __new__(cls, content: str, kind: Kind) -> Self:
+        cell = super().__new__(cls, content)
+        cell.kind = kind
+        return cell
+
+    def strip(self, chars: str | None = None) -> "Stored":
+        return Stored(super().strip(chars), self.kind)
+
+
+def kind_of(cell: str) -> Kind | None:
+    return cell.kind if isinstance(cell, Stored) else None
 
 
 def text(value: Any) -> str:
@@ -32,7 +57,7 @@ def escape(cell: str) -> str:
 
 
 def unescape(cell: str) -> str:
-    return _UNESCAPE.sub("", cell)
+    return str(cell) if isinstance(cell, Stored) else _UNESCAPE.sub("", cell)
 
 
 def as_csv(rows: Iterable[Iterable[str]]) -> str:
@@ -65,9 +90,9 @@ class Spelling:
         plain = unescape(cell)
         if plain in self._exact:
             return [self._exact[plain]]
-        if alike := self._loose.get(key(unescape(cell.strip()))):
+        if alike := self._loose.get(key(unescape(str(cell).strip()))):
             return alike
-        shown = [value for value in readings(plain).values() if value.is_finite()]
+        shown = [value for value in meanings(cell).values() if value.is_finite()]
         known = [
             (at, own)
             for at, other in enumerate(self.cells if shown else ())
@@ -79,6 +104,15 @@ class Spelling:
             for at, own in known
             if any(rounds_to(float(own), value, last_place(value)) for value in rounded)
         ]
+
+
+def meanings(cell: str) -> dict[str, Decimal]:
+    """The `readings` of a cell. A workbook's number has only one."""
+    return {".": Decimal(cell)} if is_exact(cell) else readings(unescape(cell))
+
+
+def is_exact(cell: str) -> bool:
+    return kind_of(cell) == "number" and not cell.endswith("%")
 
 
 def misread(cell: str) -> str:

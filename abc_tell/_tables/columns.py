@@ -1,80 +1,151 @@
-"""The columns of a run's tables, and the cells of its parameters."""
+"""The columns of a run's tables, and the headings by which people's files name them."""
 
 import re
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from difflib import get_close_matches
+from enum import IntEnum
 
-from abc_tell._space.parameters import Choice, Parameter
+from abc_tell._colony import Colony
+from abc_tell._colony.headings import RESULT_COLUMNS, heading, output_headings
+from abc_tell._common.checks import show, unknown
+from abc_tell._space.parameters import Choice
 from abc_tell._space.space import Space
-from abc_tell._tables.cells import Spelling, misread, text, unescape
+from abc_tell._tables.cells import Spelling, misread, unescape
+from abc_tell._tables.constraints import constraint, constraint_headings, in_order
+from abc_tell._tables.header import Match
+from abc_tell._tables.quantities import UNIT
 from abc_tell._tables.text import key
 
-_CONSTRAINT = re.compile(r"constraints?(?:[_.\-]+(.*)|(\d*))")
-_UNIT = re.compile(r"[(\[][^()\[\]]*[)\]]$")
+__all__ = ["Columns", "constraint", "in_order"]
+
+_MISSPELT = 0.75  # difflib's ratio from which one name is probably meant for another
 
 
-def constraint(heading: str) -> str | None:
-    """The usual spelling of a constraint's name, or None if it is none."""
-    match = _CONSTRAINT.fullmatch(key(heading))
-    return match and f"constraint_{match[1] or match[2] or ''}"
+class Claim(IntEnum):
+    """Which meaning of a heading comes first. Its looser spellings count on from there."""
 
-
-def in_order(constraints: Iterable[str]) -> list[str]:
-    """Sorted by name, with 2 before 10, since a run knows its constraints only by position."""
-    return sorted(constraints, key=lambda name: re.sub(r"\d+", lambda n: n[0].zfill(20), name))
+    CHOSEN = 0  # by the user
+    PREFIXED = 10  # param_status, or params_wall from Optuna
+    PLAIN = 20
+    CONTESTED = 30  # a parameter called ID, if the table has a column id besides
+    OTHER = 40  # an output that no objective or constraint names
+    CONSTRAINT = 50
+    FACT = 60  # a column called status is the parameter of that name, if there is one
+    POSITION = 70  # value, or values_0, for the first objective
 
 
 class Columns:
-    """Gives each parameter a heading that no other column has, and finds it again.
+    """Knows each column by the heading that it has in the run's history.
 
     Attributes
     ----------
-    headings : dict
-        The heading of each parameter: its name, or param_id for one that is called id.
+    headings, outputs : dict
+        The column of each parameter, and of each output.
+    constraints : list of str
+        The columns of the constraints that are told as numbers.
+    essential : list of str
+        The parameters that every point needs a value for.
+    chosen : dict
+        The column for each heading that ``meanings`` explains, as "HEADING=NAME".
     """
 
-    def __init__(self, space: Mapping[str, Parameter]) -> None:
-        self.space, self.layout = space, Space(space)
-        self.axes = dict(zip(self.layout.names, self.layout.axes, strict=True))
+    def __init__(self, colony: Colony, meanings: Sequence[str] = ()) -> None:
+        history, space = colony.history, colony.space
+        self.space, self.layout = space, Space(space, colony.rules)
         self.spellings = {n: Spelling(p) for n, p in space.items() if isinstance(p, Choice)}
-        self.headings: dict[str, str] = {}
-        self._loose: dict[str, set[str]] = defaultdict(set)
-        for name in space:
-            heading = name
-            if key(name) in ("id", "value") or constraint(name):
-                while heading in space:
-                    heading = f"param_{heading}"
-            self.headings[name] = heading
-            for spelling in heading, misread(heading):
-                self._loose[key(spelling)].add(heading)
-        self._exact = set(self.headings.values())
-        self._own = {key(own): own for own in map(self.own, ("id", "value", "status", "reason"))}
+        self.headings = history.headings
+        self.outputs = output_headings(history.output_names, self.headings.values())
+        width = history.constraints.shape[1]
+        self.constraints = constraint_headings(history.constraint_names, width)
+        self.essential = [
+            a.name for a in self.layout.axes if a.low < a.high and not a.parameter.when
+        ]
+        self.chosen = dict(map(self._meaning, meanings))
+        self._exact: dict[str, list[Match]] = defaultdict(list)
+        self._loose: dict[str, list[Match]] = defaultdict(list)
+        for spelling, claim, column in self._spellings(colony):
+            self._exact[spelling].append((claim, column))
+            for alias in {key(spelling), key(misread(spelling))}:
+                self._loose[alias].append((claim, column))
 
-    def own(self, heading: str) -> str:
-        """The heading of a column that describes the result. A parameter has the first claim."""
-        while heading in self._loose:
-            heading = f"result_{heading}"
-        return heading
-
-    def identify(self, cell: str) -> tuple[int, str] | None:
-        """How loosely a heading matches, and the column that it stands for."""
+    def identify(self, cell: str) -> list[Match]:
+        """The columns that a heading may stand for."""
         cell = unescape(cell.strip())
-        if cell in self._exact:
-            return 0, cell
+        if (column := self.chosen.get(key(cell))) is not None:
+            return [(Claim.CHOSEN, column)]
         bare = cell.removeprefix("#")
-        for looseness, name in enumerate((key(cell), key(bare), key(_UNIT.sub("", bare))), 1):
-            if len(alike := self._loose.get(name, set())) == 1:
-                return looseness, next(iter(alike))
-            if column := self._own.get(name) or constraint(name):
-                return looseness, column
-        return None
+        name = UNIT.sub("", bare).strip()
+        attempts = [
+            self._exact.get(cell),
+            self._loose.get(key(cell)),
+            self._loose.get(key(bare)),
+            self._exact.get(name),
+            self._loose.get(key(name)),
+            self._loose.get(key(re.sub(r"\W+", " ", bare))),  # Temp (°C) for temp_c
+        ]
+        found: dict[str, int] = {}
+        for looseness, matches in enumerate(attempts):
+            for claim, column in matches or ():
+                if claim != Claim.OTHER or looseness < 2:  # in another unit, it is another output
+                    found[column] = min(claim + looseness, found.get(column, claim + looseness))
+        if column := constraint(bare) or constraint(name):
+            found.setdefault(column, Claim.CONSTRAINT)
+        shared = Counter(found.values())  # a heading that fits two columns alike names neither
+        return [(claim, column) for column, claim in found.items() if shared[claim] == 1]
 
-    def cells(self, x: Iterable[float]) -> list[str]:
-        """The cells for a row of ``x``. That of an inactive parameter is empty."""
-        pairs = zip(self.space, x, strict=True)
-        return [self.cell(name, number) if number == number else "" for name, number in pairs]
+    def unused(self, headings: Iterable[str]) -> list[str]:
+        """The explained headings that are not among these."""
+        return sorted(self.chosen.keys() - map(key, headings))
 
-    def cell(self, name: str, number: float) -> str:
-        if name in self.spellings:
-            return self.spellings[name].cells[int(number)]
-        return text(self.axes[name].value(float(number)))
+    def _spellings(self, colony: Colony) -> Iterator[tuple[str, int, str]]:
+        needed = {"id", *map(key, colony.outputs)}
+        yield "id", Claim.PLAIN, "id"
+        for name, column in self.headings.items():
+            yield heading(name, self.space, True), Claim.PREFIXED, column
+            if f"params_{name}" not in self.space:
+                yield f"params_{name}", Claim.PREFIXED, column
+            yield name, Claim.CONTESTED if key(name) in needed else Claim.PLAIN, column
+        for name, column in self.outputs.items():
+            if name not in colony.outputs:
+                yield column, Claim.OTHER, column
+                continue
+            yield name, Claim.CONTESTED if name == "id" else Claim.PLAIN, column
+            for spelling in column, f"value_{name}", f"values_{name}", f"user_attrs_{name}":
+                if spelling != name and spelling not in (*self.space, *self.outputs):
+                    yield (
+                        spelling,
+                        Claim.PREFIXED if spelling == column else Claim.PLAIN + 1,
+                        column,
+                    )
+        for fact in {*RESULT_COLUMNS} - {"id", "value"}:
+            yield f"result_{fact}", Claim.FACT, fact
+            yield fact, Claim.FACT + 1, fact
+        for at, name in enumerate(colony.objectives):
+            if len(colony.objectives) > 1:
+                yield f"values_{at}", Claim.POSITION, self.outputs[name]
+            elif name != "value":
+                yield "value", Claim.POSITION, self.outputs[name]
+
+    def _meaning(self, text: str) -> tuple[str, str]:
+        """The heading and the column in "HEADING=NAME". Either may hold an equals sign."""
+        known = {fact: fact for fact in ("id", "status", "reason")} | self.outputs | self.headings
+        known |= {column: column for column in known.values()} | {"id": "id"}
+        splits = [(text[: m.start()], text[m.end() :].strip()) for m in re.finditer("=", text)]
+        if not splits or not splits[-1][0].strip():
+            raise ValueError(f"a column must be explained as HEADING=NAME, got {show(text)}")
+        title, name = next((split for split in splits if split[1] in known), splits[-1])
+        if not name:
+            return key(title), f"(not {title})"
+        if name not in known and not constraint(name):
+            if nearest(name, known):
+                raise ValueError(f"{show(text)}: {unknown('name', name, known)}")
+            self.outputs[name] = name
+        return key(title), known.get(name) or constraint(name) or name
+
+
+def nearest(name: str, known: Iterable[str]) -> str | None:
+    """The known name of which this one looks like a misspelling."""
+    by_key = {key(other): other for other in known}
+    close = get_close_matches(key(UNIT.sub("", name)), by_key, 1, _MISSPELT)
+    return by_key[close[0]] if close else None

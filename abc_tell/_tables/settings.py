@@ -1,125 +1,138 @@
-"""Read the parameter cells of a row, and tell a spreadsheet's rounding from another setting."""
+"""Read the parameter cells of a row."""
 
 import math
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+import re
+from collections.abc import Mapping
 from decimal import Decimal
+from typing import Any
 
+import numpy as np
+
+from abc_tell._colony.points import check_rules
+from abc_tell._colony.transfer import coordinate
 from abc_tell._common.checks import show
-from abc_tell._space.parameters import Choice, Float, Int
-from abc_tell._tables.columns import Columns
-from abc_tell._tables.numerals import last_place, number, readings, rounds_to
+from abc_tell._space.axis import Axis
+from abc_tell._space.parameters import Choice
+from abc_tell._tables.cells import meanings, text, unescape
+from abc_tell._tables.columns import Columns, nearest
+from abc_tell._tables.numerals import last_place, rounds_to
+from abc_tell._tables.problems import Remedy, TableError
+from abc_tell._tables.quantities import Quantities, is_percent
+from abc_tell._tables.rounding import Params, allows
 from abc_tell._tables.table import Row, Table
-
-_SLIGHT = 0.001  # of the range: such a rounding needs no other evidence
-_COARSEST = 0.05  # of the range: more than this is never a rounding
 
 
 class Settings:
     """The parameter columns of one table."""
 
-    def __init__(self, table: Table, columns: Columns) -> None:
-        self._table, self._columns = table, columns
-        self._space, self._axes = columns.layout, columns.axes
-        self._precisions: dict[str, tuple[int, int, int]] = {}
+    def __init__(self, table: Table, columns: Columns, quantities: Quantities) -> None:
+        self._table, self._columns, self._quantities = table, columns, quantities
+        self._fractions: dict[str, bool] = {}
 
-    def point(self, row: Row, known: Mapping[str, float]) -> list[float]:
-        """A row of ``x``. Coordinates that are not ``known`` come from the cells."""
-        return self._space.row(
-            lambda axis, _: known[axis.name] if axis.name in known else self._read(row, axis.name)
-        )
+    def read(
+        self, row: Row, known: Mapping[str, Any], rules: bool = True
+    ) -> tuple[Params, TableError | None]:
+        """The active parameters, from the cells unless ``known``; and why they are outside."""
+        params: Params = {}
+        outside: list[str] = []
 
-    def agreeing(self, row: Row, x: Sequence[float], literal: bool) -> dict[str, float]:
-        """The active coordinates of ``x`` that the row shows, perhaps rounded, or leaves out.
+        def number(axis: Axis, _: int) -> float:
+            value = params[axis.name] = (
+                known[axis.name] if axis.name in known else self._value(row, axis, outside)
+            )
+            return coordinate(axis, value)
 
-        With ``literal``, a coarse rounding counts as another setting if the space allows that.
-        """
-        pairs = zip(self._axes, x, strict=True)
-        return {n: v for n, v in pairs if v == v and self._agrees(row, n, v, literal)}
+        layout = self._columns.layout
+        x = layout.row(number)
+        try:
+            if rules and layout.rules and not outside:
+                check_rules(layout, np.array([x]))
+        except ValueError as error:
+            outside.append(str(error).replace("points[0]", "the setting", 1))
+        in_order = {name: params[name] for name in layout.names if name in params}
+        return in_order, TableError("; ".join(outside), [Remedy.OUTSIDE]) if outside else None
 
-    def differences(self, row: Row, x: Sequence[float]) -> str:
-        """In words, where the row shows another setting than ``x``."""
-        same, columns = self.agreeing(row, x, literal=False), self._columns
-        return "; ".join(
-            f"{name} is {show(row.text(columns.headings[name]))}, not {columns.cell(name, asked)}"
-            for name, asked in zip(self._axes, x, strict=True)
-            if asked == asked and name not in same
-        )
+    def lacking(self, row: Row) -> list[str]:
+        """The parameters without a condition whose cells are empty, and must not be."""
+        return [name for name in self._columns.essential if not self._has_value(row, name)]
 
-    def _agrees(self, row: Row, name: str, asked: float, literal: bool) -> bool:
-        heading, parameter = self._columns.headings[name], self._columns.space[name]
-        if not row.text(heading):
-            return True
-        if isinstance(parameter, Choice):
-            return asked in self._columns.spellings[name].positions(row.cells[heading])
-        for shown in filter(Decimal.is_finite, readings(row.text(heading)).values()):
-            place = _place(shown, parameter)
-            if float(shown) == asked:
-                return True
-            if not rounds_to(asked, shown, place):
-                continue
-            if _slight(parameter, asked, float(shown)):
-                return True
-            allowed = self._allows(name, float(shown))
-            finest, digits, cells = self._precision(heading, parameter)
-            if allowed and (literal or (parameter.step and cells == 1)):
-                continue
-            # A spreadsheet rounds a whole column alike, to so many decimals or so many digits.
-            alike = rounds_to(asked, shown, max(finest, shown.adjusted() - digits + 1))
-            reach = _COARSEST * (parameter.high - parameter.low) or math.inf
-            if alike and abs(float(shown) - asked) <= reach:
-                return True
-        return False
+    def _has_value(self, row: Row, name: str) -> bool:
+        spelling = self._columns.spellings.get(name)
+        blanks = spelling and any(c is None or not text(c).strip() for c in spelling.choices)
+        return bool(blanks or row.text(self._columns.headings[name]))
 
-    def _precision(self, heading: str, parameter: Float | Int) -> tuple[int, int, int]:
-        """The finest place and the most digits in a column, and how many numbers it has."""
-        if heading not in self._precisions:
-            found = [readings(row.text(heading)).values() for row in self._table.rows]
-            shown = [min(v, key=abs) for v in found if v and all(map(Decimal.is_finite, v))]
-            places = [_place(value, parameter) for value in shown]
-            digits = max(v.adjusted() - p + 1 for v, p in zip(shown, places, strict=True))
-            self._precisions[heading] = min(places), digits, len(shown)
-        return self._precisions[heading]
-
-    def _allows(self, name: str, value: float) -> bool:
-        with suppress(ValueError):
-            self._axes[name].checked(value, "")
-            return True
-        return False
-
-    def _read(self, row: Row, name: str) -> float:
-        heading, axis = self._columns.headings[name], self._axes[name]
-        cell, spelling = row.cells.get(heading, ""), self._columns.spellings.get(name)
-        positions = spelling.positions(cell) if spelling else []
-        if len(positions) == 1:
-            return positions[0]
-        if not cell.strip():
+    def _value(self, row: Row, axis: Axis, outside: list[str]) -> Any:
+        name, heading = axis.name, self._columns.headings[axis.name]
+        cell, spelling = row.text(heading), self._columns.spellings.get(name)
+        if spelling and heading in self._table.columns:
+            bare = self._quantities.bare(heading, cell)
+            positions = spelling.positions(row.cells.get(heading, "")) or spelling.positions(bare)
+            if len(positions) == 1:
+                return spelling.choices[positions[0]]
+            if not cell and any(choice is None for choice in spelling.choices):
+                return None  # as a data frame writes it
+        if not cell:
             if axis.low < axis.high:
                 raise ValueError(f"{name} must have a value, got none")
-            return axis.low
-        if spelling:
-            raise ValueError(f"{name} must be one of {show(spelling.cells)}, got {show(cell)}")
-        shown = number(name, cell, self._table.marks(heading))
-        if axis.step and shown.is_finite() and not self._allows(name, float(shown)):
-            steps = round(min(max((float(shown) - axis.low) / axis.step, 0), axis.steps))
-            nearest, place = axis.low + steps * axis.step, last_place(shown)
-            if place and Decimal(1).scaleb(place) < axis.step and rounds_to(nearest, shown, place):
-                shown = Decimal(nearest)  # only one value of the grid rounds to this
-        return axis.checked(float(shown), "the setting is outside the space")
+            return axis.value(axis.low)
+        if isinstance(axis.parameter, Choice):
+            return self._other_choice(axis, cell, outside)
+        shown = _on_grid(axis, self._number(axis, heading, cell))
+        if not math.isfinite(shown):
+            raise ValueError(f"{name} must be a finite number, got {show(str(cell))}")
+        try:
+            return axis.value(axis.checked(float(shown), "the setting is outside the space"))
+        except ValueError as error:
+            outside.append(str(error))
+            return float(shown)
+
+    def _other_choice(self, axis: Axis, cell: str, outside: list[str]) -> Any:
+        spelling, heading = self._columns.spellings[axis.name], self._columns.headings[axis.name]
+        problem = f"{axis.name} must be one of {show(spelling.cells)}, got {show(str(cell))}"
+        if spelling.positions(cell):  # it fits several
+            raise ValueError(problem)
+        numeric = all(type(choice) in (int, float) for choice in spelling.choices)
+        alike = None if numeric else nearest(cell, spelling.cells)
+        outside.append(problem + f". Did you mean {alike!r}?" * bool(alike))
+        if not numeric or not self._quantities.readings(heading, cell):
+            return unescape(cell)
+        number = self._quantities.number(axis.name, heading, cell)
+        return int(number) if re.fullmatch(r"-?\d+", str(number)) else float(number)
+
+    def _number(self, axis: Axis, heading: str, cell: str) -> Decimal:
+        """The number in a cell. Of the two readings of 1,200, the range may allow only one."""
+        quantities, bare = self._quantities, self._quantities.bare(heading, cell)
+        fitting = {mark: v for mark, v in meanings(bare).items() if _within(axis, v)}
+        if len(fitting) == 1 and not quantities.evidence(heading) - {*fitting}:
+            (shown,) = fitting.values()
+        else:
+            shown = quantities.number(axis.name, heading, cell)
+        return shown.scaleb(-2) if is_percent(cell) and self._is_fraction(axis, heading) else shown
+
+    def _is_fraction(self, axis: Axis, heading: str) -> bool:
+        """Whether the range lies within ±1, and takes more percentages as 0.72 than as 72."""
+        if heading not in self._fractions:
+            cells = filter(is_percent, self._table.cells(heading))
+            bare = (self._quantities.bare(heading, cell) for cell in cells)
+            shown = [value for cell in bare for value in set(meanings(cell).values())]
+            whole, fraction = (sum(_within(axis, v.scaleb(p)) for v in shown) for p in (0, -2))
+            self._fractions[heading] = fraction > whole and max(-axis.low, axis.high) <= 1
+            if self._fractions[heading]:
+                self._table.notes.append(
+                    f"{self._table.name}: to fit its range, {axis.name} is read as 0.5 for 50%."
+                )
+        return self._fractions[heading]
 
 
-def _place(shown: Decimal, parameter: Float | Int) -> int:
-    """The last place that counts. 12300 and 12300.0 may be a float rounded to three digits."""
-    padded = isinstance(parameter, Float) and shown and last_place(shown) >= -1
-    return last_place(shown.normalize() if padded else shown)
+def _within(axis: Axis, value: Decimal) -> bool:
+    return axis.low <= float(value) <= axis.high
 
 
-def _slight(parameter: Float | Int, asked: float, shown: float) -> bool:
-    low, high = parameter.low, parameter.high
-    if parameter.step:
-        return abs(shown - asked) < parameter.step / 2
-    if parameter.log and shown > 0:
-        low, high, asked, shown = map(math.log, (low, high, asked, shown))
-    elif parameter.log:
-        return False
-    return abs(shown - asked) <= _SLIGHT * (high - low)
+def _on_grid(axis: Axis, shown: Decimal) -> Decimal:
+    """The value of the grid, if it is the only one that rounds to what is shown."""
+    if not axis.step or not math.isfinite(shown) or allows(axis, shown):
+        return shown
+    steps = round(min(max((float(shown) - axis.low) / axis.step, 0), axis.steps))
+    nearest, place = axis.low + steps * axis.step, last_place(shown)
+    fine = place and Decimal(1).scaleb(place) < axis.step
+    return Decimal(nearest) if fine and rounds_to(nearest, shown, place) else shown

@@ -1,121 +1,142 @@
-"""Read a space from TOML, or from a table with a row for each parameter."""
+"""Read a problem from TOML, or from a table with a row for each parameter."""
 
-import difflib
-import json
 import re
-from collections.abc import Mapping, Set
+from collections.abc import Set
 from typing import Any
 
 from abc_tell._common.checks import show, unknown
-from abc_tell._common.console import listed, say
-from abc_tell._space.parameters import Choice, Float, Int, Parameter
+from abc_tell._common.console import listed
 from abc_tell._space.space import Space
 from abc_tell._tables import toml as _toml
-from abc_tell._tables.cells import unescape
+from abc_tell._tables.cells import is_exact, unescape
+from abc_tell._tables.definition import SECTIONS, Definition, direction, is_section
+from abc_tell._tables.document import Document
+from abc_tell._tables.header import Match, Wanted, read_table
 from abc_tell._tables.numerals import decimal_marks, number, readings
-from abc_tell._tables.table import NoHeaderError, Table, read_table
-from abc_tell._tables.text import MEGABYTE, key, read_text, title
+from abc_tell._tables.parameters import (
+    KEYS,
+    NUMBERS,
+    has_type,
+    is_written_number,
+    known_keys,
+    parameter,
+)
+from abc_tell._tables.problems import NoHeaderError
+from abc_tell._tables.quantities import Quantities, is_percent
+from abc_tell._tables.table import Row, Table
+from abc_tell._tables.text import MEGABYTE, key
 
-_MAX_BYTES = 2 * MEGABYTE
-_NUMBERS = ("low", "high", "step")
-_KEYS = ("type", *_NUMBERS, "log", "choices", "when")
-_RANGE = ("low", "high"), ("step", "log", "when")
-# The class, the keys that it needs and those that it may have.
-_TYPES: dict[str, tuple[Any, tuple[str, ...], tuple[str, ...]]] = {
-    "float": (Float, *_RANGE),
-    "int": (Int, *_RANGE),
-    "choice": (Choice, ("choices",), ("when",)),
-}
-_FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+MAX_SPACE_BYTES = 2 * MEGABYTE
 
 
-def read_space(path: str) -> dict[str, Parameter]:
-    name, text = title(path), read_text(path, _MAX_BYTES)
+def read_space(document: Document, sheet: str | None = None) -> Definition:
+    name = document.name
     try:
-        if re.search(r"^[ \t]*type[ \t]*=", text, re.MULTILINE | re.IGNORECASE):
-            raise NoHeaderError
-        space = _from_table(read_table(name, text, _identify, ["name", "type"]))
-    except NoHeaderError:
-        if name.lower().endswith((".csv", ".tsv")):
-            raise
-        space = _from_toml(name, text)
-    if not space:
+        if re.search(r"^[ \t]*type[ \t]*=", document.text, re.MULTILINE | re.IGNORECASE):
+            raise NoHeaderError(f"{name} must be a table, got TOML")
+        found = _from_table(read_table(document, Wanted(_identify, ["name", "type"]), sheet))
+    except NoHeaderError as error:
+        if document.sheets is not None or name.lower().endswith((".csv", ".tsv")):
+            raise ValueError(str(error)) from None
+        found = _from_toml(document)
+    if not found.space:
         raise ValueError(f"{name} has no parameter: expected a table such as [wall], with a type")
     try:
-        Space(space)
+        Space(found.space)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name}: {error}") from None
-    return space
+    return found
 
 
-def _from_toml(name: str, text: str) -> dict[str, Parameter]:
-    space, ignored = {}, set()
-    document = _toml.parse(name, text)
-    tables = [table for table in document.values() if isinstance(table, dict)]
-    marks = decimal_marks(v for t in tables for k, v in t.items() if _is_written_number(k, v))
-    for label, entry in document.items():
+def _from_toml(document: Document) -> Definition:
+    name, text, found, ignored = document.name, document.text, Definition(), set()
+    entries = _toml.parse(name, text)
+    tables = [table for table in entries.values() if isinstance(table, dict)]
+    marks = decimal_marks(v for t in tables for k, v in t.items() if is_written_number(k, v))
+    comparisons = []
+    for label, entry in entries.items():
         try:
-            if isinstance(entry, dict):
-                fields = _known(entry)
-                space[label] = _parameter(fields, marks)
+            # TOML puts a list at the end of a file into the last table.
+            for stray in [k for k in entry if is_section(k, entry[k])] if entry in tables else ():
+                comparisons += found.extend(key(stray), entry.pop(stray))
+            if key(label) in SECTIONS and isinstance(entry, list | dict) and not has_type(entry):
+                comparisons += found.extend(key(label), entry)
+            elif isinstance(entry, dict):
+                fields = known_keys(entry)
+                found.space[label] = parameter(fields, marks)
                 ignored |= {field for field in entry if key(field) not in fields}
-            elif isinstance(entry, str) and key(label) not in _KEYS:
+            elif isinstance(entry, str) and key(label) not in KEYS:
                 ignored.add(label)
+            elif isinstance(entry, list):
+                raise ValueError(unknown("list", label, SECTIONS))
             else:
                 raise ValueError(f"expected a table such as [wall], with a type, got {show(entry)}")
         except (TypeError, ValueError) as error:
             line = _toml.line_of(text, label)
             raise ValueError(f"{name}, line {line}: {show(label)}: {error}") from None
+    for comparison in comparisons:
+        if (at := text.find(comparison)) >= 0:
+            found.lines[comparison] = f"{name}, line {text.count(chr(10), 0, at) + 1}"
     if ignored:
-        say(f"{name}: ignored the unknown keys {listed(sorted(ignored))}.")
-    return space
+        document.notes.append(f"{name}: ignored the unknown keys {listed(sorted(ignored))}.")
+    if any(key(label).rstrip("s") + "s" in SECTIONS for label in ignored):
+        document.notes.append(
+            "To count, these must be lists, as in: "
+            'objectives = ["mass:min"], constraints = ["stress <= 250"], rules = ["a < b"]'
+        )
+    return found
 
 
-def _is_written_number(field: str, value: object) -> bool:
-    return key(field) in _NUMBERS and isinstance(value, str)
-
-
-def _known(entry: Mapping[str, Any]) -> dict[str, Any]:
-    """The keys that mean something. A note or a unit may be there too, but no misspelling."""
-    fields = {}
-    for field, value in entry.items():
-        if key(field) in fields:
-            raise ValueError(f"expected {key(field)} once, got it again as {show(field)}")
-        if key(field) in _KEYS:
-            fields[key(field)] = value
-        elif key(field).startswith(_KEYS) or difflib.get_close_matches(key(field), _KEYS, 1, 0.65):
-            raise ValueError(unknown("key", field, _KEYS))
-    return fields
-
-
-def _identify(heading: str) -> tuple[int, str] | None:
+def _identify(heading: str) -> list[Match]:
     column = {"parameter": "name"}.get(key(heading), key(heading))
-    return (int(column != key(heading)), column) if column in ("name", *_KEYS) else None
+    return [(int(column != key(heading)), column)] if column in ("name", *KEYS) else []
 
 
-def _from_table(table: Table) -> dict[str, Parameter]:
-    space: dict[str, Parameter] = {}
-    table.learn_marks(_NUMBERS)
+def _from_table(table: Table) -> Definition:
+    found, quantities = Definition(), Quantities(table, NUMBERS)
     for row in table.rows:
         with table.checking(row):
-            name = unescape(row.text("name"))
-            fields: dict[str, Any] = {c: row.text(c) for c in _KEYS if row.text(c)}
-            if not name and not fields:
+            name, kind = unescape(row.text("name")), key(row.text("type"))
+            if not name and not any(map(row.text, KEYS)):
                 continue
-            if not name or name in space:
+            if name and (direction(kind) or kind in ("constraint", "rule")):
+                if filled := [column for column in KEYS if column != "type" and row.text(column)]:
+                    raise ValueError(f"type {kind!r} takes only a name, got {filled[0]}")
+                section = ("objectives", {name: kind}) if direction(kind) else (f"{kind}s", [name])
+                found.lines |= dict.fromkeys(found.extend(*section), table.where(row.line))
+            elif not name or name in found.space:
                 raise ValueError(f"name must be a new parameter's name, got {show(name)}")
-            for column in {*_NUMBERS} & {*fields}:
-                fields[column] = float(number(column, fields[column], table.marks(column)))
-            if "choices" in fields:
-                fields["choices"] = _items(unescape(fields["choices"]), table.marks("low"))
-            if "when" in fields:
-                parts = [part.partition("=") for part in fields["when"].split("&")]
-                if not all(values for _, _, values in parts):
-                    raise ValueError(f"when must be like kind=a|b, got {show(fields['when'])}")
-                fields["when"] = {p.strip(): _items(v, table.marks("low")) for p, _, v in parts}
-            space[name] = _parameter(fields, set())
+            else:
+                found.space[name] = parameter(_fields(row, quantities), set())
     table.refuse_problems()
-    return space
+    return found
+
+
+def _fields(row: Row, quantities: Quantities) -> dict[str, Any]:
+    fields: dict[str, Any] = {column: row.text(column) for column in KEYS if row.text(column)}
+    marks = quantities.marks("low")
+    if (
+        len(
+            {
+                is_percent(fields[column])
+                for column in {*NUMBERS} & {*fields}
+                if fields[column] != "0"
+            }
+        )
+        > 1
+    ):
+        raise ValueError("low, high and step must all be percentages, or none of them")
+    for column in {*NUMBERS} & {*fields}:
+        fields[column] = float(quantities.number(column, column, fields[column]))
+    if "choices" in fields:
+        cell = fields["choices"]
+        fields["choices"] = _items(unescape(cell), {"."} if is_exact(cell) else marks)
+    if "when" in fields:
+        parts = [part.partition("=") for part in fields["when"].split("&")]
+        if not all(values for _, _, values in parts):
+            raise ValueError(f"when must be like kind=a|b, got {show(fields['when'])}")
+        fields["when"] = {parent.strip(): _items(values, marks) for parent, _, values in parts}
+    return fields
 
 
 def _items(cell: str, marks: Set[str]) -> list[Any]:
@@ -130,28 +151,3 @@ def _items(cell: str, marks: Set[str]) -> list[Any]:
         int(item) if re.fullmatch(r"[+-]?\d+", item) else float(number("a choice", item, marks))
         for item in items
     ]
-
-
-def _parameter(fields: dict[str, Any], marks: Set[str]) -> Parameter:
-    given = dict(fields)
-    kind = given.pop("type", None)
-    if not isinstance(kind, str) or key(kind) not in _TYPES:
-        got = "none" if kind is None else show(kind)
-        raise ValueError(f"type must be 'float', 'int' or 'choice', got {got}")
-    build, needed, optional = _TYPES[key(kind)]
-    if isinstance(given.get("log"), str):
-        given["log"] = _FLAGS.get(key(given["log"]), given["log"])
-    if given.get("log") is False:
-        del given["log"]
-    if missing := [field for field in needed if field not in given]:
-        raise ValueError(f"type {kind!r} needs {' and '.join(needed)}, got no {missing[0]}")
-    for field, value in given.items():
-        if field not in needed + optional:
-            raise ValueError(f"type {kind!r} takes {listed(needed + optional)}, got {field}")
-        if _is_written_number(field, value):
-            given[field] = float(number(field, value, marks))
-    try:
-        json.dumps(given)
-    except TypeError:
-        raise ValueError(f"a date or a time must be in quotes, got {show(given)}") from None
-    return build(**given)

@@ -7,7 +7,6 @@ import unicodedata
 from pathlib import Path
 
 from abc_tell._common.checks import show
-from abc_tell._common.console import say
 
 MEGABYTE = 1_000_000
 MAX_BYTES = 20 * MEGABYTE
@@ -20,7 +19,6 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _NOT_UTF8 = re.compile("[\udc80-\udcff]")
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def title(path: str) -> str:
@@ -52,11 +50,8 @@ def marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def read_text(path: str, limit: int = MAX_BYTES) -> str:
-    """The text of a file, with "\\n" for every kind of line end."""
-    data, name = read_bytes(path, limit), title(path)
-    if data.startswith(_WORKBOOKS):
-        raise ValueError(f"{name} must be text, got a workbook or an archive. Save it as CSV")
+def decode(name: str, data: bytes, notes: list[str]) -> str:
+    """The text of a file, with "\\n" for every kind of line end. A guess is added to ``notes``."""
     encoding = marked_encoding(data) or "utf-8"
     try:
         text = _unify(data.decode(encoding, "surrogateescape" if encoding == "utf-8" else "strict"))
@@ -66,7 +61,7 @@ def read_text(path: str, limit: int = MAX_BYTES) -> str:
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise ValueError(f"{name}, line {line}: expected text, got a zero byte")
-    return _as_windows(name, text) if _NOT_UTF8.search(text) else text
+    return _as_windows(name, text, notes) if _NOT_UTF8.search(text) else text
 
 
 def key(text: str) -> str:
@@ -74,14 +69,14 @@ def key(text: str) -> str:
     return re.sub(r"[\s_]+", "_", unicodedata.normalize("NFKC", text).casefold().strip())
 
 
-def _as_windows(name: str, text: str) -> str:
+def _as_windows(name: str, text: str, notes: list[str]) -> str:
     """Read the lines that are not UTF-8 as Windows-1252. A joined file may have both kinds."""
     lines = text.split("\n")
     others = [at for at, line in enumerate(lines) if _NOT_UTF8.search(line)]
     for at in others:
         lines[at] = lines[at].encode(errors="surrogateescape").decode("cp1252", "replace")
-    first = others[0]
-    say(f"{name}, line {first + 1}: not UTF-8, so read as Windows-1252: {show(lines[first])}")
+    where = f"{name}, line {others[0] + 1}"
+    notes.append(f"{where}: not UTF-8, so read as Windows-1252: {show(lines[others[0]])}")
     return "\n".join(lines)
 
 

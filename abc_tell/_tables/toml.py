@@ -14,21 +14,27 @@ _WORD = re.compile(rf"{_STRING}|#.*|(?P<word>[^\s\"'#,=\[\]{{}}]+)")
 _ENTRY = re.compile(rf"\s*(?P<key>(?:[\w.\-]|{_STRING})+)\s*=(?P<value>(?:{_STRING}|[^#\"'])*)")
 _HEADER = re.compile(r"\s*\[([^\[\]\"'.]+)\]\s*(?:#.*)?")
 _PAIR = r"-?\d+(?:,\d+)?"
+_MAX_DOTS = 16  # in a key: the parser's time and memory grow with their square
+_DOTTED = re.compile(rf"(?:\.[ \t]*+(?:[\w\-]++|{_STRING})[ \t]*+){{{_MAX_DOTS}}}")
+_MAX_REPAIRED = 10_000  # characters of a line; a program that writes longer ones writes valid TOML
 
 
 def parse(name: str, text: str) -> dict[str, Any]:
     lines = text.split("\n")
     for at, line in enumerate(lines, 1):
-        if re.search(rf"=\s*\[\s*(?=[^\]]*\d,\d){_PAIR}(?:, +{_PAIR})+\s*\]", line.split("#")[0]):
+        lists = re.findall(rf"=\s*\[\s*({_PAIR}(?:, +{_PAIR})+)\s*\]", line.split("#")[0])
+        if any(re.search(r"\d,\d", items) for items in lists):
             raise ValueError(
                 f"{name}, line {at}: {show(line.strip())} is ambiguous, as a comma may end a value "
                 "or be a decimal mark. Write decimal points, and a space after every comma"
             )
     try:
         try:
-            return tomllib.loads(text)
+            return _loads(name, lines)
         except tomllib.TOMLDecodeError:
-            return tomllib.loads("\n".join(_repaired(name, lines)))
+            if max(map(len, lines)) > _MAX_REPAIRED:
+                raise
+            return _loads(name, _repaired(name, lines))
     except tomllib.TOMLDecodeError as error:
         cause, _, place = str(error).partition(" (at ")
         at = int(found[1]) if (found := re.match(r"line (\d+)", place)) else len(lines)
@@ -43,6 +49,15 @@ def line_of(text: str, table: str) -> int:
     """Where a table starts, for a message."""
     found = re.search(rf"""^[ \t]*\[?[ \t]*["']?{re.escape(table)}["']?\s*[\].=]""", text, re.M)
     return text.count("\n", 0, found.start()) + 1 if found else 1
+
+
+def _loads(name: str, lines: list[str]) -> dict[str, Any]:
+    for at, line in enumerate(lines, 1):
+        if _DOTTED.search(line):
+            raise ValueError(
+                f"{name}, line {at}: a key must have fewer than {_MAX_DOTS} dots, got {show(line)}"
+            )
+    return tomllib.loads("\n".join(lines))
 
 
 def _repaired(name: str, lines: list[str]) -> list[str]:

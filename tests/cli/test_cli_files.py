@@ -143,7 +143,7 @@ def test_the_file_shows_what_a_mark_means(text, values):
         ('id,value,note\n0,1,"open\n1,2,\n', "line 2: expected cells"),
         ("id,value\n0,1\n".encode("utf-16")[:-1], "line 2: expected utf-16"),
         (b"id,value\n0,\x00", "line 2: expected text"),
-        (b"PK\x03\x04", "Save it as CSV"),
+        (b"PK\x03\x04", "damaged workbook"),
         ("", "is empty"),
     ],
 )
@@ -167,7 +167,7 @@ def test_an_unclear_result_file_is_refused_whole(text, message):
         ("[0.5, 2]", "[0,5, 1,25]", "line 20: 'choices = [0,5, 1,25]' is ambiguous"),
         ("[0.5, 2]", "[2024-01-01]", "must be in quotes"),
         ("[0.5, 2]", "[" * 5000, "nest too deeply"),
-        ("[0.5, 2]", "[1]\nlow = 0", "takes choices, when, got low"),
+        ("[0.5, 2]", "[1]\nlow = 0", "takes choices, when, ordered, got low"),
         ('"float"', '"real"', "type must be 'float', 'int' or 'choice', got 'real'"),
         ("[gap]", "[rate]", "line 18"),
         ("[rate]", "rate]", "expected a table such as [wall]"),

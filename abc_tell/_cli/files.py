@@ -1,0 +1,46 @@
+"""The options and messages that go with users' files."""
+
+import shlex
+from argparse import Namespace
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from abc_tell._common.console import say
+from abc_tell._tables.document import Document
+from abc_tell._tables.problems import Remedy, TableError
+
+_REMEDIES = {
+    Remedy.ADD: "'abc-tell add' keeps a result with its parameters, a second measurement too.",
+    Remedy.AMEND: "Correct the row, or pass --amend to record what really ran.",
+    Remedy.CORRECT: "If the recorded result is wrong, pass --correct to replace it.",
+    Remedy.CORRECT_SETTING: (
+        "Its result is recorded already. Correct the row, or pass --correct --amend to record "
+        "what really ran."
+    ),
+    Remedy.OUTSIDE: (
+        "If the settings are right, 'abc-tell add --outside' learns from them without ever "
+        "recommending them, and 'abc-tell revise' widens the space."
+    ),
+    Remedy.RENAME: 'If a column has another heading, name it with --column "HEADING=NAME".',
+    Remedy.SHEET: "Choose with --sheet NAME.",
+}
+
+
+@contextmanager
+def reading(documents: Iterable[Document]) -> Iterator[None]:
+    """Show what the readers assumed, and add to their errors how a command mends them."""
+    try:
+        yield
+    except TableError as error:
+        raise ValueError(
+            "\n".join([str(error), *map(_REMEDIES.__getitem__, error.remedies)])
+        ) from None
+    finally:
+        for document in documents:
+            for note in dict.fromkeys(document.notes):
+                say(note)
+
+
+def command_for(name: str, options: Namespace, *words: str) -> str:
+    """Another command on the same run, ready to paste."""
+    return shlex.join(["abc-tell", name, options.run, *words])

@@ -1,0 +1,163 @@
+"""The commands that take results: tell and add."""
+
+from argparse import Namespace
+from collections.abc import Iterable
+from typing import Any
+
+from abc_tell import Colony
+from abc_tell._cli import store
+from abc_tell._cli.files import reading
+from abc_tell._cli.options import Add, Commands, add_command, from_zero
+from abc_tell._cli.receipt import receipt
+from abc_tell._common.checks import show, unknown
+from abc_tell._tables import adding, telling
+from abc_tell._tables.columns import Columns
+from abc_tell._tables.document import Document, read_document
+from abc_tell._tables.header import Wanted, read_table, read_tables
+from abc_tell._tables.outcomes import is_failure
+from abc_tell._tables.table import Row, Table
+from abc_tell._tables.tally import Tally
+
+_TELL_HELP = """\
+Record the results of candidates.
+
+A file is CSV or .xlsx, with the column id and one for each output ("value" if
+the run names none). It may also have reason, the parameters, and constraint_*
+(feasible if at most 0). "failed" or "nan" is a failed evaluation; an empty cell
+leaves the candidate open. A growing sheet can be told again and again. A refused
+file changes nothing. The limit for a file is 20 MB and 100,000 rows.
+
+examples:
+  abc-tell tell run.json plan.xlsx
+  abc-tell tell run.json plan.xlsx --correct  # a recorded number was mistyped
+  abc-tell tell run.json plan.xlsx --amend    # some rows ran with other settings
+  abc-tell tell run.json --id 3 --value 1.25
+  abc-tell tell run.json --id 3 --value mass=3.1 --value stress=180
+  abc-tell tell run.json --id 4 --value failed --reason "no mesh"
+"""
+_ADD_HELP = """\
+Learn from results that were never asked for.
+
+They do not use up the budget. A file needs a column for each parameter and each
+output. Otherwise it is like a file for 'tell'. Optuna's trials_dataframe() is
+read as it is.
+
+examples:
+  abc-tell add run.json earlier.csv
+  abc-tell add run.json notebook.xlsx --outside --column "T (°C)=temperature"
+  abc-tell add run.json --param wall=0.5 --param material=steel --value 1.25
+"""
+
+
+def add_parsers(commands: Commands) -> None:
+    option = add_command(commands, "tell", _TELL_HELP, tell).add_argument
+    option("--id", type=lambda text: str(from_zero(text)), help="the candidate that --value is for")
+    _add_results(option)
+    option("--correct", action="store_true", help="replace recorded results that differ")
+    option("--amend", action="store_true", help="the file's parameters are what really ran")
+    option = add_command(commands, "add", _ADD_HELP, add).add_argument
+    _add_results(option)
+    option("--outside", action="store_true", help="also take results beyond the space or its rules")
+
+
+def _add_results(add: Add) -> None:
+    each: dict[str, Any] = {"action": "append", "default": []}
+    add("files", nargs="*", default=[], metavar="FILE", help="a table of results, or - for stdin")
+    add("--column", metavar="HEADING=NAME", help="what a heading means; no NAME ignores it", **each)
+    add("--sheet", metavar="NAME", help="a sheet of the workbook to read; repeatable", **each)
+    add(
+        "--value",
+        metavar="[NAME=]X",
+        help="one result, or 'failed'; repeat for each output",
+        **each,
+    )
+    add("--constraint", metavar="X", help="a constraint value; repeat for each", **each)
+    add("--param", metavar="NAME=VALUE", help="a setting that ran; repeat for each", **each)
+    add("--reason", metavar="TEXT", help="why the evaluation failed")
+
+
+def tell(options: Namespace) -> None:
+    mends = options.correct and (options.param or options.constraint or options.reason)
+    documents, tally = _read_files(options, ["id"] if mends else ["id", "value"]), Tally()
+    with reading(documents), store.editing(options.run) as colony:
+        revisions, amend = len(colony.revisions), options.amend or bool(options.param)
+        columns = Columns(colony, options.column)
+        outputs = [columns.outputs[name] for name in colony.outputs]
+        wanted = Wanted(columns.identify, ["id", *outputs])
+        if options.correct:
+            wanted = Wanted(columns.identify, ["id"], [*columns.outputs.values()])
+        tables = [table for d in documents for table in read_tables(d, wanted, options.sheet)]
+        for table in _checked(tables, columns) or [_typed(options, colony, columns)]:
+            telling.tell(colony, table, columns, tally, amend, options.correct)
+    receipt("Recorded", tally, colony, colony.revisions[revisions:])
+
+
+def add(options: Namespace) -> None:
+    documents, tally = _read_files(options, ["value"]), Tally()
+    with reading(documents), store.editing(options.run) as colony:
+        columns = Columns(colony, options.column)
+        needed = [columns.headings[name] for name in columns.essential]
+        wanted = Wanted(columns.identify, needed + [columns.outputs[n] for n in colony.outputs])
+        tables = [read_table(d, wanted, s) for d in documents for s in options.sheet or [None]]
+        for table in _checked(tables, columns) or [_typed(options, colony, columns)]:
+            adding.add(colony, table, columns, tally, options.outside)
+    receipt("Added", tally, colony, [])
+
+
+def _read_files(options: Namespace, needed: list[str]) -> list[Document]:
+    """The files are read before the lock is taken, as a pipe may be slow."""
+    flags = " and ".join(f"--{name}" for name in needed)
+    if options.files:
+        for name in "id", "value", "constraint", "param", "reason":
+            if getattr(options, name, None) not in (None, []):
+                raise ValueError(f"expected either a file of results or {flags}, got also --{name}")
+        return [read_document(path) for path in options.files]
+    for name in needed:
+        if not getattr(options, name):
+            raise ValueError(f"expected a file of results, or {flags}, got no --{name}")
+    if options.value and not options.value[-1].strip():
+        got = f"--value {options.value[-1]!r}"
+        raise ValueError(f"expected a file of results, or {flags}, got {got}")
+    if options.column or options.sheet:
+        raise ValueError("--column and --sheet describe a file of results, got none")
+    return []
+
+
+def _checked(tables: list[Table], columns: Columns) -> list[Table]:
+    """The tables, if every heading that --column explains is in one of them."""
+    headings = [heading for table in tables for heading in (*table.columns.values(), *table.others)]
+    if absent := columns.unused(headings):
+        raise ValueError(f"--column: {unknown('heading', absent[0], dict.fromkeys(headings))}")
+    return tables
+
+
+def _typed(options: Namespace, colony: Colony, columns: Columns) -> Table:
+    """One row that holds the options."""
+    cells = {"id": getattr(options, "id", ""), "reason": options.reason or ""}
+    cells |= {f"constraint_{k}": cell for k, cell in enumerate(options.constraint)}
+    for text in (text for text in options.value if "=" not in text):
+        first, *others = colony.objectives
+        if others and not is_failure(text):
+            raise ValueError(f"--value must be NAME=X for several objectives, got {show(text)}")
+        cells[columns.outputs[first]] = text
+    named = [text for text in options.value if "=" in text]
+    for option, texts, known in (
+        ("value", named, columns.outputs),
+        ("param", options.param, columns.headings),
+    ):
+        for name, cell in _pairs(option, texts, known):
+            if known[name] in cells:
+                raise ValueError(f"--{option} must set {name} once, got it again as {show(cell)}")
+            cells[known[name]] = cell
+    return Table("", {column: column for column in cells}, [Row(0, cells)])
+
+
+def _pairs(option: str, texts: list[str], known: Iterable[str]) -> Iterable[tuple[str, str]]:
+    for text in texts:
+        name, equals, cell = text.partition("=")
+        if not equals:
+            raise ValueError(f"--{option} must be NAME=VALUE, got {show(text)}")
+        if name not in known:
+            kind = "parameter" if option == "param" else "output"
+            raise ValueError(f"--{option}: {unknown(kind, name, known)}")
+        yield name, cell

@@ -1,0 +1,63 @@
+"""Enter a table of results that were never asked for."""
+
+from collections import Counter
+from typing import Any
+
+from abc_tell._colony import Colony
+from abc_tell._tables.cells import text
+from abc_tell._tables.columns import Columns
+from abc_tell._tables.outcomes import Outcomes
+from abc_tell._tables.records import Record, keywords, recorded
+from abc_tell._tables.rounding import Params
+from abc_tell._tables.settings import Settings
+from abc_tell._tables.table import Table
+from abc_tell._tables.tally import Tally, refuse_unless_row
+from abc_tell._tables.trials import adapt_trials
+
+_DIGITS = 12  # by which an added row is known again, as a spreadsheet keeps only 15
+
+
+def add(colony: Colony, table: Table, columns: Columns, tally: Tally, outside: bool) -> None:
+    """Enter rows by their parameters. A result that the run has is passed over, unless noisy."""
+    adapt_trials(table, with_constraints=bool(columns.constraints) or not colony.constraints)
+    outcomes = Outcomes(colony, columns, table)
+    settings, history = Settings(table, columns, outcomes.quantities), colony.history
+    earlier = () if colony.noisy else enumerate(recorded(colony))
+    known = Counter(_identity(colony, history.params(at), record) for at, record in earlier)
+    points, records = [], []
+    for row in table.rows:
+        with table.checking(row):
+            outcome = outcomes.read(row)
+            record = Record().updated(outcome)
+            lacking = record.lacks(colony.outputs)
+            if outcome.failed and row.cells.get("status"):  # a trial may fail before it is set up
+                lacking = settings.lacking(row) if row.line else []
+            if lacking:
+                refuse_unless_row(row, lacking)
+                tally.empty_lines[row.line] = [] if outcome.blank else lacking
+                continue
+            params, beyond = settings.read(row, {})
+            if known[identity := _identity(colony, params, record)]:
+                known[identity] -= 1
+                tally.known += 1
+                continue
+            if beyond and not outside:
+                raise beyond
+            tally.outside += bool(beyond)
+            points.append(params)
+            records.append(record)
+    table.refuse_problems()
+    if points:
+        colony.add(points, outside=outside, **keywords(colony, records))
+    tally.entered += records
+
+
+def _identity(colony: Colony, params: Params, record: Record) -> str:
+    def spelt(value: Any) -> str:
+        return f"{value:.{_DIGITS}g}" if isinstance(value, float) else repr(text(value))
+
+    numbers = [record.outputs[name] for name in colony.outputs if not record.failed]
+    numbers += record.constraints.values()
+    return repr(
+        [(name, type(v).__name__, spelt(v)) for name, v in params.items()] + [*map(spelt, numbers)]
+    )

@@ -1,0 +1,86 @@
+"""A run's candidates and results as tables, and those as CSV or as a workbook."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import PurePath
+from typing import Any
+
+from abc_tell._colony import Colony
+from abc_tell._colony.batch import Batch
+from abc_tell._space.parameters import Choice, position
+from abc_tell._tables.cells import as_csv, text
+from abc_tell._tables.columns import Columns
+
+Cells = list[list[Any]]  # the header and the rows, with None for an empty cell
+
+FACTS = ("status", "feasible", "role", "reason")
+_UNWRITTEN = (".xls", ".xlsb", ".xlsm", ".ods", ".numbers")
+
+
+def plan(colony: Colony, batch: Batch, blanks: bool) -> Cells:
+    """The candidates, and with ``blanks`` an empty column for each part of their results."""
+    columns = Columns(colony)
+    empty = [*map(columns.outputs.get, colony.outputs), *columns.constraints] if blanks else []
+    cells = _Parameters(columns)
+    rows = ([c.id, *cells.of(c.params), *[None] * len(empty)] for c in batch)
+    return [["id", *columns.headings.values(), *empty], *rows]
+
+
+def results(colony: Colony, places: Iterable[int]) -> Cells:
+    """These rows of the history, in a form that can be told or added again."""
+    history, columns = colony.history, Columns(colony)
+    objectives = [columns.outputs[name] for name in colony.objectives]
+    others = {name: c for name, c in columns.outputs.items() if name not in colony.objectives}
+    cells, constraints, needed = _Parameters(columns), history.constraints.tolist(), colony.outputs
+    header = ["id", *objectives, *FACTS, *columns.headings.values(), *others.values()]
+    table: Cells = [header + columns.constraints]
+    for at in places:
+        row = history[at]
+        valid = row["status"] == "ok"
+        # An empty cell would say that a number is yet to come.
+        unknown = {name: math.nan for name in needed if valid}
+        table.append(
+            [row[column] for column in ("id", *objectives, *FACTS)]
+            + cells.of(history.params(at))
+            + [unknown.get(name) if row[c] is None else row[c] for name, c in others.items()]
+            + [g if valid else None for g in constraints[at]]
+        )
+    return table
+
+
+def as_text(cells: Cells) -> str:
+    return as_csv(["" if cell is None else text(cell) for cell in row] for row in cells)
+
+
+def as_file(path: str, title: str, cells: Cells) -> bytes:
+    """A workbook with a sheet of that title if the path ends in .xlsx, and otherwise CSV."""
+    suffix = PurePath(path).suffix.lower()
+    if suffix in _UNWRITTEN:
+        raise ValueError(f"{path}: {suffix} files are not written. Name an .xlsx or a .csv file")
+    if suffix == ".xlsx":
+        from abc_tell._tables.workbook import as_workbook  # late, as it needs the excel extra
+
+        return as_workbook(title, cells)
+    data = as_text(cells)  # Excel needs the mark to recognise UTF-8
+    return data.encode("utf-8" if data.isascii() else "utf-8-sig", "backslashreplace")
+
+
+class _Parameters:
+    """Makes the parameter cells. A choice is a number only if that keeps it apart from others."""
+
+    def __init__(self, columns: Columns) -> None:
+        self._space = columns.space
+        self._cells: dict[str, Sequence[Any]] = {}
+        for name, spelling in columns.spellings.items():
+            numbers = {choice for choice in spelling.choices if type(choice) in (int, float)}
+            numeric = len(numbers) == len(spelling.choices) and max(map(abs, numbers)) < 1e15
+            self._cells[name] = spelling.choices if numeric else spelling.cells
+
+    def of(self, params: Mapping[str, Any]) -> list[Any]:
+        return [self._cell(name, params[name]) if name in params else None for name in self._space]
+
+    def _cell(self, name: str, value: Any) -> Any:
+        parameter = self._space[name]
+        if isinstance(parameter, Choice) and (at := position(parameter, value)) is not None:
+            return self._cells[name][at]
+        return value if type(value) in (int, float) else text(value)

@@ -1,0 +1,35 @@
+"""Find the results that would be lost if a file were replaced."""
+
+from abc_tell._colony import Colony
+from abc_tell._common.console import listed
+from abc_tell._tables.columns import Columns
+from abc_tell._tables.document import read_document
+from abc_tell._tables.header import Wanted, read_tables
+from abc_tell._tables.outcomes import Outcomes
+from abc_tell._tables.problems import NoHeaderError, TableError
+from abc_tell._tables.records import recorded, was_withdrawn
+
+
+def untold(colony: Colony, path: str) -> str:
+    """Where a file has results that the run does not have, in words; empty if nowhere."""
+    columns = Columns(colony)
+    wanted = Wanted(columns.identify, [], [columns.outputs[name] for name in colony.outputs])
+    known = dict(zip(colony.history.ids.tolist(), recorded(colony), strict=True))
+    revisions, places = colony.revisions, []
+    try:
+        for table in read_tables(read_document(path), wanted):
+            outcomes = Outcomes(colony, columns, table, partial=True)
+            for row in table.rows:
+                with table.checking(row):
+                    if (outcome := outcomes.read(row)).blank:
+                        continue
+                    id = outcomes.quantities.whole("id", row.text("id"))
+                    told = id in known and not known[id].conflicts(outcome)
+                    if not told and not was_withdrawn(colony, revisions, id, outcome):
+                        places.append(id)
+            table.refuse_problems()
+    except NoHeaderError:
+        return ""
+    except TableError as error:
+        return str(error).partition("\n")[0]
+    return f"id {listed(places)}" if places else ""
