@@ -86,7 +86,13 @@ class Space:
 
     def uniform(self, n: int, rng: np.random.Generator) -> Array:
         """``n`` points drawn uniformly from the box, or evenly from the part that rules allow."""
-        points = self.low + self.width * rng.random((n, self.dim))
+        return self.redrawn(self.low + self.width * rng.random((n, self.dim)), rng)
+
+    def redrawn(self, points: Array, rng: np.random.Generator) -> Array:
+        """The points, with random allowed values in place of those that break a rule.
+
+        For a start, which `snap` would pile up on the rules' edges.
+        """
         if self._rules is None:
             return points
         x = self._rows(points)
@@ -105,6 +111,13 @@ class Space:
             pull[:, self._free] = (aims - self._as_points(x[:, self._free])) / self.width
             self._rules.enforce(x, pull)
         return self._as_points(x.take(self._free, axis=1)), self._deactivate(x)
+
+    def tangents(self, point: Array) -> tuple[Array, Array]:
+        """The rules' linear form at a point: ``normals @ (step / width) <= limits``."""
+        if self._rules is None:
+            return np.empty((0, self.dim)), np.empty(0)
+        normals, limits = self._rules.tangents(self._rows(point[None])[0])
+        return normals[:, self._free], limits
 
     def _rows(self, points: Array) -> Array:
         """The nearest rows in the box and on the grids, with latent values and without rules."""

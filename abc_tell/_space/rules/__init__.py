@@ -78,6 +78,17 @@ class Rules:
                 rows[breaking] = region.random(rows[breaking], rng)
                 x[:, block.columns] = block.written(rows)
 
+    @np.errstate(all="ignore")
+    def tangents(self, row: Array) -> tuple[Array, Array]:
+        """`System.tangents` of all the rules, with a column for each of ``x``."""
+        normals, limits = [], []
+        for region in self._regions:
+            own, limit = region.system.tangents(region.block.read(row[None]))
+            normals.append(np.zeros((len(own), len(row))))
+            normals[-1][:, region.block.columns] = own
+            limits.append(limit)
+        return np.concatenate(normals), np.concatenate(limits)
+
     def restart(self, row: Array) -> None:
         """Write the first listed combination into a row."""
         for region in self._regions:

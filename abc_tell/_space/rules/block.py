@@ -41,6 +41,7 @@ class Block:
         numbers = [(a.low, a.high, a.step, a.origin, a.stride, a.scale) for a in own]
         self.low, self.high, self.step, *self._lattice = np.array(numbers).T
         self.log = np.array([axis.log for axis in own])
+        self.choices = np.array([isinstance(axis.parameter, Choice) for axis in own])
         self.unordered = np.array([axis.categories > 0 for axis in own])
         self.movable = np.array([a.name in named and a.low < a.high for a in own])
         self.grids = np.flatnonzero(self.step)

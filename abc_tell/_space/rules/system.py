@@ -121,6 +121,19 @@ class System:
             slopes[:, self.curved] = np.where(np.isfinite(changes), changes, 0.0).swapaxes(1, 2)
         return slopes
 
+    def tangents(self, row: Array) -> tuple[Array, Array]:
+        """The linear form at one row, as ``normals @ step <= limits`` for a step in the unit cube.
+
+        An equation gives two planes with a sliver between them. Choices have no slope.
+        """
+        block = self.block
+        (residuals,), (sizes,) = self.residuals(row)
+        normals = self.slopes(row)[0] * block.scale(row) * ~block.choices
+        used = ~self.idle(row)[0] & np.isfinite(residuals) & normals.any(axis=1)
+        sliver, twice = _GIVEN_EQUALITY * sizes * self.equal, used & self.equal
+        limits = (sliver - residuals)[used], (sliver + residuals)[twice]
+        return np.concatenate((normals[used], -normals[twice])), np.concatenate(limits)
+
     def _opposed(self) -> Mask:
         """The links that make an equation with another, as in ``1 <= a + b <= 1``."""
         plain = ~self.strict & ~self.conditional & self._forms[:, :-1].any(axis=1)
