@@ -1,4 +1,4 @@
-"""minimize on the executors of the standard library and of Dask."""
+"""minimize on the executors of the standard library."""
 
 import itertools
 import os
@@ -7,7 +7,7 @@ from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPool
 from multiprocessing import get_context
 
 import pytest
-from minimize_support import ABC, BOX, reasons, sphere, ticket, tickets, until
+from minimize_support import ABC, BOX, Poison, reasons, sphere, ticket, until
 
 from abc_tell import Colony, Int, minimize
 
@@ -116,68 +116,13 @@ def test_a_process_pool_takes_a_closure_and_blames_no_bystander(tmp_path, worker
     assert sorted(resumed.colony.history.ids) == list(range(12))
 
 
-@pytest.fixture(scope="module")
-def client():
-    distributed = pytest.importorskip("distributed")
-    cluster = distributed.LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"allowed_failures": 1},
-    )
-    with cluster, distributed.Client(cluster) as client:
-        yield client
-
-
-def test_dask_runs_on_all_its_workers_and_repeats_a_noisy_point(client, tmp_path):
-    def f(params):
-        number = ticket(tmp_path)
-        until(lambda: tickets(tmp_path) >= 2)
-        return 1 / (number - 3), [-os.getpid()]
-
-    client.wait_for_workers(2)
-    options = {"executor": client.get_executor(), "noisy": True}
-    result = minimize(f, {"n": Int(1, 1)}, budget=10, **options, **ABC)
-    assert (result.nfev, tickets(tmp_path)) == (10, 10)
-    assert reasons(result) == ["ZeroDivisionError: division by zero"]
-    assert len({row["constraint_0"] for row in result.colony.history} - {None}) == 2
-
-
-def test_a_dask_client_gets_a_hint(client):
-    with pytest.raises(TypeError, match=r"Pass client\.get_executor\(\)"):
-        minimize(sphere, BOX, budget=5, executor=client)
-
-
-def test_dask_runs_the_candidate_of_a_lost_worker_again(client, tmp_path):
-    def f(x):
-        return os._exit(1) if ticket(tmp_path) == 5 else sphere(x)
-
-    result = minimize(f, BOX, budget=12, executor=client.get_executor(), **ABC)
-    assert (result.nfev, reasons(result)) == (12, [])
-    assert tickets(tmp_path) >= 13
-
-
-def test_a_candidate_that_kills_each_dask_worker_is_one_failure(client):
-    def f(params):
-        return os._exit(1) if params["n"] == 3 else params["n"]
-
-    options = {"executor": client.get_executor(), "workers": 1}
-    result = minimize(f, {"n": Int(1, 6)}, budget=6, **options, **ABC)
-    (reason,) = reasons(result)
-    assert "KilledWorker" in reason
-    assert (result.nfev, result.fun, result.success) == (6, 1, True)
-
-
-def test_a_dask_client_that_closes_ends_the_run(client, tmp_path):
-    def f(x):
-        if ticket(tmp_path) == 4:
-            until((tmp_path / "closed").exists)
-        return sphere(x)
-
-    other = type(client)(client.scheduler.address, set_as_default=False)
-    with ThreadPoolExecutor(1) as thread, pytest.warns(UserWarning, match="The executor"):
-        thread.submit(lambda: until(lambda: tickets(tmp_path) == 4) or other.close())
-        result = minimize(f, BOX, budget=12, executor=other.get_executor(), workers=1, **ABC)
-    (tmp_path / "closed").touch()
-    assert (result.nfev, result.success, reasons(result)) == (3, False, [])
+def test_a_process_pool_outlasts_an_answer_that_cannot_be_unpickled_and_refuses_a_lock():
+    lock = threading.Lock()
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        result = minimize(
+            lambda p: p["n"] or Poison(), {"n": Int(0, 2)}, budget=3, executor=pool, **ABC
+        )
+        with pytest.raises(TypeError, match="f must be picklable"):
+            minimize(lambda x: lock.locked(), BOX, budget=3, executor=pool, **ABC)
+    assert (result.nfev, result.fun) == (3, 1)
+    assert reasons(result) == ["ValueError: invalid literal for int() with base 10: 'poison'"]

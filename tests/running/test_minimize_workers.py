@@ -10,6 +10,7 @@ import pytest
 from minimize_support import ABC, BOX, is_gone, reasons, sphere, start, ticket, tickets, until
 
 from abc_tell import Choice, Colony, minimize
+from abc_tell._running.evaluators import cores as _cores
 from abc_tell._running.evaluators import worker as _worker
 from abc_tell._running.evaluators.function import Objective
 from abc_tell._running.evaluators.workers import Workers
@@ -140,6 +141,64 @@ offset = 1000
 print(minimize(Model(), BOX, budget=2, workers=1, **ABC).fun // offset)
 """
     assert start(tmp_path, code).communicate() == ("called\ncalled\n1.0\n", "")
+
+
+def test_a_scripts_cached_functions_and_classes_work_as_without_workers(tmp_path):
+    code = """
+import dataclasses, functools, pickle
+@functools.cache
+def fibonacci(n):
+    return n if n < 2 else fibonacci(n - 1) + fibonacci(n - 2)
+@dataclasses.dataclass
+class Design:
+    size: float
+class Trained:
+    offset = 1000
+Path("trained.pickle").write_bytes(pickle.dumps(Trained()))
+def f(x):
+    design = pickle.loads(pickle.dumps(Design(1.0)))
+    assert type(design) is Design and pickle.loads(pickle.dumps(fibonacci)) is fibonacci
+    Path("design.pickle").write_bytes(pickle.dumps(design))
+    trained = pickle.loads(Path("trained.pickle").read_bytes())
+    return fibonacci(80) % 100 + design.size + trained.offset
+print(*minimize(f, BOX, budget=2, workers=1, **ABC).colony.history.values)
+print(pickle.loads(Path("design.pickle").read_bytes()) == Design(1.0))
+"""
+    assert start(tmp_path, code).communicate() == ("1086.0 1086.0\nTrue\n", "")
+
+
+def test_an_objective_that_the_workers_cannot_load_is_named_and_spends_nothing(tmp_path):
+    code = """
+class Marker:
+    def __reduce__(self):
+        return "MISSING"
+MISSING = Marker()
+minimize(lambda x: MISSING and 1, BOX, budget=9, workers=1, checkpoint="run.json", **ABC)
+"""
+    last = start(tmp_path, code).communicate()[1].splitlines()[-1]
+    assert last.startswith("TypeError: f must be loadable") and "'MISSING'" in last
+    assert Colony.load(tmp_path / "run.json").evaluations == 0
+
+
+@pytest.mark.parametrize(
+    ("membership", "files", "count"),
+    [
+        ("0::/", {"cpu.max": "250000 100000"}, 3),
+        ("0::/", {"cpu.max": "max 100000"}, 64),
+        ("0::/job/step", {"job/cpu.max": "50000 100000", "job/step/cpu.max": "max 100000"}, 1),
+        ("3:cpu,cpuacct:/a", {"cpu/cpu.cfs_quota_us": "400", "cpu/cpu.cfs_period_us": "100"}, 4),
+        ("3:cpu:/", {"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000"}, 64),
+        ("", {}, 64),
+    ],
+)
+def test_the_cores_are_those_of_the_cpu_quota(membership, files, count, tmp_path, monkeypatch):
+    for name, text in {**files, "self": membership}.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(f"{text}\n")
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
+    monkeypatch.setattr(_cores, "_GROUPS", tmp_path)
+    monkeypatch.setattr(_cores, "_MEMBERSHIP", tmp_path / "self")
+    assert _cores.cores() == count
 
 
 def test_a_module_that_minimizes_on_import_does_not_multiply(tmp_path):

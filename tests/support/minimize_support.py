@@ -17,6 +17,13 @@ signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ign
 """
 
 
+class Poison:
+    """It can be pickled, but not unpickled."""
+
+    def __reduce__(self):
+        return int, ("poison",)
+
+
 def sphere(x):
     return float(x @ x)
 
@@ -60,10 +67,11 @@ def start(folder, code):
     """Run a script without a main guard, as a terminal's foreground job."""
     (folder / "script.py").write_text(PREAMBLE + code)
     here = Path(__file__).parent
+    path = filter(None, [here, here.parents[1], os.environ.get("PYTHONPATH")])
     return subprocess.Popen(
         [sys.executable, "script.py"],
         cwd=folder,
-        env=os.environ | {"PYTHONPATH": os.pathsep.join([str(here), str(here.parents[1])])},
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, path))},
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,

@@ -5,17 +5,19 @@ import time
 from collections import deque
 from collections.abc import Mapping
 from contextlib import suppress
+from pkgutil import resolve_name
 from typing import Any
 
 from abc_tell._colony.batch import Batch
 from abc_tell._running.evaluators import Arrivals
-from abc_tell._running.evaluators.call import Call
+from abc_tell._running.evaluators.call import Call, evaluate
 from abc_tell._running.evaluators.executor import Borrowed, undelivered
 from abc_tell._running.evaluators.function import Objective
 from abc_tell._running.evaluators.pickling import UnsendableError, pack
 from abc_tell._running.outcomes import Failure, Unfinished
 
 _RECOUNT_SECONDS = 1.0  # a cluster may grow and shrink
+_EVERYWHERE = "Dask's scheduler and workers"
 _ROUNDING = 1e-9  # ten tasks of 0.1 GPU fit on one
 
 
@@ -37,7 +39,9 @@ class Cluster(Borrowed):
     def __init__(self, objective: Objective, executor: Any, workers: int | None) -> None:
         super().__init__(objective, executor, workers)
         self._client, self._options = executor._client, getattr(executor, "_kwargs", {})
-        self._counted = math.inf if workers else -math.inf
+        self._fixed, self._counted = workers, -math.inf
+        self._checked: set[str] = set()  # the addresses of workers
+        self._refusal: Unfinished | None = None
         self._alone: Batch | None = None  # the job that has had the cluster to itself
         self._suspects: deque[Batch] = deque()
         self._on_trial = False
@@ -50,8 +54,7 @@ class Cluster(Borrowed):
     def free(self) -> int:
         if time.monotonic() > self._counted + _RECOUNT_SECONDS:
             with suppress(Exception):  # a client that is closed says so in submit
-                workers = self._client.scheduler_info(n_workers=-1)["workers"]
-                self.size = max(1, sum(self._room(*worker) for worker in workers.items()))
+                self._survey()
             self._counted = time.monotonic()
         return 0 if self._suspects or self._on_trial else self.size - self.busy
 
@@ -68,6 +71,19 @@ class Cluster(Borrowed):
                 arrived.append((job, refusal))
             self._on_trial = not refusal
         return arrived
+
+    def _survey(self) -> None:
+        """Count the room, and ask new workers for abc-tell: without it, a task would end them."""
+        workers = self._client.scheduler_info(n_workers=-1)["workers"]
+        room = {address: self._room(address, worker) for address, worker in workers.items()}
+        self.size = self._fixed or max(1, sum(room.values()))
+        if new := [address for address in room if room[address] and address not in self._checked]:
+            self._checked.update(new)
+            name = f"{evaluate.__module__}:{evaluate.__name__}"
+            found = self._client.run(resolve_name, name, workers=new, on_error="return")
+            for error in found.values():
+                if isinstance(error, ImportError):
+                    self._refusal = undelivered(error, _EVERYWHERE)
 
     def _room(self, address: str, worker: Mapping[str, Any]) -> int:
         """How many of our tasks a worker can run at once."""
@@ -90,11 +106,11 @@ class Cluster(Borrowed):
 
     def _send(self, job: Batch) -> Unfinished | None:
         self._alone = None if self._running else job
-        return super()._send(job)
+        return self._refusal or super()._send(job)
 
     def _blame(self, error: BaseException) -> Any:
         if type(error).__name__ == "KilledWorker":
             return _Killed(*Failure.of(error))
         if isinstance(error, ImportError) or "deserialization of the task graph" in str(error):
-            return undelivered(error.__cause__ or error, "Dask's scheduler and workers")
+            return undelivered(error.__cause__ or error, _EVERYWHERE)
         return super()._blame(error)

@@ -144,7 +144,8 @@ def _by_pattern(output: str, wanted: Wanted) -> dict[str, Labelled]:
         start, end = match.span(groups[name])
         before, after = output[:start].rpartition("\n")[2], output[end:].partition("\n")[0]
         found[name] = Labelled(name, output[start:end], before + output[start:end] + after)
-        if is_cut(before, after):
+        # What the pattern itself matches after its group is known to be something else.
+        if is_cut(before, found[name].text, after if end == match.end() else ""):
             raise ValueError(
                 f"the pattern takes only a part of the number, {show(found[name].text)}, "
                 f"from the line: {quoted(found[name].line)}"

@@ -77,10 +77,13 @@ def quantity(name: str, text: str) -> Quantity:
     return found
 
 
-def is_cut(before: str, after: str) -> bool:
-    """Whether the text around a number holds its sign or its exponent."""
+def is_cut(before: str, digits: str, after: str) -> bool:
+    """Whether the text around a number holds its sign, its exponent or more of its digits."""
     sign = re.search(r"(?:^|[\s=:])[\-\u2212]\Z", before)
-    return bool(sign or _POWER.match(after) or re.match(rf"[eED]{_SIGN}?\d", after))
+    exponent = _POWER.match(after) or re.match(rf"[eED]{_SIGN}?\d", after)
+    whole = _NUMBER.match(digits + after)
+    longer = whole and whole.end() > len(digits) + 1 and readings(whole[0])
+    return bool(sign or exponent or longer)
 
 
 def is_unit(text: str) -> bool:
@@ -96,6 +99,6 @@ def differ_in_scale(one: str, other: str) -> bool:
         return (base, match["more"]) if match and base else None
 
     def scale(unit: str) -> str:
-        return re.sub(r"^(s|min|h)(?:ec|econds?|utes?|ours?)$", r"\1", unit)
+        return re.sub(r"^(s|min|h)(?:ec|econds?|utes?|ours?)$", r"\1", unit).replace("K", "k")
 
     return scale(one) != scale(other) and kind(one) is not None and kind(one) == kind(other)

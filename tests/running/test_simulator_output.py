@@ -1,0 +1,178 @@
+"""What is read from the output of a simulator, and what is refused."""
+
+import json
+import math
+import random
+import re
+
+import pytest
+
+from abc_tell._running.evaluators.command.output import Wanted, read_output
+from abc_tell._running.evaluators.command.quantities import differ_in_scale
+
+
+def read(text, *names, pattern=None):
+    pattern = pattern and re.compile(pattern, re.MULTILINE)
+    return read_output(text, Wanted([*names] or ["value"], bool(names), pattern))
+
+
+@pytest.mark.parametrize(
+    ("text", "number"),
+    [
+        ("12 345.6", 12345.6),
+        ("-1\u202f234\u202f567,5 kg", -1234567.5),
+        ("12'345.6", 12345.6),
+        ("12,345.6", 12345.6),
+        ("3.5 x 10^-3", 0.0035),
+        ("3,5×10⁻³ m", 0.0035),
+        ("3.5*10**(-3)", 0.0035),
+        ("3.5 · 10^{+2}", 350),
+        ("\u22121.5D-03", -0.0015),
+        ("1.5-100", 1.5e-100),
+        ("5.", 5),
+        ("1.25 kg", 1.25),
+        ("180MPa", 180),
+        ("72%", 72),
+        ("300 K", 300),
+        ("2 1/s", 2),
+        ("4 d", 4),
+        ("1.25 +/- 0.03", 1.25),
+        ("1.25 ± 0.03", 1.25),
+        ("1.25 (after 30 iterations)", 1.25),
+        ("1.25 after 30 iterations", 1.25),
+        ("1.25, 3 iterations", 1.25),
+        ("1.25;", 1.25),
+        ("4.9e-01 at=  1.0e+06", 0.49),
+        ("2.5 from= 0 to= 1", 2.5),
+        ("-inf", -math.inf),
+    ],
+)
+def test_a_number_is_read_whole(text, number):
+    assert read(f"value = {text}").outputs == {"value": number}
+    assert read(f"Mass: {text}", "mass").outputs == {"mass": number}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *["12 34", "1234 567", "0.123 456", "12 345 6", "12 3456", "1.5 2.5", "1.5, 2.5", "1,2,3"],
+        *["1 1/2", "1 ½", "3/4", "3 / 4", "3 x 4", "10^-3", "2 ** 3", "3.5 x 10-3", "1.5 - 2i"],
+        *[
+            "3.5 x 10^-3.5",
+            "1.5 e-3",
+            "1.5 E+03",
+            "1.5e",
+            "4k7",
+            "4.7k",
+            "3m",
+            "4.7 k",
+            "2 million",
+        ],
+        *["1 min 30 s", "1m30s", "12:30", "2024-01-02", "1.2.3", "0x1F", "1,234", "< 5", "", "**"],
+    ],
+)
+def test_what_may_be_more_than_one_number_fails_with_its_line(text):
+    for label, names in ("value", ()), ("mass", ("mass",)):
+        line = f"{label} = {text}".strip()
+        with pytest.raises(ValueError, match=f"in the line: {re.escape(line)}$"):
+            read(f"{label} = 7\n{line}\n", *names)
+
+
+def test_any_float_in_any_common_format_is_read_as_written():
+    rng = random.Random(0)
+    for _ in range(500):
+        number = rng.choice([-1, 1]) * rng.random() * 10.0 ** rng.randint(-9, 9)
+        text = format(number, rng.choice(["", ".3f", "g", ".4e", "+.2E", "14.6f", ".0f"]))
+        line = rng.choice(["mass = {}", "MASS:{} kg", " Mass (kg)\t: {}", "n=3 mass={} t=1"])
+        assert read(line.format(text), "mass").outputs["mass"] == float(text), text
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "mass = 3.1\nStress: 180 MPa",
+        "mass = 9\nSTRESS = 180\nMass (kg): 3.1\ntotal mass = 7\nmass_flow = 2\ndone",
+        "mass = 3.1 kg, stress = 180 MPa",
+        "solver=direct mass=3.1 stress=180",
+        "mass: 3.1 | stress: 180",
+        "Mass ......: 3.1\nStress [von Mises]: 180",
+        "mass = 3.1\nstress = 180\nstress (limit) = 250\nWarning: stress = 999\nstress <= 250",
+        "mass = 3.1\nstress = 180 max stress = 250\nstress == 4",
+        'mass = 9\n{"Mass": 3.1, "stress": 180}\n\n',
+        'stress = 180\n{"mass": "3.1 kg"}',
+        'mass = 3.1\nstress = 180\n{"level": "info"}',
+        json.dumps({"mass": 3.1, "stress": 180, "limit": {"stress": 250}}, indent=2),
+    ],
+)
+def test_named_outputs(text):
+    outputs = read(text, "mass", "stress").outputs
+    assert (outputs["mass"], outputs["stress"]) == (3.1, 180)
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["8", "value = 8", "Stress (min): 1\nStress (max): 2", "the stress = 1", '{"stress": 1}\nbye'],
+)
+def test_nothing_else_stands_in_for_a_named_output(text):
+    assert "stress" not in read(text, "stress").outputs
+
+
+def test_names_that_differ_only_in_case_or_in_brackets_are_kept_apart():
+    assert read("T = 300\nt = 0.5", "T").outputs["T"] == 300
+    assert read("t = 300", "T").outputs == {"T": 300}
+    assert read("Gap = 1\ngap = 2", "Gap", "gap").outputs == {"Gap": 1, "gap": 2}
+    assert read("v(out) = 1\nv(in) = 2", "v(out)").outputs == {"v(out)": 1}
+    assert read("Drag coefficient: 0.31", "drag_coefficient").outputs == {"drag_coefficient": 0.31}
+
+
+def test_other_outputs_are_kept_where_they_are_plain():
+    log = (
+        "Date: 2024-01-02\nTime: 12:30:01\nTOKEN=hunter2\niteration 17: 0.5\ngap = 1\ngap = ****\n"
+        "mass = 3.1 at= 5\nCPU time: 12.5 s\nNodes: 1,234\nStep: 3 of 9\nLife = 9e4\n"
+    )
+    assert read(log, "mass").outputs == {"mass": 3.1, "CPU time": 12.5, "Life": 9e4}
+    assert read(log + "value = 1").outputs == {"value": 1}
+    data = {"mass": 1.234, "solver": "direct", "steps": 7}
+    assert read(json.dumps(data | {"curve": [1, 2]}), "mass").outputs == data
+
+
+def test_json_for_a_run_without_names():
+    reading = read('8\n{"value": 1.234, "constraint_b": 2, "constraint_a": "0,5"}')
+    assert reading.outputs == {"value": 1.234}
+    assert list(reading.constraints.items()) == [("constraint_a", 0.5), ("constraint_b", 2)]
+    assert math.isnan(read('{"value": null}').outputs["value"])
+    with pytest.raises(ValueError, match="must be a number"):
+        read('{"value": [1, 2]}')
+
+
+def test_a_pattern_finds_one_output_or_those_that_it_names():
+    text = "weighs 3.1 and bears 180\nmass = 9\nstress = 7"
+    assert read(text, "mass", "stress", pattern=r"weighs (\S+)").outputs == {
+        "mass": 3.1,
+        "stress": 7,
+    }
+    for pattern in (
+        r"bears (?P<Stress>\S+)|weighs (?P<mass>\S+)",
+        r"(?P<mass>\S+) and \w+ (?P<stress>.*)",
+    ):
+        assert read(text, "mass", "stress", pattern=pattern).outputs == {"mass": 3.1, "stress": 180}
+    assert "mass" not in read(text, "mass", pattern=r"lifts (\S+)").outputs
+    assert read(text, pattern=r"bears (?P<any>\S+)").outputs == {"value": 180}
+
+
+@pytest.mark.parametrize("text", ["3.5e-3", "3.5 x 10^-3", "-3.5", "3,5", "12 345.6"])
+def test_a_pattern_that_cuts_a_number_fails(text):
+    with pytest.raises(ValueError, match=f"from the line: drag {re.escape(text)}"):
+        read(f"drag {text}", pattern=r"drag.*?([\d.]+)")
+
+
+def test_a_pattern_may_take_one_of_several_columns():
+    assert read("row 12,3.5,7", pattern=r"row (\d+),").outputs == {"value": 12}
+    assert read("row 12 345.6", pattern=r"row (\S+) \S+").outputs == {"value": 12}
+
+
+def test_units_of_one_kind():
+    for pair in ("MPa", "GPa"), ("ms", "s"), ("min", "sec"), ("m", "mm"), ("kg/s", "g/s"):
+        assert differ_in_scale(*pair)
+    for pair in ("s", "seconds"), ("kg", ""), ("MPa", "MPa"), ("dB", "%"), ("kB", "KB"):
+        assert not differ_in_scale(*pair)
