@@ -1,7 +1,9 @@
 """The cost of an evaluation, as a ratio to a peer in the same run.
 
-The problem is the 30-D sphere with 50 sources, the history on and the objective included. Rivals
-take turns, each is timed in process CPU time, and its fastest turn counts.
+The problem is the 30-D sphere with 50 sources, the history on and the objective included. Each side
+has the quickest plain objective that its interface allows: ``x.dot(x)``, which beats ``x @ x``, or
+``np.vecdot`` for a batch. Rivals take turns, each is timed in process CPU time, and its
+fastest turn counts.
 """
 
 import argparse
@@ -24,8 +26,8 @@ BOX = [(-EDGE, EDGE)] * DIM
 Run = Callable[[int], object]
 
 
-def sphere(x: NDArray[np.float64]) -> float:
-    return float(np.sum(x * x))
+def spheres(x: NDArray[np.float64]) -> NDArray[np.float64]:
+    return np.vecdot(x, x)
 
 
 def in_batches(variant: str, budget: int, **settings: Any) -> Colony:
@@ -33,7 +35,7 @@ def in_batches(variant: str, budget: int, **settings: Any) -> Colony:
     colony = Colony(BOX, variant=variant, budget=budget, seed=0, **settings)
     while not colony.done:
         batch = colony.ask()
-        colony.tell(batch, np.sum(batch.x * batch.x, axis=1))
+        colony.tell(batch, spheres(batch.x))
     return colony
 
 
@@ -41,7 +43,8 @@ def one_by_one(budget: int) -> None:
     colony = Colony(BOX, variant="abc", budget=budget, sources=SOURCES, seed=0)
     while not colony.done:
         batch = colony.ask(1)
-        colony.tell(batch, sphere(batch.x[0]))
+        x = batch.x[0]
+        colony.tell(batch, x.dot(x))
 
 
 def with_pygmo(budget: int) -> None:
@@ -49,7 +52,7 @@ def with_pygmo(budget: int) -> None:
 
     class Sphere:
         def fitness(self, x: NDArray[np.float64]) -> list[float]:
-            return [sphere(x)]
+            return [x.dot(x)]
 
         def get_bounds(self) -> tuple[list[float], list[float]]:
             return [-EDGE] * DIM, [EDGE] * DIM
@@ -65,7 +68,7 @@ def with_niapy(budget: int) -> None:
 
     class Sphere(Problem):
         def _evaluate(self, x: NDArray[np.float64]) -> float:
-            return sphere(x)
+            return x.dot(x)
 
     bees = ArtificialBeeColonyAlgorithm(population_size=2 * SOURCES, limit=SOURCES * DIM, seed=0)
     bees.run(Task(Sphere(DIM, -EDGE, EDGE), max_evals=budget))
@@ -78,7 +81,7 @@ def with_pycma(budget: int, **options: Any) -> None:
     strategy = cma.CMAEvolutionStrategy([EDGE / 2] * DIM, EDGE / 3, options)
     for _ in range(round(budget / strategy.popsize)):
         points = strategy.ask()
-        strategy.tell(points, np.sum(np.square(points), axis=1).tolist())
+        strategy.tell(points, [x.dot(x) for x in points])
 
 
 def with_swarm_seek(budget: int) -> None:
@@ -86,7 +89,7 @@ def with_swarm_seek(budget: int) -> None:
 
     space = swarm_seek.ContinuousSpace(BOX)
     bees = swarm_seek.ABC(space, pop_size=SOURCES, limit=SOURCES * DIM, max_evals=budget, seed=0)
-    bees.minimize(lambda x: np.sum(x * x, axis=1))
+    bees.minimize(spheres)
 
 
 def microseconds(runs: dict[str, tuple[Run, int]], turns: int) -> dict[str, float]:

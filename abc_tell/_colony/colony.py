@@ -104,6 +104,7 @@ class Colony:
         hive = Hive(goal.space, options, budget, flag("noisy", noisy), len(goal.objectives))
         self._adopt(Ledger(settings.build(recipe, hive, self._generator(seed)), goal, history))
         self.target, self.patience = target, patience
+        self._handed: Batch | None = None  # the latest, whose ids are known to be in order
         self.notes: dict[str, Any] = {}
 
     def ask(self, n: int | None = None) -> Batch:
@@ -117,19 +118,15 @@ class Colony:
             n = self._largest
         elif type(n) is not int or not 0 <= n <= self._largest:
             n = whole("n", n, 0, self._largest)
-        if (
-            hive.budget is not None
-            and (left := hive.budget - hive.evaluations - len(hive.open)) < n
-        ):
+        if hive.budget is not None and (left := hive.budget - hive.evaluations - hive.out) < n:
             n = left
         lots: list[np.ndarray] = []
         while n > 0 and (flight := self._engine.launch(n, natural)):
-            if n == 1 and not lots:
-                return Batch([first], flight.x, self._space)
             lots.append(flight.x)
             n = 0 if natural else n - len(flight.x)
         x = lots[0] if len(lots) == 1 else np.concatenate([self._rows([]), *lots])
-        return Batch(list(range(first, self._engine.next_id)), x, self._space)
+        self._handed = Batch([*range(first, self._engine.next_id)], x, self._space)
+        return self._handed
 
     def tell(self, what: What, values: Any, *, constraints: Any = None, reason: Any = None) -> None:
         """Take back results, in any order and any subset. The same result twice counts once.
@@ -150,6 +147,10 @@ class Colony:
         ledger, ids = self._ledger, inputs.read_ids(what)
         if type(what) is Batch and what._space is not self._space:
             ledger.check_origin(what)
+        if constraints is None and reason is None and (what is self._handed or len(ids) == 1):
+            numbers = inputs.bare_values(values, len(ids))
+            if numbers and ledger.tell_flight(ids, numbers):
+                return
         ledger.tell(ids, ledger.reader().read(ids, values, constraints, reason))
 
     def add(
@@ -245,7 +246,7 @@ class Colony:
 
     def reseed(self, seed: Seed) -> None:
         """Replace the random generator, so that copies of a colony go separate ways."""
-        self._engine.rng = self._generator(seed)
+        self._engine.reseed(self._generator(seed))
 
     @property
     def pending(self) -> Batch:

@@ -10,7 +10,7 @@ from abc_tell._colony.ledger import Ledger
 from abc_tell._colony.rebuild import Draft
 from abc_tell._common.checks import show
 from abc_tell._common.codec import portable
-from abc_tell._engine.engine import ADDED, ENQUEUED
+from abc_tell._engine.hive import ADDED, ENQUEUED
 
 
 def correct(ledger: Ledger, ids: list[int], values: Any, constraints: Any, reason: Any) -> Ledger:

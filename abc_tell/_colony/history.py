@@ -16,6 +16,7 @@ from abc_tell._common.checks import Array, show, unknown
 from abc_tell._space.space import Space
 
 OUTSIDE = "it lies outside the space or its rules"
+_SMALLEST_LOT = 256  # coordinates that are worth the overhead of an array of their own
 
 
 @dataclass
@@ -70,7 +71,8 @@ class History(Sequence[dict[str, Any]]):
         self.headings = parameter_headings(space.names)
         self.constraint_names: list[str] = []
         self.margin_names = list(goal.links)
-        self._ids, self._x = array("q"), array("d")
+        self._ids, self._rows = array("q"), array("d")
+        self._lots: list[Array] = []  # the latest rows of x, which are copied only when read
         self._values, self._constraints, self._margins = array("d"), array("d"), array("d")
         self._width = 0  # the number of constraints
         self._roles: list[str] = []
@@ -82,7 +84,7 @@ class History(Sequence[dict[str, Any]]):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         History.__init__(self, state["_space"])  # an older pickle lacks some attributes
-        vars(self).update(state)
+        vars(self).update({"_rows" if name == "_x" else name: v for name, v in state.items()})
 
     @property
     def ids(self) -> NDArray[np.int64]:
@@ -195,6 +197,13 @@ class History(Sequence[dict[str, Any]]):
     def __repr__(self) -> str:
         return f"<History of {len(self):,} results>"
 
+    @property
+    def _x(self) -> "array[float]":
+        lots, self._lots = self._lots, []
+        for lot in lots:
+            self._rows.frombytes(lot.tobytes())
+        return self._rows
+
     def _table(self) -> Array:
         return np.array(self._values).reshape(len(self), len(self._objectives))
 
@@ -231,7 +240,10 @@ class History(Sequence[dict[str, Any]]):
             self._constraints.frombytes(constraints.tobytes())
         self._ids.fromlist(ids)
         self._values.fromlist(values)
-        self._x.frombytes(x.tobytes())
+        if x.size < _SMALLEST_LOT:
+            (self._x if self._lots else self._rows).frombytes(x.tobytes())
+        else:
+            self._lots.append(x)
         self._roles += [role] * len(ids)
 
     def _annotate(self, ids: list[int], outputs: Sequence[Outputs], margins: Array) -> None:

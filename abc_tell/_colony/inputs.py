@@ -31,6 +31,17 @@ def read_ids(what: Any) -> list[int]:
     )
 
 
+def bare_values(values: Any, n: int) -> list[float] | None:
+    """The values, if they are ``n`` floats in one of the usual forms that need no checks."""
+    if isinstance(values, float):
+        return [float(values)] if n == 1 else None
+    if type(values) is np.ndarray:
+        return values.tolist() if values.shape == (n,) and values.dtype == np.float64 else None
+    if type(values) is list and len(values) == n and all(isinstance(v, float) for v in values):
+        return [*map(float, values)]
+    return None
+
+
 def read_values(values: Any, n: int) -> list[float]:
     """``n`` floats, with NaN for None."""
     if n == 1 and isinstance(values, float):

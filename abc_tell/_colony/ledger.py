@@ -13,8 +13,10 @@ from abc_tell._colony.history import History
 from abc_tell._colony.results import Reader, Results
 from abc_tell._colony.transfer import Kept, inside, params_of
 from abc_tell._common.checks import Array, show
-from abc_tell._engine.engine import ADDED, Engine
-from abc_tell._engine.hive import Flight
+from abc_tell._engine.engine import Engine
+from abc_tell._engine.hive import ADDED, Flight
+
+_NO_CONSTRAINTS = np.empty(0)
 
 
 class Ledger:
@@ -70,6 +72,25 @@ class Ledger:
                 flight, lot, results if end - start == len(ids) else results.take(range(start, end))
             )
             start = end
+
+    def tell_flight(self, ids: list[int], values: list[float]) -> bool:
+        """The short way for the usual case: finite numbers for the whole of the latest flight.
+
+        Returns False, and does nothing, in any other case.
+        """
+        engine, history, hive = self.engine, self.history, self.engine.hive
+        if self.width != 0 or self.goal.named or not math.isfinite(sum(values)):
+            return False
+        if (flight := hive.arrive(ids[0], len(ids))) is None:
+            return False
+        if self.remembers:
+            history._append(ids, flight.role, flight.x, values, _NO_CONSTRAINTS)
+        before = hive.evaluations
+        at = engine.judge.land_whole(flight, values if self.sign > 0 else [-v for v in values])
+        if at is not None:
+            self.record = ids[at], flight.x[at], values[at], _NO_CONSTRAINTS
+            self.record_at = before + at + 1
+        return True
 
     def add(self, x: Array, kept: list[Kept], results: Results) -> None:
         """Enter results that were never asked for."""
@@ -152,7 +173,7 @@ class Ledger:
         if results.outputs is None and not history._outside and not history._kept:
             if self.remembers:
                 history._append(ids, flight.role, x, values, table)
-            at = engine.land(flight, rows, *ranking.ranks(values, table, self.sign), table)
+            at = engine.judge.land(flight, rows, *ranking.ranks(values, table, self.sign), table)
         else:
             outputs = results.outputs or [{}] * len(ids)
             numbers = goal.values(outputs) if goal.named else np.array(values)[:, None]

@@ -11,8 +11,7 @@ from abc_tell._colony.history import Records
 from abc_tell._colony.ledger import Ledger
 from abc_tell._common.checks import Array
 from abc_tell._engine import replay
-from abc_tell._engine.engine import ADDED
-from abc_tell._engine.hive import ANY_SOURCE, Hive
+from abc_tell._engine.hive import ADDED, ANY_SOURCE, Hive
 
 
 @dataclass
@@ -68,9 +67,12 @@ class Draft:
         ledger = Ledger(engine, goal, remembers=True)
         ledger.revisions = list(old.revisions)
         ledger.history._fill(records, goal)
-        ledger.record_at = ledger.revised_after = min(self.revised_after, hive.evaluations)
-        if records.constraints.size or np.isfinite(ledger.history.values).any():
+        if np.isfinite(ledger.history.values).any():
             ledger.width = records.constraints.shape[1]
+        elif records.constraints.size or records.constraint_names:  # the next result decides anew
+            records.constraints, records.constraint_names = records.constraints[:, :0], []
+            return self.commit(old)
+        ledger.record_at = ledger.revised_after = min(self.revised_after, hive.evaluations)
         for id, (role, x) in sorted(self.open.items()):
             hive.open[id] = engine.outsiders(role, x[None], id)
         if hive.seen is not None:

@@ -16,6 +16,7 @@ from abc_tell._common.checks import Array, show
 
 # A table that has been through a spreadsheet keeps about four digits of a parameter.
 _ROUNDING = 1e-3
+_PREFIX = "constraint_"  # of a column, which is no part of the constraint's name
 
 
 @dataclass(slots=True)
@@ -108,7 +109,8 @@ class Reader:
             return constraints, None
         if by_candidate and len(first) > 1 and not frames.is_table(constraints):
             return constraints, None
-        names = self.names or list(first)
+        rows = [row and {str(k).removeprefix(_PREFIX): v for k, v in row.items()} for row in rows]
+        names = self.names or list(next(filter(None, rows)))
         for row in filter(None, rows):
             if row.keys() != set(names):
                 raise ValueError(
@@ -155,8 +157,8 @@ def split_table(goal: Goal, table: Any) -> tuple[Any, Any, Any, Any]:
         rest = dict(row)
         found = {n: h if h in rest or n == VALUE else n for n, h in headings.items()}
         points.append({name: rest.pop(column) for name, column in found.items() if column in rest})
-        told = [k for k in rest if str(k).startswith("constraint_") and k not in goal.outputs]
-        constraints.append({k.removeprefix("constraint_"): rest.pop(k) for k in told})
+        told = [k for k in rest if str(k).startswith(_PREFIX) and k not in goal.outputs]
+        constraints.append({k.removeprefix(_PREFIX): rest.pop(k) for k in told})
         reason = rest.get("reason") if own and rest["status"] == "failed" else None
         reasons.append(reason if isinstance(reason, str) else None)
         for column in RESULT_COLUMNS if own else ():

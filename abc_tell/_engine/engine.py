@@ -1,7 +1,6 @@
-"""The cycle that every variant runs: which bees leave next, and what their results change."""
+"""The cycle that every variant runs: which bees leave next."""
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,13 +8,11 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from abc_tell._common.checks import Array, Indices
-from abc_tell._engine.hive import ANY_SOURCE, Flight, Hive
-from abc_tell._engine.recipe import Move, Recipe, Verdict
+from abc_tell._engine.hive import ADDED, ANY_SOURCE, ENQUEUED, SCOUT, START, Flight, Hive
+from abc_tell._engine.judging import Judge
+from abc_tell._engine.recipe import Move, Recipe
 from abc_tell._engine.relabel import Relabelling
 from abc_tell._space.parameters import Choice
-
-START, SCOUT, ENQUEUED, ADDED = "start", "scout", "enqueued", "added"
-_ACCEPT, _REJECT = Verdict.ACCEPT, Verdict.REJECT  # looked up for every result
 
 
 class Engine:
@@ -23,7 +20,7 @@ class Engine:
 
     def __init__(self, variant: Recipe, recipe: Recipe, hive: Hive, rng: Generator) -> None:
         self.variant, self.recipe = variant, recipe  # as it was chosen, and as it runs
-        self.hive, self.rng = hive, rng
+        self.hive, self.rng, self.judge = hive, rng, Judge(recipe, hive, rng)
         self._relabels = recipe.relabel and hive.space.has_choices
         self._turns = range(2 * len(recipe.phases) + 3)  # enough to have tried every phase
         self.next_id = 0
@@ -31,7 +28,6 @@ class Engine:
         self.queue: list[tuple[int, int, Array]] = []  # starts or scouts: slot, occupant, point
         self.phase = -1
         self.plan: Indices = np.empty(0, dtype=np.intp)  # the slots left in this phase
-        self.follow: list[list[int]] = [[] for _ in recipe.phases]  # occupants to visit again
 
     def launch(self, most: int, natural: bool) -> Flight | None:
         """Send out the next bees of one role, or none if the space has run out."""
@@ -43,8 +39,7 @@ class Engine:
             room = seen.admit(flight.points, flight.x, self.rng)
             flight.points, flight.x = flight.points[:room], flight.x[:room]
         self.next_id += len(flight.x)
-        for id in range(flight.first, self.next_id):
-            hive.open[id] = flight
+        hive.depart(flight)
         return flight
 
     def outsiders(self, role: str, x: Array, first: int | None = None) -> Flight:
@@ -61,6 +56,9 @@ class Engine:
         ranked = [isinstance(axis.parameter, Choice) and axis.parameter.ordered for axis in axes]
         logs = [axis.log for axis in axes]
         return np.logical_not((np.isinf(x) | ((x < 0) & ranked) | ((x <= 0) & logs)).any(axis=1))
+
+    def reseed(self, rng: Generator) -> None:
+        self.rng = self.judge.rng = rng
 
     def cancel(self, id: int) -> None:
         flight = self.hive.open.pop(id)
@@ -87,7 +85,7 @@ class Engine:
         """`land` for results with a row of costs each, which may lie outside the space."""
         record = None
         if self.hive.objectives == 1:
-            record = self.land(flight, rows, costs[:, 0].tolist(), violations.tolist(), None)
+            record = self.judge.land(flight, rows, costs[:, 0].tolist(), violations.tolist(), None)
         elif flight.role != ADDED:
             self.hive.evaluations += len(rows)
         lessons = flight.points[rows], costs, violations, constraints
@@ -108,71 +106,6 @@ class Engine:
             cost = costs if self.hive.objectives > 1 else costs[:, 0]
             self.recipe.observe(self.hive, points, cost, violations, constraints)
 
-    def land(
-        self,
-        flight: Flight,
-        rows: Sequence[int],
-        costs: list[float],
-        violations: list[float],
-        constraints: Array | None,
-    ) -> int | None:
-        """Judge results in order. Returns the position of the last that was the best ever.
-
-        The recipe observes them, unless ``constraints`` is None.
-        """
-        hive, recipe, rng, points = self.hive, self.recipe, self.rng, flight.points
-        accept, scouting, record = recipe.accept, flight.role == SCOUT, None
-        phase = recipe.phases[flight.phase] if flight.phase >= 0 else None
-        occupants, counts = hive.occupant, flight.role != ADDED
-        for at, row in enumerate(rows):
-            hive.evaluations += counts
-            rank = violation, cost = violations[at], costs[at]
-            if rank < hive.best_rank and violation < math.inf:
-                hive.best_rank, hive.best, record = rank, points[row], at
-            slot: int | None = flight.slots[row]
-            if slot == ANY_SOURCE or scouting:
-                if violation < math.inf:
-                    self._house(flight, row, cost, violation)
-                    occupants = hive.occupant
-                continue
-            assert slot is not None
-            occupant = flight.occupants[row]
-            moved = slot >= len(occupants) or occupants.item(slot) != occupant
-            if moved and (slot := hive.slot_of(occupant)) is None:
-                continue  # its source is gone, and the successor owes it nothing
-            source = hive.violation.item(slot), hive.cost.item(slot)
-            better = rank < source
-            verdict = accept(hive, better, rank == source, rng) if violation < math.inf else _REJECT
-            if verdict is not _REJECT:
-                if better and recipe.reward:
-                    note = None if flight.notes is None else flight.notes[row]
-                    recipe.reward(hive, slot, note, cost, violation)
-                hive.x[slot], hive.cost[slot], hive.violation[slot] = points[row], cost, violation
-            if verdict is _ACCEPT:
-                hive.failures[slot] = 0
-                hive.successes[slot] = hive.successes.item(slot) + 1
-                if phase and phase.stay and row != flight.last:
-                    self.follow[flight.phase].append(occupant)
-            else:
-                hive.failures[slot] = hive.failures.item(slot) + 1
-                if phase and phase.retry and rng.random() < hive.options["retry"]:
-                    self.follow[flight.phase].append(occupant)
-        if recipe.observe and constraints is not None:
-            recipe.observe(hive, points[rows], np.array(costs), np.array(violations), constraints)
-        return record
-
-    def _house(self, flight: Flight, row: int, cost: float, violation: float) -> None:
-        """Find a slot for a result that is no improvement of a source, but a new one."""
-        hive, id, point = self.hive, flight.first + row, flight.points[row]
-        if flight.role != SCOUT or flight.slots[row] == ANY_SOURCE:
-            hive.settle(id, point, cost, violation, twins=flight.role == START and hive.noisy)
-        elif (slot := hive.slot_of(flight.occupants[row])) is not None:
-            hive.occupy(slot, id, point, cost, violation)
-        elif 0 <= (slot := flight.slots[row]) < len(hive) and (
-            (violation, cost) < (hive.violation[slot], hive.cost[slot])
-        ):
-            hive.occupy(slot, id, point, cost, violation)  # better than its fellow scout's find
-
     def _next(self, most: int, natural: bool) -> Flight:
         hive, phases = self.hive, self.recipe.phases
         while self.wishes:
@@ -186,7 +119,7 @@ class Engine:
                 return self._queued(most)
             size = min(most, hive.batch) if natural else most
             if self.phase >= 0:
-                phase, follow = phases[self.phase], self.follow[self.phase]
+                phase, follow = phases[self.phase], self.judge.follow[self.phase]
                 if follow and phase.retry and (slots := self._again(size)):
                     return self._fly(phase.role, phase.retry, np.array(slots), -1)
                 if self.plan.size:
@@ -217,7 +150,7 @@ class Engine:
         return Flight(self.next_id, role, *self.hive.space.snap(np.array(points)), slots, occupants)
 
     def _again(self, most: int) -> list[int]:
-        follow = self.follow[self.phase]
+        follow = self.judge.follow[self.phase]
         slots = [self.hive.slot_of(occupant) for occupant in follow[:most]]
         del follow[:most]
         return [slot for slot in slots if slot is not None]
@@ -230,7 +163,9 @@ class Engine:
         points = self._checked(move, points, slots.size)
         points, x = hive.space.snap(view.restored(points) if view else points)
         occupants = hive.occupant[slots].tolist()
-        return Flight(self.next_id, role, points, x, slots.tolist(), occupants, notes, phase)
+        return Flight(
+            self.next_id, role, points, x, slots.tolist(), occupants, notes, phase, -1, hive.tenancy
+        )
 
     def _turn(self) -> None:
         """Go on to the next phase, or end the cycle."""

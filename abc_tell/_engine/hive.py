@@ -14,6 +14,9 @@ from abc_tell._space.space import Space
 ANY_SOURCE = -1
 """The slot of a bee that leaves no source of its own. Its result competes with the worst one."""
 
+START, SCOUT, ENQUEUED, ADDED = "start", "scout", "enqueued", "added"
+"""The roles of results that belong to no phase."""
+
 COLUMNS = ("x", "cost", "violation", "failures", "successes", "occupant")
 
 
@@ -30,6 +33,7 @@ class Flight:
     notes: Array | None = None
     phase: int = -1  # whose rule says what follows a result; -1 for none
     last: int = -1  # the row of the bee that ends the phase, which no other follows
+    tenancy: int = -1  # that of the hive when they left, if it is known
 
     def alone(self, id: int) -> "Flight":
         """One of the bees as a flight of its own."""
@@ -93,15 +97,45 @@ class Hive:
         self.failures: Indices = np.empty(0, dtype=np.intp)
         self.successes: Indices = np.empty(0, dtype=np.intp)
         self.occupant: Indices = np.empty(0, dtype=np.intp)  # the id of the slot's founder
+        self.tenancy = 0  # counts the changes of occupants
         self.best: Array = space.low.copy()
         self.best_rank = (math.inf, math.inf)  # violation, cost
         self.memory: dict[str, Any] = {}
         self.state: Any = None  # the declared record of a variant that keeps one
-        self.open: dict[int, Flight] = {}
+        self._open: dict[int, Flight] = {}
+        self._latest: Flight | None = None  # open, and not yet entered there
         self.seen: Seen | None = None
 
     def __len__(self) -> int:
         return len(self.cost)
+
+    @property
+    def open(self) -> dict[int, Flight]:
+        """The flight of each candidate whose result is still out."""
+        if (flight := self._latest) is not None:
+            self._latest = None
+            for id in range(flight.first, flight.first + len(flight.x)):
+                self._open[id] = flight
+        return self._open
+
+    @property
+    def out(self) -> int:
+        """How many candidates are open."""
+        return len(self._open) + (0 if self._latest is None else len(self._latest.x))
+
+    def depart(self, flight: Flight) -> None:
+        """Open a flight. Most come back whole before the next, so its ids are entered late."""
+        if self._latest is not None:
+            self._open = self.open
+        self._latest = flight
+
+    def arrive(self, first: int, n: int) -> Flight | None:
+        """Close the latest flight, if it is that of these ``n`` ids."""
+        flight = self._latest
+        if flight is None or flight.first != first or len(flight.x) != n:
+            return None
+        self._latest = None
+        return flight
 
     def ranking(self) -> Indices:
         """The slots from best to worst: feasible first, then by violation, then by cost."""
@@ -119,6 +153,7 @@ class Hive:
 
     def occupy(self, slot: int, id: int, point: Array, cost: float, violation: float) -> None:
         """Found a new source in a slot, or in a new one if ``slot`` is ``len(hive)``."""
+        self.tenancy += 1
         for name, value in zip(COLUMNS, (point, cost, violation, 0, 0, id), strict=True):
             column = getattr(self, name)
             if slot < len(column):
@@ -138,5 +173,6 @@ class Hive:
 
     def keep(self, slots: Indices) -> None:
         """Drop all sources but these."""
+        self.tenancy += 1
         for name in COLUMNS:
             setattr(self, name, getattr(self, name)[slots])

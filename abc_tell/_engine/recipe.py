@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from enum import Enum
-from typing import Any
+from typing import Any, TypeVar
 
 from numpy.random import Generator
 
@@ -25,6 +25,19 @@ Select = Callable[[Hive, Generator], Indices]
 Move = Callable[[Hive, Indices, Generator], Array | tuple[Array, Array]]
 Accept = Callable[[Hive, bool, bool, Generator], Verdict]
 Scout = Callable[[Hive, Generator], tuple[Indices, Array] | None]
+_Accept = TypeVar("_Accept", bound=Accept)
+
+BY_RANK: dict[Accept, bool] = {}
+
+
+def by_rank(takes_ties: bool) -> Callable[[_Accept], _Accept]:
+    """Declare that a rule accepts just the better finds, and ties or not, to save calling it."""
+
+    def declared(accept: _Accept) -> _Accept:
+        BY_RANK[accept] = takes_ties
+        return accept
+
+    return declared
 
 
 @dataclass(frozen=True)

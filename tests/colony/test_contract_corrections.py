@@ -92,6 +92,8 @@ def test_constraint_values_stay_unless_they_are_corrected_too():
         colony.correct(2, 0.5)
     colony.correct([0, 1], [None, None], reason="wrong mesh")
     assert (colony.best, colony.history[0]["reason"]) == (None, "wrong mesh")
+    colony.correct(2, 0.5, constraints=[0, 0, 0])  # no valid result has another number of them
+    assert colony.best.constraints == (0, 0, 0)
 
 
 def test_a_named_result_is_replaced_whole():

@@ -41,7 +41,7 @@ def test_a_widened_range_is_explored(variant):
 
 @every_variant
 def test_a_new_parameter_is_explored(variant):
-    colony = begun(variant, objective=lambda x: sphere(x) + 2**2)
+    colony = begun(variant, objective=lambda x: sphere(x) + 2**2, sources=10)
     batch = colony.ask(2)
     colony.revise(SPACE | {"c": Float(-1, 3)}, defaults={"c": 2})
     assert {row["c"] for row in colony.history} == {colony.pending[0].params["c"]} == {2}

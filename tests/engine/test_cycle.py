@@ -4,7 +4,7 @@ from itertools import groupby
 
 import numpy as np
 import pytest
-from colony_support import BOX, roles, small, sphere, step, watched
+from colony_support import BOX, roles, saved, small, sphere, step, watched
 
 from abc_tell import VARIANTS, Colony, parts
 
@@ -197,3 +197,15 @@ def test_values_near_zero_keep_their_digits():
     while not colony.done:
         step(colony, None)
     assert 0 < colony.best.value < 1e-40
+
+
+@pytest.mark.parametrize("variant", ["abc", "abc-bb", "gabc-ds", "dfsabc", "eabc-bb"])
+@pytest.mark.parametrize("direction", ["minimize", "maximize"])
+def test_a_whole_batch_is_judged_as_its_results_are_one_by_one(variant, direction):
+    whole, singly = (small(variant=variant, direction=direction, limit=3) for _ in range(2))
+    for _ in range(40):
+        batch = step(whole, None, lambda x: sphere(x).round(1))  # with ties
+        assert list(singly.ask()) == list(batch)
+        for candidate in batch:
+            singly.tell([candidate], [sphere(candidate.x).round(1)], reason=[None])
+    assert saved(whole) == saved(singly)

@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -24,7 +23,8 @@ from abc_tell._variants import VARIANTS
 # The attributes that change as a colony runs. Their names are part of the format.
 _SIZES = ("size", "quorum", "limit", "batch")
 _HIVE = (*COLUMNS, *_SIZES, "started", "evaluations", "revised_at", "best", "best_rank", "memory")
-_ENGINE = ("next_id", "wishes", "queue", "phase", "plan", "follow")
+_ENGINE = ("next_id", "wishes", "queue", "phase", "plan")
+_BEE = ("first", "role", "points", "x", "slots", "occupants", "notes", "phase", "last")
 _LEDGER = ("width", "record", "record_at", "revised_after", "revisions")
 
 
@@ -56,9 +56,9 @@ def take(ledger: Ledger, stops: Mapping[str, Any]) -> dict[str, Any]:
         "generator": {**random, "state": {key: str(n) for key, n in random["state"].items()}},
         "hive": _attributes(hive, _HIVE),
         "search": _encode(hive.state),
-        "engine": _attributes(engine, _ENGINE),
+        "engine": _attributes(engine, _ENGINE) | {"follow": _encode(engine.judge.follow)},
         "ledger": _attributes(ledger, _LEDGER),
-        "open": [_attributes(bee, [field.name for field in fields(bee)]) for bee in bees],
+        "open": [_attributes(bee, _BEE) for bee in bees],
         "seen": _encode(np.array(seen, dtype=np.uint64)),
         "history": _written(ledger),
     }
@@ -91,6 +91,7 @@ def restore(ledger: Ledger, state: Mapping[str, Any]) -> None:
     for owner, section, names in owners:
         for name in names:
             setattr(owner, name, decode(state[section][name]))
+    engine.judge.follow = decode(state["engine"]["follow"])
     for saved in state["open"]:
         bee = Flight(**{name: decode(value) for name, value in saved.items()})
         hive.open[bee.first] = bee
