@@ -5,17 +5,19 @@ import math
 from numpy.random import Generator
 
 from abc_tell._engine.hive import Hive
-from abc_tell._engine.recipe import Verdict
+from abc_tell._engine.recipe import Verdict, by_rank
 
 _ACCEPT, _REJECT = Verdict.ACCEPT, Verdict.REJECT
 _PAPER_CYCLES = 4000
 
 
+@by_rank(takes_ties=True)
 def greedy(hive: Hive, better: bool, tied: bool, rng: Generator) -> Verdict:
     """Take a find that is no worse."""
     return _ACCEPT if better or tied else _REJECT
 
 
+@by_rank(takes_ties=False)
 def strict(hive: Hive, better: bool, tied: bool, rng: Generator) -> Verdict:
     """Take a find only if it is better."""
     return _ACCEPT if better else _REJECT

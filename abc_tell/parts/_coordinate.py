@@ -23,7 +23,7 @@ class Draws:
 
     def uniform(self, low: float, high: float) -> Any:
         """A uniform number."""
-        return low + (high - low) * self._rng.random(self._n)
+        return self._rng.random(self._n) * (1.0 * (high - low)) + 1.0 * low  # no int to convert
 
     def normal(self) -> Any:
         """A standard normal number."""
@@ -33,7 +33,7 @@ class Draws:
         """A whole number from 0 to ``count - 1``."""
         if self._n is None:
             return int(self._rng.random() * count)
-        return (self._rng.random(self._n) * count).astype(np.intp)
+        return (self._rng.random(self._n) * (1.0 * count)).astype(np.intp)
 
     def partner(self, *others: Any) -> Any:
         """A random slot that is neither the bee's own nor one of ``others``, which are distinct."""

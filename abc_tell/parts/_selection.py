@@ -34,10 +34,14 @@ def roulette(hive: Hive, rng: Generator) -> Indices:
         feasible = violation == 0
         worst = min(cost[feasible].max(), _HUGE) if feasible.any() else 0.0
         cost = np.where(feasible, cost, worst + np.minimum(violation, _HUGE))
-    fitness = 1 + np.abs(cost)
-    np.reciprocal(fitness, out=fitness, where=cost >= 0)
-    wheel = (fitness / fitness[fitness.argmax()]).cumsum()
-    return wheel[:-1].searchsorted(rng.random(len(wheel)) * wheel[-1], side="right")
+    fittest = cost.argmin()
+    if cost.item(fittest) >= 0:
+        fitness = np.reciprocal(cost + 1.0)
+    else:
+        fitness = 1 + np.abs(cost)
+        np.reciprocal(fitness, out=fitness, where=cost >= 0)
+    wheel = np.add.accumulate(fitness / fitness.item(fittest))
+    return wheel[:-1].searchsorted(rng.random(len(wheel)) * wheel.item(-1), "right")
 
 
 def elite_count(hive: Hive) -> int:
