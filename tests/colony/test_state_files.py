@@ -6,6 +6,8 @@ import json
 import math
 import os
 import pickle
+import subprocess
+import sys
 from collections import OrderedDict
 
 import numpy as np
@@ -165,3 +167,16 @@ def test_a_changed_space_is_refused(path, space, words):
 
 def test_a_reordered_space_keeps_the_saved_columns(path):
     assert saved(Colony.load(path, space=dict(reversed(MIXED.items())))) == path.read_bytes()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on memory")
+@pytest.mark.parametrize("hollow", [False, True])
+def test_a_file_that_cannot_fit_in_memory_is_refused_before_it_is_parsed(tmp_path, hollow):
+    with (tmp_path / "run.json").open("wb") as file:
+        file.write(b"[" + b"[]," * 6_000_000) if hollow else file.truncate(251_000_000)
+    code = (
+        "import resource; resource.setrlimit(resource.RLIMIT_AS, (2 * 10**9,) * 2); "
+        "from abc_tell import Colony; Colony.load('run.json')"
+    )
+    ended = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True)
+    assert b"run.json is too large to load here" in ended.stderr

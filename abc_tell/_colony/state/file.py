@@ -2,7 +2,10 @@
 
 import hashlib
 import json
+import math
 import os
+import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +13,8 @@ from abc_tell._common.files import path_name, write_atomically
 
 FORMAT = 2
 _KIND = "abc-tell colony"
+# What it takes to load and save a run, for each byte and for each list or dict in its file.
+_MEMORY_PER_BYTE, _MEMORY_PER_CONTAINER = 8, 400
 _OPENING, _CLOSING = b', "state":\n', b"}\n"
 
 
@@ -22,7 +27,9 @@ def write_state(path: str | os.PathLike[str], state: dict[str, Any]) -> None:
 def read_state(path: str | os.PathLike[str]) -> dict[str, Any]:
     """The state in a file of any format up to the present one."""
     name = path_name(path)
+    _check_room(name, Path(path).stat().st_size)
     content = Path(path).read_bytes()
+    _check_room(name, len(content), content.count(b"[") + content.count(b"{"))
     # The digest of the bytes as they were written saves a second pass over a large state.
     digest = _digest(memoryview(content)[content.find(_OPENING) + len(_OPENING) : -len(_CLOSING)])
     try:
@@ -48,6 +55,31 @@ def read_state(path: str | os.PathLike[str]) -> dict[str, Any]:
             f"{name} is damaged or was edited: its content does not match its checksum"
         )
     return state
+
+
+def _check_room(name: str, size: int, containers: int = 0) -> None:
+    """Refuse at once what would only run out of memory later."""
+    memory = _memory()
+    if size * _MEMORY_PER_BYTE > memory or containers * _MEMORY_PER_CONTAINER > memory:
+        raise ValueError(
+            f"{name} is too large to load here: a run file may take 1/{_MEMORY_PER_BYTE} of the "
+            f"memory, which is {memory / 1e6:,.0f} MB, and fewer lists than would fill it; "
+            f"got {size / 1e6:,.0f} MB"
+        )
+
+
+def _memory() -> float:
+    """The bytes that this process may use, as far as the system tells."""
+    if sys.platform == "win32":
+        return math.inf
+    import resource
+
+    limits = [resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)]
+    with suppress(OSError, ValueError):
+        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    with suppress(OSError, ValueError):  # a container's limit, or the word "max"
+        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return min((limit for limit in limits if limit > 0), default=math.inf)
 
 
 def _canonical(state: dict[str, Any]) -> bytes:
