@@ -55,6 +55,8 @@ def _attach_negatives(arguments: list[str]) -> list[str]:
     joined: list[str] = []
     for argument in arguments:
         negative = re.match(r"-([\d.,]|inf|nan)", argument, re.IGNORECASE)
+        if joined and joined[-1] in ("--constraint", "--rule"):
+            negative = negative or re.match("-(?!-).*[<>=]", argument)
         if negative and joined and re.fullmatch(r"--[a-z\-]+", joined[-1]):
             joined[-1] += f"={argument}"
         else:

@@ -1,13 +1,15 @@
-"""Where a run stands, as data and in words."""
+"""Where a run stands, in words."""
 
-import shlex
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from abc_tell import Best, Colony
+from abc_tell import Choice, Colony
+from abc_tell._cli.summary import summary
+from abc_tell._common.checks import plain
 from abc_tell._common.console import counted, listed, printable
+from abc_tell._space.parameters import Parameter
 from abc_tell._tables.cells import text
 from abc_tell._tables.constraints import constraint_headings
 
@@ -19,7 +21,7 @@ _ENDINGS = {
     None: "Open candidates hold the rest of the budget or of the space.",
 }
 _LATEST_REVISIONS = 5
-_FRONT_LINES = 10
+_MOST_LINES = 10  # of the parameters, and of the front
 
 Line = tuple[str, object]
 
@@ -27,41 +29,6 @@ Line = tuple[str, object]
 def ending(colony: Colony) -> str:
     """Why the colony hands out no more candidates."""
     return _ENDINGS[colony.stop_reason]
-
-
-def summary(colony: Colony) -> dict[str, Any]:
-    history, pending = colony.history, colony.pending.ids.tolist()
-    values = history.values.reshape(len(history), len(colony.objectives))
-    failures = np.flatnonzero(np.isnan(values[:, 0]))
-    last = history[int(failures[-1])] if len(failures) else None
-    single, command = len(colony.objectives) == 1, colony.notes.get("command")
-    typed = isinstance(command, list) and all(isinstance(word, str) for word in command)
-    return {
-        "variant": colony.variant,
-        "direction": colony.direction if single else None,
-        "objectives": colony.objectives,
-        "constraints": colony.constraints,
-        "rules": colony.rules,
-        "constraint_columns": constraint_headings(
-            history.constraint_names, history.constraints.shape[1]
-        ),
-        "seed": colony.seed,
-        "budget": colony.budget,
-        "evaluations": colony.evaluations,
-        "added": max(0, len(history) - colony.evaluations),
-        "outside": int(history.outside.sum()),
-        "pending": len(pending),
-        "pending_ids": pending,
-        "failed": len(failures),
-        "last_failure": last and {"id": last["id"], "reason": last["reason"]},
-        "done": colony.done,
-        "stop_reason": colony.stop_reason,
-        "best": _point(colony.best) if single else None,
-        "recommendation": _point(colony.recommendation),
-        "front": None if single else [_point(point) for point in colony.front],
-        "revisions": colony.revisions,
-        "command": shlex.join(["abc-tell", *(command or ())]) if typed else None,
-    }
 
 
 def in_words(colony: Colony) -> str:
@@ -79,10 +46,8 @@ def in_words(colony: Colony) -> str:
 
 def best_so_far(colony: Colony) -> str:
     if len(colony.objectives) > 1:
-        front = colony.front
-        return (
-            f"{counted(len(front), 'result')} on the front" if front else "no feasible result yet"
-        )
+        size = len(colony.front)
+        return f"{counted(size, 'result')} on the front" if size else "no feasible result yet"
     if (best := colony.best) is None:
         return "no valid result yet" + " inside the space" * bool(colony.history.outside.any())
     name = f"{next(iter(colony.objectives))} " * colony.named
@@ -97,6 +62,10 @@ def _problem(colony: Colony) -> Iterator[Line]:
         yield from (("objective", f"{way} {name}") for name, way in colony.objectives.items())
     yield from (("constraint", comparison) for comparison in colony.constraints)
     yield from (("rule", comparison) for comparison in colony.rules)
+    space = list(colony.space.items())
+    yield from (("parameter", f"{name} {_range(p)}") for name, p in space[:_MOST_LINES])
+    if len(space) > _MOST_LINES:
+        yield "", f"and {len(space) - _MOST_LINES:,} more"
 
 
 def _counts(facts: dict[str, Any]) -> Iterator[Line]:
@@ -111,41 +80,44 @@ def _counts(facts: dict[str, Any]) -> Iterator[Line]:
 
 def _results(colony: Colony, facts: dict[str, Any]) -> Iterator[Line]:
     labels = ["best", "recommendation"][: 1 + colony.noisy]
-    if (front := facts["front"]) is not None:
-        labels, shown = ["recommendation"], min(len(front), _FRONT_LINES)
-        yield (
-            "front",
-            counted(len(front), "result") + "; export --front has all" * (shown < len(front)),
-        )
-        for at in np.linspace(0, len(front) - 1, shown).round().astype(int):
-            outputs = front[at]["outputs"]
-            yield (
-                f"  id {front[at]['id']}",
-                listed(f"{n} {outputs[n]:.6g}" for n in colony.objectives),
-            )
+    if facts["front"] is not None:
+        labels = ["recommendation"]
+        yield from _front(colony, facts["front"])
     for label in labels:
-        if (point := facts[label]) is None:
+        if facts[label] is None:
             yield label, "none yet"
-            continue
-        which, outputs = (
-            f"id {point['id']}" + ", infeasible" * (not point["feasible"]),
-            point["outputs"],
-        )
-        if front is None:
-            name = next(iter(colony.objectives))
-            outputs = {other: value for other, value in outputs.items() if other != name}
-            which = f"{name} " * colony.named + f"{point['value']} ({which})"
-        yield label, which
-        constraints = zip(
-            facts["constraint_columns"] or constraint_headings([], len(point["constraints"])),
-            point["constraints"],
-            strict=True,
-        )
-        for name, value in *point["params"].items(), *outputs.items(), *constraints:
-            if value is not None or name in point["params"]:
-                yield f"  {name}", text(value)
+        else:
+            yield from _point(colony, label, facts[label])
 
 
-def _point(best: Best | None) -> dict[str, Any] | None:
-    names = ("id", "value", "params", "feasible", "constraints", "outputs")
-    return None if best is None else {name: getattr(best, name) for name in names}
+def _front(colony: Colony, front: list[dict[str, Any]]) -> Iterator[Line]:
+    shown = min(len(front), _MOST_LINES)
+    yield "front", counted(len(front), "result") + "; export --front has all" * (shown < len(front))
+    for at in np.linspace(0, len(front) - 1, shown).round().astype(int):
+        values = (f"{name} {front[at]['outputs'][name]:.6g}" for name in colony.objectives)
+        yield f"  id {front[at]['id']}", listed(values)
+
+
+def _point(colony: Colony, label: str, point: dict[str, Any]) -> Iterator[Line]:
+    which = f"id {point['id']}" + ", infeasible" * (not point["feasible"])
+    outputs = {name: value for name, value in point["outputs"].items() if value is not None}
+    if len(colony.objectives) == 1:
+        (name,) = colony.objectives
+        which = f"{name} " * colony.named + f"{point['value']} ({which})"
+        outputs.pop(name, None)
+    yield label, which
+    headings = constraint_headings(colony.history.constraint_names, len(point["constraints"]))
+    constraints = zip(headings, point["constraints"], strict=True)
+    for name, value in *point["params"].items(), *outputs.items(), *constraints:
+        yield f"  {name}", text(value)
+    yield from (("  breaks", comparison) for comparison in point["breaks"])
+
+
+def _range(parameter: Parameter) -> str:
+    if isinstance(parameter, Choice):
+        words = "one of " + listed(map(text, parameter.choices))
+    else:
+        words = f"{plain(parameter.low)} to {plain(parameter.high)}" + ", log" * parameter.log
+        words += f", step {plain(parameter.step)}" if parameter.step else ""
+    conditions = (parameter.when or {}).items()
+    return words + "".join(f"; if {n} is {' or '.join(map(text, v))}" for n, v in conditions)

@@ -85,7 +85,9 @@ def tell(options: Namespace) -> None:
         outputs = [columns.outputs[name] for name in colony.outputs]
         wanted = Wanted(columns.identify, ["id", *outputs])
         if options.correct:
-            wanted = Wanted(columns.identify, ["id"], [*columns.outputs.values()])
+            settings = columns.headings.values() if amend else ()
+            any_of = [*columns.outputs.values(), *columns.constraints, *settings]
+            wanted = Wanted(columns.identify, ["id"], any_of)
         tables = [table for d in documents for table in read_tables(d, wanted, options.sheet)]
         for table in _checked(tables, columns) or [_typed(options, colony, columns)]:
             telling.tell(colony, table, columns, tally, amend, options.correct)

@@ -6,7 +6,8 @@ from typing import Any
 from abc_tell import Colony
 from abc_tell._cli import store
 from abc_tell._cli.options import Commands, add_command, add_output, is_json
-from abc_tell._cli.status import in_words, summary
+from abc_tell._cli.status import in_words
+from abc_tell._cli.summary import summary
 from abc_tell._common.console import counted, emit, say
 from abc_tell._tables import sheets
 from abc_tell._tables.cells import as_json

@@ -7,7 +7,7 @@ from abc_tell._colony import Colony
 from abc_tell._tables.cells import text
 from abc_tell._tables.columns import Columns
 from abc_tell._tables.outcomes import Outcomes
-from abc_tell._tables.records import Record, keywords, recorded
+from abc_tell._tables.records import Record, Recorded, keywords
 from abc_tell._tables.rounding import Params
 from abc_tell._tables.settings import Settings
 from abc_tell._tables.table import Table
@@ -22,8 +22,8 @@ def add(colony: Colony, table: Table, columns: Columns, tally: Tally, outside: b
     adapt_trials(table, with_constraints=bool(columns.constraints) or not colony.constraints)
     outcomes = Outcomes(colony, columns, table)
     settings, history = Settings(table, columns, outcomes.quantities), colony.history
-    earlier = () if colony.noisy else enumerate(recorded(colony))
-    known = Counter(_identity(colony, history.params(at), record) for at, record in earlier)
+    recorded, earlier = Recorded(colony), range(0 if colony.noisy else len(history))
+    known = Counter(_identity(colony, history.params(at), recorded.at(at)) for at in earlier)
     points, records = [], []
     for row in table.rows:
         with table.checking(row):

@@ -120,10 +120,11 @@ def _filled(table: Table, head: Record, records: Iterable[Record], wanted: Wante
     known, ties = _places(header, wanted)
     for column, at in ties:
         first = known[column]
-        raise ValueError(
+        raise TableError(
             f"{table.where(start)}: expected one column for {column}, got "
             f"{show(str(header[first]))} in column {first + 1} and {show(str(header[at]))} in "
-            f"column {at + 1}. Rename one"
+            f"column {at + 1}. Rename one",
+            [Remedy.RENAME],
         )
     known = dict(sorted(known.items(), key=lambda place: place[1]))
     headings = [" ".join(unescape(cell.strip()).split()) for cell in header]

@@ -63,6 +63,8 @@ class Outcomes:
         self._needed = {name: columns.outputs[name] for name in colony.outputs}
         named = {*columns.headings.values(), *columns.outputs.values()}
         self._constraints = [c for c in table.columns if constraint(c) and c not in named]
+        # A correction that has no column for the result itself.
+        self.sideways = partial and table.columns.keys().isdisjoint(self._needed.values())
         self._checked = partial and not self._constraints
         numeric = [h for name, h in columns.headings.items() if name not in columns.spellings]
         numeric += ["id", *self._needed.values(), *self._constraints]
@@ -89,11 +91,15 @@ class Outcomes:
         if marked and all(math.isfinite(outcome.numbers.get(name, _NAN)) for name in objectives):
             name, cell = next(iter(objectives.items()))
             raise ValueError(f"the status is 'failed', so {name} must be empty, got {show(cell)}")
-        if outcome.numbers and not outcome.failed:
+        if (outcome.numbers or self.sideways) and not outcome.failed:
             self._check_constraints()
             number_in = self.quantities.number
             outcome.constraints = {c: number_in(c, c, row.text(c)) for c in self._constraints}
-        outcome.others = {name: self._other(row, column) for name, column in self._others.items()}
+        outcome.others = {
+            name: self._other(row, column)
+            for name, column in self._others.items()
+            if kind_of(row.cells.get(column, "")) != "formula"
+        }
         return outcome
 
     def _number(self, name: str, cell: str, failed: bool) -> Decimal | None:
@@ -112,7 +118,7 @@ class Outcomes:
     def _other(self, row: Row, column: str) -> Any:
         """A cell as a number if it surely is one, and otherwise as text."""
         cell = row.cells.get(column, "").strip()
-        if not cell or kind_of(cell) == "formula":
+        if not cell:
             return None
         if kind_of(cell) == "number" or (kind_of(cell) is None and not _CODE.fullmatch(cell)):
             try:

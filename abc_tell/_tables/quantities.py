@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 from decimal import Decimal
 
-from abc_tell._tables.cells import Stored, is_exact, kind_of, meanings
+from abc_tell._tables.cells import Spelling, Stored, is_exact, kind_of, meanings
 from abc_tell._tables.numerals import decimal_marks, number, readings, whole_number
 from abc_tell._tables.table import Row, Table
 
@@ -34,7 +34,8 @@ class Quantities:
             return
         cells = {c: cell.strip() for c, cell in row.cells.items() if c in table.columns}
         if any(cells.values()) and all(map(_may_be_unit, cells.values())):
-            self._units |= {c: u.strip(" ()[]") for c, u in row.cells.items() if _may_be_unit(u)}
+            units = {column: cell.strip(" ()[]") for column, cell in row.cells.items()}
+            self._units |= {column: unit for column, unit in units.items() if unit}
             table.notes.append(f"{table.where(row.line)}: taken for a row of units.")
             del table.rows[0]
 
@@ -54,6 +55,15 @@ class Quantities:
         """All that a cell may mean. 72% may be 72 or 0.72."""
         found = list(dict.fromkeys(meanings(self.bare(column, cell)).values()))
         return found + [value.scaleb(-2) for value in found if is_percent(cell)]
+
+    def positions(self, spelling: Spelling, column: str, cell: str) -> list[int]:
+        """The choices that a cell stands for: as it is, without its unit, or as a fraction."""
+        if found := spelling.positions(cell):
+            return found
+        found = spelling.positions(self.bare(column, cell := cell.strip()))
+        if not found and is_percent(cell) and (values := self.readings(column, cell)):
+            return spelling.positions(Stored(str(values[-1]), "number"))
+        return found
 
     def number(self, name: str, column: str, cell: str) -> Decimal:
         """The number that a cell shows, which is 72 for 72%."""

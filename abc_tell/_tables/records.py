@@ -1,6 +1,7 @@
 """Results in the form that a colony takes them, and whether a row only repeats one."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -47,9 +48,15 @@ class Record:
     def updated(self, outcome: Outcome) -> "Record":
         """This result with what a row says. A number that is only rounded keeps its digits."""
         turned = self.failed != outcome.failed and not outcome.blank
-        outputs = {} if turned and outcome.failed else dict(self.outputs)
+        outputs = dict(self.outputs)
+        if turned:  # a failure loses its numbers, and a mended one its gaps
+            gaps = (
+                name for name, v in self.outputs.items() if v in (math.inf, -math.inf) or v != v
+            )
+            stale = set(outputs if outcome.failed else gaps)
+            outputs = {name: value for name, value in outputs.items() if name not in stale}
         for name, number in outcome.numbers.items():
-            if not _same(outputs.get(name), number):
+            if name not in outputs or not _same(outputs[name], number):
                 outputs[name] = float(number)
         for name, value in outcome.others.items():
             if not _alike(outputs.get(name), value):
@@ -78,30 +85,46 @@ class Record:
         return [] if self.failed else [name for name in names if name not in self.outputs]
 
 
-def recorded(colony: Colony) -> list[Record]:
-    """The run's results, in its order."""
-    history, found = colony.history, []
-    table = history.constraints
-    headings = constraint_headings(history.constraint_names, table.shape[1])
-    for at, (row, numbers) in enumerate(zip(history, table.tolist(), strict=True)):
-        failed = row["status"] == "failed"
-        pairs = () if failed else zip(headings, numbers, strict=True)
-        outputs = dict.fromkeys(() if failed else colony.outputs, math.nan) | history.outputs(at)
-        reason = None if row["reason"] == OUTSIDE else row["reason"]
-        found.append(Record(outputs, {constraint(h) or h: g for h, g in pairs}, failed, reason))
-    return found
+class Recorded:
+    """The results that a run has, and those that it once had."""
 
+    def __init__(self, colony: Colony) -> None:
+        history = colony.history
+        self._colony, self._constraints = colony, history.constraints
+        headings = constraint_headings(history.constraint_names, self._constraints.shape[1])
+        self._headings = [constraint(heading) or heading for heading in headings]
+        self._places = {id: at for at, id in enumerate(history.ids.tolist())}
+        self._former: dict[int, list[dict[str, Any]]] = defaultdict(list)
+        for revision in colony.revisions:
+            if revision["id"] is not None:
+                self._former[revision["id"]].append(revision["old"]["outputs"])
 
-def was_withdrawn(
-    colony: Colony, revisions: Sequence[dict[str, Any]], id: int, outcome: Outcome
-) -> bool:
-    """Whether a row shows a result that its id once had, and that was taken back."""
-    for outputs in (revision["old"]["outputs"] for revision in revisions if revision["id"] == id):
-        numbers = [outputs.get(name) for name in colony.objectives]
-        failed = not all(isinstance(n, int | float) and math.isfinite(n) for n in numbers)
-        if not Record(outputs, {}, failed).conflicts(Outcome(outcome.numbers, outcome.failed)):
-            return True
-    return False
+    def get(self, id: int) -> Record | None:
+        return self.at(self._places[id]) if id in self._places else None
+
+    def at(self, place: int) -> Record:
+        colony, row = self._colony, self._colony.history[place]
+        outputs, reason = colony.history.outputs(place), row["reason"]
+        reason = None if reason == OUTSIDE else reason
+        if row["status"] == "failed":
+            return Record(outputs, {}, True, reason)
+        constraints = dict(zip(self._headings, self._constraints[place].tolist(), strict=True))
+        return Record(dict.fromkeys(colony.outputs, math.nan) | outputs, constraints, False, reason)
+
+    def params(self, id: int) -> dict[str, Any]:
+        return self._colony.history.params(self._places[id])
+
+    def role(self, id: int) -> str | None:
+        return self._colony.history[self._places[id]]["role"] if id in self._places else None
+
+    def was_withdrawn(self, id: int, outcome: Outcome) -> bool:
+        """Whether a row shows a result that its id once had."""
+        for outputs in self._former.get(id, ()):
+            numbers = [outputs.get(name) for name in self._colony.objectives]
+            failed = not all(isinstance(n, int | float) and math.isfinite(n) for n in numbers)
+            if not Record(outputs, {}, failed).conflicts(Outcome(outcome.numbers, outcome.failed)):
+                return True
+        return False
 
 
 def keywords(colony: Colony, records: Sequence[Record]) -> dict[str, Any]:

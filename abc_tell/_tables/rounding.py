@@ -50,8 +50,8 @@ class Comparison:
         if not (cell := row.text(heading)):
             return True
         if isinstance(parameter, Choice) and (at := position(parameter, asked)) is not None:
-            spelling, bare = self._columns.spellings[name], self._quantities.bare(heading, cell)
-            return at in (spelling.positions(row.cells[heading]) or spelling.positions(bare))
+            spelling = self._columns.spellings[name]
+            return at in self._quantities.positions(spelling, heading, row.cells[heading])
         if isinstance(parameter, Choice) or not isinstance(asked, int | float):
             return bool(Spelling(Choice([asked])).positions(row.cells[heading]))  # it was dropped
         for shown in filter(Decimal.is_finite, self._quantities.readings(heading, cell)):

@@ -65,8 +65,7 @@ class Settings:
         name, heading = axis.name, self._columns.headings[axis.name]
         cell, spelling = row.text(heading), self._columns.spellings.get(name)
         if spelling and heading in self._table.columns:
-            bare = self._quantities.bare(heading, cell)
-            positions = spelling.positions(row.cells.get(heading, "")) or spelling.positions(bare)
+            positions = self._quantities.positions(spelling, heading, row.cells.get(heading, ""))
             if len(positions) == 1:
                 return spelling.choices[positions[0]]
             if not cell and any(choice is None for choice in spelling.choices):
@@ -91,7 +90,7 @@ class Settings:
         problem = f"{axis.name} must be one of {show(spelling.cells)}, got {show(str(cell))}"
         if spelling.positions(cell):  # it fits several
             raise ValueError(problem)
-        numeric = all(type(choice) in (int, float) for choice in spelling.choices)
+        numeric = any(type(choice) in (int, float) for choice in spelling.choices)
         alike = None if numeric else nearest(cell, spelling.cells)
         outside.append(problem + f". Did you mean {alike!r}?" * bool(alike))
         if not numeric or not self._quantities.readings(heading, cell):

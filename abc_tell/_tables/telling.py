@@ -7,7 +7,7 @@ from abc_tell._engine.engine import ADDED
 from abc_tell._tables.columns import Columns, nearest
 from abc_tell._tables.outcomes import Outcome, Outcomes
 from abc_tell._tables.problems import Remedy, TableError
-from abc_tell._tables.records import Record, keywords, recorded, was_withdrawn
+from abc_tell._tables.records import Record, Recorded, keywords
 from abc_tell._tables.rounding import Comparison, Params
 from abc_tell._tables.settings import Settings
 from abc_tell._tables.table import Row, Table
@@ -42,10 +42,8 @@ class _Teller:
         self._outcomes = Outcomes(colony, columns, table, partial=correct)
         self._settings = Settings(table, columns, self._outcomes.quantities)
         self._comparison = Comparison(table, columns, self._outcomes.quantities)
-        self._rows = {id: at for at, id in enumerate(colony.history.ids.tolist())}
         self._open = {candidate.id: candidate.params for candidate in colony.pending}
-        self._known = dict(zip(self._rows, recorded(colony), strict=True))
-        self._revisions = colony.revisions
+        self._recorded = Recorded(colony)
         self._taken: dict[int, Record] = {}
         self._moved: dict[int, Params] = {}
 
@@ -55,14 +53,14 @@ class _Teller:
             tally.empty_lines[row.line] = []
             return
         id = self._outcomes.quantities.whole("id", row.text("id"))
-        known = self._taken.get(id) or self._known.get(id)
-        if outcome.blank and row.line:
+        known = self._taken.get(id) or self._recorded.get(id)
+        if outcome.blank and row.line and not (known and self._outcomes.sideways):
             tally.waiting.setdefault(id, [])
         elif known:
             self._repeat(row, id, known, outcome)
         elif id in self._open:
             self._new(row, id, outcome)
-        elif row.line and was_withdrawn(self._colony, self._revisions, id, outcome):
+        elif row.line and self._recorded.was_withdrawn(id, outcome):
             tally.discarded.append(id)
         else:
             raise TableError(
@@ -76,19 +74,18 @@ class _Teller:
         self._tally.entered += [record for id, record in taken.items() if id in self._open]
         self._tally.corrected += [id for id in taken if id not in self._open]
         self._tally.amended += self._moved
-        roles = {
-            id: colony.history[self._rows[id]]["role"] for id in self._moved.keys() & self._rows
-        }
-        if added := [id for id in roles if roles[id] == ADDED]:  # which must stay off the budget
-            colony.discard(added)
-            points = [self._moved.pop(id) for id in added]
-            colony.add(points, **keywords(colony, [taken.pop(id) for id in added]))
+        roles = {id: role for id in self._moved if (role := self._recorded.role(id))}
+        added = {id: self._moved.pop(id) for id in roles if roles[id] == ADDED}
         if told := [id for id in roles if id not in added]:
             colony.retry(told)
         if self._moved:
             colony.amend(list(self._moved), list(self._moved.values()))
         if ids := [id for id in taken if id in self._open or id in told]:
             colony.tell(ids, **keywords(colony, [taken.pop(id) for id in ids]))
+        if added:  # which must stay off the budget
+            colony.discard(list(added))
+            points, records = list(added.values()), [taken.pop(id) for id in added]
+            colony.add(points, outside=True, **keywords(colony, records))
         if taken:
             colony.correct(list(taken), **keywords(colony, list(taken.values())))
 
@@ -100,7 +97,7 @@ class _Teller:
             return
         self._check_setting(row, id, self._amend, [Remedy.AMEND])
         self._taken[id] = record
-        if row.line and was_withdrawn(self._colony, self._revisions, id, outcome):
+        if row.line and self._recorded.was_withdrawn(id, outcome):
             self._tally.retold.append(id)
 
     def _repeat(self, row: Row, id: int, known: Record, outcome: Outcome) -> None:
@@ -124,7 +121,7 @@ class _Teller:
 
     def _check_setting(self, row: Row, id: int, movable: bool, remedies: list[Remedy]) -> None:
         asked = self._moved.get(id) or self._open.get(id)
-        asked = self._colony.history.params(self._rows[id]) if asked is None else asked
+        asked = self._recorded.params(id) if asked is None else asked
         if not movable:
             if differences := self._comparison.differences(row, asked):
                 message = f"candidate {id} has another setting than was asked: {differences}"

@@ -7,15 +7,14 @@ from abc_tell._tables.document import read_document
 from abc_tell._tables.header import Wanted, read_tables
 from abc_tell._tables.outcomes import Outcomes
 from abc_tell._tables.problems import NoHeaderError, TableError
-from abc_tell._tables.records import recorded, was_withdrawn
+from abc_tell._tables.records import Recorded
 
 
 def untold(colony: Colony, path: str) -> str:
     """Where a file has results that the run does not have, in words; empty if nowhere."""
     columns = Columns(colony)
     wanted = Wanted(columns.identify, [], [columns.outputs[name] for name in colony.outputs])
-    known = dict(zip(colony.history.ids.tolist(), recorded(colony), strict=True))
-    revisions, places = colony.revisions, []
+    recorded, places = Recorded(colony), []
     try:
         for table in read_tables(read_document(path), wanted):
             outcomes = Outcomes(colony, columns, table, partial=True)
@@ -24,8 +23,8 @@ def untold(colony: Colony, path: str) -> str:
                     if (outcome := outcomes.read(row)).blank:
                         continue
                     id = outcomes.quantities.whole("id", row.text("id"))
-                    told = id in known and not known[id].conflicts(outcome)
-                    if not told and not was_withdrawn(colony, revisions, id, outcome):
+                    told = (known := recorded.get(id)) and not known.conflicts(outcome)
+                    if not told and not recorded.was_withdrawn(id, outcome):
                         places.append(id)
             table.refuse_problems()
     except NoHeaderError:

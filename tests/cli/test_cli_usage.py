@@ -16,7 +16,22 @@ from abc_tell import __version__
 
 
 @pytest.mark.parametrize(
-    "name", ["", "init", "ask", "tell", "add", "cancel", "status", "export", "plot", "run"]
+    "name",
+    [
+        "",
+        "init",
+        "ask",
+        "tell",
+        "add",
+        "cancel",
+        "retry",
+        "discard",
+        "revise",
+        "status",
+        "export",
+        "plot",
+        "run",
+    ],
 )
 def test_help_has_examples(name):
     text = ok(*name.split(), "--help").out

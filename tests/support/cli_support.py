@@ -131,3 +131,37 @@ def until(condition):
     while not condition():
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.02)
+
+
+LAB = """\
+objectives = ["yield:max"]
+constraints = ["purity >= 95"]
+
+[heat]
+type = "float"
+low = 20
+high = 80
+
+[solvent]
+type = "choice"
+choices = ["water", "DMF"]
+"""
+
+
+def lab(*options, asked=0, **keywords):
+    """Start a run with named outputs, and hand out some candidates."""
+    init(*options, **{"space": LAB} | keywords)
+    return ask(asked)
+
+
+def tell(text, *options):
+    return ok("tell", "run.json", write("r.csv", text), *options).err
+
+
+def add(text, *options):
+    return ok("add", "run.json", write("old.csv", text), *options).err
+
+
+def columns(*names, run="run.json"):
+    """These cells of each row of the history."""
+    return [tuple(row.get(name) for name in names) for row in history(run)]

@@ -1,0 +1,230 @@
+"""Workbooks, in and out."""
+
+import datetime
+import re
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+from cli_support import (  # noqa: F401
+    call,
+    columns,
+    folder,
+    history,
+    init,
+    lab,
+    ok,
+    refused,
+    status,
+    write,
+)
+
+from abc_tell import Choice, Colony, Float
+
+openpyxl = pytest.importorskip("openpyxl")
+HEADER = ["id", "yield", "purity"]
+
+
+def book(*rows, formats=(), merged=(), sheets=()):
+    """Save b.xlsx, with the rows on its last sheet."""
+    workbook = openpyxl.Workbook()
+    workbook.remove(workbook.active)
+    for title, content in *dict(sheets).items(), ("Data", rows):
+        sheet = workbook.create_sheet(title)
+        sheet.sheet_state = "hidden" if title == "hidden" else "visible"
+        for row in content:
+            sheet.append(row)
+    for cell, form in dict(formats).items():
+        sheet[cell].number_format = form
+    for cells in merged:
+        sheet.merge_cells(cells)
+    workbook.save("b.xlsx")
+    return "b.xlsx"
+
+
+def edit(path, pattern, replacement):
+    """Change the XML, to get what other programs save."""
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name).decode() for name in archive.namelist()}
+    assert any(re.search(pattern, part) for part in parts.values())
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, part in parts.items():
+            archive.writestr(name, re.sub(pattern, replacement, part))
+
+
+def cells(path):
+    return list(openpyxl.load_workbook(path).active.values)
+
+
+def test_a_plan_is_filled_in_and_told():
+    lab()
+    ok("ask", "run.json", "-n", 3, "-o", "plan.xlsx")
+    asked = [(c.id, *c.params.values(), None, None) for c in Colony.load("run.json").pending]
+    assert cells("plan.xlsx") == [("id", "heat", "solvent", "yield", "purity"), *asked]
+    workbook = openpyxl.load_workbook("plan.xlsx")
+    for cell, value in {"D2": 1.234, "E2": "97,5", "D3": "failed", "D4": 5}.items():
+        workbook.active[cell] = value
+    workbook.save("plan.xlsx")
+    assert "the run lacks (id 0, 1, 2)" in refused("ask", "run.json", "-o", "plan.xlsx")
+    assert "No purity yet, so still open: id 2" in ok("tell", "run.json", "plan.xlsx").err
+    assert columns("heat", "yield", "purity") == [
+        (asked[0][1], 1.234, 97.5),
+        (asked[1][1], None, None),
+    ]
+
+
+def test_text_stays_text_and_floats_keep_every_digit():
+    texts = [
+        "=1+1",
+        "'=1+1",
+        "#N/A",
+        "007",
+        "1e5",
+        "2024-01-02",
+        " a",
+        "x\r\ny\x01",
+        "_x000D_",
+        "5%",
+    ]
+    space = {"=kind": Choice(texts), "x": Float(0, 1), "n": Choice([1, 1.0, "1", True, None])}
+    colony = Colony(space, objectives={"y": "minimize"}, variant="abc", seed=0)
+    colony.save("new.json")
+    points = [
+        {"=kind": t, "x": 0.1 + 0.2, "n": space["n"].choices[k % 5]} for k, t in enumerate(texts)
+    ]
+    colony.add(points, [{"y": 1 / 3e300, "note": text.strip()} for text in texts])
+    colony.save("run.json")
+    ok("export", "run.json", "-o", "all.xlsx")
+    sheet = openpyxl.load_workbook("all.xlsx").active
+    assert {cell.data_type for cell in sheet["G"]} == {"s"}
+    assert [cell.value for cell in sheet["G"]][:8] == ["=kind", *texts[:7]]
+    ok("add", "new.json", "all.xlsx")
+    assert repr(history("new.json")) == repr(history())
+    assert "Passed over 10" in ok("tell", "run.json", "all.xlsx", "--correct").err
+
+
+def test_a_table_among_titles_and_other_sheets():
+    lab(asked=3)
+    sheets = {"Read me": [["Fill in the yield"]], "hidden": [HEADER, [0, 9, 9]]}
+    sheets["Monday"] = [HEADER, [2, 3, 97]]
+    rows = ["Week 3"], [], [None, "ID", "Yield", "Purity"], [None, None, "%", "%"], [None, 0, 1, 96]
+    ok("tell", "run.json", book(*rows, sheets=sheets, merged=["A1:D1"]))
+    assert columns("id", "yield") == [(2, 3), (0, 1)]
+    assert "row 2: candidate 0 already" in refused(
+        "tell", "run.json", "b.xlsx", "--sheet", "hidden"
+    )
+    assert "unknown sheet 'Date'" in refused("tell", "run.json", "b.xlsx", "--sheet", "Date")
+
+
+def test_add_asks_which_sheet_is_meant():
+    lab()
+    header = ["heat", "solvent", "yield", "purity"]
+    book(header, [30, "DMF", 1, 99], sheets={"Draft": [header, [40, "DMF", 2, 99]]})
+    assert "sheet 'Draft', sheet 'Data'\nChoose with --sheet" in refused(
+        "add", "run.json", "b.xlsx"
+    )
+    ok("add", "run.json", "b.xlsx", "--sheet", "data")
+    assert columns("heat") == [(30,)]
+
+
+def test_percent_date_and_merged_cells():
+    lab()
+    day = datetime.date(2024, 3, 1)
+    rows = [["Day", "heat", "solvent", "yield", "purity"], [None] * 3 + ["%", "%"]]
+    rows += [[day, 30, "DMF", 0.07, 96], [None, 40, None, 0.725, 97]]
+    formats = {"D3": "0%", "D4": "0.0%", "E3": '0"%"', "E4": r"0\%"}
+    merged = ["A1:A2", "B1:B2", "C1:C2", "C3:C4"]
+    ok("add", "run.json", book(*rows, formats=formats, merged=merged))
+    assert columns("Day", "solvent", "yield", "purity") == [
+        ("2024-03-01", "DMF", 7, 96),
+        (None, "DMF", 72.5, 97),
+    ]
+
+
+def test_a_formula_gives_its_saved_value():
+    lab(asked=3)
+    book(HEADER, [0, "=7*6", 99], [1, "=0*6", 99], [2, '=""', None])
+    assert "row 2: yield is the formula '=7*6'" in refused("tell", "run.json", "b.xlsx")
+    edit("b.xlsx", r"<f>7\*6</f><v ?/?>(</v>)?", "<f>7*6</f><v>42</v>")
+    edit("b.xlsx", r"<f>0\*6</f><v ?/?>(</v>)?", "<f>0*6</f><v>0</v>")
+    edit("b.xlsx", '<c r="B4"', '<c r="B4" t="str"')
+    assert "row 3: yield is the formula" in refused("tell", "run.json", "b.xlsx")  # a placeholder
+    edit("b.xlsx", 'fullCalcOnLoad="1"', "")
+    ok("tell", "run.json", "b.xlsx")
+    assert (columns("yield"), status()["pending_ids"]) == ([(42,), (0,)], [2])
+
+
+@pytest.mark.parametrize(
+    ("cell", "message"),
+    [
+        ("#DIV/0!", "got '#DIV/0!'"),
+        (datetime.date(2024, 5, 3), "got the date or time 2024-05-03"),
+        (datetime.time(3, 5), "got the date or time 03:05:00"),
+        (True, "got 'true'"),
+        ("1,234", "is ambiguous"),
+    ],
+)
+def test_a_cell_that_is_no_number(cell, message):
+    lab(asked=2)
+    error = refused("tell", "run.json", book(HEADER, [0, 1.5, 99], [1, cell, 99]))
+    assert "b.xlsx, row 3: yield" in error and message in error
+
+
+def test_a_wrong_dimension_hides_no_row():
+    lab(asked=2)
+    edit(book(HEADER, [0, 1, 99], [1, 2, 99]), 'ref="A1:C3"', 'ref="A1:A1"')
+    ok("tell", "run.json", "b.xlsx")
+    assert columns("yield") == [(1,), (2,)]
+
+
+def test_a_space_in_a_workbook():
+    rows = [["Name", "Type", "Low", "High", "Log"], ["rate", "float", 0.001, 1.234, True]]
+    ok("init", "run.json", "--space", book(*rows, ["loss", "min"]), "--budget", 9)
+    colony = Colony.load("run.json")
+    assert colony.space == {"rate": Float(0.001, 1.234, log=True)}
+    assert colony.objectives == {"loss": "minimize"}
+
+
+@pytest.mark.parametrize(
+    ("parts", "message"),
+    [
+        ({"xl/sheet.xml": b" " * 50_000_001}, "the limit is 50 MB"),
+        ({"xl/sheet.xml": b'<!DOCTYPE a [<!ENTITY b "c">]>'}, "XML entities"),
+        ({"xl/workbook.xml": b"<"}, "damaged workbook"),
+        ({"content.xml": b""}, "OpenDocument file (.ods), which is not read"),
+        ({"xl/workbook.bin": b""}, "(.xlsb)"),
+        ({"a.csv": b""}, "another archive"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_an_archive_that_is_not_read(parts, message):
+    init()
+    with zipfile.ZipFile("b.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content)
+    assert message in refused("tell", "run.json", "b.xlsx")
+
+
+def test_a_small_file_cannot_stand_for_endless_cells():
+    lab(asked=1)
+    merge = '</sheetData><mergeCells><mergeCell ref="C2:XFD1048576"/></mergeCells>'
+    edit(book(HEADER, [0, 1, 99]), "</sheetData>", merge)
+    ok("tell", "run.json", "b.xlsx")
+    book(HEADER, *[{"XFD": 1}] * 400)
+    assert "the limit is 5,000,000 cells" in refused("tell", "run.json", "b.xlsx")
+
+
+def test_other_kinds_of_workbook_are_named():
+    lab()
+    assert "old .xls" in refused("tell", "run.json", write("b.xls", b"\xd0\xcf\x11\xe0"))
+    assert ".ods files are not written" in refused("ask", "run.json", "-o", "plan.ods")
+    assert not Path("plan.ods").exists()
+
+
+def test_without_openpyxl_nothing_is_handed_out(monkeypatch):
+    lab()
+    monkeypatch.setitem(sys.modules, "openpyxl", None)
+    monkeypatch.delitem(sys.modules, "abc_tell._tables.workbook", raising=False)
+    reply = call("ask", "run.json", "-o", "plan.xlsx")
+    assert (reply.code, status()["pending"]) == (1, 0) and "abc-tell[excel]" in reply.err
