@@ -3,8 +3,10 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 
 # The oldest versions that pyproject.toml declares, and the tests that depend on them.
-OLDEST = numpy==2.0.2 "scipy==1.13.*" optuna==4.0.0 scikit-learn==1.6.0
+OLDEST = numpy==2.0.2 "scipy==1.13.*" optuna==4.0.0 scikit-learn==1.6.0 filelock==3.30.0 \
+	moocore==0.2.0
 OLDEST_TESTS = tests/variants tests/model tests/test_saved_formats.py tests/integrations/sklearn \
+	tests/running/test_locks.py \
 	$(addprefix tests/integrations/optuna/test_optuna,.py _spaces.py _storage.py)
 
 .PHONY: demo test test-oldest lint

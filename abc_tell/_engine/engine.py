@@ -140,6 +140,7 @@ class Engine:
         else:
             points = self.recipe.start(hive, hive.quorum - len(hive), self.rng)
             points = self._checked(self.recipe.start, points, max(len(points), 1))
+            points = hive.space.redrawn(points, self.rng)
             hive.started = True
         self.queue = [(ANY_SOURCE, ANY_SOURCE, point) for point in points]
 
