@@ -12,7 +12,7 @@ from abc_tell._colony.points import check_rules
 from abc_tell._colony.transfer import coordinate
 from abc_tell._common.checks import show
 from abc_tell._space.axis import Axis
-from abc_tell._space.parameters import Choice
+from abc_tell._space.parameters import Choice, Int
 from abc_tell._tables.cells import meanings, text, unescape
 from abc_tell._tables.columns import Columns, nearest
 from abc_tell._tables.numerals import last_place, rounds_to
@@ -83,7 +83,8 @@ class Settings:
             return axis.value(axis.checked(float(shown), "the setting is outside the space"))
         except ValueError as error:
             outside.append(str(error))
-            return float(shown)
+            whole = isinstance(axis.parameter, Int) and float(shown).is_integer()
+            return int(shown) if whole else float(shown)
 
     def _other_choice(self, axis: Axis, cell: str, outside: list[str]) -> Any:
         spelling, heading = self._columns.spellings[axis.name], self._columns.headings[axis.name]
