@@ -51,7 +51,7 @@ def _combined(a: Interval, operator: str, b: Interval) -> Interval:
         whole: Any = (b[0] == b[1]) & (np.floor(b[0]) == b[0])
         even: Any = whole & (b[0] % 2 == 0)
         size = _called("abs", *a)
-        a = (np.where(even, size[0], a[0]), np.where(even, size[1], a[1]))
+        a = (np.where(even, size[0], a[0]) + 0.0, np.where(even, size[1], a[1]))  # not -0.0
         known = np.greater_equal(a[0], 0) | (whole & ((b[0] > 0) | np.less(a[1], 0)))
     corners = [apply(one, other) for one in a for other in b]
     low, high = reduce(np.minimum, corners), reduce(np.maximum, corners)

@@ -33,7 +33,7 @@ class Space:
     dim : int
         The number of coordinates of a point.
     low, high, width : ndarray of shape (dim,)
-        The box that points lie in.
+        The box that points lie in. Rules may make it smaller than the parameters' ranges.
     categories : ndarray of shape (dim,)
         The number of choices of each coordinate, or 0 where it is ordered.
     """
@@ -50,7 +50,11 @@ class Space:
         self._free = np.flatnonzero([axis.low < axis.high for axis in self.axes])
         free = [self.axes[column] for column in self._free]
         self.dim = len(free)
-        self.low, self.high = np.array([a.search_range() for a in free]).reshape(-1, 2).T.copy()
+        ranges = np.array([axis.search_range() for axis in self.axes])
+        if comparisons := parse_all("rules", rules):
+            self._rules = Rules(comparisons, self.axes, self._order, self._conditions)
+            self._declared, ranges = ranges[self._free].T, self._rules.narrowed(ranges)
+        self.low, self.high = ranges[self._free].T.copy()
         self.width = self.high - self.low
         self._floor, self._ceiling = self.low[None], self.high[None]  # one row needs no broadcast
         self.categories = np.array([axis.categories for axis in free], dtype=np.intp)
@@ -63,9 +67,7 @@ class Space:
         self.has_choices = bool(self.categories.any())
         self.discrete = self.conditional or self._grids.size > 0 or self.dim == 0
         self._plain = not self.discrete and not self._logs.size and self.dim == len(self.axes)
-        if comparisons := parse_all("rules", rules):
-            self._rules = Rules(comparisons, self.axes, self._order, self._conditions)
-            self._plain = False
+        self._plain &= self._rules is None
 
     @property
     def rules(self) -> list[str]:
@@ -125,8 +127,9 @@ class Space:
         values, logs, grids = points, self._logs, self._grids
         if logs.size:
             raw = points[:, logs]
-            ends = np.where(raw <= self.low[logs], 0.0, np.exp(raw))
-            values[:, logs] = np.where(raw >= self.high[logs], np.inf, ends)
+            low, high = (self.low, self.high) if self._rules is None else self._declared
+            ends = np.where(raw <= low[logs], 0.0, np.exp(raw))
+            values[:, logs] = np.where(raw >= high[logs], np.inf, ends)
         values = np.minimum(np.maximum(values, self._bottom), self._top)
         if grids.size:
             origin, stride, scale = self._lattice

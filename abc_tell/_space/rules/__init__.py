@@ -89,6 +89,13 @@ class Rules:
             limits.append(limit)
         return np.concatenate(normals), np.concatenate(limits)
 
+    def narrowed(self, ranges: Array) -> Array:
+        """The search range of each column of ``x``, less the ends that no allowed row reaches."""
+        ranges = ranges.copy()
+        for region in self._regions:
+            ranges[region.block.columns] = np.column_stack((region.block.start, region.block.end))
+        return ranges
+
     def restart(self, row: Array) -> None:
         """Write the first listed combination into a row."""
         for region in self._regions:

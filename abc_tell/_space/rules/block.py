@@ -1,6 +1,7 @@
 """The parameters that some rules tie together, as columns of numbers."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from numbers import Real
 
 import numpy as np
@@ -28,6 +29,8 @@ class Block:
         Their places in ``x``, parents first.
     low, high, step : ndarray
         The step is 0 in a continuous column.
+    start, end, width : ndarray
+        The ranges as those of a point's coordinates.
     movable : ndarray of bool
         The columns that a rule names, and that are not fixed.
     """
@@ -36,17 +39,16 @@ class Block:
         self, axes: Sequence[Axis], columns: list[int], named: set[str], conditions: Conditions
     ) -> None:
         self.columns = columns
-        own = [axes[column] for column in columns]
+        self._axes = own = [axes[column] for column in columns]
         self.names = [axis.name for axis in own]
-        numbers = [(a.low, a.high, a.step, a.origin, a.stride, a.scale) for a in own]
-        self.low, self.high, self.step, *self._lattice = np.array(numbers).T
+        numbers = [(a.step, a.low, a.high, a.origin, a.stride, a.scale) for a in own]
+        self.step, *self._lattice = np.array(numbers).T
+        self.narrow(*self._lattice[:2])
         self.log = np.array([axis.log for axis in own])
         self.choices = np.array([isinstance(axis.parameter, Choice) for axis in own])
         self.unordered = np.array([axis.categories > 0 for axis in own])
         self.movable = np.array([a.name in named and a.low < a.high for a in own])
         self.grids = np.flatnonzero(self.step)
-        self._start, end = np.array([axis.search_range() for axis in own]).T
-        self.width = np.where(end > self._start, end - self._start, 1.0)
         self.weight = np.where(self.movable, 1.0, _PARENT_WEIGHT)
         self._positions, self._numbers = {}, {}  # of each choice, by rank
         for at, axis in enumerate(own):
@@ -64,6 +66,14 @@ class Block:
         self.conditional = bool(self._conditions)
         self.children = sorted({child for child, _, _ in self._conditions})
         self.parents = sorted({parent for _, parent, _ in self._conditions})
+
+    def narrow(self, low: Array, high: Array) -> None:
+        """Set the ranges, and with them the unit cube."""
+        self.low, self.high = low, high
+        ends = zip(self._axes, low.tolist(), high.tolist(), strict=True)
+        ranges = [replace(axis, low=a, high=b).search_range() for axis, a, b in ends]
+        self.start, self.end = np.array(ranges).T
+        self.width = np.where(self.end > self.start, self.end - self.start, 1.0)
 
     def read(self, x: Array) -> Array:
         """The rows in ``x``."""
@@ -101,19 +111,19 @@ class Block:
 
     def on_grid(self, entries: Array, columns: Indices | int) -> Array:
         """The nearest grid values for entries that are in range."""
-        origin, stride, scale = (numbers[columns] for numbers in self._lattice)
+        low, high, origin, stride, scale = (numbers[columns] for numbers in self._lattice)
         # Halves go the same way whatever their rounding error, which keeps differences.
-        k = np.floor((entries - self.low[columns]) / self.step[columns] + (0.5 - 1e-6))
-        return np.minimum((origin + k * stride) / scale, self.high[columns])
+        k = np.floor((entries - low) / self.step[columns] + (0.5 - 1e-6))
+        return np.minimum((origin + k * stride) / scale, high)
 
     def to_unit(self, rows: Array) -> Array:
         """Rows in the unit cube, as bees see them: by logarithms where ``log=True``."""
         if self.log.any():
             rows = np.log(rows, out=rows.copy(), where=self.log)
-        return (rows - self._start) / self.width
+        return (rows - self.start) / self.width
 
     def from_unit(self, unit: Array) -> Array:
-        rows = self._start + self.width * np.minimum(np.maximum(unit, 0.0), 1.0)
+        rows = self.start + self.width * np.minimum(np.maximum(unit, 0.0), 1.0)
         return self.rounded(np.exp(rows, out=rows, where=self.log))
 
     def scale(self, rows: Array) -> Array:

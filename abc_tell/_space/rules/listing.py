@@ -3,9 +3,8 @@
 import numpy as np
 
 from abc_tell._common.checks import Array
-from abc_tell._expressions.intervals import bounds
-from abc_tell._space.rules.block import Mask
-from abc_tell._space.rules.system import ROUNDING, System
+from abc_tell._space.rules.boxes import hopeless
+from abc_tell._space.rules.system import System
 
 MAX_LISTED = 20_000  # ten times the largest usual budget, and listed in some 50 ms
 _MAX_ENTRIES = 400_000  # of the boxes, for blocks with many columns
@@ -31,24 +30,3 @@ def listing(system: System, rng: np.random.Generator) -> tuple[Array, bool]:
                 kept = rng.choice(kept, most, replace=False)
             low, high = low[kept], high[kept]
     return low[system.allows(low)], complete
-
-
-def hopeless(system: System, low: Array, high: Array) -> Mask:
-    """Shape (boxes, links): where a link is sure to fail in all of a box."""
-    block = system.block
-    ends = zip(block.values(low).T, block.values(high).T, strict=True)
-    boxes = dict(zip(block.names, ends, strict=True))
-    failing = np.empty((len(low), len(system.links)), dtype=bool)
-    for at, link in enumerate(system.links):
-        smaller, larger = bounds(link.smaller, boxes), bounds(link.larger, boxes)
-        if link.relation == "==":
-            slack = 10 * ROUNDING * system.largest_sizes[at]
-            failing[:, at] = (smaller[0] > larger[1] + slack) | (larger[0] > smaller[1] + slack)
-        else:
-            failing[:, at] = (
-                smaller[0] >= larger[1] if system.strict[at] else smaller[0] > larger[1]
-            )
-    if block.conditional:  # a rule counts only once all the parents in the box are settled
-        unsettled = np.any((low < high)[:, block.parents], axis=1)
-        failing &= ~system.idle(low) & ~(unsettled[:, None] & system.conditional)
-    return failing

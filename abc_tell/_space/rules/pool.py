@@ -14,6 +14,7 @@ _SCATTERINGS = 3
 _GATHERINGS = 6
 _STEPS_PER_COLUMN, _MOST_STEPS = 15, 300  # enough for the moments of a simplex of 20 shares
 _REPAIRED_STEPS = 25  # fewer, since each needs a repair and is then nearly always taken
+_DRIFT = 16  # steps between returns to the equations: differences magnify rounding errors
 _SHRINKING = np.array([1, 1 / 4, 1 / 16, 1 / 64, 1 / 1024])
 
 
@@ -76,9 +77,14 @@ class Pool:
         for _ in range(_GATHERINGS):  # off the edge
             ways = block.to_unit(pool.rows[pool.fellows(pool.rows, rng)]) - block.to_unit(pool.rows)
             pool = pool._moved(ways * block.movable * rng.random((n, 1)) / 2, False, bent)
-        for _ in range(_REPAIRED_STEPS if bent else min(_STEPS_PER_COLUMN * m, _MOST_STEPS)):
+        for left in range(_REPAIRED_STEPS if bent else min(_STEPS_PER_COLUMN * m, _MOST_STEPS))[
+            ::-1
+        ]:
             lengths = np.minimum((4 * m) ** rng.uniform(-0.8, 0.2, (n, 1)), 1.0)
             pool = pool._moved(pool._differences(pool.rows, rng) * lengths, False, bent)
+            if left % _DRIFT == 0 and system.equal.any() and not bent:
+                rows, allowed = repair(system, pool.rows, np.zeros_like(pool.rows))
+                pool = Pool(system, np.where(allowed[:, None], rows, pool.rows))
         return pool
 
     def _differences(self, rows: Array, rng: Generator) -> Array:

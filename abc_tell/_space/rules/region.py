@@ -6,7 +6,8 @@ import numpy as np
 from numpy.random import Generator
 
 from abc_tell._common.checks import Array
-from abc_tell._space.rules.listing import hopeless, listing
+from abc_tell._space.rules.boxes import hopeless, shave
+from abc_tell._space.rules.listing import listing
 from abc_tell._space.rules.pool import Pool
 from abc_tell._space.rules.repair import repair, retreat
 from abc_tell._space.rules.system import System
@@ -34,6 +35,7 @@ class Region:
         m, k = len(block.names), len(system.links)
         self._chunk = max(_MOST_ENTRIES // ((2 * m + k) * (m + k)), 1)
         self.found: Array = np.empty((0, m))
+        shave(system)
         self.complete = bool(hopeless(system, block.low[None], block.high[None]).any())
         if not self.complete and ((block.step > 0) | (block.low == block.high)).all():
             self.found, self.complete = listing(system, rng)
