@@ -5,6 +5,7 @@ import pickle
 
 import numpy as np
 import pytest
+from colony_support import refused
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -12,7 +13,6 @@ from abc_tell._expressions import parse, parse_all
 from abc_tell._expressions.intervals import bounds
 from abc_tell._expressions.linear import linear_form
 from abc_tell._expressions.parser import MAX_NESTING
-from colony_support import refused
 
 pytestmark = pytest.mark.filterwarnings("error")
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=150)

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-
-from abc_tell import Choice, Colony, Float, Int
 from colony_support import every_variant, refused, run, small, step
 from rule_support import ASCENDING, CASES, EVERYTHING, MEMORY, SHARES, joined, obeys, several
+
+from abc_tell import Choice, Colony, Float, Int
 
 SIZES = [16, 24, 48, 96, 200]
 

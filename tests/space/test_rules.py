@@ -5,13 +5,13 @@ import pickle
 
 import numpy as np
 import pytest
+from colony_support import refused
+from rule_support import ASCENDING, CASES, SHARES, UNIT, joined, obeys, several
 from scipy.optimize import isotonic_regression, linprog
 from scipy.stats import beta, kstest
 
 from abc_tell import Choice, Float, Int
 from abc_tell._space import Space
-from colony_support import refused
-from rule_support import ASCENDING, CASES, SHARES, UNIT, joined, obeys, several
 
 pytestmark = pytest.mark.filterwarnings("error")
 
