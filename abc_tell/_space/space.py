@@ -22,6 +22,8 @@ from abc_tell._space.axis import Axis
 from abc_tell._space.parameters import Float, Parameter
 from abc_tell._space.rules import Rules
 
+_LARGEST_TILED = 4096  # coordinates
+
 SpaceLike = Mapping[str, Parameter] | Iterable[Iterable[float]]
 
 
@@ -38,6 +40,7 @@ class Space:
         The number of choices of each coordinate, or 0 where it is ordered.
     """
 
+    _tiled: tuple[Array, Array] = (np.empty(0), np.empty(0))
     _rules: Rules | None = None  # a released pickle lacks it
 
     def __init__(self, space: SpaceLike, rules: Iterable[str] | None = ()) -> None:
@@ -104,7 +107,7 @@ class Space:
     def snap(self, points: Array) -> tuple[Array, Array]:
         """The nearest points that can be evaluated, and their ``x``."""
         if self._plain:
-            points = np.fmin(np.fmax(points, self._floor), self._ceiling)
+            points = self._clipped(points)
             return points, points
         x = self._rows(points)
         if self._rules is not None:
@@ -121,9 +124,19 @@ class Space:
         normals, limits = self._rules.tangents(self._rows(point[None])[0])
         return normals[:, self._free], limits
 
+    def _clipped(self, points: Array) -> Array:
+        """Bounds in the shape of the points are twice as quick as one row, so they are kept."""
+        floor, ceiling = self._floor, self._ceiling
+        if len(points) != len(floor):
+            if self._tiled[0].shape != points.shape and points.size <= _LARGEST_TILED:
+                self._tiled = floor.repeat(len(points), 0), ceiling.repeat(len(points), 0)
+            if self._tiled[0].shape == points.shape:
+                floor, ceiling = self._tiled
+        return np.fmin(np.fmax(points, floor), ceiling)
+
     def _rows(self, points: Array) -> Array:
         """The nearest rows in the box and on the grids, with latent values and without rules."""
-        points = np.fmin(np.fmax(points, self._floor), self._ceiling)
+        points = self._clipped(points)
         values, logs, grids = points, self._logs, self._grids
         if logs.size:
             raw = points[:, logs]
