@@ -8,18 +8,17 @@ parameter keeps a latent value in the point.
 """
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sized
-from graphlib import CycleError, TopologicalSorter
-from itertools import islice
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from abc_tell._common.checks import MAX_PARAMETERS, Array, show, unknown
+from abc_tell._common.checks import Array
 from abc_tell._expressions import parse_all
 from abc_tell._space.axis import Axis
-from abc_tell._space.parameters import Float, Parameter
+from abc_tell._space.declaration import read_conditions, read_parameters
+from abc_tell._space.parameters import Parameter
 from abc_tell._space.rules import Rules
 
 _LARGEST_TILED = 4096  # coordinates
@@ -45,10 +44,10 @@ class Space:
 
     def __init__(self, space: SpaceLike, rules: Iterable[str] | None = ()) -> None:
         self.named = isinstance(space, Mapping)
-        self.parameters = _parameters(space)
+        self.parameters = read_parameters(space)
         self.names = list(self.parameters)
         self.axes = [Axis.of(name, parameter) for name, parameter in self.parameters.items()]
-        self._order, self._conditions = _conditions(self.axes)
+        self._order, self._conditions = read_conditions(self.axes)
         self._lowest = np.array([axis.low for axis in self.axes])
         self._free = np.flatnonzero([axis.low < axis.high for axis in self.axes])
         free = [self.axes[column] for column in self._free]
@@ -213,64 +212,3 @@ class Space:
     def _as_points(self, values: Array) -> Array:
         values[:, self._logs] = np.log(values[:, self._logs])
         return values
-
-
-def _parameters(space: Any) -> dict[str, Parameter]:
-    if isinstance(space, str | bytes) or not isinstance(space, Iterable):
-        raise TypeError(
-            f"space must be a list of (low, high) pairs or a dict of parameters, got {show(space)}"
-        )
-    if not isinstance(space, Sized):
-        space = list(islice(space, MAX_PARAMETERS + 1))
-    if not 1 <= len(space) <= MAX_PARAMETERS:
-        raise ValueError(f"space must have 1 to {MAX_PARAMETERS:,} parameters, got {len(space):,}")
-    if not isinstance(space, Mapping):
-        return {f"x{index}": _pair(index, pair) for index, pair in enumerate(space)}
-    for name, parameter in space.items():
-        if not isinstance(name, str) or not name:
-            raise TypeError(f"the names in space must be non-empty strings, got {show(name)}")
-        if not isinstance(parameter, Parameter):
-            raise TypeError(
-                f"space[{name!r}] must be Float(low, high), Int(low, high) or Choice([...]), "
-                f"got {show(parameter)}"
-            )
-    return dict(space)
-
-
-def _pair(index: int, pair: Any) -> Float:
-    try:
-        low, high = pair
-    except (TypeError, ValueError):
-        raise TypeError(f"space[{index}] must be a (low, high) pair, got {show(pair)}") from None
-    try:
-        return Float(low, high)
-    except (TypeError, ValueError) as error:
-        raise type(error)(f"bounds in space[{index}]: {error}") from None
-
-
-def _conditions(axes: list[Axis]) -> tuple[list[int], dict[int, list[tuple[int, Array]]]]:
-    """The columns with parents first, and in that order each child's (parent, allowed values)."""
-    columns = {axis.name: column for column, axis in enumerate(axes)}
-    graph = {axis.name: axis.parameter.when or {} for axis in axes}
-    for name, parents in graph.items():
-        for parent in parents:
-            if parent not in columns:
-                raise ValueError(f"when of {name!r}: {unknown('parameter', parent, columns)}")
-    try:
-        order = [columns[name] for name in TopologicalSorter(graph).static_order()]
-    except CycleError as error:
-        cycle = " -> ".join(map(repr, error.args[1]))
-        raise ValueError(f"the when conditions must not form a cycle, got {cycle}") from None
-    conditions: dict[int, list[tuple[int, Array]]] = {}
-    for child in order:
-        context = f"when of {axes[child].name!r}"
-        for name, values in graph[axes[child].name].items():
-            axis = axes[columns[name]]
-            if not axis.step:
-                raise ValueError(
-                    f"{context} must name a Choice, an Int or a Float with a step, "
-                    f"got the continuous {name!r}"
-                )
-            allowed = np.array([axis.number(value, context) for value in values])
-            conditions.setdefault(child, []).append((columns[name], allowed))
-    return order, conditions
