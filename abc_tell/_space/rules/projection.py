@@ -73,18 +73,19 @@ def _pass(
     moved = np.minimum(np.maximum(rows + step * scale, block.low), block.high)
     moved = np.where(step <= room[0], block.low, np.where(step >= room[1], block.high, moved))
     moved = np.where(free, moved, rows)
-    if system.equal.any() and not block.step[free].any():
-        _polish(system, moved, np.where(used[:, :, None], slopes * free, 0.0))
-    return moved, solvable
+    return (moved if block.step[free].any() else polished(system, moved)), solvable
 
 
-def _polish(system: System, rows: Array, slopes: Array) -> None:
-    """Give the last rounding error of each equation to one entry, so that ``a == b`` is exact."""
+def polished(system: System, rows: Array) -> Array:
+    """Rows with each equation's last rounding error given to one entry: ``a == b`` is exact."""
     block, every = system.block, np.arange(len(rows))
-    room = np.minimum(rows - block.low, block.high - rows)
-    for link in np.flatnonzero(system.equal):
-        residuals, sizes = system.residuals(rows)
-        reach = np.abs(slopes[:, link]) * room
-        column, error = reach.argmax(axis=1), residuals[:, link]
-        fits = np.abs(error) < np.minimum(reach[every, column], ROUNDING * 10 * sizes[:, link])
-        rows[every, column] -= np.where(fits, error / slopes[every, link, column], 0.0)
+    for link in np.flatnonzero(system.equal & system.continuous):
+        residuals, sizes = (array[:, link] for array in system.residuals(rows))
+        slopes = system.coefficients[link] * (block.movable & (block.step == 0))
+        reach = np.abs(slopes) * np.minimum(rows - block.low, block.high - rows)
+        column = reach.argmax(axis=1)
+        fits = np.abs(residuals) <= np.minimum(reach[every, column], _MARGIN * sizes)
+        fits &= (residuals != 0) & ~system.idle(rows)[:, link]
+        rows = rows.copy()
+        rows[every, column] -= np.where(fits, residuals / slopes[column], 0.0)
+    return rows

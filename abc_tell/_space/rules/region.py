@@ -9,6 +9,7 @@ from abc_tell._common.checks import Array
 from abc_tell._space.rules.boxes import hopeless, shave
 from abc_tell._space.rules.listing import listing
 from abc_tell._space.rules.pool import Pool
+from abc_tell._space.rules.projection import polished
 from abc_tell._space.rules.repair import repair, retreat
 from abc_tell._space.rules.system import System
 
@@ -44,29 +45,13 @@ class Region:
             breaking = ~system.allows(rows, safely=True)
             rows[breaking], repaired = self._repaired(rows[breaking], np.zeros_like(rows[breaking]))
             breaking[breaking] = ~repaired
-            self.found = np.concatenate((rows[~breaking], self.found))
+            self.found = np.concatenate((self._exact(rows[~breaking]), self.found))
             if len(self.found):
                 break
 
     def nearest(self, rows: Array, pull: Array) -> Array:
         """Allowed rows in place of any. ``pull`` leads to where each was meant to be."""
-        system, block = self.system, self.block
-        at = np.flatnonzero(~system.allows(rows, safely=True))
-        if not at.size:
-            return rows
-        rows, given, pull = rows.copy(), rows[at], pull[at] * ~block.unordered
-        if block.grids.size:
-            pull = pull + self._jitter(block.to_unit(given) + pull)
-        if self.complete:
-            rows[at] = self._pool.nearest(block.to_unit(given) + pull)
-            return rows
-        rows[at], repaired = self._repaired(given, pull)
-        if not repaired.all():
-            at, given = at[~repaired], given[~repaired]
-            anchors = self._pool.nearest(block.to_unit(given))
-            close_call = system.allows(given)[:, None]  # it obeys, and there is no room for more
-            rows[at] = np.where(close_call, given, retreat(system, given, anchors))
-        return rows
+        return self._exact(self._nearest(rows, pull))
 
     def random(self, rows: Array, rng: Generator) -> Array:
         """Random rows of the region, in place of random rows of the box that it does not allow."""
@@ -99,6 +84,30 @@ class Region:
             )
         rows = np.resize(self.found, (_POOL, self.found.shape[1]))
         return Pool(self.system, rows).spread(np.random.default_rng(1))
+
+    def _nearest(self, rows: Array, pull: Array) -> Array:
+        system, block = self.system, self.block
+        at = np.flatnonzero(~system.allows(rows, safely=True))
+        if not at.size:
+            return rows
+        rows, given, pull = rows.copy(), rows[at], pull[at] * ~block.unordered
+        if block.grids.size:
+            pull = pull + self._jitter(block.to_unit(given) + pull)
+        if self.complete:
+            rows[at] = self._pool.nearest(block.to_unit(given) + pull)
+            return rows
+        rows[at], repaired = self._repaired(given, pull)
+        if not repaired.all():
+            at, given = at[~repaired], given[~repaired]
+            anchors = self._pool.nearest(block.to_unit(given))
+            close_call = system.allows(given)[:, None]  # it obeys, and there is no room for more
+            rows[at] = np.where(close_call, given, retreat(system, given, anchors))
+        return rows
+
+    def _exact(self, rows: Array) -> Array:
+        """Allowed rows, polished where they stay so. One solution must not pass for many."""
+        exact = polished(self.system, rows)
+        return rows if exact is rows else np.where(self.system.allows(exact)[:, None], exact, rows)
 
     def _repaired(self, rows: Array, pull: Array) -> tuple[Array, np.ndarray]:
         repaired, allowed = np.empty_like(rows), np.empty(len(rows), dtype=bool)

@@ -31,6 +31,8 @@ class System:
         Which links name a parameter that can be inactive.
     curved : list of int
         The links that are not linear.
+    coefficients : ndarray of shape (links, columns)
+        Of the linear links.
     owner : ndarray of int
         The position of each link's rule in ``rules``.
     """
@@ -60,7 +62,8 @@ class System:
             else:
                 self.curved.append(at)
         self.equal |= self._opposed()
-        self._magnitudes = np.abs(self._forms[:, :-1]).T.copy()
+        self.coefficients = self._forms[:, :-1]
+        self._magnitudes = np.abs(self.coefficients).T.copy()
         largest = np.abs(block.values(np.array([block.low, block.high]))).max(axis=0)
         self.largest_sizes = np.abs(self._forms) @ np.append(largest, 1.0)  # of linear links
 
@@ -105,7 +108,7 @@ class System:
     def slopes(self, rows: Array) -> Array:
         """Shape (rows, links, columns): the derivatives of the residuals by the entries."""
         block, (n, m) = self.block, rows.shape
-        slopes = np.repeat(self._forms[None, :, :-1], n, axis=0)
+        slopes = np.repeat(self.coefficients[None], n, axis=0)
         if not self.curved and not block.has_choices:
             return slopes
         lengths = np.maximum(_DIFFERENCE * block.scale(rows), 64 * np.spacing(np.abs(rows)))
