@@ -1,0 +1,216 @@
+"""Read a study into a colony."""
+
+import json
+import math
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from optuna.study import Study
+from optuna.trial import FrozenTrial, TrialState
+
+from abc_tell import Colony
+from abc_tell._common.checks import show
+from abc_tell._common.codec import decode
+from abc_tell._space.space import Space
+
+from .. import _private as private
+from . import description
+from .distributions import Parameter, describe
+from .space import Reading, infer
+
+Run = Mapping[str, Any]  # the description of an exported run; empty for any other study
+
+
+@dataclass
+class _Entry:
+    """A trial, with its point in the colony's space and the parameters that this lacks."""
+
+    trial: FrozenTrial
+    point: dict[str, Any]
+    unused: dict[str, Any]
+
+
+def from_study(
+    study: Study, space: Mapping[str, Parameter] | None = None, **settings: Any
+) -> Colony:
+    """Make a colony that has a study's results, to look at them or to go on from them.
+
+    Complete trials are added as results, and failed and pruned ones as failures. Running trials
+    are open candidates, and waiting ones are enqueued. ``colony.notes["trials"]`` lists the trial
+    number of each id.
+
+    Parameters
+    ----------
+    study : Study
+        It is not changed.
+    space : dict, optional
+        By default the space that `to_study` has described, or else one that holds every trial.
+        Pass it to get back choices that are objects.
+    **settings
+        Those of `Colony`, such as ``budget``, ``seed`` and ``variant``.
+    """
+    if not isinstance(study, Study):
+        raise TypeError(f"study must be a Study, as from optuna.load_study, got {show(study)}")
+    run, trials = study.user_attrs.get(description.RUN, {}), study.get_trials(deepcopy=False)
+    if space is None:
+        foreign = [trial for trial in trials if not _is_exported(trial, run)]
+        reading = infer(trials, foreign, description.space_of(run) if run else {})
+        if not reading.space:
+            raise ValueError("study must have a trial with parameters, got none. Or pass space")
+    else:
+        reading = Reading(Space(space).parameters, {})
+    colony = Colony(reading.space, **_settings(study, run, reading.space) | settings)
+    if len(colony.objectives) != len(study.directions):
+        raise ValueError(
+            f"objectives must name the study's {len(study.directions)}, in their order, "
+            f"got {show(colony.objectives)}"
+        )
+    entries = _entries(trials, reading)
+    finished = [entry for entry in entries if entry.trial.state.is_finished()]
+    _add(colony, finished, run)
+    numbers = [entry.trial.number for entry in finished] + _reopen(colony, entries)
+    colony.notes = json.loads(json.dumps(run.get("notes", {}))) | {"trials": numbers}
+    return colony
+
+
+def _is_exported(trial: FrozenTrial, run: Run) -> bool:
+    return bool(run) and description.ID in trial.user_attrs
+
+
+def _settings(study: Study, run: Run, space: Mapping[str, Parameter]) -> dict[str, Any]:
+    settings = dict(run.get("settings", {}))
+    if (left := run.get("budget_left") or 0) > 0:
+        settings["budget"] = left
+    directions = [direction.name.lower() for direction in study.directions]
+    names = run.get("objectives") or study.metric_names
+    if not names and len(directions) == 1:
+        return settings | {"direction": directions[0]}
+    objectives: dict[str, str] = {}
+    for at, direction in enumerate(directions):
+        usable = names and names[at].strip() and names[at] not in objectives
+        name = names[at] if names and usable else f"values_{at}"  # as in Optuna's data frames
+        objectives[f"values_{name}" if name in space and name != "value" else name] = direction
+    return settings | {"objectives": objectives}
+
+
+def _entries(trials: Sequence[FrozenTrial], reading: Reading) -> list[_Entry]:
+    """The trials that have a value for each active parameter. Others may have stopped early."""
+    space, entries, lost = Space(reading.space), [], []
+    for trial in trials:
+        waits = trial.state == TrialState.WAITING
+        given = reading.point(trial.system_attrs.get("fixed_params", {}) if waits else trial.params)
+        given |= _exact(trial).get("params", {})
+        if (active := _active(space, given)) is not None:
+            unused = {name: value for name, value in given.items() if name not in active}
+            entries.append(_Entry(trial, {name: given[name] for name in active}, unused))
+        elif trial.state == TrialState.COMPLETE:
+            lost.append(trial.number)
+    if lost:
+        message = f"the trials {show(lost)} are left out, as each has no value for a parameter"
+        warnings.warn(message, stacklevel=3)
+    return entries
+
+
+def _active(space: Space, given: Mapping[str, Any]) -> list[str] | None:
+    """The parameters that are active at a point, or None if it lacks one of them."""
+
+    def number(axis: Any, column: int) -> float:
+        if axis.name not in given and axis.low == axis.high:
+            return axis.low
+        try:
+            return axis.number(given[axis.name], "")
+        except ValueError:
+            return math.inf  # outside, where it meets no condition
+
+    try:
+        row = space.row(number)
+    except (KeyError, TypeError):  # no value, or text where a number must be
+        return None
+    return [name for name, x in zip(space.names, row, strict=True) if x == x and name in given]
+
+
+def _add(colony: Colony, entries: list[_Entry], run: Run) -> None:
+    if not entries:
+        return
+    told = [_told(entry.trial, run) for entry in entries]
+    names = list(dict.fromkeys(name for values in told for name in values))
+    if numbered := all(name.isdigit() for name in names):
+        names.sort(key=int)
+    rows = [{name: values.get(name, math.nan) for name in names} for values in told]
+    colony.add(
+        [entry.point for entry in entries],
+        [_outputs(colony, entry) for entry in entries],
+        constraints=([[*row.values()] for row in rows] if numbered else rows) if names else None,
+        reason=[_reason(entry.trial) for entry in entries],
+        outside=True,
+    )
+
+
+def _told(trial: FrozenTrial, run: Run) -> dict[str, float]:
+    """A trial's constraint values, but for those that the colony derives from its outputs."""
+    values = private.constraints(trial)
+    names = run["constraints"][: run["told"]] if run else []
+    if _is_exported(trial, run):
+        return dict(zip(names, _exact(trial).get("constraints", values.values()), strict=False))
+    by_position = list(values) == [str(at) for at in range(len(names))]
+    return dict(zip(names, values.values(), strict=True)) if by_position else values
+
+
+def _outputs(colony: Colony, entry: _Entry) -> dict[str, Any]:
+    trial = entry.trial
+    complete = trial.state == TrialState.COMPLETE
+    outputs = dict(zip(colony.objectives, trial.values, strict=True)) if complete else {}
+    own = description.ID in trial.user_attrs  # a failure of ours may have some objectives
+    for name, value in (entry.unused | trial.user_attrs).items():
+        if not name.startswith(description.PREFIX):
+            text = isinstance(value := _as_output(value), str)
+            taken = name in colony.objectives and (complete or not own)
+            if taken or not name or (name in colony.outputs and text):
+                name = f"user_attrs_{name}"
+            outputs[name] = value
+    return dict.fromkeys(colony.outputs if complete else colony.objectives) | outputs
+
+
+def _as_output(value: Any) -> Any:
+    """A user attribute as a number, text or None."""
+    value = value.item() if isinstance(value, np.generic) else value
+    return value if isinstance(value, Real | str | None) else describe(value)
+
+
+def _reason(trial: FrozenTrial) -> str | None:
+    if trial.state == TrialState.PRUNED:
+        if (step := trial.last_step) is None:
+            return "pruned"
+        return f"pruned at step {step}, with {trial.intermediate_values[step]:g}"
+    return trial.user_attrs.get(description.REASON) if trial.state == TrialState.FAIL else None
+
+
+def _exact(trial: FrozenTrial) -> dict[str, Any]:
+    return decode(trial.user_attrs.get(description.EXACT)) or {}
+
+
+def _reopen(colony: Colony, entries: list[_Entry]) -> list[int]:
+    """Open the running trials, whose numbers are returned, and enqueue the waiting ones."""
+    opened, refused = list[int](), list[int]()
+    for state in (TrialState.RUNNING, TrialState.WAITING):
+        for entry in (entry for entry in entries if entry.trial.state == state):
+            try:
+                colony.enqueue([entry.point])
+            except ValueError:
+                refused.append(entry.trial.number)
+                continue
+            if state == TrialState.RUNNING:
+                if batch := colony.ask(1):
+                    colony.amend(batch, [entry.point])  # a known point would be passed over
+                (opened if batch else refused).append(entry.trial.number)
+    if refused:
+        warnings.warn(
+            f"the unfinished trials {show(refused)} are left out, as the space, its rules or the "
+            "budget have no room for them",
+            stacklevel=3,
+        )
+    return opened

@@ -1,0 +1,353 @@
+"""Runs as studies and studies as runs, through real storages, Optuna's plots and its dashboard."""
+
+import json
+import math
+import wsgiref.util
+
+import numpy as np
+import optuna
+import pytest
+from optuna.distributions import CategoricalDistribution, FloatDistribution, IntDistribution
+from optuna.trial import create_trial
+
+from abc_tell import Choice, Colony, Float, Int
+from abc_tell.integrations.optuna._exchange import from_study, to_study
+
+pytestmark = [
+    pytest.mark.filterwarnings("error::UserWarning"),
+    pytest.mark.filterwarnings("ignore:`constraints_func`:FutureWarning"),
+    pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning"),
+]
+
+SPACE = {
+    "wall": Float(1, 9),
+    "rate": Float(1e-4, 1, log=True),
+    "gap": Float(0.1, 1, step=0.2),
+    "bolts": Choice([4, 6, 8], ordered=True),
+    "ribs": Int(1, 10, step=4, when={"bolts": [6, 8]}),
+    "layers": Choice([(8,), (8, 4), None, 1, True, "1"]),
+    "skip": Int(1, 50, log=True, when={"layers": [(8, 4), True]}),
+}
+
+
+@pytest.fixture(params=["memory", "sqlite", "journal"])
+def stored(request, tmp_path):
+    """Exports a colony, and reads the study back as another process would."""
+
+    def storage():
+        if request.param == "sqlite":
+            return f"sqlite:///{tmp_path}/run.db"
+        backend = optuna.storages.journal.JournalFileBackend(str(tmp_path / "run.log"))
+        return optuna.storages.JournalStorage(backend)
+
+    def export(colony):
+        if request.param == "memory":
+            return to_study(colony)
+        to_study(colony, storage(), study_name="run")
+        return optuna.load_study(study_name="run", storage=storage())
+
+    return export
+
+
+def design(objectives=None):
+    """A run with a bit of everything."""
+    colony = Colony(
+        SPACE,
+        objectives=objectives or {"mass": "minimize", "life": "maximize"},
+        constraints=["2 <= stress <= 7"],
+        rules=["wall + gap <= 9.5"],
+        budget=30,
+        seed=0,
+        model=False,
+    )
+    for candidate in colony.ask(16):
+        wall, rate = candidate.params["wall"], candidate.params["rate"]
+        outputs = {"mass": wall + rate, "life": wall**2, "stress": 9 - wall, "solver": "direct"}
+        if candidate.id == 3:
+            colony.tell(candidate, None, reason="mesh error")
+        else:
+            changes = {5: {"stress": None}, 7: {"mass": math.inf}}.get(candidate.id, {})
+            colony.tell(candidate, outputs | changes, constraints={"cost": rate - 0.5})
+    far = {"wall": 12, "rate": 0.1, "gap": 0.2, "bolts": 12, "layers": (9, 9)}
+    outputs = {"mass": 0, "life": 999, "stress": 3}
+    colony.add(far, outputs, constraints={"cost": -math.inf}, outside=True)
+    colony.ask(2)
+    colony.notes["project"] = "flange"
+    return colony
+
+
+def rows(colony):
+    """The history without what says who asked, in a form that tells 1 from True."""
+    return [repr(row | {"id": 0, "role": ""}) for row in colony.history]
+
+
+def study_of(objective, n_trials=30, **settings):
+    study = optuna.create_study(sampler=optuna.samplers.RandomSampler(0), **settings)
+    study.optimize(objective, n_trials=n_trials, catch=(ArithmeticError,))
+    return study
+
+
+def test_a_study_shows_the_run():
+    colony = design()
+    study = to_study(colony)
+    assert study.metric_names == ["mass", "life"]
+    assert [direction.name for direction in study.directions] == ["MINIMIZE", "MAXIMIZE"]
+    states = [trial.state.name for trial in study.trials]
+    assert states == ["FAIL" if k in (3, 7) else "COMPLETE" for k in range(17)] + ["RUNNING"] * 2
+    assert {trial.number for trial in study.best_trials} == {best.id for best in colony.front}
+    first, outputs = study.trials[0], colony.history.outputs(0)
+    assert first.values == [outputs["mass"], outputs["life"]]
+    assert first.user_attrs["stress"] == outputs["stress"]
+    assert first.user_attrs["solver"] == "direct"
+    assert first.distributions["layers"].choices == (
+        *("(8,)", "(8, 4)", None, 1, "True", "1"),
+        "(9, 9)",
+    )
+    assert study.trials[3].user_attrs["abc_tell:reason"] == "mesh error"
+    assert study.tell(17, [1, 2]).params["wall"] == colony.pending[0].params["wall"]
+
+
+def test_a_round_trip_keeps_the_problem_and_every_result(stored):
+    colony = design()
+    back = from_study(stored(colony))
+    assert repr(back.space) == repr(colony.space)
+    for name in ("objectives", "constraints", "rules", "variant", "noisy"):
+        assert getattr(back, name) == getattr(colony, name)
+    assert rows(back) == rows(colony)
+    assert back.history.constraint_names == ["cost"]
+    assert back.history.outside.tolist() == [False] * 16 + [True]
+    assert back.pending.params == colony.pending.params
+    assert [best.params for best in back.front] == [best.params for best in colony.front]
+    assert back.notes == {"project": "flange", "trials": list(range(19))}
+    assert len(back.ask(99)) == len(colony.ask(99)) == 12
+
+
+@pytest.mark.parametrize("direction", ["minimize", "maximize"])
+def test_a_run_without_names_comes_back_as_one(direction):
+    colony = Colony([(-1, 1)] * 2, direction=direction, variant="abc", patience=9, seed=0)
+    batch = colony.ask(5)
+    limits = [[0, 0], [-1, math.nan], [1, 0], None, [-2, -3]]
+    colony.tell(batch, [3, 1, 9, None, 4], constraints=limits)
+    study = to_study(colony)
+    assert study.best_trial.number == colony.best.id
+    back = from_study(study)
+    assert (back.named, back.direction, back.patience) == (False, direction, 9)
+    assert rows(back) == rows(colony)
+
+
+def test_an_outside_result_is_not_optunas_best(stored):
+    colony = Colony({"n": Int(1, 9, log=True), "c": Float(1, 2), "k": Choice(["a", "b"])})
+    colony.add({"n": 2, "c": 1, "k": "a"}, 5)
+    colony.add({"n": -0.5, "c": 7, "k": "z"}, 1, outside=True)
+    study = stored(colony)
+    assert study.best_value == 5
+    assert study.trials[1].params == {"n": -0.5, "c": 7, "k": "z"}
+    assert rows(from_study(study)) == rows(colony)
+
+
+def test_a_parameter_that_changed_its_kind_or_was_dropped():
+    colony = Colony({"depth": Choice(["deep", 2]), "old": Float(0, 1)})
+    colony.add([{"depth": "deep", "old": 0.5}, {"depth": 2, "old": 0.25}], [1, 2])
+    colony.revise({"depth": Int(1, 5)})
+    study = to_study(colony)
+    assert [trial.params for trial in study.trials] == [{}, {"depth": 2}]
+    assert "deep" in str(study.trials[0].user_attrs)
+    with pytest.warns(UserWarning, match=r"trials \[0\] are left out"):
+        assert from_study(study).best.outputs == {"value": 2, "old": 0.25}
+
+
+def test_objects_are_text_unless_the_space_is_passed(stored):
+    twins = [lambda: 1, lambda: 2]
+    space = {"f": Choice([min, *twins, math.nan]), "x": Float(0, 1, when={"f": twins[1]})}
+    colony = Colony(space, variant="abc", seed=0)
+    colony.tell(colony.ask(8), range(8))
+    study = stored(colony)
+    back = from_study(study)
+    assert back.space["f"].choices[:3] == ("min", "<lambda>", "<lambda> (2)")
+    assert np.array_equal(back.history.x, colony.history.x, equal_nan=True)
+    assert rows(from_study(study, space)) == rows(colony)
+
+
+@pytest.mark.parametrize("grid", [(0, 1, 1 / 3), (1e6, 1e6 + 1, 0.01), (-0.7, 0.75, 0.1)])
+def test_every_point_of_a_grid_is_held(grid):
+    colony = Colony({"x": Float(*grid[:2], step=grid[2])}, variant="abc", seed=0)
+    batch = colony.ask(200)
+    colony.tell(batch, batch.x[:, 0])
+    assert rows(from_study(to_study(colony))) == rows(colony)
+
+
+def test_a_run_without_results_goes_both_ways():
+    back = from_study(to_study(Colony(SPACE, budget=9)))
+    assert (back.space, back.budget, len(back.history)) == (SPACE, 9, 0)
+
+
+def test_trials_that_optuna_adds_widen_the_space():
+    colony = Colony({"x": Float(0, 1), "k": Choice([(1,), "a"])}, constraints=["g <= 1"])
+    colony.add({"x": 0.5, "k": (1,)}, {"value": 2, "g": 0})
+    study = to_study(colony)
+    ranges = {"x": FloatDistribution(0, 4), "k": CategoricalDistribution(["(1,)", "b"])}
+    ranges["n"] = IntDistribution(1, 3)
+    for value, k, outputs in [(1, "(1,)", {"g": 0}), (0, "b", {})]:
+        params = {"x": 3, "k": k, "n": 2}
+        study.add_trial(
+            create_trial(value=value, params=params, distributions=ranges, user_attrs=outputs)
+        )
+    back = from_study(study)
+    assert (back.space["x"], back.space["k"]) == (Float(0, 4), Choice([(1,), "a", "b"]))
+    assert back.history.feasible.tolist() == [True, True, False]
+    assert back.best.params == {"x": 3, "k": (1,), "n": 2, "has n": True}
+
+
+def test_branches_become_conditions():
+    def objective(trial):
+        if trial.suggest_categorical("model", ["tree", "net", "line"]) == "tree":
+            return trial.suggest_int("depth", 2, 20, step=2)
+        if trial.params["model"] == "line":
+            return 7
+        layers = trial.suggest_int("layers", 1, 3)
+        return sum(trial.suggest_float(f"w{k}", 0.1, 9, log=True) for k in range(layers))
+
+    study = study_of(objective, direction="maximize")
+    colony = from_study(study)
+    assert colony.space == {
+        "model": Choice(["tree", "net", "line"]),
+        "depth": Int(2, 20, step=2, when={"model": ["tree"]}),
+        "layers": Int(1, 3, when={"model": ["net"]}),
+        "w0": Float(0.1, 9, log=True, when={"model": ["net"]}),
+        "w1": Float(0.1, 9, log=True, when={"layers": [2, 3]}),
+        "w2": Float(0.1, 9, log=True, when={"layers": [3]}),
+    }
+    assert [colony.history.params(at) for at in range(30)] == [t.params for t in study.trials]
+    assert (colony.best.value, colony.best.params) == (study.best_value, study.best_params)
+
+
+def test_an_absence_that_no_choice_explains_gets_a_switch():
+    def objective(trial):
+        x = trial.suggest_float("x", 0, 1)
+        return x + (trial.suggest_float("y", 0, 1) if x > 0.5 else 0)
+
+    study = study_of(objective, 12)
+    colony = from_study(study)
+    assert colony.space["y"] == Float(0, 1, when={"has y": True})
+    assert [colony.history.params(at) for at in range(12)] == [
+        trial.params | {"has y": "y" in trial.params} for trial in study.trials
+    ]
+
+
+def test_changing_ranges_are_united():
+    def objective(trial):
+        late = trial.number >= 5
+        total = trial.suggest_float("x", 2 * late, 1 + 2 * late)
+        total += trial.suggest_int("even", 4 * late, 10, step=2)
+        total += trial.suggest_int("odd", int(late), 10 + late, step=2)
+        total += trial.suggest_float("tenths", 0.1, 0.7, step=0.1)
+        return total + trial.suggest_int("seed", 0, 2**62) % 2
+
+    study = study_of(objective, 10)
+    colony = from_study(study)
+    expected = [Float(0, 3), Int(0, 10, step=2), Int(0, 11), Float(0.1, 0.7, step=0.1)]
+    assert list(colony.space.values())[:4] == expected
+    assert not colony.history.outside.any()
+    assert colony.best.params == pytest.approx(study.best_params)
+    assert colony.best.params["seed"] == study.best_params["seed"]
+
+
+def test_every_state_of_a_trial():
+    def objective(trial):
+        x = trial.suggest_float("x", 0, 1)
+        if trial.number == 1:
+            raise ArithmeticError  # before it has a whole point
+        trial.suggest_float("y", 0, 1)
+        trial.set_user_attr("folds", [1, 2])
+        trial.set_user_attr("value", 0.0)
+        if trial.number == 2:
+            trial.report(-5.0, 3)
+            raise optuna.TrialPruned
+        return math.nan if trial.number == 3 else x
+
+    study = study_of(objective, 5)
+    running = study.ask(study.trials[0].distributions)
+    study.ask()
+    study.enqueue_trial({"x": 0.25, "y": 0.75})
+    colony = from_study(study, variant="abc", seed=1)
+    assert [row["status"] for row in colony.history] == ["ok", "failed", "failed", "ok"]
+    assert colony.history[1]["reason"] == "pruned at step 3, with -5"
+    assert colony.best.outputs == {
+        "value": study.best_value,
+        "folds": "[1, 2]",
+        "user_attrs_value": 0.0,
+    }
+    assert colony.notes["trials"] == [0, 2, 3, 4, 5]
+    assert colony.pending.params == [running.params]
+    assert colony.ask(1).params == [{"x": 0.25, "y": 0.75}]
+    assert len(study.trials) == 8
+
+
+@pytest.mark.parametrize(
+    ("metrics", "names"), [(None, ["values_0", "values_1"]), (["x", "y"], ["values_x", "y"])]
+)
+def test_several_objectives_with_constraints_have_optunas_front(metrics, names):
+    def objective(trial):
+        x, z = trial.suggest_float("x", 0, 1), trial.suggest_float("z", 0, 1)
+        return x + z, x
+
+    sampler = optuna.samplers.NSGAIISampler(
+        seed=0, constraints_func=lambda trial: [trial.params["x"] - 0.7]
+    )
+    study = optuna.create_study(directions=["minimize", "maximize"], sampler=sampler)
+    if metrics:
+        study.set_metric_names(metrics)
+    study.optimize(objective, n_trials=20)
+    colony = from_study(study)
+    assert list(colony.objectives) == names
+    assert {best.id for best in colony.front} == {trial.number for trial in study.best_trials}
+
+
+def test_a_given_space_judges_the_trials():
+    study = study_of(lambda t: t.suggest_float("x", 0, 2) + t.suggest_float("y", 0, 1), 8)
+    colony = from_study(study, {"x": Float(1, 2)})
+    assert colony.history.outside.tolist() == [t.params["x"] < 1 for t in study.trials]
+    assert colony.history.output("y").tolist() == [t.params["y"] for t in study.trials]
+    with pytest.warns(UserWarning, match="no value for a parameter"):
+        assert not from_study(study, {"z": Float(0, 1)}).history
+
+
+def test_what_cannot_be_exchanged_is_refused():
+    forgetful = Colony([(0, 1)], history=False)
+    forgetful.tell(forgetful.ask(1), 1)
+    with pytest.raises(ValueError, match="history=False"):
+        to_study(forgetful)
+    with pytest.raises(TypeError, match=r"Colony\.load"):
+        to_study("run.json")
+    with pytest.raises(TypeError, match="load_study"):
+        from_study("sqlite:///run.db")
+    with pytest.raises(ValueError, match="pass space"):
+        from_study(optuna.create_study())
+
+
+def test_optunas_plots_take_the_study():
+    pytest.importorskip("plotly")
+    plots, colony = optuna.visualization, design({"mass": "minimize"})
+    study = to_study(colony)
+    assert np.nanmin(plots.plot_optimization_history(study).data[1].y) == colony.best.value
+    assert "wall" in plots.plot_param_importances(study).data[0].y
+    for plot in (plots.plot_slice, plots.plot_edf, plots.plot_timeline):
+        assert plot(study).data
+    for plot in (plots.plot_contour, plots.plot_parallel_coordinate, plots.plot_rank):
+        assert plot(study, ["wall", "layers"]).data
+    front = plots.plot_pareto_front(to_study(design()))
+    assert (front.layout.xaxis.title.text, front.layout.yaxis.title.text) == ("mass", "life")
+
+
+def test_the_dashboard_serves_the_study(tmp_path):
+    dashboard = pytest.importorskip("optuna_dashboard")
+    url = f"sqlite:///{tmp_path}/run.db"
+    to_study(design(), url)
+    request, status = {"PATH_INFO": "/api/studies/1"}, []
+    wsgiref.util.setup_testing_defaults(request)
+    body = dashboard.wsgi(url)(request, lambda code, *_: status.append(code))
+    served = json.loads(b"".join(body), parse_constant=pytest.fail)  # as strict as a browser
+    assert status == ["200 OK"]
+    assert served["objective_names"] == ["mass", "life"]
+    assert len(served["trials"]) == 19
+    assert len(served["trials"][0]["constraints"]) == 4
