@@ -1,0 +1,170 @@
+"""A VOCS as a colony's problem, and its points there and back."""
+
+import math
+from collections.abc import Mapping
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from gest_api import vocs as standard
+
+from abc_tell import Choice, Float, Int
+
+Params = dict[str, Any]
+
+# A host may store a number in single precision. One that differs by more has been changed.
+_ROUNDING = 1e-6
+
+
+class Problem:
+    """What a VOCS asks for. A ValueError says that a colony cannot do it.
+
+    Attributes
+    ----------
+    space : dict
+        A variable that is an array has a parameter for each element, such as ``x[0]``.
+    objectives : dict
+    constraints : list of str
+    """
+
+    def __init__(self, vocs: standard.VOCS) -> None:
+        self.space: dict[str, Float | Int | Choice] = {}
+        self._elements: dict[str, Any] = {}  # each variable's parameter names, in its shape
+        for name, variable in vocs.variables.items():
+            kind, shape = _layout(variable.dtype)
+            names = [f"{name}{list(at) or ''}" for at in np.ndindex(shape)]
+            self._elements[name] = np.array(names, dtype=object).reshape(shape)
+            self.space |= dict.fromkeys(names, _parameter(name, variable, kind))
+        if not vocs.objectives:
+            raise ValueError("vocs must have an objective, such as {'f': 'MINIMIZE'}, got none")
+        self.objectives = {name: _direction(name, goal) for name, goal in vocs.objectives.items()}
+        self.constraints = [
+            text for name, limit in vocs.constraints.items() if (text := _comparison(name, limit))
+        ]
+        self._constants = {name: constant.value for name, constant in vocs.constants.items()}
+        self._outputs = vocs.output_names
+
+    def point(self, params: Params) -> Params:
+        """What the host evaluates: the variables and the constants."""
+        point = {}
+        for name, elements in self._elements.items():
+            values = [params[element] for element in elements.flat]
+            point[name] = np.reshape(values, elements.shape) if elements.ndim else values[0]
+        return point | self._constants
+
+    def params(self, result: Mapping[str, Any], context: str) -> Params:
+        """The parameters that a result holds, which need not be all."""
+        for name, constant in self._constants.items():
+            if name in result and not _same(result[name], constant):
+                raise ValueError(
+                    f"{context} must have the constant {name}={constant!r}, got {result[name]!r}"
+                )
+        params = {}
+        for name, elements in self._elements.items():
+            if name not in result:
+                continue
+            if elements.ndim and np.shape(result[name]) != elements.shape:
+                raise ValueError(
+                    f"{context}: {name!r} must have shape {elements.shape}, got {result[name]!r}"
+                )
+            values = np.ravel(result[name]) if elements.ndim else [result[name]]
+            for element, value in zip(elements.flat, values, strict=True):
+                params[element] = self._as_offered(element, value)
+        return params
+
+    def outputs(self, result: Mapping[str, Any]) -> Params:
+        """A result's outputs, but for observables that are neither one number nor text."""
+        return {
+            name: result[name]
+            for name in self._outputs
+            if name in result and (name in self.objectives or _is_scalar(result[name]))
+        }
+
+    def agree(self, params: Params, suggested: Params) -> bool:
+        """Whether these parameters are the suggested ones, but for a host's rounding."""
+        return all(
+            _same(value, suggested[name])
+            if isinstance(self.space[name], Float)
+            else _equal(value, suggested[name])
+            for name, value in params.items()
+        )
+
+    def _as_offered(self, name: str, value: Any) -> Any:
+        """A plain value, and the choice itself where single precision has changed one."""
+        parameter = self.space[name]
+        if isinstance(parameter, Choice) and isinstance(value, np.float32):
+            return next((c for c in parameter.choices if np.float32(c) == value), value.item())
+        return value.item() if isinstance(value, np.generic) else value
+
+
+def _layout(dtype: Any) -> tuple[str, tuple[int, ...]]:
+    """NumPy's letter for the kind of a variable, and its shape. A tuple may be a bare shape."""
+    if isinstance(dtype, tuple) and all(isinstance(size, int) for size in dtype):
+        dtype = (float, dtype)
+    layout = np.dtype(dtype)
+    return layout.base.kind, layout.shape
+
+
+def _parameter(name: str, variable: Any, kind: str) -> Float | Int | Choice:
+    if isinstance(variable, standard.DiscreteVariable):
+        if all(isinstance(value, Real) for value in variable.values):
+            return Choice(sorted(variable.values), ordered=True)
+        return Choice(sorted(variable.values, key=repr))  # a set's order differs by process
+    if isinstance(variable, standard.ContextualVariable) or not hasattr(variable, "domain"):
+        raise ValueError(
+            f"variable {name!r} must be continuous or discrete, got {type(variable).__name__}. "
+            "Make what is only measured an observable"
+        )
+    low, high = variable.domain
+    try:
+        return Int(math.ceil(low), math.floor(high)) if kind in "iu" else Float(low, high)
+    except (ValueError, OverflowError) as error:
+        raise ValueError(f"variable {name!r}: {error}") from None
+
+
+def _direction(name: str, objective: Any) -> str:
+    if isinstance(objective, standard.MinimizeObjective):
+        return "minimize"
+    if isinstance(objective, standard.MaximizeObjective):
+        return "maximize"
+    raise ValueError(
+        f"objective {name!r} must be MINIMIZE or MAXIMIZE, got {type(objective).__name__}"
+    )
+
+
+def _comparison(name: str, limit: Any) -> str | None:
+    """The constraint as text, or None if it allows everything."""
+    if isinstance(limit, standard.BoundsConstraint):
+        (low, high), sign = limit.range, "<="
+    elif isinstance(limit, standard.LessThanConstraint):
+        low, high, sign = -math.inf, limit.value, "<"
+    elif isinstance(limit, standard.GreaterThanConstraint):
+        low, high, sign = limit.value, math.inf, "<"
+    else:
+        raise ValueError(
+            f"constraint {name!r} must be LESS_THAN, GREATER_THAN or BOUNDS, "
+            f"got {type(limit).__name__}"
+        )
+    if "`" in name:
+        raise ValueError(f"the name of a constraint must hold no backtick, got {name!r}")
+    sides = [repr(low)] * (low != -math.inf) + [f"`{name}`"] + [repr(high)] * (high != math.inf)
+    return f" {sign} ".join(sides) if len(sides) > 1 else None
+
+
+def _is_scalar(value: Any) -> bool:
+    if isinstance(value, np.ndarray | np.generic):
+        return value.size == 1 and value.dtype.kind in "biufU"
+    return isinstance(value, Real | str | None)
+
+
+def _equal(a: Any, b: Any) -> bool:
+    return a is b or bool(np.array_equal(a, b))
+
+
+def _same(a: Any, b: Any) -> bool:
+    if _equal(a, b):
+        return True
+    try:
+        return np.shape(a) == np.shape(b) and np.allclose(a, b, rtol=_ROUNDING, atol=0)
+    except TypeError:
+        return False
