@@ -62,6 +62,8 @@ def test_random_points_are_nearly_uniform():
     assert max(kstest(column, beta(1, 5).cdf).statistic for column in shares.T) < 0.12
     assert max(kstest(ascending[:, k], beta(k + 1, 8 - k).cdf).statistic for k in range(8)) < 0.15
     assert 0.35 < (drawn(Space(*CASES["two islands"]), 1000)[:, 0] > 0).mean() < 0.65
+    picks = drawn(Space(several(30, Int(0, 1)), [f"{joined(30)} == 5"]), 500).mean(axis=0)
+    assert 0.06 < picks.min() <= picks.max() < 0.3
     logs = drawn(Space({"n": Int(1, 1000, log=True), "m": Int(0, 1)}, ["n + m >= 10"]), 1000)
     assert 80 < np.median(logs[:, 0]) < 125
 

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from abc_tell._common.checks import Array
+from abc_tell._space.rules.block import Mask
 from abc_tell._space.rules.boxes import hopeless, shave
 from abc_tell._space.rules.listing import listing
 from abc_tell._space.rules.pool import Pool
@@ -40,12 +41,9 @@ class Region:
         self.complete = bool(hopeless(system, block.low[None], block.high[None]).any())
         if not self.complete and ((block.step > 0) | (block.low == block.high)).all():
             self.found, self.complete = listing(system, rng)
-        for n in () if self.complete else _STARTS:
-            rows = block.from_unit(rng.random((n, m)))
-            breaking = ~system.allows(rows, safely=True)
-            rows[breaking], repaired = self._repaired(rows[breaking], np.zeros_like(rows[breaking]))
-            breaking[breaking] = ~repaired
-            self.found = np.concatenate((self._exact(rows[~breaking]), self.found))
+        convex = not system.curved and not block.grids.size  # then any start leads to the region
+        for n in () if self.complete else _STARTS[: 1 if convex else None]:
+            self.found = np.concatenate((self._reached(rng.random((n, m))), self.found))
             if len(self.found):
                 break
 
@@ -109,7 +107,15 @@ class Region:
         exact = polished(self.system, rows)
         return rows if exact is rows else np.where(self.system.allows(exact)[:, None], exact, rows)
 
-    def _repaired(self, rows: Array, pull: Array) -> tuple[Array, np.ndarray]:
+    def _reached(self, unit: Array) -> Array:
+        """The allowed rows that repairs reach from some points of the unit cube."""
+        rows = self.block.from_unit(unit)
+        allowed, pull = self.system.allows(rows, safely=True), unit - self.block.to_unit(rows)
+        at = np.flatnonzero(~allowed)
+        rows[at], allowed[at] = self._repaired(rows[at], pull[at])
+        return self._exact(rows[allowed])
+
+    def _repaired(self, rows: Array, pull: Array) -> tuple[Array, Mask]:
         repaired, allowed = np.empty_like(rows), np.empty(len(rows), dtype=bool)
         for first in range(0, len(rows), self._chunk):
             part = slice(first, first + self._chunk)
