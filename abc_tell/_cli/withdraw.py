@@ -8,7 +8,7 @@ from abc_tell._cli.files import command_for
 from abc_tell._cli.options import Add, Commands, add_command, from_zero
 from abc_tell._cli.status import best_so_far
 from abc_tell._common.console import counted, listed, say
-from abc_tell._engine.engine import ADDED
+from abc_tell._engine.hive import ADDED
 
 _CANCEL_HELP = """\
 Give up open candidates, which returns their budget.

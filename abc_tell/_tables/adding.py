@@ -14,6 +14,7 @@ from abc_tell._tables.table import Table
 from abc_tell._tables.tally import Tally, refuse_unless_row
 from abc_tell._tables.trials import adapt_trials
 
+_MOST_NOTED = 5
 _DIGITS = 12  # by which an added row is known again, as a spreadsheet keeps only 15
 
 
@@ -44,6 +45,8 @@ def add(colony: Colony, table: Table, columns: Columns, tally: Tally, outside: b
             if beyond and not outside:
                 raise beyond
             tally.outside += bool(beyond)
+            if beyond and row.line and tally.outside <= _MOST_NOTED:  # it may be a typo
+                table.notes.append(f"{table.where(row.line)}: {beyond}")
             points.append(params)
             records.append(record)
     table.refuse_problems()

@@ -9,18 +9,19 @@ from typing import Any
 from abc_tell._colony import Colony
 from abc_tell._colony.history import OUTSIDE
 from abc_tell._common.checks import show
-from abc_tell._common.console import counted, listed
+from abc_tell._common.console import counted
 from abc_tell._tables.cells import kind_of, unescape
 from abc_tell._tables.columns import Columns
 from abc_tell._tables.constraints import arranged, constraint
 from abc_tell._tables.numerals import readings
+from abc_tell._tables.others import Others
 from abc_tell._tables.percentages import check_percentages
 from abc_tell._tables.quantities import Quantities
 from abc_tell._tables.table import Row, Table
 from abc_tell._tables.text import key
+from abc_tell._tables.trimming import take_totals, take_units
 
 _FAILURES = {"failed", "fail", "failure", "error", "crash", "crashed", "timeout", "none"}
-_CODE = re.compile(r"[+-]?0\d+|\d{16,}")  # digits that name something, and would not survive
 _NAN = Decimal("nan")
 
 
@@ -68,11 +69,14 @@ class Outcomes:
         self._checked = partial and not self._constraints
         numeric = [h for name, h in columns.headings.items() if name not in columns.spellings]
         numeric += ["id", *self._needed.values(), *self._constraints]
-        self.quantities = Quantities(table, numeric)
-        self.quantities.take_units(self._is_data)
-        self._others = {n: c for n, c in columns.outputs.items() if n not in self._needed}
-        self._others = {n: c for n, c in self._others.items() if c in table.columns}
-        self._explain()
+        take_totals(table, self._is_result)
+        self.quantities = Quantities(table, numeric, take_units(table, self._is_result))
+        self._others = Others(colony, columns, table, self.quantities)
+        for name, column in self._needed.items():
+            title = key(table.columns.get(column, ""))
+            if re.fullmatch(r"values?(_\d+)?", title) and title != key(name):
+                table.notes.append(f"{table.name}: read the column {title} as {name}.")
+            check_percentages(colony, name, table, column, self.quantities)
 
     def read(self, row: Row) -> Outcome:
         reason = unescape(row.text("reason"))
@@ -95,11 +99,7 @@ class Outcomes:
             self._check_constraints()
             number_in = self.quantities.number
             outcome.constraints = {c: number_in(c, c, row.text(c)) for c in self._constraints}
-        outcome.others = {
-            name: self._other(row, column)
-            for name, column in self._others.items()
-            if kind_of(row.cells.get(column, "")) != "formula"
-        }
+        outcome.others = self._others.read(row)
         return outcome
 
     def _number(self, name: str, cell: str, failed: bool) -> Decimal | None:
@@ -115,19 +115,6 @@ class Outcomes:
             f"got {show(str(cell))}"
         )
 
-    def _other(self, row: Row, column: str) -> Any:
-        """A cell as a number if it surely is one, and otherwise as text."""
-        cell = row.cells.get(column, "").strip()
-        if not cell:
-            return None
-        if kind_of(cell) == "number" or (kind_of(cell) is None and not _CODE.fullmatch(cell)):
-            try:
-                number = self.quantities.number(column, column, cell)
-            except ValueError:
-                return unescape(cell)
-            return int(number) if re.fullmatch(r"-?\d{1,15}", str(number)) else float(number)
-        return unescape(cell)
-
     def _check_constraints(self) -> None:
         """Every valid result of a run has the same constraints."""
         if self._checked:
@@ -141,29 +128,9 @@ class Outcomes:
             )
         self._checked = True
 
-    def _is_data(self, row: Row) -> bool:
-        """Whether a row without any number is a result nevertheless."""
+    def _is_result(self, row: Row) -> bool:
+        """Whether a row has a choice or a failure, as a row of units or of totals has not."""
         columns = self._columns
         cells = (row.cells.get(columns.headings[name], "").strip() for name in columns.spellings)
         chosen = (s.positions(c) for s, c in zip(columns.spellings.values(), cells, strict=True))
         return any(chosen) or any(key(cell) in _FAILURES for cell in row.cells.values())
-
-    def _explain(self) -> None:
-        """Decide on the columns that the run does not know, and note all that is assumed."""
-        table, colony = self._table, self._colony
-        for name, column in self._needed.items():
-            title = key(table.columns.get(column, ""))
-            if re.fullmatch(r"values?(_\d+)?", title) and title != key(name):
-                table.notes.append(f"{table.name}: read the column {title} as {name}.")
-            check_percentages(colony, name, table, column, self.quantities)
-        strange = [heading for heading in table.others if any(table.cells(heading))]
-        exported = {"status", "feasible", "role"} <= table.columns.keys()
-        kept = [h for h in strange if h not in colony.space] if colony.named or exported else []
-        self._others = {h: h for h in kept if h not in self._needed} | self._others
-        if kept:
-            table.notes.append(f"{table.name}: kept as other outputs: {listed(map(show, kept))}.")
-        if ignored := [show(heading) for heading in strange if heading not in kept]:
-            table.notes.append(f"{table.name}: ignored the columns {listed(ignored)}.")
-        for column in self._others.values():
-            if any(kind_of(cell) == "formula" for cell in table.cells(column)):
-                table.notes.append(f"{table.name}: left out formulas without a value in {column}.")

@@ -1,43 +1,31 @@
 """The numbers of a table's columns, with their decimal marks, units and percent signs."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 
 from abc_tell._tables.cells import Spelling, Stored, is_exact, kind_of, meanings
 from abc_tell._tables.numerals import decimal_marks, number, readings, whole_number
-from abc_tell._tables.table import Row, Table
+from abc_tell._tables.table import Table
 
 UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]$")
-_LONGEST_UNIT = 24
 _PERCENT = ("%", "\uff05")
 
 
 class Quantities:
     """Reads a cell in the light of its column, and of the other ``numeric`` columns."""
 
-    def __init__(self, table: Table, numeric: Iterable[str]) -> None:
+    def __init__(self, table: Table, numeric: Iterable[str], units: Mapping[str, str]) -> None:
         self._table = table
         headings = table.columns | {heading: heading for heading in table.others}
         self._units = {c: unit[1].strip() for c, h in headings.items() if (unit := UNIT.search(h))}
         self._units |= {c: "%" for c, heading in headings.items() if "%" in heading}
+        self._units |= units
         self._numeric = [column for column in numeric if column in table.columns]
         self._texts: dict[str, set[str]] = {}
         self._marks: dict[str, set[str]] = {}
         self._groups: dict[str, set[str]] = {}
         self._shared: set[str] | None = None
-
-    def take_units(self, is_data: Callable[[Row], bool]) -> None:
-        """Remove a first row that holds units, such as "°C" and "1/s", and no number."""
-        table = self._table
-        if not table.rows or not (row := table.rows[0]).line or is_data(row):
-            return
-        cells = {c: cell.strip() for c, cell in row.cells.items() if c in table.columns}
-        if any(cells.values()) and all(map(_may_be_unit, cells.values())):
-            units = {column: cell.strip(" ()[]") for column, cell in row.cells.items()}
-            self._units |= {column: unit for column, unit in units.items() if unit}
-            table.notes.append(f"{table.where(row.line)}: taken for a row of units.")
-            del table.rows[0]
 
     def unit(self, column: str) -> str:
         return self._units.get(column, "")
@@ -117,8 +105,3 @@ class Quantities:
 
 def is_percent(cell: str) -> bool:
     return cell.endswith(_PERCENT)
-
-
-def _may_be_unit(cell: str) -> bool:
-    numeric = readings(cell) or re.match(r"\s*[+\-\u2212<>~]?\s*[.,]?\d(?!/[^\d])|#.", cell)
-    return len(cell) <= _LONGEST_UNIT and not numeric and kind_of(cell) in (None, "text")

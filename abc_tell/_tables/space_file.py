@@ -93,7 +93,7 @@ def _identify(heading: str) -> list[Match]:
 
 
 def _from_table(table: Table) -> Definition:
-    found, quantities = Definition(), Quantities(table, NUMBERS)
+    found, quantities = Definition(), Quantities(table, NUMBERS, {})
     for row in table.rows:
         with table.checking(row):
             name, kind = unescape(row.text("name")), key(row.text("type"))

@@ -3,7 +3,7 @@
 from abc_tell._colony import Colony
 from abc_tell._common.checks import show
 from abc_tell._common.console import listed
-from abc_tell._engine.engine import ADDED
+from abc_tell._engine.hive import ADDED
 from abc_tell._tables.columns import Columns, nearest
 from abc_tell._tables.outcomes import Outcome, Outcomes
 from abc_tell._tables.problems import Remedy, TableError

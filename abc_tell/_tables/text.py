@@ -74,10 +74,16 @@ def _as_windows(name: str, text: str, notes: list[str]) -> str:
     lines = text.split("\n")
     others = [at for at, line in enumerate(lines) if _NOT_UTF8.search(line)]
     for at in others:
-        lines[at] = lines[at].encode(errors="surrogateescape").decode("cp1252", "replace")
+        strays = len(_NOT_UTF8.findall(lines[at]))
+        mostly_utf8 = sum(not character.isascii() for character in lines[at]) > 2 * strays
+        lines[at] = re.sub(_NOT_UTF8 if mostly_utf8 else ".+", _windows, lines[at])
     where = f"{name}, line {others[0] + 1}"
     notes.append(f"{where}: not UTF-8, so read as Windows-1252: {show(lines[others[0]])}")
     return "\n".join(lines)
+
+
+def _windows(match: re.Match[str]) -> str:
+    return match[0].encode(errors="surrogateescape").decode("cp1252", "replace")
 
 
 def _unify(text: str) -> str:

@@ -86,6 +86,20 @@ def test_the_only_reading_that_fits():
     assert columns("share", run="wide.json") == [(1200,), (1300.5,)]
 
 
+def test_totals_under_a_table_are_no_results():
+    init(space=SHARE.format(1))
+    assert "skipped: line 4, 5" in add("run,share,value\na,0,1\nb,1,3\nMean,0.5,2\nSD:,0.7,1.4")
+    add("pooling,share,value\nmean,0.1,4\nnone,0.2,5\nmax,0.3,6")
+    assert columns("value") == [(1,), (3,), (4,), (5,), (6,)]
+
+
+def test_a_stray_byte_spoils_no_other_letter():
+    init()
+    ask(1)
+    tell("id,value,reason\n0,failed,Maß für 5 ".encode() + b"\xb0C")
+    assert columns("reason") == [("Maß für 5 °C",)]
+
+
 def test_a_rounding_error_beyond_a_bound():
     init(space=SHARE.format(0.3))
     add(f"share,value\n{0.1 + 0.2},1")

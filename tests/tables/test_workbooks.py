@@ -142,6 +142,13 @@ def test_percent_date_and_merged_cells():
     ]
 
 
+def test_numbers_that_are_all_stored_as_text():
+    lab(asked=2)
+    ok("tell", "run.json", book([*HEADER, "mass", "lot"], ["0", "1,5", "99", "2,5", "007"]))
+    ok("tell", "run.json", book([*HEADER, "mass", "lot"], [1, 1.5, 99, 2.5, "12"]))
+    assert columns("yield", "mass", "lot") == [(1.5, 2.5, "007"), (1.5, 2.5, "12")]
+
+
 def test_a_formula_gives_its_saved_value():
     lab(asked=3)
     book(HEADER, [0, "=7*6", 99], [1, "=0*6", 99], [2, '=""', None])
