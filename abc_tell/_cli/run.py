@@ -1,6 +1,7 @@
 """The run command: the loop on a shared file, with a command for its evaluator."""
 
 import math
+import shlex
 import signal
 import sys
 from argparse import Namespace
@@ -22,7 +23,7 @@ from abc_tell._running.evaluators.command.claims import Claims, id_of
 from abc_tell._running.evaluators.command.evaluator import Command
 from abc_tell._running.evaluators.command.output import Reading, check_pattern, in_short
 from abc_tell._running.evaluators.command.placeholders import Simulation
-from abc_tell._running.failures import Failures, has_worked
+from abc_tell._running.failures import Failures, failed_rows, has_worked
 from abc_tell._running.loop import Loop
 from abc_tell._running.outcomes import Failure, Outcome
 from abc_tell._running.terminal import Interrupt, Progress
@@ -50,18 +51,18 @@ def run(options: Namespace) -> int:
     with (
         Interrupt(_signals()) as interrupt,
         closing(Claims(root, options.n or math.inf)) as claims,
-        closing(Command(*tools)) as command,
         closing(_Log(colony)) as log,
+        closing(Command(*tools, log.note)) as command,
     ):
         loop = Loop(colony, command, claims, failures, interrupt, checkpoint, log, prepare)
         loop.run()
     if interrupt.signal:
         say("Stopped. The same command continues the run.")
         return Exit.SIGNAL + interrupt.signal
-    return _conclude(loop, root / str(log.last_failed), cut_short=not claims.left)
+    return _conclude(loop, options.run, root / str(log.last_failed), cut_short=not claims.left)
 
 
-def _conclude(loop: Loop, folder: Path, cut_short: bool) -> int:
+def _conclude(loop: Loop, path: str, folder: Path, cut_short: bool) -> int:
     colony, failures = loop.colony, loop.failures
     if loop.unfinished:
         if loop.unfinished.error:
@@ -73,7 +74,7 @@ def _conclude(loop: Loop, folder: Path, cut_short: bool) -> int:
         say(
             f"abc-tell: error: {counted(failures.streak, 'evaluation')} in a row failed, the last "
             f"with: {failures.last.reason}\nIts logs are in {folder}\n"
-            "Once the cause is mended, 'abc-tell retry RUN --failed' returns their budget."
+            f"If the candidates are not to blame: abc-tell retry {shlex.quote(path)} --failed"
         )
         return Exit.FAILING
     if colony.done or not cut_short:
@@ -98,14 +99,16 @@ class _Log(Progress):
         self._lines: list[str] = []
         self.last_failed: int | None = None
 
+    def note(self, line: str) -> None:
+        self._lines.append(line)
+
     def count(self, colony: Colony, job: Batch, outcome: Outcome, failed: int) -> None:
-        super().count(colony, job, outcome, failed)
         id, result, history = id_of(job), outcome.values[0], colony.history
         if outcome.reasons:
             self.last_failed, shown = id, f"failed ({outcome.reasons[0]})"
         else:
             shown = in_short(result, colony.outputs) if colony.named else str(result)
-            shown += "" if history.feasible[-1] else " (infeasible)"
+            shown += "" if history.feasible[-1:].all() else " (infeasible)"
         count = f"{colony.evaluations}" + (f"/{colony.budget}" if colony.budget else "")
         self._lines.append(f"[{count}] id {id}: {shown}; {best_so_far(colony)}")
 
@@ -120,6 +123,7 @@ class _Log(Progress):
         with tqdm.external_write_mode(file=sys.stderr):
             for line in lines:
                 say(line)
+        self._failed = int(failed_rows(colony).sum())  # others may add or withdraw some
         super().show(colony, unsaved)
 
 

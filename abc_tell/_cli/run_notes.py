@@ -30,20 +30,22 @@ def remember(colony: Colony, options: Namespace, root: Path) -> None:
     with suppress(ValueError):  # on Windows, it may be on another drive
         folder = os.path.relpath(folder, root.parent)
     colony.notes["command"] = _words(options)
-    colony.notes["run"] = {"folder": folder, "settings": _settings(options)}
+    colony.notes["run"] = {"folder": folder, "settings": _settings(colony, options)}
 
 
 def give_back_failures(colony: Colony, options: Namespace, root: Path) -> None:
     """If nothing has worked and the command is another, its candidates were not to blame."""
-    if colony.notes.get("run", {}).get("settings") == _settings(options):
+    if colony.notes.get("run", {}).get("settings") == _settings(colony, options):
         return
-    history = colony.history
+    history, failed = colony.history, failed_rows(colony)
+    if failed.sum() < colony.evaluations:
+        return
     asked = np.array([row["role"] != "added" for row in history], dtype=bool)
     ids = [id for id in history.ids[asked].tolist() if (root / str(id)).exists()]
-    if ids and failed_rows(colony)[asked].all():
+    if ids and failed[asked].all():
         colony.retry(ids)
         say(
-            f"Nothing has worked so far, and the command has changed, so "
+            f"Nothing has worked so far, and something has changed, so "
             f"{counted(len(ids), 'failed evaluation')} will be tried again."
         )
 
@@ -84,10 +86,11 @@ def _words(options: Namespace) -> list[str]:
     return [*words, "--", *options.command]
 
 
-def _settings(options: Namespace) -> dict[str, Any]:
+def _settings(colony: Colony, options: Namespace) -> dict[str, Any]:
     return {
         "command": options.command,
         "pattern": options.pattern and options.pattern.pattern,
+        "outputs": colony.outputs,
         "templates": options.template,
         "timeout": options.timeout,
     }

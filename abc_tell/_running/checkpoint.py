@@ -34,6 +34,7 @@ class Checkpoint:
         self, path: Path, warn: Callable[[str], object], reload: Callable[[], Colony] | None = None
     ) -> None:
         self.path, self._warn, self._reload = path, warn, reload
+        self.shared = reload is not None
         self.error: OSError | None = None
         self._lock = Lock(Path(f"{path}.lock"), warn)
         self._saved = 0  # the evaluations in the file
@@ -60,18 +61,18 @@ class Checkpoint:
 
     def commit(self, colony: Colony) -> None:
         """Save a turn of a shared file."""
-        if self._reload:
+        if self.shared:
             colony.save(self.path)
 
     def end(self) -> None:
         """Let the others have a shared file."""
-        if self._reload:
+        if self.shared:
             self._lock.release()
 
     def update(self, colony: Colony, last: bool = False) -> None:
         """Save the new results of a held file."""
         count, start = colony.evaluations, time.monotonic()
-        if self._reload or count == self._saved or not (last or start >= self._due):
+        if self.shared or count == self._saved or not (last or start >= self._due):
             return
         try:
             colony.save(self.path)

@@ -83,7 +83,9 @@ class Loop:
             if checkpoint:
                 checkpoint.commit(self.colony)
         except (OSError, ValueError) as error:
-            self._stop(Unfinished.of(error))
+            if not (checkpoint and checkpoint.shared):
+                raise
+            self._stop(Unfinished.of(error))  # a later turn may find the file in order again
             saved = False
         finally:
             self.jobs.settle([job for job, _ in arrived], saved)

@@ -11,33 +11,40 @@ from pathlib import Path
 from abc_tell import Choice, Colony
 
 HERE = Path(__file__).parent
+PARTS = ("c1", "l2", "c3", "l4", "c5")
 
 
-def simulate(parts: dict[str, float]) -> tuple[float, float]:
-    """The stop band's loss in dB, and by how much the pass band's loss exceeds its limit."""
+def simulate(parts: dict[str, float]) -> dict[str, float]:
+    """The least loss in the stop band and the most in the pass band, in dB."""
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "filter.cir").write_text((HERE / "filter.cir").read_text().format(**parts))
         output = subprocess.check_output(
             ["ngspice", "-b", "filter.cir"], cwd=folder, text=True, timeout=60
         )
-    printed = dict(re.findall(r"^(\w+) = (\S+)$", output, re.MULTILINE))
-    return float(printed["value"]), float(printed["constraint_pass"])
+    printed = dict(re.findall(r"^(\w+) += +(\S+)", output, re.MULTILINE))
+    return {name: float(printed[name]) for name in ("stop_loss", "pass_loss")}
 
 
 def main(budget: int = 150) -> None:
     if not shutil.which("ngspice"):
         sys.exit("This example needs ngspice. On Debian: apt-get install ngspice")
     tables = tomllib.loads((HERE / "space.toml").read_text())
-    space = {name: Choice(table["choices"]) for name, table in tables.items()}
-    colony = Colony(space, direction="maximize", budget=budget, seed=0)
+    space = {name: Choice(tables[name]["choices"], ordered=True) for name in PARTS}
+    colony = Colony(
+        space,
+        objectives={"stop_loss": "maximize"},
+        constraints=["pass_loss <= 0.5"],
+        budget=budget,
+        seed=0,
+    )
     while not colony.done:
         for candidate in colony.ask(2):
             try:
-                loss, excess = simulate(candidate.params)
+                losses = simulate(candidate.params)
             except (subprocess.SubprocessError, KeyError) as error:
                 colony.tell(candidate, None, reason=repr(error))
             else:
-                colony.tell(candidate, loss, constraints=[excess])
+                colony.tell(candidate, losses)
 
     best = colony.best
     if best is None:

@@ -6,7 +6,7 @@ here=$(dirname "$0")
 budget=${1:-150}
 
 if [ ! -e filter.json ]; then
-    abc-tell init filter.json --space "$here/space.toml" --budget "$budget" --maximize --seed 0
+    abc-tell init filter.json --space "$here/space.toml" --budget "$budget" --seed 0
 fi
-abc-tell run filter.json --budget "$budget" --workers 2 --timeout 60 \
+abc-tell run filter.json --budget "$budget" --workers 2 --timeout 1m \
     --template "$here/filter.cir" -- ngspice -b filter.cir

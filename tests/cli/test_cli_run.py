@@ -5,16 +5,12 @@ from pathlib import Path
 
 import pytest
 from cli_support import ask, call, folder, history, init, ok, posix, status, write  # noqa: F401
+from run_support import script
 
 from abc_tell import Colony
 from abc_tell._colony.state import file as _files
 
 pytestmark = posix
-
-
-def script(text, name="sim"):
-    Path(write(name, f"#!/bin/sh\n{text}\n")).chmod(0o755)
-    return f"./{name}"
 
 
 def test_a_run_spends_its_budget_and_continues():
@@ -81,7 +77,9 @@ def test_a_pattern_finds_the_value():
 def test_missing_constraints_are_a_failure_that_keeps_the_value():
     init(budget=2)
     ok("run", "run.json", "--", script("echo 5; [ $1 = 1 ] || echo constraint_a = 0"), "{id}")
-    assert history()[1]["reason"].endswith("as earlier results had, got 0, with the value 5.0")
+    assert history()[1]["reason"] == (
+        "expected 1 constraint (constraint_a), as earlier results had, got 0, with the value 5.0"
+    )
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "cp1252", "utf-16"])
@@ -150,6 +148,12 @@ def test_a_run_stops_at_its_target_or_the_end_of_its_space():
     init(space='[n]\ntype = "int"\nlow = 1\nhigh = 3', run="small.json")
     assert "Every point" in ok("run", "small.json", "--workers", 5, "--", "echo", "{n}").err
     assert sorted(row["value"] for row in history("small.json")) == [1, 2, 3]
+
+
+def test_a_run_that_keeps_no_history():
+    Colony([(0, 1)], variant="abc", budget=3, history=False).save("run.json")
+    ok("run", "run.json", "--", script("[ $1 != 1 ] && echo $1"), "{id}")
+    assert (status()["evaluations"], status()["best"]["value"]) == (3, 0)
 
 
 def test_failures_in_a_row_are_counted_from_the_last_result():

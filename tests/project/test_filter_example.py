@@ -8,7 +8,7 @@ import sys
 
 import numpy as np
 import pytest
-from cli_support import ROOT, folder, history, ok  # noqa: F401
+from cli_support import ROOT, call, folder, history, ok, write  # noqa: F401
 
 EXAMPLE = ROOT / "examples" / "filter"
 pytestmark = pytest.mark.skipif(
@@ -31,10 +31,22 @@ def test_with_the_command():
     subprocess.run(["sh", EXAMPLE / "run.sh", "30"], check=True)
     assert len(history("filter.json")) == 30
     for row in history("filter.json"):
-        assert row["value"] == pytest.approx(loss(row, np.linspace(2e6, 4e6, 201)).min(), abs=1e-3)
+        least = loss(row, np.linspace(2e6, 4e6, 201)).min()
         worst = loss(row, np.linspace(1e4, 1e6, 100)).max()
-        assert row["constraint_0"] == pytest.approx(worst - 0.5, abs=1e-3)
+        assert (row["stop_loss"], row["pass_loss"]) == pytest.approx((least, worst), abs=1e-3)
+        assert row["feasible"] == (row["pass_loss"] <= 0.5)
     assert json.loads(ok("status", "filter.json", "--format", "json").out)["done"]
+
+
+def test_a_simulation_that_aborts_is_a_failure():
+    ok("init", "filter.json", "--space", EXAMPLE / "space.toml", "--budget", 1)
+    shorted = (EXAMPLE / "filter.cir").read_text().replace("Rload", "V2 in 0 dc 1\nRload")
+    template = write("filter.cir", shorted)
+    assert (
+        call("run", "filter.json", "--template", template, "--", "ngspice", "-b", template).code
+        == 3
+    )
+    assert history("filter.json")[0]["reason"].startswith("exit code 1")
 
 
 def test_with_python():

@@ -37,7 +37,7 @@ class Call:
         try:
             pickle.dumps(parts)
         except Exception:
-            parts = pack(parts), None
+            parts = pack(parts, publish=False), None  # a pool has the script's own names
         return Call, (*parts, self.raises, True, self.token)
 
     def __dask_tokenize__(self) -> str:

@@ -28,9 +28,10 @@ class UnsendableError(TypeError):
     """Something cannot be pickled for the workers."""
 
 
-def pack(value: Any, name: str = "f") -> bytes:
+def pack(value: Any, name: str = "f", publish: bool = True) -> bytes:
+    """Without ``publish``, the other process's ``__main__`` is left as it is."""
     try:
-        return _pack(value, io.BytesIO())
+        return _pack(value, io.BytesIO(), publish)
     except Exception as error:
         raise UnsendableError(
             f"{name} must be picklable to go to the workers, got {Failure.of(error).reason}. "
@@ -86,10 +87,11 @@ def offer(spares: dict[str, bytes]) -> None:
     vars(sys.modules["__main__"])["__getattr__"] = find
 
 
-def _pack(value: Any, file: io.BytesIO) -> bytes:
+def _pack(value: Any, file: io.BytesIO, publish: bool = True) -> bytes:
     pickler = _Pickler(file)
     pickler.dump(value)
-    pickler.dump((_HERE, dict(pickler.names)))  # the memo makes these the same objects
+    names = dict(pickler.names) if publish else {}
+    pickler.dump((_HERE, names))  # the memo makes these the same objects
     return file.getvalue()
 
 

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+from pathlib import Path
 from typing import Any
 
 from abc_tell._colony.colony import Colony
@@ -10,7 +11,7 @@ from abc_tell._common.console import counted, listed
 from abc_tell._running.evaluators.command.output import Reading, Wanted
 from abc_tell._running.evaluators.command.quantities import differ_in_scale
 from abc_tell._running.failures import failed_rows, has_worked
-from abc_tell._tables.columns import constraint
+from abc_tell._tables.constraints import by_name, constraint, constraint_headings
 from abc_tell._tables.text import key
 
 _SAME_BARE = 5  # candidates; two or three may well share a plateau
@@ -45,27 +46,27 @@ def trim_others(colony: Colony, reading: Reading, wanted: Wanted) -> None:
             reading.units |= {name: unit} if unit else {}
 
 
-def match_constraints(colony: Colony, reading: Reading) -> dict[str, float]:
-    """The lines like ``constraint_mass = -0.5``, under the names that the run knows them by."""
+def match_constraints(
+    colony: Colony, reading: Reading, root: Path
+) -> dict[str, float] | list[float]:
+    """The lines like ``constraint_mass = -0.5``, as the colony takes them.
+
+    Every valid result needs the same ones. If the first had only some of the second's, it was
+    incomplete, and becomes a failure.
+    """
     history, found = colony.history, reading.constraints
-    known = {constraint(n) or f"constraint_{key(n)}": n for n in history.constraint_names}
     valid, width = history.ids[~failed_rows(colony)].tolist(), history.constraints.shape[1]
-    if known.keys() == found.keys() and width == len(found):
-        return {name: found[label] for label, name in known.items()}
-    if not valid or (not known and width == len(found)):
-        return found
-    expected = f"expected {counted(width, 'constraint')}" + f" ({listed(known)})" * bool(known)
-    got = f"{len(found)}" + f" ({listed(found)})" * bool(found)
-    raise ValueError(f"{expected}, as earlier results had, got {got}")
-
-
-def first_was_incomplete(colony: Colony, reading: Reading) -> int | None:
-    """The id of the only valid result so far, if this one has all its constraints and more."""
-    history = colony.history
-    valid, width = history.ids[~failed_rows(colony)].tolist(), history.constraints.shape[1]
-    known = {constraint(n) or f"constraint_{key(n)}" for n in history.constraint_names}
-    lacking = len(valid) == 1 and len(known) == width and known < reading.constraints.keys()
-    return valid[0] if lacking else None
+    known = {
+        constraint(heading) or heading
+        for heading in constraint_headings(history.constraint_names, width)
+    }
+    if len(valid) == 1 and known < found.keys() and (root / str(valid[0])).exists():
+        lacking = listed(name for name in found if name not in known)
+        colony.correct(valid.pop(), None, reason=f"the command printed no {lacking}")
+    if valid and width != len(found):
+        expected = counted(width, "constraint") + f" ({listed(sorted(known))})" * bool(known)
+        raise ValueError(f"expected {expected}, as earlier results had, got {len(found)}")
+    return by_name(colony.history.constraint_names, found)
 
 
 def trust_bare_numbers(colony: Colony) -> None:
@@ -79,8 +80,10 @@ def stuck_on_bare_number(colony: Colony, id: int, reading: Reading) -> str | Non
         return None
     fresh: dict[str, Any] = {"value": reading.outputs[VALUE], "ids": [], "changing": None}
     seen = colony.notes.setdefault("bare_number", fresh | {"later": reading.later})
-    if seen is None or seen["value"] != fresh["value"] or not reading.later:
+    if seen is None or seen["value"] != fresh["value"]:
         trust_bare_numbers(colony)
+        return None
+    if not reading.later:
         return None
     changed = [line for line in reading.later if line not in seen["later"]]
     seen["changing"] = changed[-1] if changed else seen["changing"]
@@ -89,8 +92,13 @@ def stuck_on_bare_number(colony: Colony, id: int, reading: Reading) -> str | Non
         return None
     del colony.notes["bare_number"]
     history = colony.history
-    same = history.ids[history.output(VALUE) == seen["value"]].tolist()
-    colony.retry(sorted({*same} & {*seen["ids"]}))
+    same = [
+        id
+        for at, id in enumerate(history.ids.tolist())
+        if history.outputs(at).get(VALUE) == seen["value"]
+    ]
+    if wrong := sorted({*same} & {*seen["ids"]}):
+        colony.retry(wrong)
     return (
         f"the value was read from a line that holds only {reading.lines[0]!r}. That stayed the "
         f"same for {len(seen['ids'])} candidates, while later lines changed, such as:\n"

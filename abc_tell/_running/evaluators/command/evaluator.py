@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ from typing import Any
 from abc_tell._colony.batch import Batch
 from abc_tell._colony.colony import Colony
 from abc_tell._colony.goal import VALUE
-from abc_tell._common.console import listed, say
+from abc_tell._common.console import listed
 from abc_tell._running.evaluators import Arrivals, Evaluator
 from abc_tell._running.evaluators.command import doubts
 from abc_tell._running.evaluators.command.claims import attempts, id_of
@@ -23,10 +24,7 @@ from abc_tell._running.outcomes import Failure, Outcome, Unfinished
 class Command(Evaluator):
     """A thread for each worker waits for its command. The main thread keeps the books.
 
-    Attributes
-    ----------
-    misread : str or None
-        Why the output is evidently being read wrongly.
+    ``note`` is told which lines the first result was read from.
     """
 
     def __init__(
@@ -36,14 +34,15 @@ class Command(Evaluator):
         pattern: re.Pattern[str] | None,
         workers: int,
         timeout: float | None,
+        note: Callable[[str], object],
     ) -> None:
         self.size, self._simulation, self._root, self._pattern = workers, simulation, root, pattern
         self._processes, self._threads = Processes(timeout), ThreadPoolExecutor(workers)
         self._running: dict[Future[Any], Batch] = {}
         self._evaluations: dict[int, Evaluation] = {}
-        self._introduced = False
+        self._note, self._introduced = note, False
         self._outdated: ValueError | None = None  # the run now needs more than the command gives
-        self.misread: str | None = None
+        self._misread: str | None = None  # why the output is evidently being read wrongly
 
     @property
     def busy(self) -> int:
@@ -95,15 +94,15 @@ class Command(Evaluator):
                 return Outcome([reading.outputs if colony.named else None], None, [reason])
         if not self._introduced and reading.lines:
             self._introduced = True
-            say(f"Read id {id} from: {' | '.join(reading.lines)}")
+            self._note(f"Read id {id} from: {' | '.join(reading.lines)}")
         if VALUE in reading.outputs:
-            self.misread = self.misread or doubts.stuck_on_bare_number(colony, id, reading)
-        if self.misread and reading.later is not None:
+            self._misread = self._misread or doubts.stuck_on_bare_number(colony, id, reading)
+        if self._misread and reading.later is not None:
             evaluation.forget()
-            return Unfinished(self.misread)
+            return Unfinished(self._misread)
         doubts.trim_others(colony, reading, wanted)
         doubts.check_units(colony, reading, wanted)
-        constraints = doubts.match_constraints(colony, reading)
+        constraints = doubts.match_constraints(colony, reading, self._root)
         values = [reading.outputs if colony.named else reading.outputs[VALUE]]
         return Outcome(values, [constraints] if constraints else None)
 

@@ -13,7 +13,7 @@ from abc_tell._running.evaluators.command.lines import Labelled, find, last_obje
 from abc_tell._running.evaluators.command.logs import quoted
 from abc_tell._running.evaluators.command.others import other_outputs
 from abc_tell._running.evaluators.command.quantities import is_cut, quantity
-from abc_tell._tables.columns import constraint, in_order
+from abc_tell._tables.constraints import constraint, in_order
 from abc_tell._tables.numerals import decimal_marks, readings
 from abc_tell._tables.text import key
 
