@@ -100,6 +100,7 @@ def test_any_float_in_any_common_format_is_read_as_written():
         "mass = 3.1\nstress = 180 max stress = 250\nstress == 4",
         'mass = 9\n{"Mass": 3.1, "stress": 180}\n\n',
         'stress = 180\n{"mass": "3.1 kg"}',
+        "mass = 9\n{'mass': 3.1, 'stress': 180, 2: None,}",
         'mass = 3.1\nstress = 180\n{"level": "info"}',
         json.dumps({"mass": 3.1, "stress": 180, "limit": {"stress": 250}}, indent=2),
     ],
@@ -143,6 +144,12 @@ def test_json_for_a_run_without_names():
     assert math.isnan(read('{"value": null}').outputs["value"])
     with pytest.raises(ValueError, match="must be a number"):
         read('{"value": [1, 2]}')
+
+
+@pytest.mark.parametrize("last", ['{"mass": -nan}', '{"mass": 3.', "{'mass': np.float64(3.1)}"])
+def test_broken_json_does_not_let_an_earlier_line_stand_in(last):
+    with pytest.raises(ValueError, match="must end with valid JSON"):
+        read(f"mass = 9\n{last}", "mass")
 
 
 def test_a_pattern_finds_one_output_or_those_that_it_names():

@@ -1,11 +1,13 @@
 """Find labelled texts, such as ``mass = 3.1``, in the lines that a simulator printed."""
 
+import ast
 import json
 import re
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Iterable, Iterator, Sequence, Set
 from contextlib import suppress
 from typing import Any, NamedTuple
 
+from abc_tell._running.evaluators.command.logs import quoted
 from abc_tell._running.evaluators.command.quantities import is_unit
 from abc_tell._tables.text import key
 
@@ -66,16 +68,23 @@ def find(name: str, lines: Sequence[str], others: Set[str]) -> Labelled | None:
     return other_case or (next(iter(remarked.values())) if len(remarked) == 1 else None)
 
 
-def last_object(lines: Sequence[str]) -> dict[str, Any]:
-    """The JSON object that the output ends with, on one line or indented over several."""
+def last_object(lines: Sequence[str], names: Iterable[str]) -> dict[str, Any]:
+    """The object that the output ends with, as JSON or as Python prints a dict.
+
+    Raises ValueError for a broken one that has any of the names, lest an earlier line stand in.
+    """
     end = len(lines)
     while end and not lines[end - 1].strip():
         end -= 1
-    if end and lines[end - 1].rstrip().endswith("}"):
-        start = end - 1
-        while start and lines[end - 1].rstrip() == "}" and not lines[start].startswith("{"):
-            start -= 1
-        with suppress(ValueError, RecursionError):
-            if isinstance(found := json.loads("\n".join(lines[start:end])), dict):
-                return found
+    start = end - 1
+    while start > 0 and lines[end - 1].rstrip() == "}" and not lines[start].startswith("{"):
+        start -= 1  # it is indented over several lines
+    if not (text := "\n".join(lines[start:end]).strip()).startswith("{"):
+        return {}
+    for parse in json.loads, *[ast.literal_eval] * (len(text) <= _LONGEST_LINE):
+        with suppress(ValueError, TypeError, SyntaxError, RecursionError, MemoryError):
+            if isinstance(found := parse(text), dict):
+                return {name: value for name, value in found.items() if isinstance(name, str)}
+    if any(re.search(rf"[\"']{re.escape(name)}[\"']", text, re.IGNORECASE) for name in names):
+        raise ValueError(f"the output must end with valid JSON, got: {quoted(lines[start])}")
     return {}

@@ -1,6 +1,5 @@
 """Find the result in what a simulator printed."""
 
-import json
 import re
 from collections.abc import Mapping, Sequence, Set
 from contextlib import suppress
@@ -78,7 +77,7 @@ def read_output(output: str, wanted: Wanted) -> Reading:
     """Raises ValueError, and quotes the line, for a wanted number that cannot be read."""
     lines, reading, names = output.split("\n"), Reading(), wanted.outputs
     found = _by_pattern(output, wanted)
-    data = last_object(lines)
+    data = last_object(lines, {*names} - {VALUE, *found})
     fields = {name: _field(name, data, names) for name in names if name not in found}
     data = data if any(fields.values()) else {}  # or it is just a line of the log
     reserved = {
@@ -161,11 +160,11 @@ def _field(name: str, data: Mapping[str, Any], names: Sequence[str]) -> Labelled
 
 def _as_pair(label: str, value: Any) -> Labelled:
     """A field of JSON as if it were a line. An exponent keeps 1.234 from meaning 1,234."""
-    text = value if isinstance(value, str) else "nan" if value is None else json.dumps(value)
+    text = value if isinstance(value, str) else "nan" if value is None else repr(value)
     if isinstance(value, int | float):
         with suppress(OverflowError):
             text = f"{float(value):.17e}"
-    return Labelled(label, text, json.dumps({label: value}, ensure_ascii=False))
+    return Labelled(label, text, f"{label}: {show(value)}")
 
 
 def _bare(lines: Sequence[str], reading: Reading) -> Labelled | None:
