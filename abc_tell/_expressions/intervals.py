@@ -49,10 +49,10 @@ def _combined(a: Interval, operator: str, b: Interval) -> Interval:
         known = (b[0] > 0) | (b[1] < 0)
     elif operator == "**":
         whole: Any = (b[0] == b[1]) & (np.floor(b[0]) == b[0])
-        even: Any = whole & (b[0] % 2 == 0)
-        size = _called("abs", *a)
-        a = (np.where(even, size[0], a[0]) + 0.0, np.where(even, size[1], a[1]))  # not -0.0
-        known = np.greater_equal(a[0], 0) | (whole & ((b[0] > 0) | np.less(a[1], 0)))
+        even, size = np.asarray(whole & (b[0] % 2 == 0), dtype=bool), _called("abs", *a)
+        base: Any = np.where(even, size[0], a[0]), np.where(even, size[1], a[1])
+        a = base[0] + 0.0, base[1]  # -0.0 would have a negative reciprocal
+        known = (a[0] >= 0) | (whole & ((b[0] > 0) | (a[1] < 0)))
     corners = [apply(one, other) for one in a for other in b]
     low, high = reduce(np.minimum, corners), reduce(np.maximum, corners)
     return np.where(known, low, np.nan), np.where(known, high, np.nan)
