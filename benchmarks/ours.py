@@ -8,9 +8,9 @@ from unittest.mock import patch
 
 from abc_tell import VARIANTS, Colony
 from abc_tell._model import fit as _fit
-from abc_tell._model import model as _model
-from abc_tell._variants.auto import errands as _errands
-from abc_tell._variants.auto import guided as _guided
+from abc_tell._model import posterior as _model
+from abc_tell._variants.auto.guided import bee as _guided
+from abc_tell._variants.auto.guided import policy as _errands
 from benchmarks.peers import Objective, Solver, with_optuna
 
 Bounds = list[tuple[float, float]]

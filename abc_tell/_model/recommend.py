@@ -4,10 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abc_tell._common.checks import Array
-from abc_tell._model.chart import Chart, plain
+from abc_tell._model.encoding import Chart, plain
 from abc_tell._model.fit import NOISY, refined
 from abc_tell._model.kernel import Kernel
-from abc_tell._model.model import Model
+from abc_tell._model.posterior import Model
 from abc_tell._space.space import Space
 
 _MOST_RESULTS, _CALLS = 300, 25

@@ -9,7 +9,7 @@ from scipy.spatial.distance import pdist
 from scipy.stats import ortho_group
 
 from abc_tell import Choice, Colony, Float, Int
-from abc_tell._variants.auto import guided as _guided
+from abc_tell._variants.auto.guided import bee as _guided
 
 BOX = [(-5, 5)] * 4
 AWAY = np.array([3.0, -2.0, 4.5, 1.0])
@@ -163,7 +163,7 @@ def test_a_numerical_failure_falls_back_to_plain_moves(monkeypatch, error):
     def fail(*given, **named):
         raise error
 
-    monkeypatch.setattr("abc_tell._model.model.dpotrf", fail)
+    monkeypatch.setattr("abc_tell._model.posterior.dpotrf", fail)
     colony = run(Colony(BOX, budget=150, seed=0), 1, bowl)
     assert colony.evaluations == 150
     assert colony.best.value < colony.history.values[:7].min() / 2

@@ -9,9 +9,9 @@ from abc_tell import parts
 from abc_tell._common.checks import MAX_BATCH, Array, Indices
 from abc_tell._engine.hive import ANY_SOURCE, Hive
 from abc_tell._engine.recipe import Option, Phase, Recipe
-from abc_tell._variants.auto import course as _course
-from abc_tell._variants.auto import errands as _errands
 from abc_tell._variants.auto import swarm as _swarm
+from abc_tell._variants.auto.guided import policy as _errands
+from abc_tell._variants.auto.guided import restarts as _course
 from abc_tell._variants.auto.swarm import EMPLOYED, ONLOOKER
 
 _MODEL_RESULTS = 5000  # beyond these, the model steps back unless forced
@@ -69,7 +69,7 @@ def _move(kind: int, hive: Hive, slots: Indices, rng: Generator) -> Array | tupl
     if hive.memory["leader"] is None:  # the scouts are still out
         return hive.space.uniform(len(slots), rng)
     if len(slots) == 1 and len(hive.open) < _MODEL_OPEN:
-        from abc_tell._variants.auto.guided import fly  # SciPy loads with the first guided bee
+        from abc_tell._variants.auto.guided.bee import fly  # SciPy loads with the first guided bee
 
         try:
             with np.errstate(all="ignore"):

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import nnls
 
 from abc_tell._common.checks import Array
-from abc_tell._model.model import Model
+from abc_tell._model.posterior import Model
 
 _LENGTHS = np.logspace(-1.5, 3, 10)  # of the reach: what the steps would be on a plain slope
 _MARGIN = 1.5  # deviations that a step keeps from a constraint

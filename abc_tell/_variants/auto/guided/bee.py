@@ -8,10 +8,10 @@ from scipy.special import erfcx, log_ndtr, ndtr
 
 from abc_tell._common.checks import Array
 from abc_tell._engine.hive import Hive
-from abc_tell._model.chart import Chart, plain
-from abc_tell._variants.auto.descent import descents
-from abc_tell._variants.auto.errands import errand
-from abc_tell._variants.auto.survey import Survey
+from abc_tell._model.encoding import Chart, plain
+from abc_tell._variants.auto.guided.newton import descents
+from abc_tell._variants.auto.guided.policy import errand
+from abc_tell._variants.auto.guided.surrogate import Survey
 
 _TRIALS, _ROUNDS = 120, 2
 _LEAP = 0.25  # of a coordinate's range

@@ -6,9 +6,9 @@ from scipy import integrate, optimize, stats
 
 from abc_tell._model.fit import ROUGH, _Fit
 from abc_tell._model.kernel import Kernel
-from abc_tell._model.model import Model
-from abc_tell._variants.auto.descent import _shortest
-from abc_tell._variants.auto.guided import _log_improvement
+from abc_tell._model.posterior import Model
+from abc_tell._variants.auto.guided.bee import _log_improvement
+from abc_tell._variants.auto.guided.newton import _shortest
 
 RNG = np.random.default_rng(0)
 POINTS = np.hstack((RNG.uniform(-0.5, 0.5, (25, 3)), RNG.integers(3, size=(25, 2))))

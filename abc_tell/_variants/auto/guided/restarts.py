@@ -13,7 +13,7 @@ from numpy.random import Generator
 
 from abc_tell._common.checks import Array, Indices
 from abc_tell._engine.hive import Hive
-from abc_tell._model.chart import Chart, plain
+from abc_tell._model.encoding import Chart, plain
 
 _QUICK, _SLOW = 20, 120  # horizons, in results for each dimension
 _SLOW_SHARE = 0.85  # of the budget that is left, so that a descent can follow

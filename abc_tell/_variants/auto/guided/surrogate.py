@@ -8,12 +8,12 @@ from scipy.special import log_ndtr
 
 from abc_tell._common.checks import Array, Indices
 from abc_tell._engine.hive import Hive
-from abc_tell._model.chart import Chart, Ruler, plain
+from abc_tell._model.encoding import Chart, Ruler, plain
 from abc_tell._model.fit import NOISY, ROUGH, SMOOTH, refined
 from abc_tell._model.kernel import Kernel
-from abc_tell._model.model import Model, compressions, softened
-from abc_tell._variants.auto import course as _course
-from abc_tell._variants.auto.errands import Errand, failing
+from abc_tell._model.posterior import Model, compressions, softened
+from abc_tell._variants.auto.guided import restarts as _course
+from abc_tell._variants.auto.guided.policy import Errand, failing
 
 _MOST_RESULTS = 130  # the cost of a bee does not grow beyond these
 _MOST_OPEN = 60

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from abc_tell._engine.hive import Hive
-from abc_tell._variants.auto import course as _course
+from abc_tell._variants.auto.guided import restarts as _course
 
 _SPACING = 0.5  # of the radius
 _SLOW_DECADES = 2.5  # by which the radius of a slow foray falls
