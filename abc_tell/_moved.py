@@ -40,4 +40,4 @@ class _Importer:
 
 def install() -> None:
     """Let the former modules be imported."""
-    sys.meta_path.append(_Importer())
+    sys.meta_path.insert(0, _Importer())  # a stale __pycache__ would pass for a former package

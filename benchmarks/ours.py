@@ -7,10 +7,8 @@ from typing import Any
 from unittest.mock import patch
 
 from abc_tell import VARIANTS, Colony
-from abc_tell._model import fit as _fit
-from abc_tell._model import posterior as _model
-from abc_tell._variants.auto.guided import bee as _guided
-from abc_tell._variants.auto.guided import policy as _errands
+from abc_tell._model import fit, warping
+from abc_tell._variants.auto.guided import bee, moves, policy
 from benchmarks.peers import Objective, Solver, with_optuna
 
 Bounds = list[tuple[float, float]]
@@ -24,17 +22,19 @@ def _colony(f: Objective, box: Bounds, budget: int, seed: int, n: int = 1, **mor
 
 
 def _switch(part: str) -> AbstractContextManager[Any]:
-    def errand(**changes: Any) -> AbstractContextManager[Any]:
-        return patch.object(_guided, "errand", lambda h: replace(_errands.errand(h), **changes))
+    def changed(**changes: Any) -> AbstractContextManager[Any]:
+        return patch.object(bee, "next_policy", lambda h: replace(policy.next_policy(h), **changes))
 
     return {
-        "spacing": errand(spacing=0.0),
-        "leaps": errand(leap=False),
-        "local-model": errand(local=False),
-        "rotation": patch.object(_fit, "_MOST_ROTATED", 0),
-        "compression": patch.object(_model, "_KNEES", (1000,)),
-        "newton-steps": patch.object(_guided, "descents", lambda model, at, room, reach: room[:0]),
-        "wall-damping": patch.object(_guided, "_WALL_DAMPING", 0.0),
+        "spacing": changed(spacing=0.0),
+        "leaps": changed(leap=False),
+        "local-model": changed(local=False),
+        "rotation": patch.object(fit, "_MOST_ROTATED", 0),
+        "compression": patch.object(warping, "KNEES", (1000,)),
+        "newton-steps": patch.object(
+            moves, "newton_steps", lambda model, at, room, reach: room[:0]
+        ),
+        "wall-damping": patch.object(bee, "_WALL_DAMPING", 0.0),
     }[part]
 
 

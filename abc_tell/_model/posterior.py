@@ -1,6 +1,6 @@
-"""A Gaussian process of the cost and of each constraint, over one kernel."""
+"""What a Gaussian process predicts, given a kernel and data."""
 
-import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg.lapack import dpotrf, dtrtri
@@ -8,83 +8,86 @@ from scipy.linalg.lapack import dpotrf, dtrtri
 from abc_tell._common.checks import Array
 from abc_tell._model.kernel import Kernel
 
-_KNEES = (0.005, 0.03, 0.2, 1, 5, 1000)  # where a logarithm bends, in medians above the best cost
-_TAIL = 50  # where a constraint's tail begins, in medians; bending it earlier hides its shape
 _TINY = 1e-100
+_LEAST_VARIANCE = 1e-14  # of the prior's; what is left below this is rounding
+_JITTERS = (1.0, 1e2, 1e4, 1e8)  # factors on the noise, tried until the matrix can be factorized
 
 
-def compressions(cost: Array) -> tuple[Array, Array]:
-    """The costs under ever milder logarithms, a column each, and what each costs in likelihood."""
-    excess = cost / 2 - cost.min() / 2
-    excess = np.minimum(excess / (np.median(excess) or excess.max() or 1.0), 1 / _TINY)
-    knees, n = np.array(_KNEES), len(cost)
-    # The best result is left out of the Jacobian, as it would always vote for the sharpest knee.
-    jacobians = np.log(np.sort(excess)[1:, None] + knees).sum(axis=0) * n / max(n - 1, 1)
-    return np.log1p(excess[:, None] / knees), jacobians
+class Prediction(NamedTuple):
+    """A row for each input. Means and deviations have a column for each output."""
+
+    means: Array
+    deviations: Array  # without the noise
+    gaps: Array  # the kernel's distance to the nearest known input
 
 
-def softened(constraints: Array) -> Array:
-    """Constraint values with their signs kept and their tails drawn in. Unknown means violated."""
-    if not constraints.size:
-        return constraints
-    known = np.where(np.isfinite(constraints), constraints, 0.0)
-    typical = np.median(np.abs(known), axis=0)
-    scaled = known / np.where(typical > 0, typical, 1.0) / _TAIL
-    soft = _TAIL * np.arcsinh(scaled.clip(-1 / _TINY, 1 / _TINY))
-    extreme = np.abs(soft).max(axis=0, initial=1.0)
-    return np.where(np.isfinite(constraints), soft, np.where(constraints < 0, -extreme, extreme))
+class Posterior:
+    """Outputs that share a kernel, each with its likeliest constant mean and variance.
 
-
-class Model:
-    """The posterior, given results. Column 0 is the cost, under the likeliest of its compressions.
+    Parameters
+    ----------
+    kernel : Kernel
+    inputs : ndarray of shape (n, dim)
+    targets : ndarray of shape (n, columns)
+    penalties : ndarray, optional
+        Those of `LogWarps`. The first so many columns are then one output under each warp, of
+        which the likeliest is kept.
 
     Attributes
     ----------
-    compression : int
+    warp : int
+        The one that was kept.
     fitted : ndarray of shape (n,)
-        The cost at each result, without its noise.
+        The first output at each input, without its noise.
     noise_share : float
-        How much of the variance of those costs is noise.
+        How much of that output's variance is noise.
     """
 
     def __init__(
-        self, kernel: Kernel, points: Array, costs: Array, jacobians: Array, constraints: Array
+        self, kernel: Kernel, inputs: Array, targets: Array, penalties: Array | None = None
     ) -> None:
-        self.kernel, self.points = kernel, points
+        self.kernel, self.inputs = kernel, inputs
         self._factorize()
         ones = self._whiten.sum(axis=1)
-        white = self._whiten @ np.hstack((costs, constraints))
+        white = self._whiten @ targets
         means = ones @ white / (ones @ ones)
         white -= ones[:, None] * means
-        variances, ways = np.maximum((white * white).mean(axis=0), _TINY), costs.shape[1]
-        self.compression = int((len(points) / 2 * np.log(variances[:ways]) + jacobians).argmin())
-        columns = [self.compression, *range(ways, len(means))]
+        variances = np.maximum((white * white).mean(axis=0), _TINY)
+        penalties = np.zeros(1) if penalties is None else penalties
+        warps = len(penalties)
+        self.warp = int((len(inputs) / 2 * np.log(variances[:warps]) + penalties).argmin())
+        columns = [self.warp, *range(warps, len(means))]
         self._means, self._sd = means[columns], np.sqrt(variances[columns])
         self._alpha = self._whiten.T @ white[:, columns]
-        self.fitted = costs[:, self.compression] - self._noise * self._alpha[:, 0]
-        spread = max(costs[:, self.compression].var(), _TINY)
-        self.noise_share = float(self._noise * variances[self.compression] / spread)
+        self.fitted = targets[:, self.warp] - self._noise * self._alpha[:, 0]
+        spread = max(targets[:, self.warp].var(), _TINY)
+        self.noise_share = float(self._noise * variances[self.warp] / spread)
 
-    def expect(self, points: Array) -> None:
-        """Take open points as known, at their predicted values, so that bees look elsewhere."""
-        self.points = np.concatenate((self.points, points))
-        self._alpha = np.concatenate((self._alpha, np.zeros((len(points), len(self._means)))))
+    @property
+    def noise_deviations(self) -> Array:
+        """The standard deviation of each output's noise."""
+        return self._sd * self._noise**0.5
+
+    def believe(self, inputs: Array) -> None:
+        """Take pending inputs as known, at their predicted values: the kriging believer."""
+        self.inputs = np.concatenate((self.inputs, inputs))
+        self._alpha = np.concatenate((self._alpha, np.zeros((len(inputs), len(self._means)))))
         self._factorize()
 
-    def predict(self, points: Array) -> tuple[Array, Array, Array]:
-        """The mean and deviation of each column, and the distance to the nearest known point."""
-        squares = self.kernel.squares(points, self.points)
+    def predict(self, inputs: Array) -> Prediction:
+        squares = self.kernel.squared_distances(inputs, self.inputs)
         covariance = self.kernel.covariance(squares)
         white = covariance @ self._whiten.T
-        left = 1 + math.exp(self.kernel.texture[0]) - np.einsum("ij,ij->i", white, white)
-        deviations = np.sqrt(np.maximum(left, 1e-14))[:, None] * self._sd
-        return self._means + covariance @ self._alpha, deviations, np.sqrt(squares.min(axis=1))
+        left = self.kernel.variance - np.einsum("ij,ij->i", white, white)
+        deviations = np.sqrt(np.maximum(left, _LEAST_VARIANCE))[:, None] * self._sd
+        means = self._means + covariance @ self._alpha
+        return Prediction(means, deviations, np.sqrt(squares.min(axis=1)))
 
-    def expansion(self, point: Array) -> tuple[Array, Array]:
-        """The gradient of each column's mean and the Hessian of the cost's, after the metric."""
+    def derivatives(self, at: Array) -> tuple[Array, Array]:
+        """The gradient of each output's mean and the Hessian of the first's, after the metric."""
         d = len(self.kernel.metric)
-        offsets = (point[:d] - self.points[:, :d]) @ self.kernel.metric
-        distance = np.sqrt(self.kernel.squares(point[None], self.points)[0])
+        offsets = (at[:d] - self.inputs[:, :d]) @ self.kernel.metric
+        distance = np.sqrt(self.kernel.squared_distances(at[None], self.inputs)[0])
         first, second = np.zeros((2, len(distance)))  # derivatives by the squared distance
         for variance, frequency in self.kernel.terms():
             decay = variance * frequency**2 * np.exp(-frequency * distance)
@@ -95,9 +98,9 @@ class Model:
         return 2 * (self._alpha.T * first) @ offsets, hessian
 
     def _factorize(self) -> None:
-        matrix = self.kernel.covariance(self.kernel.squares(self.points, self.points))
-        for more in (1.0, 1e2, 1e4, 1e8):
-            self._noise = math.exp(self.kernel.texture[2]) * more
+        matrix = self.kernel.covariance(self.kernel.squared_distances(self.inputs, self.inputs))
+        for jitter in _JITTERS:
+            self._noise = self.kernel.noise * jitter
             lower, failed = dpotrf(matrix + self._noise * np.eye(len(matrix)), lower=1, clean=1)
             if not failed:
                 self._whiten = dtrtri(lower, lower=1)[0]

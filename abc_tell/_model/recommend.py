@@ -4,15 +4,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abc_tell._common.checks import Array
-from abc_tell._model.encoding import Chart, plain
-from abc_tell._model.fit import NOISY, refined
+from abc_tell._model.encoding import Encoding, canonical
+from abc_tell._model.fit import fit_kernel
 from abc_tell._model.kernel import Kernel
-from abc_tell._model.posterior import Model
+from abc_tell._model.likelihood import NOISY
+from abc_tell._model.posterior import Posterior
 from abc_tell._space.space import Space
 
 _MOST_RESULTS, _CALLS = 300, 25
 _FEWEST_RESULTS, _MOST_DIMENSIONS = 5, 500
 _WARINESS = 1.0  # deviations that count against a result
+_CAP = 4  # medians above the lowest cost
 
 
 def trusted(
@@ -24,23 +26,23 @@ def trusted(
     """
     if len(cost) < _FEWEST_RESULTS or space.dim > _MOST_DIMENSIONS or not eligible.any():
         return None
-    points = plain(space, space.points(x, np.tile(space.low, (len(x), 1))))
+    points = canonical(space, space.points(x, np.tile(space.low, (len(x), 1))))
     at = int(np.where(eligible, cost, np.inf).argmin())
-    chart = Chart(space, points[at])
-    kernel = Kernel.initial(len(chart.ordered), len(chart.choices))
+    encoding = Encoding(space, points[at])
+    kernel = Kernel.initial(len(encoding.ordered), len(encoding.choices))
     with np.errstate(all="ignore"):
         # The latest results show where the search has settled, and the best ones how it is there.
-        gaps = kernel.squares(chart(points), chart(points[at, None]))[:, 0]
+        gaps = kernel.squared_distances(encoding(points), encoding(points[at, None]))[:, 0]
         gaps[-_MOST_RESULTS // 2 :] = gaps[at] = -1
         near = gaps.argsort(kind="stable")[:_MOST_RESULTS]
         # Results far above the rest are capped: they would pass for noise. Nothing else is bent,
         # so that the estimate is of the mean.
         low, middle = cost[near].min(), np.median(cost[near])
         scale = (middle - low) or np.ptp(cost[near]) or 1.0
-        rows, targets = chart(points[near]), np.minimum((cost[near, None] - low) / scale, 4)
+        rows, targets = encoding(points[near]), np.minimum((cost[near, None] - low) / scale, _CAP)
         try:
-            kernel = refined(kernel, rows, targets, NOISY, _CALLS)
-            model = Model(kernel, rows, targets, np.zeros(1), np.empty((len(rows), 0)))
+            kernel = fit_kernel(kernel, rows, targets, NOISY, _CALLS)
+            model = Posterior(kernel, rows, targets)
         except (ArithmeticError, ValueError):
             return None
         means, deviations, _ = model.predict(rows)

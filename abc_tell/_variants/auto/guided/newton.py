@@ -4,14 +4,14 @@ import numpy as np
 from scipy.optimize import nnls
 
 from abc_tell._common.checks import Array
-from abc_tell._model.posterior import Model
+from abc_tell._model.posterior import Posterior
 
 _LENGTHS = np.logspace(-1.5, 3, 10)  # of the reach: what the steps would be on a plain slope
 _MARGIN = 1.5  # deviations that a step keeps from a constraint
 _TINY = 1e-100
 
 
-def descents(model: Model, point: Array, room: Array, reach: float) -> Array:
+def newton_steps(model: Posterior, point: Array, room: Array, reach: float) -> Array:
     """Damped Newton steps in the ordered coordinates, bent to the model's constraints.
 
     ``room`` holds the lowest and the highest steps that stay in the box. ``reach`` is a useful
@@ -19,7 +19,7 @@ def descents(model: Model, point: Array, room: Array, reach: float) -> Array:
     """
     if not room.size:
         return room[:0]
-    gradients, hessian = model.expansion(point)
+    gradients, hessian = model.derivatives(point)
     curvatures, axes = np.linalg.eigh(hessian)
     dampings = np.linalg.norm(gradients[0]) / (reach * _LENGTHS)
     damped = np.abs(curvatures) + dampings[:, None] + _TINY

@@ -1,4 +1,4 @@
-"""What each guided bee looks for."""
+"""What each guided bee looks for: its trust region, and how much it explores."""
 
 import math
 from dataclasses import dataclass, replace
@@ -6,22 +6,30 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from abc_tell._engine.hive import Hive
-from abc_tell._variants.auto.guided import restarts as _course
+from abc_tell._variants.auto.guided import restarts
+from abc_tell._variants.auto.guided.state import state_of
 
-_SPACING = 0.5  # of the radius
-_SLOW_DECADES = 2.5  # by which the radius of a slow foray falls
-_CAUTIOUS = 0.1
-_LATEST = 8  # results
+# How much of the model's deviation counts as promise. Plain expected improvement has 1.
+_GREEDY, _LEAPING, _BOLD, _BOLD_IF_ROUGH = 0.1, 0.5, 1.5, 2.0
+_SPACING, _ONLOOKER_SPACING, _SLOW_SPACING = 0.5, 0.2, 0.6  # of the radius
+_LEAPS_UNTIL, _LEAPS_UNTIL_IF_ROUGH = 0.4, 0.7  # of the horizon
+# Past the horizon, the employed bee keeps a little of the first step for half as long again.
+_LAST_RADIUS, _LAST_UNTIL = 0.02, 1.5
+_SLOW_DECADES, _SLOW_DELAY = 2.5, 1.5  # the fall of a slow restart's radius; the power of its time
+_SLOW_TRUST = 1.5  # radii
+_LATEST = 8  # results, by which failures are judged
+_OFTEN = 0.3  # the share of them that makes bees careful
+_FEWEST_TO_STAY_BETWEEN = 4  # sources
 
 
 @dataclass(frozen=True)
-class Errand:
-    """Lengths are those of `Ruler`."""
+class Policy:
+    """Lengths are those of `StepMetric`."""
 
     radius: float  # of the bee's moves
-    limit: float  # how far from the centre it may go
+    trust_radius: float  # how far from the centre it may go
     spacing: float  # how near to a known point it may come
-    daring: float  # how much of the model's doubt it counts as promise
+    exploration: float  # the factor on the model's deviation
     local: bool = False  # it has a model of the nearest few results only
     smooth: bool = False  # its centre is the middle of the good results, not the luckiest one
     leap: bool = False  # it must go far in one random coordinate, whatever the model thinks
@@ -30,40 +38,47 @@ class Errand:
 
 def turn(hive: Hive) -> int:
     """0 for the employed bee, then 1 and 2 for the onlookers, by the count of all points."""
-    return (len(hive.memory["cost"]) + len(hive.open)) % 3
+    return (len(state_of(hive).observations) + len(hive.open)) % 3
 
 
-def failing(hive: Hive) -> float:
+def failure_rate(hive: Hive) -> float:
     """The share of failures among the latest results."""
-    return float(np.isinf(hive.memory["cost"][-_LATEST:]).mean())
+    return float(np.isinf(state_of(hive).observations.cost[-_LATEST:]).mean())
 
 
-def errand(hive: Hive) -> Errand:
-    """The next bee's. A space with grids or choices is taken to be rough, and explored longer."""
-    memory, rough, done = hive.memory, hive.space.discrete, _course.progress(hive)
-    wary = failing(hive) > 0.3 and np.isinf(memory["cost"][-2:]).any() and len(hive) >= 4
-    if wary and (not hive.open or turn(hive) == 1):  # in a batch, one bee in three
-        return Errand(memory["step"], math.inf, 0.0, 1.0, smooth=hive.noisy, careful=True)
-    if memory["slow"] and done < 1:
-        wide = _course.widest(hive) * 10 ** (-_SLOW_DECADES * done**1.5)
-        _course.resize(hive, wide)
-        return Errand(wide, 1.5 * wide, 1.2 * _SPACING * wide, _CAUTIOUS, smooth=True)
+def next_policy(hive: Hive) -> Policy:
+    """A space with grids or choices is taken to be rough, and explored longer."""
+    restart, rough, done = state_of(hive).restart, hive.space.discrete, restarts.progress(hive)
+    widest = restarts.first_step(hive.space)
+    if _wary(hive) and (not hive.open or turn(hive) == 1):  # in a batch, one bee in three
+        return Policy(restart.step, math.inf, 0.0, 1.0, smooth=hive.noisy, careful=True)
+    if restart.slow and done < 1:
+        wide = widest * 10 ** (-_SLOW_DECADES * done**_SLOW_DELAY)
+        restarts.set_step(hive, wide)
+        return Policy(wide, _SLOW_TRUST * wide, _SLOW_SPACING * wide, _GREEDY, smooth=True)
     ahead = max(1 - done, 0.0)
-    wide = _course.widest(hive) * max(ahead, 0.02 if done < 1.5 else 0.0)
-    radius, step = max(memory["step"], wide), max(memory["step"], wide * (1 if rough else ahead))
+    wide = widest * max(ahead, _LAST_RADIUS if done < _LAST_UNTIL else 0.0)
+    radius, step = max(restart.step, wide), max(restart.step, wide * (1 if rough else ahead))
     if turn(hive) == 0 or _flat(hive):
-        return Errand(radius, math.inf, _SPACING * wide, 2.0 if rough else 1.5, smooth=hive.noisy)
-    onlooker = Errand(radius, radius, 0.4 * _SPACING * step, _CAUTIOUS, smooth=hive.noisy)
-    if turn(hive) == 2 and done < (0.7 if rough else 0.4):
-        return replace(onlooker, limit=math.inf, daring=0.5, leap=True)
+        bold = _BOLD_IF_ROUGH if rough else _BOLD
+        return Policy(radius, math.inf, _SPACING * wide, bold, smooth=hive.noisy)
+    onlooker = Policy(radius, radius, _ONLOOKER_SPACING * step, _GREEDY, smooth=hive.noisy)
+    if turn(hive) == 2 and done < (_LEAPS_UNTIL_IF_ROUGH if rough else _LEAPS_UNTIL):
+        return replace(onlooker, trust_radius=math.inf, exploration=_LEAPING, leap=True)
     if turn(hive) == 2 and not hive.noisy:
-        return replace(onlooker, radius=step, limit=step, local=True)
+        return replace(onlooker, radius=step, trust_radius=step, local=True)
     return onlooker
+
+
+def _wary(hive: Hive) -> bool:
+    """Whether failures are frequent, and one of the last two results was one."""
+    recent = np.isinf(state_of(hive).observations.cost[-2:]).any()
+    return bool(recent) and failure_rate(hive) > _OFTEN and len(hive) >= _FEWEST_TO_STAY_BETWEEN
 
 
 def _flat(hive: Hive) -> bool:
     """Whether all valid results are equal, so that there is nothing to follow yet."""
-    memory, leader = hive.memory, hive.memory["leader"]
-    cost, violation = (memory[name][memory["since"] :] for name in ("cost", "violation"))
-    same = (cost == memory["cost"][leader]) & (violation == memory["violation"][leader])
-    return bool((same | np.isinf(cost)).all())
+    known, restart = state_of(hive).observations, state_of(hive).restart
+    violation, cost = known.rank(restart.incumbent)
+    same = (known.cost == cost) & (known.violation == violation)
+    return bool((same | np.isinf(known.cost))[restart.first :].all())

@@ -1,4 +1,4 @@
-"""What the model knows around the leading source, made anew for each bee."""
+"""What the models know around the incumbent, made anew for each bee."""
 
 import math
 
@@ -8,29 +8,33 @@ from scipy.special import log_ndtr
 
 from abc_tell._common.checks import Array, Indices
 from abc_tell._engine.hive import Hive
-from abc_tell._model.encoding import Chart, Ruler, plain
-from abc_tell._model.fit import NOISY, ROUGH, SMOOTH, refined
+from abc_tell._model.encoding import Encoding, canonical
+from abc_tell._model.fit import fit_kernel
 from abc_tell._model.kernel import Kernel
-from abc_tell._model.posterior import Model, compressions, softened
-from abc_tell._variants.auto.guided import restarts as _course
-from abc_tell._variants.auto.guided.policy import Errand, failing
+from abc_tell._model.likelihood import NOISY, ROUGH, SMOOTH
+from abc_tell._model.posterior import Posterior
+from abc_tell._model.warping import LogWarps, soften
+from abc_tell._variants.auto.guided import restarts
+from abc_tell._variants.auto.guided.metric import StepMetric
+from abc_tell._variants.auto.guided.policy import Policy, failure_rate
+from abc_tell._variants.auto.guided.state import KernelFit, state_of
 
 _MOST_RESULTS = 130  # the cost of a bee does not grow beyond these
 _MOST_OPEN = 60
 _SAFE_ENOUGH = 1.2  # deviations; seeking more would freeze a search whose failures are random
-_LEAST_DOUBT = 0.3  # of whether an evaluation fails, on the scale from -1 to 1
+_LEAST_DEVIATION = 0.3  # of whether an evaluation fails, on the scale from -1 to 1
 _REFIT, _CALLS = 3, 5  # after so many results, so many evaluations of the likelihood
 _NOISE_SHARE = 0.3  # of the variance of the results, which the step of a noisy search aims at
 
 
-class Survey:
-    """A model of the foray's nearest results, which also knows the open points and the failures.
+class Surrogate:
+    """A model of the restart's nearest results, which also knows the open points and the failures.
 
     Attributes
     ----------
-    chart : Chart
-    model : Model
-    ruler : Ruler
+    encoding : Encoding
+    model : Posterior
+    metric : StepMetric
     centre : ndarray
         The point that the bee leaves from.
     good : ndarray
@@ -39,99 +43,96 @@ class Survey:
         The model's cost there. None while no result is feasible.
     """
 
-    def __init__(self, hive: Hive, errand: Errand) -> None:
-        self._hive, memory, dim = hive, hive.memory, hive.space.dim
-        points, valid, since = memory["points"], np.isfinite(memory["cost"]), memory["since"]
-        known = np.flatnonzero(valid[since:]) + since
-        middle = memory["centre"] if errand.smooth else None
-        self.centre = points[memory["leader"]] if middle is None else middle
-        self.chart = Chart(hive.space, self.centre)
+    def __init__(self, hive: Hive, policy: Policy) -> None:
+        self._hive, dim = hive, hive.space.dim
+        self._known = known = state_of(hive).observations
+        self._restart = restart = state_of(hive).restart
+        points, valid = known.points, np.isfinite(known.cost)
+        own = np.flatnonzero(valid[restart.first :]) + restart.first
+        middle = restart.centre if policy.smooth else None
+        self.centre = points[restart.incumbent] if middle is None else middle
+        self.encoding = Encoding(hive.space, self.centre)
         most, few = min(30 + 10 * dim, _MOST_RESULTS), max(4 * dim, 12)
-        view = "local" if errand.local and few < min(len(known), most) else "broad"
-        self._kernel = self._recall(view)
-        near = known[self._nearest(points[known], few if view == "local" else most)]
-        outputs = *compressions(memory["cost"][near]), softened(memory["constraints"][near])
-        self.model = model = self._fit(view, near, _REFIT * (1 + errand.smooth), *outputs)
-        self.ruler = Ruler(model.kernel.metric)
-        memory["frame"] = self.ruler.frame
-        order = np.lexsort((model.fitted, memory["violation"][near]))
+        name = "local" if policy.local and few < min(len(own), most) else "broad"
+        self._kernel = self._recall(name)
+        near = own[self._nearest(points[own], few if name == "local" else most)]
+        warps = LogWarps(known.cost[near])
+        targets = np.hstack((warps.targets, soften(known.constraints[near])))
+        every = _REFIT * (1 + policy.smooth)
+        self.model = model = self._fit(name, near, every, targets, warps.penalties)
+        self.metric = StepMetric(model.kernel.metric)
+        restart.frame = self.metric.frame
+        order = np.lexsort((model.fitted, known.violation[near]))
         self.good = points[near[order]]
-        top = order[: max(len(near) // 4, 1) if errand.smooth else 1]
+        top = order[: max(len(near) // 4, 1) if policy.smooth else 1]
         shares = np.log((len(top) + 0.5) / np.arange(1, len(top) + 1))
         shares /= shares.sum()
-        feasible = memory["violation"][near[top[0]]] == 0
+        feasible = known.violation[near[top[0]]] == 0
         self.to_beat = float(shares @ model.fitted[top]) if feasible else None
-        if errand.smooth:
+        if policy.smooth:
             good = self.good[: len(top)]
-            step = shares[None] @ Chart(hive.space, good[0]).offsets(good)
-            self.centre = memory["centre"] = self.chart.moved(good[0], step)[0]
+            step = shares[None] @ Encoding(hive.space, good[0]).offsets(good)
+            self.centre = restart.centre = self.encoding.moved(good[0], step)[0]
         if hive.noisy:
             change = math.exp((min(model.noise_share, 1.0) - _NOISE_SHARE) / dim)
-            _course.resize(hive, memory["step"] * change)
+            restarts.set_step(hive, restart.step * change)
         self._failures = None if valid.all() else self._fit_failures(valid, most)
         if hive.open:
-            flying = plain(hive.space, hive.open_points())
-            self._expect(self.chart(flying[self._nearest(flying, _MOST_OPEN)]))
+            flying = canonical(hive.space, hive.open_points())
+            self._believe(self.encoding(flying[self._nearest(flying, _MOST_OPEN)]))
 
-    def safety(self, rows: Array) -> Array | float:
-        """The log chance that each row's evaluation succeeds, weighted by the latest failures.
+    def safety(self, inputs: Array) -> Array | float:
+        """The log chance that each evaluation succeeds, weighted by the latest failures.
 
         Where the cost falls towards a failing region, no fixed weight would keep bees out of it.
         """
         if self._failures is None:
             return 0.0
-        means, deviations, _ = self._failures.predict(rows)
-        weight = 4 * 1e4 ** failing(self._hive)
-        margins = -means[:, 0] / np.hypot(deviations[:, 0], _LEAST_DOUBT)
+        means, deviations, _ = self._failures.predict(inputs)
+        weight = 4 * 1e4 ** failure_rate(self._hive)
+        margins = -means[:, 0] / np.hypot(deviations[:, 0], _LEAST_DEVIATION)
         return weight * log_ndtr(np.minimum(margins, _SAFE_ENOUGH))
 
-    def _fit_failures(self, valid: NDArray[np.bool_], most: int) -> Model | None:
+    def _fit_failures(self, valid: NDArray[np.bool_], most: int) -> Posterior | None:
         """A model of -1 for a result and 1 for a failure. Its own kernel finds their border."""
-        points = self._hive.memory["points"]
-        near = self._nearest(points, most)
+        near = self._nearest(self._known.points, most)
         if valid[near].all():
             return None
         labels = np.where(valid[near, None], -1.0, 1.0)
-        return self._fit("failures", near, _REFIT, labels, np.zeros(1), labels[:, :0])
+        return self._fit("failures", near, _REFIT, labels, np.zeros(1))
 
-    def _expect(self, rows: Array) -> None:
-        means = self.model.predict(rows)[0]
+    def _believe(self, inputs: Array) -> None:
+        means = self.model.predict(inputs).means
         if self.to_beat is not None:
             self.to_beat = means[(means[:, 1:] <= 0).all(axis=1), 0].min(initial=self.to_beat)
-        self.model.expect(rows)
+        self.model.believe(inputs)
 
-    def _recall(self, view: str) -> Kernel:
-        fits = self._hive.memory["fits"]
-        if saved := fits.get(view) or fits.get("broad"):
-            return Kernel(saved["metric"], saved["weights"], saved["texture"])
-        return Kernel.initial(len(self.chart.ordered), len(self.chart.choices))
+    def _recall(self, name: str) -> Kernel:
+        if fit := self._restart.fits.get(name) or self._restart.fits.get("broad"):
+            return fit.kernel
+        return Kernel.initial(len(self.encoding.ordered), len(self.encoding.choices))
 
     def _nearest(self, points: Array, n: int) -> Indices:
         if len(points) <= n:
             return np.arange(len(points))
-        squares = self._kernel.squares(self.chart(points), self.chart(self.chart.centre[None]))
+        origin = self.encoding(self.encoding.origin[None])
+        squares = self._kernel.squared_distances(self.encoding(points), origin)
         return squares[:, 0].argsort(kind="stable")[:n]
 
     def _fit(
-        self,
-        view: str,
-        near: Indices,
-        every: int,
-        costs: Array,
-        jacobians: Array,
-        constraints: Array,
-    ) -> Model:
+        self, name: str, near: Indices, every: int, targets: Array, penalties: Array
+    ) -> Posterior:
         """The model of these results. Its kernel is refined after every few new ones."""
-        hive, memory, kernel = self._hive, self._hive.memory, self._recall(view)
-        now, rows = len(memory["cost"]), self.chart(memory["points"][near])
-        last = memory["fits"].get(view, {"at": -math.inf, "compression": costs.shape[1] // 2})
-        at = last["at"]
-        if now - at >= (1 if len(near) < 4 * hive.space.dim else every):
-            targets = np.column_stack((costs[:, last["compression"]], constraints))
-            rough = hive.space.discrete or view == "failures"
+        hive, kernel, last = self._hive, self._recall(name), self._restart.fits.get(name)
+        now, inputs = len(self._known), self.encoding(self._known.points[near])
+        age = now - last.fitted_at if last else math.inf
+        if age >= (1 if len(near) < 4 * hive.space.dim else every):
+            warp = last.warp if last else len(penalties) // 2
+            chosen = np.column_stack((targets[:, warp], targets[:, len(penalties) :]))
+            rough = hive.space.discrete or name == "failures"
             prior = NOISY if hive.noisy else ROUGH if rough else SMOOTH
-            calls = _CALLS * (3 if now - at > 2 * every else 1)
-            kernel, at = refined(kernel, rows, targets, prior, calls), now
-        model = Model(kernel, rows, costs, jacobians, constraints)
-        memory["fits"][view] = {"at": at, "compression": model.compression, **vars(kernel)}
+            calls = _CALLS * (3 if age > 2 * every else 1)
+            kernel, age = fit_kernel(kernel, inputs, chosen, prior, calls), 0
+        model = Posterior(kernel, inputs, targets, penalties)
+        self._restart.fits[name] = KernelFit(kernel, model.warp, now - int(age))
         return model

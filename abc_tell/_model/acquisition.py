@@ -1,0 +1,24 @@
+"""What a prediction is worth to a minimizer. As logarithms, which rank even hopeless inputs."""
+
+import math
+
+import numpy as np
+from scipy.special import erfcx, log_ndtr, ndtr
+
+from abc_tell._common.checks import Array
+
+_HOPELESS = -1e4  # deviations; the square of many more would lose the other terms' digits
+
+
+def log_expected_improvement(gain: Array, deviation: Array) -> Array:
+    """log E[max(gain + deviation N(0, 1), 0)], accurate far into the tail."""
+    z = (gain / deviation).clip(_HOPELESS, 1e100)
+    up, down, peak = np.maximum(z, 0), np.minimum(z, 0), 1 / math.sqrt(2 * math.pi)
+    above = np.log(up * ndtr(up) + peak * np.exp(-up * up / 2))
+    below = np.log(np.maximum(peak + down * erfcx(-down / math.sqrt(2)) / 2, 1e-300))
+    return np.log(deviation) + np.where(z > 0, above, below - down * down / 2)
+
+
+def log_feasibility(means: Array, deviations: Array) -> Array:
+    """The log probability that all constraints, a column each, are at most zero."""
+    return log_ndtr((-means / deviations).clip(_HOPELESS)).sum(axis=1)
