@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-SEEDS, BUDGET, SOURCES = (0, 1), 120, 8
+SEEDS, BUDGET, SOURCES = (0,), 120, 8
 PROBLEMS, BATCHES = ("continuous", "mixed", "constrained"), (1, 5)
 # The default colony's other paths: the swarm, noise, and the restarts of a longer run.
 AUTO_SETTINGS = ({"model": False}, {"noisy": True}, {"budget": 300, "limit": 4})

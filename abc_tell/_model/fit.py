@@ -56,7 +56,8 @@ class _Objective:
         self.start = self.best = start
         self.lowest, self.calls, self.prior = math.inf, calls, prior
         self.likelihood = MarginalLikelihood(inputs, targets, d)
-        self.entries = np.tril_indices(d) if d <= _MOST_ROTATED else np.diag_indices(d)
+        rotates = prior.rotates and d <= _MOST_ROTATED
+        self.entries = np.tril_indices(d) if rotates else np.diag_indices(d)
         self.split = 4 + len(start.weights)
         self.size = self.split + len(self.entries[0])
 

@@ -24,10 +24,14 @@ class Loss(NamedTuple):
 class Prior:
     """What a kernel is expected to be like before the data say otherwise."""
 
-    axis_aligned: float  # the weight against a rotation
+    axis_aligned: float  # the weight against a rotation; infinity rules one out
     anisotropy: float  # the deviation of the coordinates' log scales from each other
     roughness: tuple[float, float, float]
     roughness_deviation: tuple[float, float, float] = (4.0, 0.8, 8.0)
+
+    @property
+    def rotates(self) -> bool:
+        return self.axis_aligned < math.inf
 
     def loss(self, kernel: Kernel, centred: Array) -> Loss:
         """Prefer no rotation, like scales, and ``centred`` inputs about one unit apart."""
@@ -35,14 +39,15 @@ class Prior:
         unusual = (kernel.roughness - self.roughness) / self.roughness_deviation
         rows = (metric * metric).sum(axis=1)
         scales = np.log(rows) / 2
-        skew = self.axis_aligned * (scales.sum() - np.linalg.slogdet(metric)[1])
+        aligned = self.axis_aligned if self.rotates else 0.0
+        skew = aligned * (scales.sum() - np.linalg.slogdet(metric)[1])
         uneven = (scales - scales.sum() / max(len(scales), 1)) / self.anisotropy
         z = centred @ metric
         extent = np.vdot(z, z) + 1e-300
         size = math.log(extent / n) / 2 if extent > 1e-200 else 0.0
         heavy = np.log(kernel.weights)
-        by_metric = ((self.axis_aligned + uneven / self.anisotropy) / rows)[:, None] * metric
-        by_metric += size * (centred.T @ z) / extent - self.axis_aligned * np.linalg.inv(metric).T
+        by_metric = ((aligned + uneven / self.anisotropy) / rows)[:, None] * metric
+        by_metric += size * (centred.T @ z) / extent - aligned * np.linalg.inv(metric).T
         value = skew + (unusual @ unusual + uneven @ uneven + size * size + heavy @ heavy) / 2
         return Loss(value, unusual / self.roughness_deviation, heavy, by_metric)
 

@@ -37,6 +37,8 @@ class Posterior:
     ----------
     warp : int
         The one that was kept.
+    loss : float
+        The first output's negative log marginal likelihood under it, up to a term in n alone.
     fitted : ndarray of shape (n,)
         The first output at each input, without its noise.
     noise_share : float
@@ -55,7 +57,9 @@ class Posterior:
         variances = np.maximum((white * white).mean(axis=0), _TINY)
         penalties = np.zeros(1) if penalties is None else penalties
         warps = len(penalties)
-        self.warp = int((len(inputs) / 2 * np.log(variances[:warps]) + penalties).argmin())
+        losses = len(inputs) / 2 * np.log(variances[:warps]) + penalties
+        self.warp = int(losses.argmin())
+        self.loss = float(losses[self.warp] - np.log(self._whiten.diagonal()).sum())
         columns = [self.warp, *range(warps, len(means))]
         self._means, self._sd = means[columns], np.sqrt(variances[columns])
         self._alpha = self._whiten.T @ white[:, columns]
@@ -82,6 +86,13 @@ class Posterior:
         deviations = np.sqrt(np.maximum(left, _LEAST_VARIANCE))[:, None] * self._sd
         means = self._means + covariance @ self._alpha
         return Prediction(means, deviations, np.sqrt(squares.min(axis=1)))
+
+    def covariance(self, inputs: Array) -> Array:
+        """Of new evaluations of the first output at the inputs, with their noise."""
+        kernel = self.kernel
+        white = kernel.covariance(kernel.squared_distances(inputs, self.inputs)) @ self._whiten.T
+        prior = kernel.covariance(kernel.squared_distances(inputs, inputs))
+        return (prior + self._noise * np.eye(len(inputs)) - white @ white.T) * self._sd[0] ** 2
 
     def derivatives(self, at: Array) -> tuple[Array, Array]:
         """The gradient of each output's mean and the Hessian of the first's, after the metric."""

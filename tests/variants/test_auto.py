@@ -62,7 +62,7 @@ def test_the_model_steps_back_unless_it_is_forced(guided, dim, settings, expecte
 
 
 def test_the_model_steps_back_in_the_middle_of_a_long_run(guided, monkeypatch):
-    monkeypatch.setattr("abc_tell._variants.auto._MODEL_RESULTS", 30)
+    monkeypatch.setattr("abc_tell._variants.auto.choice._MODEL_RESULTS", 30)
     colony = Colony(BOX, seed=0)
     for _ in range(500):
         step(colony, 4, bowl)

@@ -14,12 +14,10 @@ from abc_tell._common.checks import Array, Indices
 from abc_tell._engine.hive import Hive
 from abc_tell._engine.recipe import Option, Phase, Recipe
 from abc_tell._variants.auto import guided, swarm
+from abc_tell._variants.auto.choice import outgrown, wants_model
+from abc_tell._variants.auto.front import FRONT
 from abc_tell._variants.auto.guided.state import GuidedState
 from abc_tell._variants.auto.swarm import EMPLOYED, ONLOOKER, SwarmState
-
-_MODEL_RESULTS = 5000  # beyond these, the model steps back unless forced
-_MODEL_RANGES = ((60, _MODEL_RESULTS), (100, 2000))  # dimensions, and budget
-_FORCED_DIMENSIONS = 500
 
 
 class _Search(Protocol):
@@ -40,12 +38,7 @@ _SEARCHES: dict[type, _Search] = {GuidedState: guided, SwarmState: swarm}
 
 
 def _setup(hive: Hive) -> None:
-    dim, model = hive.space.dim, hive.options["model"]
-    if model and dim > _FORCED_DIMENSIONS:
-        raise ValueError(f"model=True takes at most {_FORCED_DIMENSIONS} parameters, got {dim:,}")
-    if model is None:
-        model = any(dim <= d and (hive.budget or _MODEL_RESULTS) <= n for d, n in _MODEL_RANGES)
-    _SEARCHES[GuidedState if model else SwarmState].setup(hive)
+    _SEARCHES[GuidedState if wants_model(hive) else SwarmState].setup(hive)
 
 
 def _search(hive: Hive) -> _Search:
@@ -69,8 +62,7 @@ def _observe(hive: Hive, points: Array, cost: Array, violation: Array, constrain
 
 
 def _review(hive: Hive, rng: Generator) -> None:
-    outgrown = hive.options["model"] is None and hive.evaluations >= _MODEL_RESULTS
-    if outgrown and _search(hive) is guided:
+    if outgrown(hive) and _search(hive) is guided:
         swarm.setup(hive)
     _search(hive).review(hive)
 
@@ -95,4 +87,5 @@ AUTO = Recipe(
     review=_review,
     distinct=True,
     relabel=False,
+    several=FRONT,
 )

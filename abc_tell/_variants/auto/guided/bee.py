@@ -18,7 +18,7 @@ _WALL_DAMPING = 3.0  # in a corner, the deviation counts e to the minus this
 _FORBIDDEN = -1e15  # below any score; a trial that breaks the policy least comes first
 
 
-class _Trials(NamedTuple):
+class Trials(NamedTuple):
     points: Array
     x: Array
     scores: Array
@@ -29,18 +29,18 @@ def fly(hive: Hive, rng: Generator) -> Array:
     bee = _Bee(hive, rng)
     if bee.policy.careful:
         trials = bee.score(bee.moves.careful())
-        if (at := _best_unused(hive, trials)) is not None:
+        if (at := best_unused(hive, trials)) is not None:
             return trials.points[at]
     trials = bee.score(bee.moves.first())
     for _ in range(_ROUNDS):
         liked = trials.points[np.argsort(-trials.scores, kind="stable")[:_LIKED]]
         more = bee.score(bee.moves.refined(liked))
-        trials = _Trials(*map(np.concatenate, zip(trials, more, strict=True)))
-    at = _best_unused(hive, trials)
+        trials = Trials(*map(np.concatenate, zip(trials, more, strict=True)))
+    at = best_unused(hive, trials)
     return trials.points[trials.scores.argmax() if at is None else at]
 
 
-def _best_unused(hive: Hive, trials: _Trials) -> int | None:
+def best_unused(hive: Hive, trials: Trials) -> int | None:
     """The best trial that is new, or if points may repeat, that is not open."""
     if np.isnan(trials.scores).any():
         raise FloatingPointError("the model predicts no number")
@@ -58,7 +58,7 @@ class _Bee:
         self.moves = Moves(hive, self.surrogate, self.policy.radius, rng)
         self._around = Encoding(hive.space, self.surrogate.centre)
 
-    def score(self, points: Array) -> _Trials:
+    def score(self, points: Array) -> Trials:
         """The points made valid, with the logarithm of their constrained expected improvement."""
         surrogate = self.surrogate
         points, x = self.space.snap(self.moves.leapt(points) if self.policy.leap else points)
@@ -72,7 +72,7 @@ class _Bee:
         if means.shape[1] > 1:
             scores += log_feasibility(means[:, 1:], deviations[:, 1:])
         excess = self._excess(effective, gaps)
-        return _Trials(points, x, np.where(excess > 0, _FORBIDDEN * (1 + excess), scores))
+        return Trials(points, x, np.where(excess > 0, _FORBIDDEN * (1 + excess), scores))
 
     def _exploration(self, points: Array) -> Array:
         """Less at the walls: the deviation is greatest there, and would draw most bees."""

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import log_ndtr
 
 from abc_tell._common.checks import Array, Indices
 from abc_tell._engine.hive import Hive
@@ -14,15 +13,13 @@ from abc_tell._model.kernel import Kernel
 from abc_tell._model.likelihood import NOISY, ROUGH, SMOOTH
 from abc_tell._model.posterior import Posterior
 from abc_tell._model.warping import LogWarps, soften
-from abc_tell._variants.auto.guided import restarts
+from abc_tell._variants.auto.guided import failures, restarts
 from abc_tell._variants.auto.guided.metric import StepMetric
 from abc_tell._variants.auto.guided.policy import Policy, failure_rate
 from abc_tell._variants.auto.guided.state import KernelFit, state_of
 
 _MOST_RESULTS = 130  # the cost of a bee does not grow beyond these
 _MOST_OPEN = 60
-_SAFE_ENOUGH = 1.2  # deviations; seeking more would freeze a search whose failures are random
-_LEAST_DEVIATION = 0.3  # of whether an evaluation fails, on the scale from -1 to 1
 _REFIT, _CALLS = 3, 5  # after so many results, so many evaluations of the likelihood
 _NOISE_SHARE = 0.3  # of the variance of the results, which the step of a noisy search aims at
 
@@ -82,24 +79,17 @@ class Surrogate:
             self._believe(self.encoding(flying[self._nearest(flying, _MOST_OPEN)]))
 
     def safety(self, inputs: Array) -> Array | float:
-        """The log chance that each evaluation succeeds, weighted by the latest failures.
-
-        Where the cost falls towards a failing region, no fixed weight would keep bees out of it.
-        """
+        """The weighted log chance that each evaluation succeeds."""
         if self._failures is None:
             return 0.0
-        means, deviations, _ = self._failures.predict(inputs)
-        weight = 4 * 1e4 ** failure_rate(self._hive)
-        margins = -means[:, 0] / np.hypot(deviations[:, 0], _LEAST_DEVIATION)
-        return weight * log_ndtr(np.minimum(margins, _SAFE_ENOUGH))
+        return failures.log_safety(self._failures, inputs, failure_rate(self._hive))
 
     def _fit_failures(self, valid: NDArray[np.bool_], most: int) -> Posterior | None:
         """A model of -1 for a result and 1 for a failure. Its own kernel finds their border."""
         near = self._nearest(self._known.points, most)
         if valid[near].all():
             return None
-        labels = np.where(valid[near, None], -1.0, 1.0)
-        return self._fit("failures", near, _REFIT, labels, np.zeros(1))
+        return self._fit("failures", near, _REFIT, failures.labels(valid[near]), np.zeros(1))
 
     def _believe(self, inputs: Array) -> None:
         means = self.model.predict(inputs).means
