@@ -95,10 +95,12 @@ EABC_BB = replace(
     options=CROSSOVER | ELITE,
 )
 BCABC = replace(
-    EABC_BB,
+    ABC_BB,
     name="bcabc",
     phases=_cycle(parts.around_fitter, parts.partner_bare_bones),
-    options=CROSSOVER,
+    reward=parts.remember_step,
+    review=parts.adapt_step,
+    options={"step": Option(0.5, 0, 1)},
 )
 MGABC = replace(
     ABC_BB,

@@ -3,6 +3,7 @@
 from abc_tell._engine.hive import Hive
 from abc_tell._engine.recipe import Option, Phase, Recipe, Verdict
 from abc_tell.parts._acceptance import annealed, greedy, strict
+from abc_tell.parts._adaptive_step import adapt_step, around_fitter, remember_step
 from abc_tell.parts._coordinate import Coordinate, one_coordinate
 from abc_tell.parts._moves import (
     around_best,
@@ -20,7 +21,6 @@ from abc_tell.parts._selection import each_source, random_elites, random_sources
 from abc_tell.parts._starts import chaotic_start, uniform_start
 from abc_tell.parts._vector_moves import (
     adapt_crossover,
-    around_fitter,
     bare_bones,
     learner,
     remember_crossover,
@@ -36,6 +36,7 @@ __all__ = [
     "Recipe",
     "Verdict",
     "adapt_crossover",
+    "adapt_step",
     "annealed",
     "around_best",
     "around_best_or_random",
@@ -58,6 +59,7 @@ __all__ = [
     "random_elites",
     "random_sources",
     "remember_crossover",
+    "remember_step",
     "roulette",
     "strict",
     "teacher",

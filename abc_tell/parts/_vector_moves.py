@@ -9,7 +9,6 @@ from abc_tell.parts._coordinate import Draws
 from abc_tell.parts._selection import elite_count
 
 _NO_RATE = -1.0
-_RATE_DEVIATION = 0.1  # EABC-BB, eq. 10
 
 
 def crossover(hive: Hive, x: Array, trial: Array, rate: float | Array, rng: Generator) -> Array:
@@ -62,36 +61,16 @@ def bare_bones(hive: Hive, slots: Indices, rng: Generator) -> Array:
 def triangle(hive: Hive, slots: Indices, rng: Generator) -> tuple[Array, Array]:
     """A Gaussian over the triangle of source, best and an elite (EABC-BB, eq. 9 and 10).
 
-    Each bee draws its crossover rate, which is its note for `remember_crossover`.
+    Each bee draws its crossover rate, which is its note for `remember_crossover`. The note is
+    negative if the rate took no coordinate: in the paper such a bee stays put and cannot succeed,
+    and crediting its rate with our forced coordinate would drag the mean to zero.
     """
     x, best = hive.x[slots], hive.best
     elite = hive.x[hive.ranking()[Draws(hive, slots, rng).below(elite_count(hive))]]
     spread = (np.abs(x - best) + np.abs(best - elite) + np.abs(elite - x)) / 3
     trial = (x + best + elite) / 3 + spread * rng.standard_normal(x.shape)
-    return _adaptive_crossover(hive, x, trial, rng)
-
-
-def around_fitter(hive: Hive, slots: Indices, rng: Generator) -> tuple[Array, Array]:
-    """x_r1 + φ (x_r1 − x_r2), where r1 is the fitter of two random partners.
-
-    This is CABC's move in our reading of BCABC. Its crossover rate adapts as that of `triangle`.
-    """
-    draws, rank = Draws(hive, slots, rng), hive.ranking().argsort()
-    first = draws.partner()
-    second = draws.partner(first)
-    fitter, other = hive.x[np.where(rank[first] < rank[second], (first, second), (second, first))]
-    trial = fitter + rng.uniform(-1, 1, fitter.shape) * (fitter - other)
-    return _adaptive_crossover(hive, hive.x[slots], trial, rng)
-
-
-def _adaptive_crossover(hive: Hive, x: Array, trial: Array, rng: Generator) -> tuple[Array, Array]:
-    """Cross at a rate that each bee draws (EABC-BB, eq. 10). Gives the points and the rates.
-
-    A rate is negative if it took no coordinate: in the paper such a bee stays put and cannot
-    succeed, and crediting its rate with our forced coordinate would drag the mean to zero.
-    """
     mean = hive.memory.get("crossover", hive.options["crossover"])
-    rates = np.minimum(np.maximum(rng.normal(mean, _RATE_DEVIATION, (len(x), 1)), 0), 1)
+    rates = np.minimum(np.maximum(rng.normal(mean, 0.1, (len(slots), 1)), 0), 1)
     points, lowest = _cross(hive, x, trial, rates, rng)
     return points, np.where(lowest <= rates, rates, _NO_RATE)
 
@@ -99,7 +78,7 @@ def _adaptive_crossover(hive: Hive, x: Array, trial: Array, rng: Generator) -> t
 def remember_crossover(
     hive: Hive, slot: int, note: Array | None, cost: float, violation: float
 ) -> None:
-    """The ``reward`` that keeps the rates of successful `triangle` and `around_fitter` bees."""
+    """The ``reward`` that keeps the rates of successful `triangle` bees."""
     if note is not None and note[0] >= 0:
         hive.memory.setdefault("good_rates", []).append(float(note[0]))
 

@@ -57,7 +57,7 @@ class Equations:
 
     def around_fitter(self):
         a, b = (self.x[k] for k in sorted(self.others(2), key=COSTS.__getitem__))
-        return a + self.random.uniform(-1, 1) * (a - b)
+        return a + self.random.choice((-1, 1)) * self.random.gauss(0.5, 0.1) * (a - b)
 
     def multisearch(self):
         three = [self.neighbour(), self.gbest_guided(), self.x[LEADER] + self.wander()]
@@ -98,17 +98,12 @@ ONE_COORDINATE = {
     "around_best": "mabc",
     "around_best_or_random": "iabc",
     "partner_bare_bones": "bcabc",
+    "around_fitter": "bcabc",
     "multisearch": "abc-sa",
     "around_elite": "dfsabc",
     "between_elite_and_best": "dfsabc",
 }
-MANY = {
-    "teacher": "tlabc",
-    "learner": "tlabc",
-    "bare_bones": "abc-bb",
-    "triangle": "eabc-bb",
-    "around_fitter": "bcabc",
-}
+MANY = {"teacher": "tlabc", "learner": "tlabc", "bare_bones": "abc-bb", "triangle": "eabc-bb"}
 
 
 def sample(name, hive, n, bees):

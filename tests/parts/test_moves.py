@@ -14,6 +14,7 @@ from abc_tell import Choice, Float, parts
 #     0.75  1            0.5    1.125   4, 3, 2
 #     0.9   1            0.8    1.35    4, 3, 2
 # Every normal draw is 2. The best point is (5, 6), and the sources' mean is (-0.2, 28).
+# Where coordinates are picked by lot, equal draws pick both. The step of `around_fitter` is 0.7.
 WORKED = [
     ("abc", parts.neighbour, 0, 0.1, [1 - 0.8 * (1 - 2), 10]),
     ("abc", parts.neighbour, 0, 0.75, [1, 10 + 0.5 * (10 - 70)]),
@@ -25,8 +26,8 @@ WORKED = [
     ("iabc", parts.around_best_or_random, 0, 0.1, [8 - 0.8 * (2 - 4), 10]),
     ("iabc", parts.around_best_or_random, 0, 0.9, [1, 6 + 0.8 * (70 - 50)]),
     ("bcabc", parts.partner_bare_bones, 0, 0.75, [1, (70 + 6) / 2 + 2 * (70 - 6)]),
-    ("bcabc", parts.around_fitter, 0, 0.1, [2 - 0.8 * (2 - 4), 30 - 0.8 * (30 + 20)]),
-    ("bcabc", parts.around_fitter, 0, 0.4, [8 - 0.2 * (8 - 4), 50 - 0.2 * (50 + 20)]),
+    ("bcabc", parts.around_fitter, 0, 0.1, [2 - 0.7 * (2 - 4), 30 - 0.7 * (30 + 20)]),
+    ("bcabc", parts.around_fitter, 0, 0.75, [8 + 0.7 * (8 + 16), 50 + 0.7 * (50 - 70)]),
     ("abc-sa", parts.multisearch, 0, 0.1, [1 - 0.8 * (1 - 2), 10]),
     ("abc-sa", parts.multisearch, 0, 0.4, [1 - 0.2 * (1 - 4) + 0.6 * (5 - 1), 10]),
     ("abc-sa", parts.multisearch, 0, 0.9, [1, 30 + 0.8 * (10 - 70)]),
@@ -83,13 +84,21 @@ def test_a_learner_moves_away_from_an_infeasible_partner_with_a_better_value():
 def test_a_feasible_partner_is_fitter_than_an_infeasible_one_with_a_better_value():
     hive = known_hive("bcabc", constraints=[0, 1, 0, 0, 0])
     points, _ = parts.around_fitter(hive, np.array([0]), Scripted(0.1))
-    assert points[0] == pytest.approx([4 - 0.8 * (4 - 2), -20 - 0.8 * (-20 - 30)])
+    assert points[0] == pytest.approx([4 - 0.5 * (4 - 2), -20 - 0.5 * (-20 - 30)])
 
 
-@pytest.mark.parametrize("move", [parts.triangle, parts.around_fitter])
+def test_the_step_follows_the_mean_of_a_cycles_successes():
+    hive, rng = known_hive("bcabc", step=0.4), Scripted(0.1)
+    for notes, mean in [([], 0.4), ([0.5, None, 0.9], 0.7), ([], 0.7), ([0.2], 0.2)]:
+        for note in notes:
+            parts.remember_step(hive, 0, note and np.array([note]), 0.0, 0.0)
+        parts.adapt_step(hive, rng)
+        assert parts.around_fitter(hive, np.array([0]), rng)[1].item() == pytest.approx(mean)
+
+
 @pytest.mark.parametrize(("z", "rate"), [(2, 0.5), (9, 1.0)])
-def test_a_bee_notes_its_crossover_rate(move, z, rate):
-    _, notes = move(known_hive("eabc-bb"), np.array([0]), Scripted(0.1, z))
+def test_a_triangle_bee_notes_its_crossover_rate(z, rate):
+    _, notes = parts.triangle(known_hive("eabc-bb"), np.array([0]), Scripted(0.1, z))
     assert notes.item() == pytest.approx(rate)
 
 
