@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from abc_tell._colony.goal import VALUE
+from abc_tell._colony import frames, repeats
 from abc_tell._colony.ledger import Ledger
 from abc_tell._colony.rebuild import Draft
+from abc_tell._colony.revisions import result_entry, result_in_words, revision
 from abc_tell._common.checks import show
-from abc_tell._common.codec import portable
 from abc_tell._engine.hive import ADDED, ENQUEUED
 
 
 def correct(ledger: Ledger, ids: list[int], values: Any, constraints: Any, reason: Any) -> Ledger:
-    """The ledger with these results replaced. Constraint values stay, unless new ones are given."""
+    """The ledger with these results replaced. What a bare number leaves unsaid stays."""
     draft = Draft.of(ledger, "correct")
     rows, records = _rows(ledger, ids), draft.records
     if len(set(ids)) < len(ids):
@@ -26,11 +26,17 @@ def correct(ledger: Ledger, ids: list[int], values: Any, constraints: Any, reaso
     if results.constraints.shape[1] > records.constraints.shape[1]:  # all results had failed
         records.constraints = np.full((len(records.ids), results.constraints.shape[1]), np.nan)
     records.constraint_names = results.constraint_names or records.constraint_names
+    if not frames.has_keys(values) and frames.named_rows(values) is None:
+        told = zip(ids, results.outputs or [{}] * len(ids), strict=True)
+        results.outputs = [
+            records.outputs.get(id, {}) | outputs if math.isfinite(value) else outputs
+            for (id, outputs), value in zip(told, results.values, strict=True)
+        ]
     changes = []
     for k, (id, at) in enumerate(zip(ids, rows, strict=True)):
         why = results.reasons[k] if results.reasons else None
-        old = _entry(*ledger.recorded(at), records.reasons.get(id))
-        new = _entry(*ledger.described(results, k), why)
+        old = result_entry(*repeats.recorded(ledger.history, at), records.reasons.get(id))
+        new = result_entry(*repeats.described(ledger.goal, results, k), why)
         if old == new:
             continue
         records.values[at], records.constraints[at] = results.values[k], results.constraints[k]
@@ -40,7 +46,9 @@ def correct(ledger: Ledger, ids: list[int], values: Any, constraints: Any, reaso
             records.outputs[id] = results.outputs[k]
         if why:
             records.reasons[id] = why
-        summary = f"id {id} was corrected from {_in_words(old, new)} to {_in_words(new, old)}"
+        summary = (
+            f"id {id} was corrected from {result_in_words(old, new)} to {result_in_words(new, old)}"
+        )
         changes.append(revision(ledger, "correct", summary, old, new, id))
     if not changes:
         return ledger
@@ -55,10 +63,9 @@ def withdraw(ledger: Ledger, ids: list[int], reopen: bool) -> Ledger:
     draft = Draft.of(ledger, kind)
     rows, records, changes = _rows(ledger, ids), draft.records, []
     for id, at in zip(ids, rows, strict=True):
-        old = _entry(*ledger.recorded(at), records.reasons.pop(id, None))
-        summary = (
-            f"id {id} was {'opened again' if reopen else 'discarded'}; it had {_in_words(old)}"
-        )
+        old = result_entry(*repeats.recorded(ledger.history, at), records.reasons.pop(id, None))
+        fate = "opened again" if reopen else "discarded"
+        summary = f"id {id} was {fate}; it had {result_in_words(old)}"
         old["params"] = ledger.history.params(at)
         changes.append(revision(ledger, kind, summary, old, {}, id))
         records.outputs.pop(id, None)
@@ -88,50 +95,9 @@ def withdraw(ledger: Ledger, ids: list[int], reopen: bool) -> Ledger:
     return withdrawn
 
 
-def revision(
-    ledger: Ledger,
-    kind: str,
-    summary: str,
-    old: dict[str, Any],
-    new: dict[str, Any],
-    id: int | None = None,
-) -> dict[str, Any]:
-    """An entry of `Colony.revisions`."""
-    return {
-        "kind": kind,
-        "id": id,
-        "evaluations": ledger.engine.hive.evaluations,
-        "old": portable(old),
-        "new": portable(new),
-        "summary": summary,
-    }
-
-
 def _rows(ledger: Ledger, ids: list[int]) -> list[int]:
     places = {id: at for at, id in enumerate(ledger.history._ids)}
     for id in ids:
         if id not in places:
             raise ledger.closed(id, "a recorded result")
     return [places[id] for id in ids]
-
-
-def _entry(outputs: dict[str, Any], constraints: list[float], reason: str | None) -> dict[str, Any]:
-    """A result as plain data, with None for NaN, so that equal ones compare equal."""
-    entry: dict[str, Any] = {"outputs": {k: None if v != v else v for k, v in outputs.items()}}
-    if not all(map(math.isnan, constraints)):
-        entry["constraints"] = [None if math.isnan(g) else g for g in constraints]
-    return entry | ({"reason": reason} if reason else {})
-
-
-def _in_words(entry: dict[str, Any], other: dict[str, Any] | None = None) -> str:
-    """What a result holds, and another does not."""
-    theirs = {} if other is None else other["outputs"]
-    told = {k: v for k, v in entry["outputs"].items() if v is not None}
-    words = [
-        f"{k} {show(v)}".removeprefix(f"{VALUE} ") for k, v in told.items() if theirs.get(k) != v
-    ]
-    if "constraints" in entry and entry["constraints"] != (other or {}).get("constraints"):
-        words.append(f"constraints {show(entry['constraints'])}")
-    if not told:
-        words = [f"a failure ({entry['reason']})" if "reason" in entry else "a failure"]
-    return ", ".join(words) or "the same outputs"

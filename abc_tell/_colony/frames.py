@@ -68,3 +68,15 @@ def named_rows(given: Any) -> list[Mapping[str, Any]] | None:
         named = [row for row in rows if row is not None]
         return named if len(named) == len(rows) else None
     return None
+
+
+def dict_rows(given: Mapping[str, Any], n: int) -> list[Mapping[str, Any]]:
+    """The ``n`` rows of a dict of columns, or else the dict as one row."""
+    if given and all(_is_column(column, n) for column in given.values()):
+        return [dict(zip(given, row, strict=True)) for row in zip(*given.values(), strict=True)]
+    return [given]
+
+
+def _is_column(given: Any, n: int) -> bool:
+    listed = isinstance(given, Sequence) and not isinstance(given, str | bytes)
+    return (listed or len(getattr(given, "shape", ())) == 1) and len(given) == n

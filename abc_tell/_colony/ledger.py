@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from abc_tell._colony import ranking
+from abc_tell._colony import ranking, repeats
 from abc_tell._colony.batch import Batch, Best
-from abc_tell._colony.goal import VALUE, Goal, Outputs
+from abc_tell._colony.goal import VALUE, Goal
 from abc_tell._colony.history import History
 from abc_tell._colony.results import Reader, Results
 from abc_tell._colony.transfer import Kept, inside, params_of
-from abc_tell._common.checks import Array, show
+from abc_tell._common.checks import Array
 from abc_tell._engine.engine import Engine
 from abc_tell._engine.hive import ADDED, Flight
 
@@ -133,7 +133,7 @@ class Ledger:
                 theirs, ours = batch[at].params, self.params(id) or {}  # it may predate a revision
                 ours = self.history._former(id) | ours
                 shared = theirs.keys() & ours.keys()
-                if not shared or not all(_same(theirs[name], ours[name]) for name in shared):
+                if not shared or not all(repeats.same(theirs[name], ours[name]) for name in shared):
                     raise ValueError(
                         f"what must come from this colony, got a batch whose candidate {id} is "
                         "another point here. Keep its results with add(); if you amended it, "
@@ -194,51 +194,13 @@ class Ledger:
         told = dict(zip(history._ids, range(len(history)), strict=True))
         for at, id in enumerate(ids):
             if id in news:
-                old = self.described(results, news[id])
+                old = repeats.described(self.goal, results, news[id])
             elif id in self.engine.hive.open:
                 news[id] = at
                 continue
             elif id in told:
-                old = self.recorded(told[id])
+                old = repeats.recorded(history, told[id])
             else:
                 raise self.closed(id)
-            new = self.described(results, at)
-            if (self._valid(old) or self._valid(new)) and not self._agree(old, new):
-                raise ValueError(
-                    f"candidate {id} already has the result {_shown(old)}, got {_shown(new)}. "
-                    "To replace it, use correct(); to record a second measurement, use add()"
-                )
+            repeats.check(self.goal, id, old, repeats.described(self.goal, results, at))
         return list(news.values())
-
-    def recorded(self, at: int) -> tuple[Outputs, list[float]]:
-        """The outputs and the constraint values in a row of the history."""
-        history = self.history
-        value = {} if self.goal.named else {VALUE: history._values[at]}
-        outputs = history._outputs.get(history._ids[at], {})
-        return value | outputs, history._row(history._constraints, at)
-
-    def described(self, results: Results, at: int) -> tuple[Outputs, list[float]]:
-        """The same of a new result."""
-        value = {} if self.goal.named else {VALUE: results.values[at]}
-        outputs = results.outputs[at] if results.outputs else {}
-        return value | outputs, results.constraints[at].tolist()
-
-    def _valid(self, result: tuple[Outputs, list[float]]) -> bool:
-        return bool(np.isfinite(self.goal.values([result[0]])).all())
-
-    def _agree(self, old: tuple[Outputs, list[float]], new: tuple[Outputs, list[float]]) -> bool:
-        """Whether the new result says nothing that the old one does not."""
-        same = all(_same(old[0].get(name), value) for name, value in new[0].items())
-        return same and self._valid(new) and np.array_equal(old[1], new[1], equal_nan=True)
-
-
-def _same(a: Any, b: Any) -> bool:
-    if isinstance(a, np.ndarray) or isinstance(b, np.ndarray):
-        return np.array_equal(a, b)
-    return a is b or bool(a == b) or all(v is None or v != v for v in (a, b))
-
-
-def _shown(result: tuple[Outputs, list[float]]) -> str:
-    outputs, constraints = result
-    text = repr(outputs[VALUE]) if outputs.keys() == {VALUE} else show(outputs)
-    return text + (f" with constraints {constraints}" if constraints else "")

@@ -3,7 +3,7 @@
 import datetime
 import math
 import os
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Mapping, Set
 from decimal import Decimal
 from difflib import get_close_matches
 from numbers import Integral, Real
@@ -70,10 +70,7 @@ def plain_output(value: Any, context: str, numeric: bool) -> Any:
 
 def _with_names(goal: Goal, given: Any, n: int) -> Rows | None:
     if isinstance(given, Mapping):
-        if given and all(_is_column(column, n) for column in given.values()):
-            cells = zip(*given.values(), strict=True)
-            return [dict(zip(given, row, strict=True)) for row in cells]
-        return [given]
+        return list(frames.dict_rows(given, n))
     if frames.has_keys(given):
         rows: Rows = []
         for at, item in enumerate(given):
@@ -98,11 +95,6 @@ def _with_names(goal: Goal, given: Any, n: int) -> Rows | None:
         if numbered or by_candidate or not goal.named:
             return None  # the labels are not those of outputs
     return list(named)
-
-
-def _is_column(given: Any, n: int) -> bool:
-    listed = isinstance(given, Sequence) and not isinstance(given, str | bytes)
-    return (listed or len(getattr(given, "shape", ())) == 1) and len(given) == n
 
 
 def _from_numbers(goal: Goal, given: Any, n: int, name: str = "values") -> Rows:

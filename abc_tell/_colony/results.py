@@ -90,24 +90,26 @@ class Reader:
             values = numbers[0] if n == 1 and frames.named_row(values) is not None else numbers
             if not goal.named:
                 outputs = [{k: v for k, v in row.items() if k != VALUE} for row in outputs]
-        constraints, names = self._in_order(constraints)
+        constraints, names = self._in_order(constraints, n)
         table = inputs.read_constraints(constraints, numbers, self.width, values)
         reasons = None if reason is None else inputs.read_reasons(reason, n)
         return Results(numbers, table, outputs, reasons, names)
 
-    def _in_order(self, constraints: Any) -> tuple[Any, list[str] | None]:
+    def _in_order(self, constraints: Any, n: int) -> tuple[Any, list[str] | None]:
         """Constraints that come with names as rows in the order of the first such names."""
-        if frames.has_keys(constraints) and not isinstance(constraints, Mapping):
+        rows: Rows
+        if isinstance(constraints, Mapping):
+            rows = list(frames.dict_rows(constraints, n))
+        elif frames.has_keys(constraints):
             rows = [frames.named_row(row) for row in constraints]
             if any(row is None and c is not None for row, c in zip(rows, constraints, strict=True)):
                 raise TypeError(f"constraints must all have names or none, got {show(constraints)}")
+        elif n > 1 and frames.named_row(constraints) is not None:  # labelled by candidate
+            return constraints, None
         else:
             rows = list(frames.named_rows(constraints) or ())
         first = next(filter(None, rows), {})
-        by_candidate = len(rows) == 1 and not frames.has_keys(constraints) and self.width == 1
         if not first or not all(isinstance(name, str) for name in first):
-            return constraints, None
-        if by_candidate and len(first) > 1 and not frames.is_table(constraints):
             return constraints, None
         rows = [row and {str(k).removeprefix(_PREFIX): v for k, v in row.items()} for row in rows]
         names = self.names or list(next(filter(None, rows)))

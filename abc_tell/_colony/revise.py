@@ -1,24 +1,25 @@
 """Change the problem of a run, and keep its results."""
 
 from collections.abc import Mapping
-from dataclasses import fields
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
 
-from abc_tell._colony.corrections import revision
+from abc_tell._colony.frames import is_blank
 from abc_tell._colony.goal import VALUE, Goal
 from abc_tell._colony.ledger import Ledger
+from abc_tell._colony.new_room import new_room
 from abc_tell._colony.outputs import plain_output
 from abc_tell._colony.rebuild import Draft
+from abc_tell._colony.revisions import changes_in_words, definition, differences, equal, revision
 from abc_tell._colony.transfer import inside, transfer
-from abc_tell._common.checks import Array, flag, real, show, unknown
+from abc_tell._common.checks import flag, real, show, unknown
 from abc_tell._engine import replay
-from abc_tell._space.parameters import Choice, Parameter
+from abc_tell._space.parameters import Choice
 from abc_tell._space.space import Space, SpaceLike
 
-_TRIES = 20  # draws for each scout, of which those in the new room count
-_SCOUT_SHARE = 0.15  # of the budget that is left, at most
+_ALIKE = 0.8  # of two names, from which one is taken for the other with a typo
 
 
 def revise(
@@ -45,8 +46,8 @@ def revise(
     draft.noisy = draft.noisy if noisy is None else flag("noisy", noisy)
     defaults = _read_defaults(draft.goal, defaults)
     _name_outputs(draft, before, defaults)
-    was, now = _definition(before, ledger.engine.hive.noisy), _definition(draft.goal, draft.noisy)
-    changed = [key for key in was if not _equal(was[key], now[key])]
+    was, now = definition(before, ledger.engine.hive.noisy), definition(draft.goal, draft.noisy)
+    changed = [key for key in was if not equal(was[key], now[key])]
     if not changed and draft.records.outputs == ledger.history._outputs:
         return ledger
     if moved := {"space", "rules"}.intersection(changed):
@@ -57,9 +58,9 @@ def revise(
     draft.revised_after = draft.evaluations
     revised = draft.commit(ledger)
     if moved:
-        replay.send_scouts(revised.engine, np.vstack((draft.scouts, _new_room(revised, old))))
-    was, now = _differences(was, now, changed)
-    summary = "; ".join(_in_words(was, now)) or "older results got defaults"
+        replay.send_scouts(revised.engine, np.vstack((draft.scouts, new_room(revised, old))))
+    was, now = differences(was, now, changed)
+    summary = "; ".join(changes_in_words(was, now)) or "older results got defaults"
     now |= {"defaults": defaults} if defaults else {}
     revised.revisions.append(revision(ledger, "revise", summary, was, now))
     return revised
@@ -96,10 +97,7 @@ def _name_outputs(draft: Draft, before: Goal, defaults: dict[str, Any]) -> None:
     if not goal.named:
         return
     if not before.named:
-        # The first objective that no result has is the name of the number that was told so far.
-        told = {VALUE}.union(*records.outputs.values())
-        strange = [name for name in goal.objectives if name not in told and name not in defaults]
-        name = strange[0] if strange and VALUE not in goal.outputs else VALUE
+        name = _name_of_value(goal, before, set().union(*records.outputs.values(), defaults))
         for id, value in zip(records.ids, records.values.tolist(), strict=True):
             records.outputs[id] = {name: value} | records.outputs.get(id, {})
     valid = [
@@ -124,12 +122,28 @@ def _name_outputs(draft: Draft, before: Goal, defaults: dict[str, Any]) -> None:
                 )
 
 
+def _name_of_value(goal: Goal, before: Goal, told: set[str]) -> str:
+    """An objective that no result has names the number so far, if nothing speaks against that."""
+    strange = [name for name in goal.objectives if name not in told]
+    if len(strange) != 1 or VALUE in goal.outputs:
+        return VALUE
+    (name,) = strange
+    misspelt = get_close_matches(name.lower(), [other.lower() for other in told], cutoff=_ALIKE)
+    return VALUE if misspelt or goal.objectives[name] != before.objectives[VALUE] else name
+
+
 def _move(draft: Draft, old: Space, new: Space, defaults: dict[str, Any]) -> None:
     """Carry the results, the open candidates and the queued points over to the new space."""
     records = draft.records
     ids = [*records.ids, *draft.open]
     x = np.vstack([records.x, *(row for _, row in draft.open.values())])
-    x, kept = transfer(x, [records.kept.get(id, {}) for id in ids], old, new, defaults)
+    kept = [records.kept.get(id, {}) for id in ids]
+    promoted = new.parameters.keys() - old.parameters.keys() - set(draft.goal.outputs)
+    for row, id in enumerate(ids):  # a new parameter may have been told as an output so far
+        if names := promoted & (outputs := records.outputs.get(id, {})).keys():
+            kept[row] = kept[row] | {k: outputs[k] for k in names if not is_blank(outputs[k])}
+            records.outputs[id] = {k: value for k, value in outputs.items() if k not in names}
+    x, kept = transfer(x, kept, old, new, defaults)
     records.x, rows = np.split(x, [len(records.ids)])
     records.kept = {id: values for id, values in zip(ids, kept, strict=True) if values}
     records.outside = {id for id, held in zip(ids, inside(new, x), strict=True) if not held}
@@ -139,88 +153,3 @@ def _move(draft: Draft, old: Space, new: Space, defaults: dict[str, Any]) -> Non
     wishes = transfer(draft.wishes, [{}] * len(draft.wishes), old, new, defaults)[0]
     scouts = transfer(draft.scouts, [{}] * len(draft.scouts), old, new, anywhere)[0]
     draft.wishes, draft.scouts = wishes[inside(new, wishes)], scouts[inside(new, scouts)]
-
-
-def _new_room(ledger: Ledger, old: Space) -> Array:
-    """Rows for scouts: the best sources, moved to where the old space did not reach.
-
-    A bee moves by the differences between sources, so without these none would ever get there.
-    """
-    engine, hive, new = ledger.engine, ledger.engine.hive, ledger.goal.space
-    wanted = len(hive) // 2
-    if hive.budget is not None:
-        left = hive.budget - hive.evaluations - len(hive.open)
-        wanted = min(wanted, max(round(_SCOUT_SHARE * left), 1))
-    if not wanted:
-        return np.empty((0, len(new.names)))
-    free = [axis for axis in new.axes if axis.low < axis.high]
-    changed = np.array([not _equal(old.parameters.get(a.name), a.parameter) for a in free], bool)
-    changed |= old.rules != new.rules
-    bases = hive.x[np.resize(hive.ranking()[:wanted], _TRIES * wanted)]
-    x = new.snap(np.where(changed, new.uniform(len(bases), engine.rng), bases))[1]
-    anything = {axis.name: axis.value(axis.low) for axis in old.axes}
-    fresh = ~inside(old, transfer(x, [{}] * len(x), new, old, anything)[0])
-    for axis in free:
-        if axis.name not in old.parameters:
-            fresh |= ~np.isnan(x[:, new.names.index(axis.name)])
-    return x[fresh][:wanted]
-
-
-def _definition(goal: Goal, noisy: bool) -> dict[str, Any]:
-    return {
-        "space": goal.space.parameters,
-        "objectives": goal.objectives,
-        "constraints": goal.constraints,
-        "rules": list(goal.space.rules),
-        "noisy": noisy,
-    }
-
-
-def _equal(a: Any, b: Any) -> bool:
-    """Whether two settings are the same, in order too, and with 1 unlike True."""
-    if isinstance(a, dict) and isinstance(b, dict):
-        return list(a) == list(b) and all(_equal(a[key], b[key]) for key in a)
-    if isinstance(a, Choice) and isinstance(b, Choice) and repr(a) == repr(b):
-        pairs = zip(a.choices, b.choices, strict=True)
-        return all(p is q or np.array_equal(p, q) for p, q in pairs if p is not q)
-    return repr(a) == repr(b)
-
-
-def _differences(
-    was: dict[str, Any], now: dict[str, Any], changed: list[str]
-) -> tuple[dict[str, Any], dict[str, Any]]:
-    """What has changed, as plain data. Of the space, that is the parameters that have."""
-    old, new = ({key: side[key] for key in changed} for side in (was, now))
-    if "space" in changed:
-        a, b = was["space"], now["space"]
-        names = [name for name in a | b if not _equal(a.get(name), b.get(name))]
-        old["space"], new["space"] = ({n: _spelt(side.get(n)) for n in names} for side in (a, b))
-    return old, new
-
-
-def _spelt(parameter: Parameter | None) -> str | None:
-    """A parameter as it would be typed."""
-    if parameter is None:
-        return None
-    words = []
-    for field in fields(parameter):
-        value = getattr(parameter, field.name)
-        text = repr(list(value) if field.name == "choices" else value)
-        if not field.kw_only:
-            words.append(text)
-        elif value != field.default:
-            words.append(f"{field.name}={text}")
-    return f"{type(parameter).__name__}({', '.join(words)})"
-
-
-def _in_words(was: dict[str, Any], now: dict[str, Any]) -> list[str]:
-    words = []
-    for name, old in was.get("space", {}).items():
-        new = now["space"][name]
-        both = f"changed from {old} to {new}"
-        words.append(
-            f"{name} {'was removed' if not new else both if old else f'was added as {new}'}"
-        )
-    if was.get("space") == {}:
-        words.append("the parameters changed their order")
-    return words + [f"{k} changed from {was[k]} to {now[k]}" for k in was if k != "space"]

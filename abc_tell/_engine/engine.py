@@ -38,6 +38,7 @@ class Engine:
         if seen is not None:
             room = seen.admit(flight.points, flight.x, self.rng)
             flight.points, flight.x = flight.points[:room], flight.x[:room]
+            flight.slots = flight.slots[:room]
         self.next_id += len(flight.x)
         hive.depart(flight)
         return flight
@@ -51,11 +52,17 @@ class Engine:
         return Flight(self.next_id if first is None else first, role, points, x, nowhere, nowhere)
 
     def placeable(self, x: Array) -> NDArray[np.bool_]:
-        """Which rows have a point: none with a negative's logarithm, or no place in an order."""
+        """Which rows have a point.
+
+        Those do not that need a negative number's logarithm, have no place in an order, or differ
+        in a parameter that is fixed, and so is left out of points.
+        """
         axes = self.hive.space.axes
         ranked = [isinstance(axis.parameter, Choice) and axis.parameter.ordered for axis in axes]
         logs = [axis.log for axis in axes]
-        return np.logical_not((np.isinf(x) | ((x < 0) & ranked) | ((x <= 0) & logs)).any(axis=1))
+        fixed = [axis.low if axis.low == axis.high else np.nan for axis in axes]
+        lost = np.isinf(x) | ((x < 0) & ranked) | ((x <= 0) & logs) | (x < fixed) | (x > fixed)
+        return np.logical_not(lost.any(axis=1))
 
     def reseed(self, rng: Generator) -> None:
         self.rng = self.judge.rng = rng

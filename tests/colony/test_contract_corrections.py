@@ -138,3 +138,10 @@ def test_a_long_run_keeps_its_pace_after_a_correction():
         return run(colony, None).best.value
 
     assert ending(True) < 100 * ending(False)
+
+
+def test_a_bare_number_leaves_the_other_outputs():
+    colony = small()
+    colony.tell(colony.ask(1), {"value": 35, "operator": "night shift"})
+    colony.correct(0, 3.5)
+    assert colony.best.outputs == {"value": 3.5, "operator": "night shift"}

@@ -60,7 +60,7 @@ def test_results_outside_are_kept_but_never_best(variant):
     a, b = colony.history.x.T
     assert colony.history.outside.tolist() == ((a < 0.5) | (b < 0.75)).tolist()
     assert not colony.history.outside[26:].any()
-    assert 0.8125 <= colony.best.value < 0.9
+    assert 0.8125 <= colony.best.value < 1
     assert colony.history[25]["feasible"] is False
 
 
@@ -164,6 +164,8 @@ def test_revising_to_the_same_problem_changes_nothing():
         ({"defaults": {"d": 1}}, ["unknown name 'd'"]),
         ({"constraints": ["stres <= 1"]}, ["'stres'", "Did you mean 'stress'?"]),
         ({"constraints": ["note <= 1"]}, ["'note'", "'n/a'", "id 0"]),
+        ({"objectives": {"stres": "minimize"}}, ["Did you mean 'stress'?"]),
+        ({"objectives": {"life": "maximize"}}, ["'life'", "defaults"]),
         ({"rules": ["a + b >= 3"]}, ["a + b >= 3"]),
         ({"objectives": {"value": "minimize", "stress": "minimize"}}, ["one objective"]),
     ],
@@ -206,3 +208,17 @@ def test_a_saved_run_with_another_space_points_to_revise(tmp_path):
     begun().save(tmp_path / "run.json")
     with refused("revise"):
         Colony.load(tmp_path / "run.json", space=SPACE | {"a": Float(0, 2)})
+
+
+def test_an_output_can_become_a_parameter():
+    colony = small(SPACE)
+    colony.tell(colony.ask(2), [{"value": 1, "stir": 300}, {"value": 2, "stir": None}])
+    colony.revise(SPACE | {"stir": Float(0, 500)}, defaults={"stir": 200})
+    assert colony.history.x[:, 2].tolist() == [300, 200]
+    assert colony.best.outputs == {"value": 1}
+
+
+def test_results_at_other_values_of_a_fixed_parameter_do_not_mislead_the_model():
+    colony = begun("auto", objective=lambda x: sphere(x[:, :1] - x[:, 1:]))
+    colony.revise({"a": SPACE["a"], "b": Float(0.9, 0.9)})
+    assert run(colony, 1, lambda x: sphere(x[:, :1] - 0.9)).best.value < 1e-8

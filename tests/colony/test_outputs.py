@@ -150,6 +150,7 @@ def test_constraints_with_names_are_matched_by_name():
     colony.tell(colony.ask(1), 1.0, constraints={"a": -1, "b": -2})
     colony.tell(colony.ask(2), [1, None], constraints=[{"b": -4, "a": -3}, None])
     colony.tell(colony.ask(1), [1], constraints=pd.DataFrame({"b": [-6], "a": [-5]}))
+    colony.tell(colony.ask(2), [1, 1], constraints={"b": [0, 0], "constraint_a": [0, 0]})
     colony = pickle.loads(pickle.dumps(colony))
     assert colony.history.constraints[[0, 1, 3]].tolist() == [[-1, -2], [-3, -4], [-5, -6]]
     assert colony.history.constraint_names == ["a", "b"]
@@ -302,3 +303,9 @@ def test_one_named_objective_searches_as_the_unnamed_one_does():
     plain, with_name = small(SPACE), small(SPACE, objectives={"mass": "minimize"})
     for _ in range(10):
         assert step(plain, 4).x.tolist() == step(with_name, 4).x.tolist()
+
+
+def test_a_series_may_be_labelled_by_candidate():
+    colony, labels = small(), ["first", "second"]
+    colony.tell(colony.ask(2), pd.Series([1, 2], labels), constraints=pd.Series([1, 0], labels))
+    assert colony.best.id == 1

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from colony_support import BOX, roles, saved, small, sphere, step, watched
 
-from abc_tell import VARIANTS, Colony, parts
+from abc_tell import VARIANTS, Colony, Int, parts
 
 WIDE = [(-5, 5)] * 6
 
@@ -209,3 +209,10 @@ def test_a_whole_batch_is_judged_as_its_results_are_one_by_one(variant, directio
         for candidate in batch:
             singly.tell([candidate], [sphere(candidate.x).round(1)], reason=[None])
     assert saved(whole) == saved(singly)
+
+
+def test_a_batch_that_a_finite_space_cuts_short_is_judged():
+    colony = small({"a": Int(1, 20)})
+    while not colony.done:
+        step(colony, 3)
+    assert (colony.evaluations, colony.best.value) == (20, 1)

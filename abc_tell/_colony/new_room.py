@@ -1,0 +1,37 @@
+"""Where scouts fly after a revision has made the space larger."""
+
+import numpy as np
+
+from abc_tell._colony.ledger import Ledger
+from abc_tell._colony.revisions import equal
+from abc_tell._colony.transfer import inside, transfer
+from abc_tell._common.checks import Array
+from abc_tell._space.space import Space
+
+_TRIES = 20  # draws for each scout, of which those in the new room count
+_SCOUT_SHARE = 0.15  # of the budget that is left, at most
+
+
+def new_room(ledger: Ledger, old: Space) -> Array:
+    """Rows for scouts: the best sources, moved to where the old space did not reach.
+
+    A bee moves by the differences between sources, so without these none would ever get there.
+    """
+    engine, hive, new = ledger.engine, ledger.engine.hive, ledger.goal.space
+    wanted = len(hive) // 2
+    if hive.budget is not None:
+        left = hive.budget - hive.evaluations - len(hive.open)
+        wanted = min(wanted, max(round(_SCOUT_SHARE * left), 1))
+    if not wanted:
+        return np.empty((0, len(new.names)))
+    free = [axis for axis in new.axes if axis.low < axis.high]
+    changed = np.array([not equal(old.parameters.get(a.name), a.parameter) for a in free], bool)
+    changed |= old.rules != new.rules
+    bases = hive.x[np.resize(hive.ranking()[:wanted], _TRIES * wanted)]
+    x = new.snap(np.where(changed, new.uniform(len(bases), engine.rng), bases))[1]
+    anything = {axis.name: axis.value(axis.low) for axis in old.axes}
+    fresh = ~inside(old, transfer(x, [{}] * len(x), new, old, anything)[0])
+    for axis in free:
+        if axis.name not in old.parameters:
+            fresh |= ~np.isnan(x[:, new.names.index(axis.name)])
+    return x[fresh][:wanted]
