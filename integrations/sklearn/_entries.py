@@ -16,9 +16,9 @@ from abc_tell._common.checks import show
 
 from ._axes import (
     Axis,
+    Continuous,
     Listed,
     Native,
-    Quantiles,
     distinct,
     fingerprint,
     is_number,
@@ -49,7 +49,7 @@ class Sample:
         self._spare = iter(())
         return False
 
-    def axis(self, weighted: bool) -> Listed:
+    def axis(self, weighted: bool) -> Listed | Native:
         """Each value once, or if ``weighted`` the sorted draws, which are its quantiles."""
         if weighted and self.size > 1 and all(map(is_number, self._draws)):
             return Listed(sorted(self._draws), ordered=True)
@@ -59,19 +59,24 @@ class Sample:
 Entries = dict[str, Axis | Sample]
 
 
-def read_dicts(given: Any, n_iter: int, rng: np.random.RandomState) -> dict[str, dict[str, Axis]]:
-    """The axes of each dict, under the name that messages give the dict."""
+def read_dicts(
+    given: Any, n_iter: int, ruled: Set[str], rng: np.random.RandomState
+) -> dict[str, dict[str, Axis]]:
+    """The axes of each dict, under the name that messages give the dict.
+
+    The ``ruled`` parameters keep their own units, at the cost of their distribution's weights.
+    """
     label = "param_distributions"
     if isinstance(given, Mapping):
         labelled = {label: given}
     elif not (labelled := {f"{label}[{index}]": each for index, each in enumerate(given)}):
         raise ValueError(f"{label} must be a dict or a list of at least one, got {show(given)}")
-    dicts = {label: _read_dict(label, entries, rng) for label, entries in labelled.items()}
+    dicts = {label: _read_dict(label, entries, ruled, rng) for label, entries in labelled.items()}
     # Rare values come in only where the likely ones are too few for n_iter distinct candidates.
     samples = [e for entries in dicts.values() for e in entries.values() if isinstance(e, Sample)]
     while samples and size(dicts.values()) < min(n_iter, _MOST_VALUES):
         samples = [sample for sample in samples if sample.widen()]
-    return {label: _axes(entries) for label, entries in dicts.items()}
+    return {label: _axes(entries, ruled) for label, entries in dicts.items()}
 
 
 def size(dicts: Iterable[Mapping[str, Axis | Sample]]) -> float:
@@ -79,35 +84,38 @@ def size(dicts: Iterable[Mapping[str, Axis | Sample]]) -> float:
     return sum(math.prod(entry.size for entry in entries.values()) for entries in dicts)
 
 
-def _axes(entries: Entries) -> dict[str, Axis]:
+def _axes(entries: Entries, ruled: Set[str]) -> dict[str, Axis]:
     """A value can fill many positions only beside a continuous one, which keeps points apart."""
     axes = [entry for entry in entries.values() if not isinstance(entry, Sample)]
     endless = any(axis.size == math.inf and not axis.parameter.when for axis in axes)
-    parents = {parent for axis in axes for parent in axis.parameter.when or ()}
+    named = {parent for axis in axes for parent in axis.parameter.when or ()}.union(ruled)
     return {
-        name: entry.axis(endless and name not in parents) if isinstance(entry, Sample) else entry
+        name: entry.axis(endless and name not in named) if isinstance(entry, Sample) else entry
         for name, entry in entries.items()
     }
 
 
-def _read_dict(label: str, entries: Any, rng: np.random.RandomState) -> Entries:
+def _read_dict(label: str, entries: Any, ruled: Set[str], rng: np.random.RandomState) -> Entries:
     """The names are sorted, so that their order has no effect."""
     if not isinstance(entries, Mapping):
         raise TypeError(f"{label} must be a dict of parameters, got {show(entries)}")
     for name in entries:
         if not isinstance(name, str) or not name:
             raise TypeError(f"the keys of {label} must be parameter names, got {show(name)}")
-    return {name: _read(f"{label}[{name!r}]", entries[name], rng) for name in sorted(entries)}
+    return {
+        name: _read(f"{label}[{name!r}]", entries[name], name in ruled, rng)
+        for name in sorted(entries)
+    }
 
 
-def _read(label: str, entry: Any, rng: np.random.RandomState) -> Axis | Sample:
+def _read(label: str, entry: Any, ruled: bool, rng: np.random.RandomState) -> Axis | Sample:
     if isinstance(entry, Float | Int):
         return Native(entry)
     if isinstance(entry, Choice):
-        return Listed(distinct(entry.choices), ordered=False, when=entry.when)
+        return Listed(distinct(entry.choices), ordered=entry.ordered, when=entry.when)
     if hasattr(entry, "rvs"):
         try:
-            return _distribution(entry, rng)
+            return _distribution(entry, ruled, rng)
         except (TypeError, ValueError) as error:
             raise ValueError(
                 f"{label} must be a distribution with valid arguments, such as "
@@ -129,15 +137,15 @@ def _read(label: str, entry: Any, rng: np.random.RandomState) -> Axis | Sample:
     return Listed.of(values)
 
 
-def _distribution(entry: Any, rng: np.random.RandomState) -> Axis | Sample:
+def _distribution(entry: Any, ruled: bool, rng: np.random.RandomState) -> Axis | Sample:
     family = getattr(entry, "dist", entry)
     draws = (entry.rvs(random_state=rng) for _ in count())
     first = next(draws)  # also checks the arguments
     if isinstance(family, stats.rv_continuous) and is_number(first):
         # A subclass may define nothing but its draws, and a scale of zero has no quantiles.
         with suppress(RuntimeError), np.errstate(invalid="ignore"):
-            axis = Quantiles(entry)
-            low, high = axis.parameter.low, axis.parameter.high
+            axis = Continuous(entry, own_units=ruled)
+            low, high = axis.quantiles
             values = entry.ppf([low, 2 * low, 0.5, 2 * high - 1, high])
             if np.isfinite(values).all() and (np.diff(values) > 0).all():
                 return axis

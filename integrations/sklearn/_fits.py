@@ -5,19 +5,24 @@ failures, raises if all its fits failed, and builds ``cv_results_`` anew. This m
 ABCSearchCV are the only code that relies on scikit-learn's private names.
 """
 
-import math
 import traceback
 import warnings
 from collections.abc import Callable
 from itertools import count
 from typing import Any
 
+import numpy as np
+from scipy.stats import rankdata
 from sklearn.exceptions import FitFailedWarning
 from sklearn.model_selection._validation import _warn_or_raise_about_fit_failures
 
 from ._space import Settings
 
 Record = dict[str, Any]  # scikit-learn's account of one fit: scores, times and the error, if any
+
+
+class ErrorScore(float):
+    """``error_score`` under a type of its own, the only trace that a scorer's failure leaves."""
 
 
 class SameFolds:
@@ -82,7 +87,7 @@ class Fits:
         folds = len(records) // len(batch)
         return [records[first : first + folds] for first in range(0, len(records), folds)]
 
-    def finish(self, tabulate: Callable[..., dict[str, Any]]) -> None:
+    def finish(self, tabulate: Callable[..., dict[str, Any]], more: dict[str, Any]) -> None:
         """Report failures once, and turn the draft, which the base class holds, into the table."""
         _warn_or_raise_about_fit_failures(self._records, self._error_score)
         if names := metric_names(self._records):
@@ -92,8 +97,12 @@ class Fits:
                     if not isinstance(record[part], dict):
                         record[part] = dict.fromkeys(names, record[part])
         table = tabulate(self._settings, len(self._records) // len(self._settings), self._records)
+        for metric in names or ["score"]:
+            failed = np.array([has_failed(record, metric) for record in self._records])
+            key = f"rank_test_{metric}"
+            table[key] = _demoted(table[key], failed.reshape(len(self._settings), -1).any(axis=1))
         self._draft.clear()
-        self._draft.update(table)
+        self._draft.update(table | more)
 
 
 def metric_names(records: list[Record]) -> list[str] | None:
@@ -102,12 +111,22 @@ def metric_names(records: list[Record]) -> list[str] | None:
     return next((list(named) for named in scores if isinstance(named, dict)), None)
 
 
-def mean_score(folds: list[Record], metric: str | None) -> float:
-    """A candidate's score. A failed fit makes it NaN, however good ``error_score`` may look."""
-    scores = [fold["test_scores"] for fold in folds]
-    if any(fold["fit_error"] for fold in folds):
-        return math.nan
-    return sum(float(s[metric] if isinstance(s, dict) else s) for s in scores) / len(scores)
+def score(record: Record, metric: str) -> Any:
+    """A fit's test score. A single number stands for all metrics: it may be ``error_score``."""
+    scores = record["test_scores"]
+    return scores.get(metric) if isinstance(scores, dict) else scores
+
+
+def has_failed(record: Record, metric: str) -> bool:
+    """Whether the fit or the metric's scorer raised, however good ``error_score`` may look."""
+    return bool(record["fit_error"]) or isinstance(score(record, metric), ErrorScore)
+
+
+def _demoted(ranks: Any, failed: Any) -> Any:
+    """If ``error_score`` has put a failure first, failures tie for the last rank, as with NaN."""
+    if failed.all() or not failed[ranks.argmin()]:
+        return ranks
+    return rankdata(np.where(failed, len(ranks) + 1, ranks), method="min").astype(ranks.dtype)
 
 
 def _failed_batch(error: ValueError) -> list[Record]:

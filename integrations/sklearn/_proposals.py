@@ -1,38 +1,59 @@
 """Distinct estimator settings from the starting points and a colony."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from abc_tell import VARIANTS, Candidate, Colony
 from abc_tell._common.checks import show
 
 from ._axes import fingerprint
+from ._metrics import Goal
 from ._space import Point, SearchSpace, Settings
 
-_RESERVED = ("space", "variant", "budget", "direction", "seed", "noisy", "target", "patience")
+_RESERVED = (
+    "space",
+    "variant",
+    "budget",
+    "direction",
+    "seed",
+    "noisy",
+    "target",
+    "patience",
+    "objectives",
+    "constraints",
+    "rules",
+)
 _MOST_REPEATS = 8
 
 
 class Proposals:
-    """Hands out batches of settings, none twice, and takes back their scores.
+    """Hands out batches of settings, none twice, and takes back their outcomes.
 
     Attributes
     ----------
     colony : Colony
-    count : int
-        The settings scored so far.
+    outcomes : list
+        A row for each of the settings scored so far.
     most : int
-        A bound on what ``count`` can reach.
+        A bound on their number.
     stale : int
-        The settings that came after the best one; 0 while all have failed.
+        The settings since the last that bettered the best or the front; 0 while all have failed.
     """
 
     def __init__(
-        self, space: SearchSpace, starts: Any, n_iter: int, variant: Any, options: Any, seed: int
+        self,
+        space: SearchSpace,
+        goal: Goal,
+        starts: Any,
+        n_iter: int,
+        variant: Any,
+        options: Any,
+        seed: int,
     ) -> None:
-        self._space = space
+        self._space, self._goal = space, goal
         self._starts = _read_starts(space, starts, n_iter)
         self._unasked = list(self._starts)
         self._budget = max(1, n_iter - len(self._starts))
@@ -40,16 +61,18 @@ class Proposals:
             space.parameters,
             variant=_without_repeats(variant),
             budget=self._budget,
-            direction="maximize",
+            rules=space.rules,
             seed=seed,
+            **goal.arguments,
             **_read_options(options),
         )
-        self._scores: dict[object, float] = {}
+        self._scores: dict[object, Any] = {}  # as the colony takes them
         self._batch: dict[object, Settings] = {}
         self._waiting: list[tuple[Candidate, object]] = []
-        self._best = -math.inf
+        self._gains = np.empty((0, len(goal.signs)))  # the outcomes that were an improvement
+        self.outcomes: list[list[float]] = []
         self._sampler = space.sampler(seed + 1)
-        self.count = self.stale = self._repeats = 0
+        self.stale = self._repeats = 0
         self.most = int(min(n_iter, space.size + len(self._starts)))
 
     def ask(self, n: int) -> list[Settings]:
@@ -57,31 +80,33 @@ class Proposals:
         self._batch = {key: self._starts[key][0] for key in self._unasked[:n]}
         del self._unasked[:n]
         while len(self._batch) < n and (candidates := self.colony.ask(n - len(self._batch))):
-            for candidate in candidates:
-                self._take(candidate)
+            for candidate, point in zip(candidates, candidates.x.tolist(), strict=True):
+                self._take(candidate, point)
             if self._repeats >= _MOST_REPEATS:  # it circles among points that mean the same
-                self.colony.enqueue([point.params for point in self._sampler.ask(1)])
+                self.colony.enqueue(self._sampler.ask(1).x)
         return list(self._batch.values())
 
-    def tell(self, scores: list[float]) -> None:
-        """Take the scores of the last batch, with NaN for a failure."""
-        for key, score in zip(self._batch, scores, strict=True):
-            self._scores[key] = score
-            self.count += 1
-            if score > self._best:
-                self._best, self.stale = score, 0
-            elif self._best > -math.inf:
+    def tell(self, outcomes: list[list[float]]) -> None:
+        """Take the outcomes of the last batch, with NaN for a failure."""
+        self.outcomes += outcomes
+        for key, outcome in zip(self._batch, outcomes, strict=True):
+            named = dict(zip(self.colony.objectives, outcome, strict=True))
+            self._scores[key] = named if self._goal.traded else outcome[0]
+            gain = self._goal.signs * outcome
+            if (gain > -np.inf).all() and not (self._gains >= gain).all(axis=1).any():
+                self._gains, self.stale = np.vstack((self._gains, gain)), 0
+            elif len(self._gains):
                 self.stale += 1
             if key in self._starts and (point := self._starts[key][1]) is not None:
-                self.colony.add(point, score)
+                self.colony.add([point], [self._scores[key]])
         if self._waiting:
             candidates, keys = zip(*self._waiting, strict=True)
             self.colony.tell(candidates, [self._scores[key] for key in keys])
             self._waiting = []
 
-    def _take(self, candidate: Candidate) -> None:
+    def _take(self, candidate: Candidate, point: Point) -> None:
         """Two points can mean the same settings, as where dicts overlap. The second is free."""
-        settings = self._space.settings(candidate.params)
+        settings = self._space.settings(point)
         key = fingerprint(settings)
         repeat = key in self._scores or key in self._batch
         self._repeats = self._repeats + 1 if repeat else 0

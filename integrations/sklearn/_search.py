@@ -4,33 +4,19 @@ import math
 import time
 import warnings
 from collections.abc import Callable
-from typing import Any
+from numbers import Real
+from typing import Any, Self
 
-try:
-    from sklearn.model_selection import RandomizedSearchCV
-    from sklearn.utils import check_random_state
-except ImportError as error:
-    raise ImportError(
-        "ABCSearchCV needs scikit-learn, the extra abc-tell[sklearn]. "
-        'In a clone: pip install ".[sklearn]"',
-        name="sklearn",
-    ) from error
+import numpy as np
+from sklearn.model_selection import RandomizedSearchCV
+from sklearn.utils import check_random_state
 
 from abc_tell._common.checks import MAX_BATCH, real, show, whole
 
-from ._fits import (
-    Fits,
-    Record,
-    SearchTask,
-    draft,
-    mean_score,
-    metric_names,
-)
-from ._metric import declared_metric, leading_metric
+from ._fits import ErrorScore, Fits, Record, SearchTask, draft
+from ._metrics import ON_FRONT, Goal
 from ._proposals import Proposals
 from ._space import SearchSpace
-
-__all__ = ["ABCSearchCV"]
 
 _ROUNDS, _LARGEST_DEFAULT_BATCH = 25, 8
 # The base class sets these only in some fits, and would leave those of an earlier one.
@@ -69,12 +55,17 @@ class ABCSearchCV(RandomizedSearchCV):  # type: ignore[misc]
         Candidates to score first, as part of ``n_iter``. "current" is the estimator's own settings,
         which also complete a dict. One outside the space is scored, but the colony cannot use it.
     patience : int, optional
-        Start no new batch after this many candidates in a row without a better score.
+        Start no new batch after this many candidates in a row without a better score or front.
     max_time : float, optional
         Start no new batch after this many seconds.
     search_metric : str, optional
         Which of several metrics the colony follows. By default the one that ``refit`` names;
         required if it names none.
+    objectives : list of str, optional
+        Metrics to trade off instead: names from ``scoring``, "score" if that is a single metric,
+        "fit_time" and "score_time". ``cv_results_["on_front"]`` then marks the best compromises.
+    rules : list of str, optional
+        Comparisons of parameters that every candidate obeys, such as ``"a * b <= 512"``.
     scoring, n_jobs, refit, cv, verbose, pre_dispatch, random_state, error_score, return_train_score
         As for `sklearn.model_selection.RandomizedSearchCV`.
 
@@ -98,6 +89,8 @@ class ABCSearchCV(RandomizedSearchCV):  # type: ignore[misc]
     10
     """
 
+    error_score: Any
+
     def __init__(
         self,
         estimator: Any,
@@ -111,6 +104,8 @@ class ABCSearchCV(RandomizedSearchCV):  # type: ignore[misc]
         patience: int | None = None,
         max_time: float | None = None,
         search_metric: str | None = None,
+        objectives: list[str] | None = None,
+        rules: list[str] | None = None,
         scoring: Any = None,
         n_jobs: int | None = None,
         refit: bool | str | Callable[[dict[str, Any]], int] = True,
@@ -142,11 +137,28 @@ class ABCSearchCV(RandomizedSearchCV):  # type: ignore[misc]
         self.patience = patience
         self.max_time = max_time
         self.search_metric = search_metric
+        self.objectives = objectives
+        self.rules = rules
+
+    def fit(self, X: Any, y: Any = None, **params: Any) -> Self:
+        """Run the search. The arguments are those of ``RandomizedSearchCV.fit``."""
+        given = self.error_score
+        if isinstance(given, Real):
+            self.error_score = ErrorScore(given)
+        try:
+            return super().fit(X, y, **params)
+        finally:
+            self.error_score = given
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """The first release had no objectives and no rules."""
+        super().__setstate__({"objectives": None, "rules": None} | state)
 
     def _run_search(self, evaluate_candidates: Any, *, callback_ctx: Any = None) -> None:
         size, patience, deadline = self._limits()
-        metric = declared_metric(self.scoring, self.refit, self.search_metric)
-        proposals = self._proposals()
+        goal = Goal(self.scoring, self.refit, self.search_metric, self.objectives)
+        proposals = self._proposals(goal)
+        outcomes = proposals.outcomes
         fits = Fits(evaluate_candidates, self.cv, self.error_score)
         for name in _OPTIONAL_RESULTS:
             self.__dict__.pop(name, None)
@@ -154,30 +166,28 @@ class ABCSearchCV(RandomizedSearchCV):  # type: ignore[misc]
         # Before scikit-learn 1.9 there are no callbacks, and no context.
         task = callback_ctx and SearchTask(callback_ctx, self, proposals.most * self.n_splits_)
         reason = "exhausted"
-        while batch := proposals.ask(min(size, self.n_iter - proposals.count)):
-            results = fits.run(batch, task)
-            if metric is None and (names := metric_names([r for rs in results for r in rs])):
-                self._check_refit_for_multimetric(names)
-                metric = leading_metric(names, self.refit, self.search_metric)
-            proposals.tell([mean_score(folds, metric) for folds in results])
+        while batch := proposals.ask(min(size, self.n_iter - len(outcomes))):
+            proposals.tell(goal.outcomes(fits.run(batch, task), self._check_refit_for_multimetric))
             endings = {
-                "n_iter": proposals.count == self.n_iter,
+                "n_iter": len(outcomes) == self.n_iter,
                 "patience": proposals.stale >= patience,
                 "max_time": time.monotonic() >= deadline,
             }
             if any(endings.values()):
                 reason = next(name for name, holds in endings.items() if holds)
                 break
-        fits.finish(super()._format_results)
+        fits.finish(
+            super()._format_results, {ON_FRONT: goal.front(outcomes)} if goal.traded else {}
+        )
         if task:
             task.end()
         self.colony_, self.stop_reason_ = proposals.colony, reason
         if reason == "exhausted":
             warnings.warn(  # begins as RandomizedSearchCV's does, so that the same filters apply
-                f"The total space of parameters {proposals.count} is smaller than "
+                f"The total space of parameters {len(outcomes)} is smaller than "
                 f"n_iter={self.n_iter}. Every candidate in it was scored.",
                 UserWarning,
-                stacklevel=4,
+                stacklevel=5,
             )
 
     def _format_results(
@@ -185,6 +195,12 @@ class ABCSearchCV(RandomizedSearchCV):  # type: ignore[misc]
     ) -> dict[str, Any]:
         """The base class calls this after each batch; the table is built once, at the end."""
         return draft(out)
+
+    def _select_best_index(self, refit: Any, refit_metric: str, results: dict[str, Any]) -> Any:
+        """Of candidates that tie for the best score, prefer one on the front."""
+        if callable(refit) or ON_FRONT not in results:
+            return super()._select_best_index(refit, refit_metric, results)
+        return np.lexsort((~results[ON_FRONT], results[f"rank_test_{refit_metric}"]))[0]
 
     def _limits(self) -> tuple[int, float, float]:
         """The size of a batch, the patience, and the clock's reading when time is up."""
@@ -197,10 +213,10 @@ class ABCSearchCV(RandomizedSearchCV):  # type: ignore[misc]
             raise ValueError(f"max_time must be above zero seconds, got {show(self.max_time)}")
         return size, patience, time.monotonic() + seconds
 
-    def _proposals(self) -> Proposals:
+    def _proposals(self, goal: Goal) -> Proposals:
         rng = check_random_state(self.random_state)
         seed = int(rng.randint(2**31 - 1))
-        space = SearchSpace(self.param_distributions, self.estimator, self.n_iter, rng)
+        space = SearchSpace(self.param_distributions, self.rules, self.estimator, self.n_iter, rng)
         return Proposals(
-            space, self.starting_points, self.n_iter, self.variant, self.variant_options, seed
+            space, goal, self.starting_points, self.n_iter, self.variant, self.variant_options, seed
         )

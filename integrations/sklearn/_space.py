@@ -1,7 +1,6 @@
 """``param_distributions`` as the space of a colony, and its points as estimator settings."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -10,22 +9,25 @@ from sklearn.base import clone
 
 from abc_tell import Choice, Colony, Float, Int
 from abc_tell._common.checks import show, unknown
+from abc_tell._expressions import parse_all
 
 from ._axes import Axis, Listed, fingerprint
 from ._entries import read_dicts, size
+from ._rules import check, translated
 
 Settings = dict[str, Any]  # what set_params takes
-Point = dict[str, Any]  # what the colony hands out
+Point = list[float]  # a row of the colony's x
 
 _WHICH = "[dict]"
 _PROBES_PER_DICT = 32
 
 
 class Branch:
-    """One dict of ``param_distributions``."""
+    """One dict of ``param_distributions``. ``keys`` are the colony's names for its parameters."""
 
-    def __init__(self, label: str, axes: dict[str, Axis]) -> None:
+    def __init__(self, label: str, axes: dict[str, Axis], tag: str) -> None:
         self.axes = axes
+        self.keys = {name: f"{axis.prefix}{tag}{name}" for name, axis in axes.items()}
         self.when = {
             name: {
                 parent: self._allowed(f"when of {label}[{name!r}]", parent, values)
@@ -34,7 +36,15 @@ class Branch:
             for name, axis in self.axes.items()
         }
 
-    def locate(self, settings: Settings) -> Point:
+    def parameters(self, when: dict[str, list[Any]]) -> dict[str, Float | Int | Choice]:
+        """The colony's parameters, each with the further conditions ``when``."""
+        space = {}
+        for name, axis in self.axes.items():
+            own = {self.keys[p]: _values(self.axes[p], at) for p, at in self.when[name].items()}
+            space[self.keys[name]] = replace(axis.parameter, when=own | when)
+        return space
+
+    def locate(self, settings: Settings) -> dict[str, float | None]:
         """The coordinates of the active parameters, with None for a value outside the space."""
         found = {
             name: axis.locate(settings[name]) if name in settings else None
@@ -59,6 +69,13 @@ class Branch:
         return coordinates
 
 
+def _values(axis: Axis, coordinates: list[Any]) -> list[Any]:
+    """As the colony's parameter has them."""
+    if isinstance(axis.parameter, Choice):
+        return [axis.parameter.choices[at] for at in coordinates]
+    return coordinates
+
+
 class SearchSpace:
     """A choice among the dicts, and the parameters of each, active while it is the chosen one.
 
@@ -66,34 +83,43 @@ class SearchSpace:
     ----------
     parameters : dict
         The space to hand to `Colony`.
+    rules : list of str
+        The rules to hand to it.
     size : float
         A bound on the number of distinct settings.
     """
 
-    def __init__(self, given: Any, estimator: Any, n_iter: int, rng: np.random.RandomState) -> None:
-        dicts = read_dicts(given, n_iter, rng)
-        self.size = size(dicts.values())
-        self._branches = [Branch(label, axes) for label, axes in dicts.items()]
-        self._estimator = estimator
-        self._several = len(self._branches) > 1
-        self.parameters: dict[str, Float | Int | Choice] = {
-            _WHICH: Choice(range(len(self._branches)))
-        }
-        for index, branch in enumerate(self._branches):
-            for name, axis in branch.axes.items():
-                when = self._qualified(index, branch.when[name])
-                if self._several:
-                    when[_WHICH] = [index]
-                self.parameters[self._name(index, name)] = replace(axis.parameter, when=when)
+    def __init__(
+        self, given: Any, rules: Any, estimator: Any, n_iter: int, rng: np.random.RandomState
+    ) -> None:
+        self._comparisons = comparisons = parse_all("rules", rules)
+        ruled = {name for rule in comparisons for name in rule.names}
+        dicts = read_dicts(given, n_iter, ruled, rng)
+        self.size, self._estimator, several = size(dicts.values()), estimator, len(dicts) > 1
+        self._branches: list[Branch] = []
+        self.parameters: dict[str, Float | Int | Choice] = {}
+        if several or not any(dicts.values()):  # a colony needs a parameter
+            self.parameters[_WHICH] = Choice(range(len(dicts)))
+        for index, (label, axes) in enumerate(dicts.items()):
+            for name in ruled.intersection(axes):
+                if axes[name].prefix:
+                    raise ValueError(
+                        f"rules cannot name {label}[{name!r}], whose values are too many or too "
+                        "large; give it as a Float or an Int"
+                    )
+            self._branches.append(branch := Branch(label, axes, f"[{index}]" if several else ""))
+            self.parameters |= branch.parameters({_WHICH: [index]} if several else {})
+        self.rules = translated(comparisons, [branch.keys for branch in self._branches])
         self._check_names()
 
     def settings(self, point: Point) -> Settings:
         """The estimator's settings at a point of the colony."""
-        index = point[_WHICH]
+        at = dict(zip(self.parameters, point, strict=True))
+        branch = self._branches[int(at.get(_WHICH, 0))]
         return {
-            name: axis.value(point[key])
-            for name, axis in self._branches[index].axes.items()
-            if (key := self._name(index, name)) in point
+            name: axis.value(x)
+            for name, axis in branch.axes.items()
+            if not math.isnan(x := at[branch.keys[name]])
         }
 
     def start(self, label: str, given: Settings) -> tuple[Settings, Point | None]:
@@ -110,23 +136,20 @@ class SearchSpace:
             return len(given.keys() - point.keys()), list(point.values()).count(None)
 
         index = min(range(len(points)), key=misfit)
-        point, axes = points[index], self._branches[index].axes
-        settings = {name: current[name] for name in point if name in current} | given
+        found, branch = points[index], self._branches[index]
+        settings = {name: current[name] for name in found if name in current} | given
+        check(label, self._comparisons, settings)
         if misfit(index) != (0, 0):
             return settings, None
+        at = {_WHICH: index} | {branch.keys[name]: x for name, x in found.items()}
+        point: Any = [at.get(key, math.nan) for key in self.parameters]
         # A listed value is taken from its list, so that a later repeat of it is recognised.
-        settings |= {n: axes[n].value(at) for n, at in point.items() if isinstance(axes[n], Listed)}
-        return settings, {_WHICH: index} | self._qualified(index, point)
+        listed = self.settings(point).items()
+        return settings | {n: v for n, v in listed if isinstance(branch.axes[n], Listed)}, point
 
     def sampler(self, seed: int) -> Colony:
         """A colony that is told nothing, and so hands out random points."""
-        return Colony(self.parameters, variant="abc", seed=seed)
-
-    def _name(self, index: int, name: str) -> str:
-        return f"[{index}]{name}" if self._several else name
-
-    def _qualified(self, index: int, by_name: Mapping[str, Any]) -> dict[str, Any]:
-        return {self._name(index, name): value for name, value in by_name.items()}
+        return Colony(self.parameters, variant="abc", rules=self.rules, seed=seed)
 
     def _check_names(self) -> None:
         """Try a sample on the estimator: which names it takes can depend on the chosen steps."""
@@ -135,8 +158,8 @@ class SearchSpace:
         except ValueError as error:
             raise ValueError(f"param_distributions: {error}") from None
         tried = set()
-        for candidate in sampler.ask(_PROBES_PER_DICT * len(self._branches)):
-            settings = self.settings(candidate.params)
+        for point in sampler.ask(_PROBES_PER_DICT * len(self._branches)).x.tolist():
+            settings = self.settings(point)
             steps = [v for n, v in settings.items() if any(f"{n}__" in other for other in settings)]
             if (kind := (tuple(settings), fingerprint(steps))) not in tried:
                 tried.add(kind)

@@ -52,7 +52,7 @@ def assert_alike(estimator, space, data, metadata=None, **arguments):
         assert type(ours.cv_results_[name]) is type(column)
     pd.testing.assert_frame_equal(table(ours), table(theirs))
     extra = ours.get_params().keys() - theirs.get_params().keys()
-    assert attributes(ours) - extra == attributes(theirs) | {"stop_reason_"}
+    assert attributes(ours) - extra == attributes(theirs) | {"colony_", "stop_reason_"}
     assert getattr(ours, "best_score_", None) == getattr(theirs, "best_score_", None)
     return ours
 

@@ -64,6 +64,27 @@ def test_a_flattering_error_score_does_not_lure_the_colony():
     assert tried(runs[0], "a") == tried(runs[1], "a")
 
 
+@pytest.mark.filterwarnings("ignore:Scoring failed")
+@non_finite
+@pytest.mark.parametrize("several", [False, True])
+def test_nor_does_it_where_the_scorer_fails(several):
+    def scorer(toy, X, y):
+        return peak(toy) if toy.a <= 0.6 else 1 / 0
+
+    scoring = {"score": scorer, "other": OPPOSED["low"]} if several else scorer
+    arguments = {"n_iter": 15, "scoring": scoring, "refit": "score"}
+    plain, lured = (search(UNIT, error_score=s, **arguments) for s in (np.nan, 0))
+    assert tried(plain, "a") == tried(lured, "a")
+    assert lured.cv_results_["mean_test_score"].max() == 0
+    assert lured.best_params_ == plain.best_params_
+    assert type(lured.error_score) is int
+
+
+def test_a_true_score_that_equals_error_score_is_no_failure():
+    fitted = search({"a": [0, 1, 2]}, Toy(rule=lambda t: -t.a), n_iter=3, error_score=0)
+    assert fitted.best_params_ == fitted.colony_.best.params == {"a": 0}
+
+
 @non_finite
 def test_a_scorer_that_fails_or_gives_nan_never_wins():
     def scorer(toy, X, y):
