@@ -1,64 +1,27 @@
 """A colony that speaks in trials, for one search space."""
 
+import heapq
 import logging
 import math
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any
 
 from optuna.trial import FrozenTrial, TrialState
 
-from abc_tell import VARIANTS, Colony
-from abc_tell.parts import Recipe
-
 from ._marks import Mark, digest
 from ._private import constraints
+from ._settings import Settings
 from ._space import SearchSpace
 
-_SOURCES = 10  # the papers' 30 to 75 would spend most studies on their starts
 # With few parameters, one call of a colony costs as much as the rest of a trial. A published
 # variant is then asked for a small lot: enough candidates to hold this many values, within a limit.
 _LOT_VALUES, _LARGEST_LOT = 20, 10
+_REVISITED = 3  # enough for a model to start from
 _logger = logging.getLogger("optuna.abc_tell")  # obeys optuna.logging.set_verbosity
 
-Direction = Literal["minimize", "maximize"]
-
-
-@dataclass(frozen=True)
-class Settings:
-    """What the user chose for every colony of a study."""
-
-    variant: str | Recipe
-    options: dict[str, Any]
-    direction: Direction
-
-    @property
-    def recipe(self) -> Recipe:
-        return VARIANTS[self.variant] if isinstance(self.variant, str) else self.variant
-
-    @property
-    def guided(self) -> bool:
-        """Whether a model picks each candidate, which makes an ask dear and a result urgent."""
-        return self.recipe.name == "auto"
-
-    @property
-    def published(self) -> bool:
-        return self.recipe.name in VARIANTS and not self.guided
-
-    def colony(self, space: SearchSpace, seed: int, repeats: bool) -> Colony:
-        recipe, options = self.recipe, dict(self.options)
-        if self.published and options.get("sources") is None and options.get("budget") is None:
-            options["sources"] = min(recipe.sources, _SOURCES)
-        if repeats:
-            options |= {"noisy": True, "budget": None}
-        return Colony(
-            space.parameters(),
-            variant=replace(recipe, distinct=True),
-            direction=self.direction,
-            seed=seed,
-            history=False,
-            **options,
-        )
+Params = dict[str, Any]
 
 
 @dataclass(slots=True)
@@ -67,7 +30,7 @@ class Proposal:
 
     id: int
     row: list[float]
-    params: dict[str, Any]
+    params: Params
     space: SearchSpace
 
 
@@ -98,8 +61,13 @@ class TrialColony:
         self._lot = min(math.ceil(_LOT_VALUES / always), _LARGEST_LOT) if settings.published else 1
         self._start(mark)
 
-    def ask(self, mark: Mark, taken: Collection[str] = ()) -> Proposal:
-        """A candidate whose digest is not ``taken``. Fills in the rest of the mark."""
+    def ask(
+        self, mark: Mark, taken: Collection[str] = (), enqueued: Params | None = None
+    ) -> Proposal:
+        """A candidate whose digest is not ``taken``. Fills in the rest of the mark.
+
+        Nor is it one that the trial's ``enqueued`` values would turn into an earlier trial.
+        """
         if (earlier := self._open.pop(mark.number, None)) is not None:
             self._colony.cancel(earlier.id)
         # Only a trial that simply follows the one before goes on with the same random stream.
@@ -107,10 +75,15 @@ class TrialColony:
             self._seed = mark.seed
             self._colony.reseed(_stream(mark))
         held: list[int] = []
+        enqueued = enqueued or {}
+        twins = self._twins(enqueued) if enqueued else []
         while True:
             proposal = self._next(mark)
             point = digest(proposal.params)
-            wanted = point not in taken or len(held) >= len(taken)
+            new = point not in taken and not (
+                twins and _without(proposal.params, enqueued) in twins
+            )
+            wanted = new or len(held) >= len(taken) + len(twins)
             if self.repeats or (wanted and len(held) >= mark.skips):
                 break
             held.append(proposal.id)
@@ -131,7 +104,7 @@ class TrialColony:
             row = self._space.row(trial, proposal.row) if running else None
         elif row := self._space.row(trial) if running else None:
             # The model needs only the point, and an enqueued one costs it no search.
-            self._colony.enqueue([row])
+            self._enqueue(row)
             proposal = self._open[mark.number] = self._next(mark)
         if row:
             self._colony.amend(proposal.id, [row])
@@ -159,11 +132,26 @@ class TrialColony:
         self._untold: dict[int, FrozenTrial] = {}  # results that wait for the next ask
         self._relative = any(axis.relative for axis in self._space.axes.values())
         self._add(self._trials)
-        best = min(self._trials, key=self._rank, default=None)
-        if best is None or self.repeats or _value(best) is None or self._space.row(best):
-            return
-        if row := self._space.row(best, clip=True):  # the best lies outside: try the nearest
+        if not self.repeats:
+            self._revisit()
+
+    def _revisit(self) -> None:
+        """If the best trials lie outside the space, try the nearest points inside."""
+        complete = (trial for trial in self._trials if trial.state == TrialState.COMPLETE)
+        for trial in heapq.nsmallest(_REVISITED, complete, key=self._rank):
+            if self._space.row(trial):
+                return
+            if row := self._space.row(trial, clip=True):
+                self._enqueue(row)
+
+    def _enqueue(self, row: list[float]) -> None:
+        with suppress(ValueError):  # it breaks a rule
             self._colony.enqueue([row])
+
+    def _twins(self, enqueued: Params) -> list[Params]:
+        """The other parameters of the trials that ran with these values, if any are left open."""
+        alike = (t.params for t in self._trials if enqueued.items() <= t.params.items())
+        return [rest for params in alike if (rest := _without(params, enqueued))]
 
     def _next(self, mark: Mark) -> Proposal:
         """The colony's next candidate. Optuna decides when a study ends, so there must be one."""
@@ -189,7 +177,7 @@ class TrialColony:
     def _flush(self) -> None:
         if untold := self._untold:
             self._untold, trials = {}, list(untold.values())
-            values = list(map(_value, trials))
+            values = list(map(self._result, trials))
             self._colony.tell(list(untold), values, constraints=self._constraints(trials))
 
     def _withdraw(self, trial: FrozenTrial) -> None:
@@ -203,8 +191,8 @@ class TrialColony:
         colony = self._colony
         rows = [self._space.row(trial) for trial in trials]
         if inside := [trial for trial, row in zip(trials, rows, strict=True) if row]:
-            values, table = list(map(_value, inside)), self._constraints(inside)
-            colony.add([row for row in rows if row], values, constraints=table)
+            values, table = list(map(self._result, inside)), self._constraints(inside)
+            colony.add([row for row in rows if row], values, constraints=table, outside=True)
         if colony.budget is not None:  # the user's budget counts every trial of the study
             handed_out = colony.evaluations + len(colony.pending)
             colony.budget = max(colony.budget - len(trials), handed_out, 1)
@@ -215,16 +203,22 @@ class TrialColony:
             return None
         return [[given.get(name, 0.0) for name in names] for given in map(constraints, trials)]
 
-    def _rank(self, trial: FrozenTrial) -> tuple[float, float]:
-        if (value := _value(trial)) is None:
-            return math.inf, math.inf
+    def _result(self, trial: FrozenTrial) -> float | dict[str, float] | None:
+        """None for a failure."""
+        if trial.state != TrialState.COMPLETE:
+            return None
+        if len(trial.values) == 1:
+            return trial.values[0]
+        return dict(zip(self._colony.objectives, trial.values, strict=True))
+
+    def _rank(self, trial: FrozenTrial) -> tuple[float, ...]:
         violation = sum(max(excess, 0.0) for excess in constraints(trial).values())
-        return violation, value if self._settings.direction == "minimize" else -value
+        pairs = zip(trial.values, self._settings.directions, strict=True)
+        return violation, *(value if way == "minimize" else -value for value, way in pairs)
 
 
-def _value(trial: FrozenTrial) -> float | None:
-    """None for a failure. A pruned trial is one: its value is not comparable with the others."""
-    return trial.value if trial.state == TrialState.COMPLETE else None
+def _without(params: Params, names: Collection[str]) -> Params:
+    return {name: value for name, value in params.items() if name not in names}
 
 
 def _stream(mark: Mark) -> int:

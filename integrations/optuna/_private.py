@@ -6,6 +6,7 @@ Optuna gives samplers no public way to read one trial or to write a system attri
 from collections.abc import Sequence
 from typing import Any
 
+from optuna.samplers import PartialFixedSampler
 from optuna.study import Study
 from optuna.trial import FrozenTrial, TrialState
 
@@ -47,6 +48,20 @@ def refresh(study: Study, watched: dict[int, FrozenTrial], count: int, current: 
 
 def set_attribute(study: Study, trial: FrozenTrial, key: str, value: Any) -> None:
     study._storage.set_trial_system_attr(trial._trial_id, key, value)
+
+
+def fixed(study: Study) -> dict[str, Any]:
+    """The parameters that ``PartialFixedSampler``s set, without asking the sampler inside them."""
+    sampler, params = study.sampler, dict[str, Any]()
+    while isinstance(sampler, PartialFixedSampler):
+        params = sampler._fixed_params | params
+        sampler = sampler._base_sampler
+    return params
+
+
+def enqueued(trial: FrozenTrial) -> dict[str, Any]:
+    """The parameters that ``study.enqueue_trial`` has set."""
+    return trial.system_attrs.get("fixed_params", {})
 
 
 def fail(study: Study, trial: FrozenTrial) -> None:

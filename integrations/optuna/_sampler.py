@@ -1,4 +1,4 @@
-"""A sampler for Optuna. It needs the ``optuna`` extra."""
+"""A sampler for Optuna."""
 
 import math
 import secrets
@@ -7,31 +7,31 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
-try:
-    from optuna.distributions import BaseDistribution
-    from optuna.samplers import BaseSampler
-    from optuna.study import Study, StudyDirection
-    from optuna.trial import FrozenTrial, TrialState
-except ModuleNotFoundError as error:
-    raise ImportError(
-        'ABCSampler needs Optuna, the extra abc-tell[optuna]. In a clone: pip install ".[optuna]"',
-        name="optuna",
-    ) from error
+from optuna.distributions import BaseDistribution
+from optuna.samplers import BaseSampler
+from optuna.study import Study, StudyDirection
+from optuna.trial import FrozenTrial, TrialState
 
 from abc_tell import Colony
 from abc_tell._common.checks import show, whole
+from abc_tell._expressions import parse_all
 from abc_tell.parts import Recipe
 
 from . import _private as private
-from ._colony import Settings
+from ._settings import Direction, Settings
 from ._study import Follower
 
-__all__ = ["ABCSampler"]
-
 _T = TypeVar("_T")
+_DIRECTIONS: dict[StudyDirection, Direction] = {
+    StudyDirection.MINIMIZE: "minimize",
+    StudyDirection.MAXIMIZE: "maximize",
+}
+_UNPICKLED = ("_lock", "_followers", "_comparisons")
 _NOT_OPTIONS = {
     "space": "the objective's suggest calls define it",
     "direction": "pass it to optuna.create_study",
+    "objectives": "pass directions to optuna.create_study",
+    "constraints": "pass constraints_func, or rules for limits on the parameters",
     "history": "the study holds the history",
     "target": "call study.stop() from a callback",
     "patience": "call study.stop() from a callback",
@@ -45,7 +45,7 @@ class ABCSampler(BaseSampler):
     branches and those whose range changes. It is rebuilt from the study's storage, so threads,
     processes and resumed studies need nothing more. Failed and pruned trials count as failures.
     Enqueued trials and those of other samplers count at the parameters that they really had.
-    The study must have one objective.
+    A study with several directions needs the default variant.
 
     Parameters
     ----------
@@ -59,6 +59,9 @@ class ABCSampler(BaseSampler):
     constraints_func : callable, optional
         Gives the constraint values of a complete trial; feasible means that all are at most
         zero. With Optuna 5 the objective can call ``trial.set_constraint`` instead.
+    rules : list of str, optional
+        Comparisons of parameters that every trial is to obey, such as ``"inner <= outer"``. A
+        trial that asks for a parameter for the first time can break one, with a warning.
     **options
         ``noisy``, ``sources``, ``limit`` and the variant's own options, as for `abc_tell.Colony`.
         Without a budget, a published variant gets 10 sources.
@@ -77,6 +80,7 @@ class ABCSampler(BaseSampler):
         seed: int | None = None,
         budget: int | None = None,
         constraints_func: Callable[[FrozenTrial], Sequence[float]] | None = None,
+        rules: Sequence[str] | None = None,
         **options: Any,
     ) -> None:
         for name, instead in _NOT_OPTIONS.items():
@@ -93,12 +97,17 @@ class ABCSampler(BaseSampler):
         Colony([(0, 1)], variant=variant, **self._options)  # refuses bad ones before any trial
         self._seed = None if seed is None else whole("seed", seed, 0)
         self._constraints_func = constraints_func
+        self._rules = [rule.text for rule in parse_all("rules", rules)]
         self._forget()
 
     def before_trial(self, study: Study, trial: FrozenTrial) -> None:
-        """Refuse a study with several objectives before its objective runs."""
+        """Refuse objectives that the variant cannot take, before the objective runs."""
+        study = private.whole_study(study)
+        if len(study.directions) == 1 or study in self._followers:
+            return
         try:
-            _check_objectives(study)
+            goal = self._settings(study, {}).goal
+            Colony([(0, 1)], variant=self._variant, **self._options, **goal)
         except ValueError:
             private.fail(study, trial)
             raise
@@ -141,40 +150,33 @@ class ABCSampler(BaseSampler):
 
     def __getstate__(self) -> dict[str, Any]:
         """Only the settings are pickled. The rest comes back from the storage."""
-        return {k: v for k, v in vars(self).items() if k not in ("_lock", "_followers")}
+        return {k: v for k, v in vars(self).items() if k not in _UNPICKLED}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
+        vars(self).update({"_rules": []} | state)  # the first release had no rules
         self._forget()
 
     def _forget(self) -> None:
+        self._comparisons = parse_all("rules", self._rules)
         self._lock = threading.Lock()
         self._followers: WeakKeyDictionary[Study, Follower] = WeakKeyDictionary()
 
     def _call(self, method: Callable[..., _T], study: Study, *arguments: Any) -> _T:
         study = private.whole_study(study)
         with self._lock:
-            if (follower := self._followers.get(study)) is None:
-                follower = self._followers[study] = self._follow(study)
+            follower, fixed = self._followers.get(study), private.fixed(study)
+            if follower is None or follower.settings.fixed != fixed:
+                seed = secrets.randbits(48) if self._seed is None else self._seed
+                follower = self._followers[study] = Follower(self._settings(study, fixed), seed)
             try:
                 return method(follower, study, *arguments)
             except BaseException:
                 del self._followers[study]  # an interrupt may have left it halfway
                 raise
 
-    def _follow(self, study: Study) -> Follower:
-        _check_objectives(study)
-        maximize = study.direction == StudyDirection.MAXIMIZE
-        settings = Settings(self._variant, self._options, "maximize" if maximize else "minimize")
-        return Follower(settings, secrets.randbits(48) if self._seed is None else self._seed)
-
-
-def _check_objectives(study: Study) -> None:
-    if len(study.directions) > 1:
-        raise ValueError(
-            f"ABCSampler needs a study with one objective, got {len(study.directions)} directions. "
-            "For multi-objective studies use a sampler such as optuna.samplers.NSGAIISampler"
-        )
+    def _settings(self, study: Study, fixed: dict[str, Any]) -> Settings:
+        directions = tuple(_DIRECTIONS[direction] for direction in study.directions)
+        return Settings(self._variant, self._options, directions, self._comparisons, fixed)
 
 
 def _read_constraints(given: Any) -> list[float]:

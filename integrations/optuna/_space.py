@@ -1,21 +1,18 @@
-"""The search space of a study, which only its finished trials reveal."""
+"""The search space of one colony, and where in it a trial ran."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
-from optuna.distributions import BaseDistribution
-from optuna.trial import FrozenTrial, TrialState
+from optuna.distributions import CategoricalDistribution
+from optuna.trial import FrozenTrial
 
 from abc_tell import Choice, Float, Int
 
-from . import _branches as branches
-from ._axis import Axis, uniform, value_at
-from ._private import constraints
-
-_SETTLED = 8  # a range that changes again within so many trials depends on the trial
-_PATIENCE = 20  # a parameter is dropped when so many complete trials in a row lack it
+from ._axis import Axis
+from ._branches import Condition
+from ._starts import uniform
 
 
 @dataclass(frozen=True)
@@ -23,19 +20,15 @@ class SearchSpace:
     """The parameters, branches and constraints that one colony is built for."""
 
     axes: dict[str, Axis]
-    conditions: dict[str, branches.Condition]
+    conditions: dict[str, Condition]
     constraints: tuple[str, ...]
 
     def parameters(self) -> dict[str, Float | Int | Choice]:
-        """The colony's space. Columns go by position, since Optuna allows any name."""
-        keys = {name: f"x{at}" for at, name in enumerate(self.axes)}
+        """The colony's space."""
         space = {}
         for name, axis in self.axes.items():
-            when = {
-                keys[parent]: [at for at in range(self.axes[parent].size) if at not in denied]
-                for parent, denied in self.conditions.get(name, {}).items()
-            }
-            space[keys[name]] = axis.parameter(when)
+            parents = self.conditions.get(name, {}).items()
+            space[_key(name)] = axis.parameter({_key(p): (self.axes[p], x) for p, x in parents})
         return space
 
     def params(self, row: Sequence[float]) -> dict[str, Any]:
@@ -57,7 +50,7 @@ class SearchSpace:
             x: float | None = proposed[at] if proposed and not math.isnan(proposed[at]) else None
             if name in trial.params:
                 value, asked = trial.params[name], trial.distributions[name]
-                if x is None or not axis.relative or value_at(asked, x) != value:
+                if x is None or not axis.relative or Axis(name, asked).value_at(x) != value:
                     x = axis.coordinate(value, asked)
                 if x is None and not clip:
                     return None
@@ -66,103 +59,24 @@ class SearchSpace:
             row.append(axis.at(uniform(name, trial.number)) if x is None else x)
         return row
 
-
-@dataclass(slots=True)
-class _Record:
-    """What the trials have shown of one parameter."""
-
-    axis: Axis
-    own: bool  # whether one of this sampler's trials has asked for it
-    steady: float = math.inf  # the trials since its range last changed
-    last: int = 0  # the number of complete trials when it was last asked for
-    patience: int = _PATIENCE
-
-
-class Survey:
-    """Follows the finished trials, and notices when the search space no longer fits them."""
-
-    def __init__(self) -> None:
-        self.trials: list[FrozenTrial] = []
-        self._records: dict[str, _Record] = {}
-        self._constraints: dict[str, float] = {}
-        self._space: SearchSpace | None = None
-        self._completed = 0
-        self._newest = -1
-
-    def learn(self, trial: FrozenTrial, own: bool) -> bool:
-        """Take in a finished trial. Returns whether the last `space` still holds."""
-        if trial.params:
-            self.trials.append(trial)
-            if trial.state == TrialState.COMPLETE:
-                self._completed += 1
-                if not (given := constraints(trial)).keys() <= self._constraints.keys():
-                    self._constraints.update(given)
-                    self._space = None
-            self._learn_ranges(trial, own)
-            if self._space is not None and not self._fits(trial, self._space):
-                self._space = None
-        return self._space is not None
-
-    def space(self) -> SearchSpace | None:
-        """The space as it is known now, or None before any parameter is."""
-        if self._space is None and self._records:
-            axes = {name: record.axis for name, record in self._records.items()}
-            while True:
-                conditions = branches.infer(axes, self.trials)
-                gone = [name for name, why in conditions.items() if not why and self._gone(name)]
-                if not gone:
-                    break
-                axes = {name: axis for name, axis in axes.items() if name not in gone}
-            self._space = SearchSpace(axes, conditions, self.constraints())
-        return self._space
-
-    def constraints(self) -> tuple[str, ...]:
-        return tuple(sorted(self._constraints))
-
-    def distributions(self, names: dict[str, Any]) -> dict[str, BaseDistribution]:
-        """Those of the named parameters that can be sampled before the objective asks for them.
-
-        Added trials may hold distributions that Optuna would refuse beside the objective's.
-        """
-        return {
-            name: record.axis.distribution
-            for name in names
-            if (record := self._records[name]).own and not record.axis.relative
+    def pinned(self, fixed: Mapping[str, Any]) -> "SearchSpace":
+        """The space with one value for each fixed parameter, less the branches that this closes."""
+        axes, closed = dict(self.axes), set()
+        for name in axes.keys() & fixed.keys():
+            x = axes[name].coordinate(fixed[name], axes[name].distribution)
+            closed |= {child for child, why in self.conditions.items() if x in why.get(name, ())}
+            axes[name] = Axis(name, CategoricalDistribution([fixed[name]]))
+        while below := {c for c, why in self.conditions.items() if closed & why.keys()} - closed:
+            closed |= below
+        conditions = {
+            child: {parent: denied for parent, denied in why.items() if parent not in fixed}
+            for child, why in self.conditions.items()
+            if child not in closed
         }
+        axes = {name: axis for name, axis in axes.items() if name not in closed}
+        return replace(self, axes=axes, conditions=conditions)
 
-    def _learn_ranges(self, trial: FrozenTrial, own: bool) -> None:
-        """The newest of the sampler's own trials sets a range; others only until there is one."""
-        newest = own and trial.number > self._newest
-        if newest:
-            self._newest = trial.number
-        for name, asked in trial.distributions.items():
-            if (record := self._records.get(name)) is None:
-                record = self._records[name] = _Record(Axis(name, asked), own)
-                self._space = None
-            elif record.axis.varies or asked == record.axis.distribution:
-                record.steady += 1
-            elif newest if record.own else (own or self._space is None):
-                record.axis = Axis(name, asked, varies=record.steady < _SETTLED)
-                record.steady = 0 if record.own else math.inf
-                self._space = None
-            if self._space is not None and name not in self._space.axes:
-                record.patience *= 4  # it was dropped too soon
-                self._space = None
-            record.own |= own
-            record.last = self._completed
 
-    def _fits(self, trial: FrozenTrial, space: SearchSpace) -> bool:
-        for name, condition in space.conditions.items():
-            if (
-                branches.contradicts(trial, name, condition, space.axes)
-                if condition
-                else self._gone(name)
-            ):
-                return False
-        if trial.state != TrialState.COMPLETE or len(trial.params) == len(space.axes):
-            return True
-        return space.axes.keys() - trial.params.keys() <= space.conditions.keys()
-
-    def _gone(self, name: str) -> bool:
-        record = self._records[name]
-        return self._completed - record.last >= record.patience
+def _key(name: str) -> str:
+    """Optuna allows names that a colony does not, such as the empty one."""
+    return name if name and isinstance(name, str) else repr(name)

@@ -1,21 +1,26 @@
 """Keeps a colony in step with a study's storage, which is the only record."""
 
-from itertools import islice
+import warnings
 from typing import Any
 
 from optuna.distributions import BaseDistribution
 from optuna.study import Study
-from optuna.trial import FrozenTrial, TrialState
+from optuna.trial import FrozenTrial
+
+from abc_tell._common.checks import unknown
 
 from . import _private as private
-from ._axis import Axis, first_point, first_value, uniform, value_at
-from ._colony import Proposal, Settings, TrialColony
+from ._colony import Proposal, TrialColony
 from ._marks import KEY, Mark, claim, digest
-from ._space import SearchSpace, Survey
+from ._settings import Settings
+from ._space import SearchSpace
+from ._starts import first_values
+from ._survey import Survey
+from ._values import Supplier
 
 _LONGEST_REPLAY = 1000  # asks of the model; a longer past is added instead
-_RECENT = 100  # the results that a colony for a single parameter starts from
 _ATTEMPTS = 50  # at a point that no other process has claimed meanwhile
+_TRIALS_TO_MEET = 5  # complete ones, after which a name that only a rule has looks misspelt
 
 Step = tuple[Mark | None, FrozenTrial]
 """An ask with its mark, or a result."""
@@ -29,8 +34,10 @@ class Follower:
     """
 
     def __init__(self, settings: Settings, seed: int) -> None:
-        self._settings, self._seed = settings, seed
-        self._survey = Survey()
+        self.settings, self._seed = settings, seed
+        self._survey = Survey(settings.fixed)
+        self._supplier = Supplier(settings, self._survey, seed)
+        self._unchecked = settings.ruled  # names that no trial has had yet
         self._count = 0  # the trials that have been read
         self._watched: dict[int, FrozenTrial] = {}  # those whose result has not been learnt
         self._marked: set[int] = set()  # those of them whose mark has been followed
@@ -43,29 +50,18 @@ class Follower:
     def search_space(self, study: Study, trial: FrozenTrial) -> dict[str, BaseDistribution]:
         """The parameters for which the trial's candidate has a value ready."""
         proposal = self._proposal(study, trial)
-        return {} if proposal is None else self._survey.distributions(proposal.params)
+        if proposal is None:
+            return {}
+        # Rules are checked as the objective asks, since it may change a range or skip a call.
+        ruled = self.settings.ruled
+        return self._survey.distributions(name for name in proposal.params if name not in ruled)
 
     def values(
         self, study: Study, trial: FrozenTrial, wanted: dict[str, BaseDistribution]
     ) -> dict[str, Any]:
         """The trial's value for each parameter, within the distribution that is asked for."""
-        proposal = self._proposal(study, trial)
-        params, axes = (proposal.params, proposal.space.axes) if proposal else ({}, {})
-        values = {}
-        for name, asked in wanted.items():
-            if name in params and not axes[name].relative and axes[name].distribution is asked:
-                values[name] = params[name]
-                continue
-            axis = Axis(name, asked)
-            if proposal is None:
-                values[name] = first_value(name, asked, trial, self._seed)
-            elif name in params and axes[name].relative:
-                values[name] = value_at(asked, params[name])
-            elif name not in params or (x := axis.coordinate(params[name], asked)) is None:
-                values[name] = self._alone(name, axis, trial)
-            else:
-                values[name] = value_at(asked, x) if axis.relative else axis.value(x)
-        return values
+        proposal, value = self._proposal(study, trial), self._supplier.value
+        return {name: value(trial, proposal, name, asked) for name, asked in wanted.items()}
 
     def _proposal(self, study: Study, trial: FrozenTrial) -> Proposal | None:
         number = trial.number
@@ -76,6 +72,8 @@ class Follower:
         told = self._finished(number)
         for finished in told:
             self._learn(finished)
+        if self._unchecked and self._survey.completed >= _TRIALS_TO_MEET:
+            self._check_names()
         mark = Mark(number, self._turn, self._seed, told)
         self._turn += 1
         self._marked.add(number)
@@ -89,6 +87,12 @@ class Follower:
             return self._proposal(study, trial)
         self._proposals[number] = None
         return None
+
+    def _check_names(self) -> None:
+        names, self._unchecked, known = self._unchecked, set(), self._survey.names()
+        for name in sorted(names.difference(known)):
+            problem = unknown("parameter", name, known)
+            warnings.warn(f"A rule has no effect so far: {problem}", stacklevel=2)
 
     def _finished(self, current: int) -> list[int]:
         return [n for n, t in self._watched.items() if n != current and t.state.is_finished()]
@@ -125,7 +129,7 @@ class Follower:
         if self._colony is None:
             first = next((earlier for earlier, _ in steps if earlier), mark)
             past = self._survey.trials[: self._past]
-            self._colony = TrialColony(space, self._settings, past, first)
+            self._colony = TrialColony(space, self.settings, past, first)
         if len(steps) > 2 * _LONGEST_REPLAY:
             self._colony.exact = False
         for earlier, trial in steps:
@@ -144,7 +148,7 @@ class Follower:
         colony, taken = self._catch_up(space, mark), self._taken(mark.number, space)
         for _ in range(_ATTEMPTS):
             mark.skips = 0
-            proposal = colony.ask(mark, taken)
+            proposal = colony.ask(mark, taken, private.enqueued(trial))
             private.set_attribute(study, trial, KEY, mark.stored())
             if colony.repeats or mark.point in taken:
                 break
@@ -167,15 +171,4 @@ class Follower:
         if mark is None or not all(axis.size for axis in space.axes.values()):
             return trial.params
         always = {name: axis for name, axis in space.axes.items() if name not in space.conditions}
-        return first_point(always, trial, mark.seed)
-
-    def _alone(self, name: str, axis: Axis, trial: FrozenTrial) -> Any:
-        """A value that the candidate lacks, from a colony for this one parameter."""
-        space = SearchSpace({name: axis}, {}, self._survey.constraints())
-        recent = list(islice(filter(space.row, reversed(self._survey.trials)), _RECENT))
-        if not any(other.state == TrialState.COMPLETE for other in recent):
-            return first_value(name, axis.distribution, trial, self._seed)
-        mark = Mark(trial.number, 0, int(uniform(self._seed, name) * 2**53), [])
-        colony = TrialColony(space, self._settings, recent[::-1], mark, repeats=True)
-        value = colony.ask(mark).params[name]
-        return value_at(axis.distribution, value) if axis.relative else value
+        return first_values(always, trial, mark.seed, self.settings.fixed)

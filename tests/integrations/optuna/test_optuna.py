@@ -88,6 +88,8 @@ def test_a_study_runs_on_beyond_its_budget(variant):
         ({"seed": "a"}, TypeError, "seed must be .* got 'a'"),
         ({"budget": 0}, ValueError, "budget must be .* got 0"),
         ({"direction": "maximize"}, TypeError, "create_study"),
+        ({"objectives": {"a": "minimize"}}, TypeError, "pass directions"),
+        ({"rules": ["a <"]}, ValueError, "cannot read 'a <'"),
         ({"patience": 5}, TypeError, "study.stop"),
         ({"constraints_func": [0]}, TypeError, r"constraints_func must be .* got \[0\]"),
     ],
@@ -97,9 +99,9 @@ def test_bad_arguments_are_refused_at_once(settings, error, message):
         ABCSampler(**settings)
 
 
-def test_several_objectives_are_refused_before_the_objective_runs():
-    study = optuna.create_study(directions=["minimize"] * 2, sampler=ABCSampler())
-    with pytest.raises(ValueError, match="one objective, got 2 directions"):
+def test_a_variant_for_one_objective_refuses_several_before_the_objective_runs():
+    study = optuna.create_study(directions=["minimize"] * 2, sampler=ABCSampler(variant="abc"))
+    with pytest.raises(ValueError, match="one objective"):
         study.optimize(lambda trial: pytest.fail("it ran"), n_trials=3, catch=(ValueError,))
     assert [trial.state for trial in study.trials] == [TrialState.FAIL]
 

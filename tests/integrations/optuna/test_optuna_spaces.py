@@ -160,16 +160,14 @@ def test_branches_become_conditions_of_the_colony():
         return trial.suggest_float("x", -1, 1) ** 2
 
     recipe, spaces = colonies()
-    study = search(objective, 300, recipe)
-    order = list(dict.fromkeys(name for trial in study.trials for name in trial.params))
-    column = dict(zip(order, spaces[-1], strict=True))
-    assert {name: spaces[-1][key].when for name, key in column.items()} == {
+    search(objective, 300, recipe)
+    assert {name: parameter.when for name, parameter in spaces[-1].items()} == {
         "deep": None,
         "x": None,
-        "layers": {column["deep"]: [1]},
-        "width0": {column["deep"]: [1]},
-        "width1": {column["layers"]: [1, 2]},
-        "width2": {column["layers"]: [2]},
+        "layers": {"deep": [True]},
+        "width0": {"deep": [True]},
+        "width1": {"layers": [2, 3]},
+        "width2": {"layers": [3]},
     }
     assert len(spaces) < 15
 

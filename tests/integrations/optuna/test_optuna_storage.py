@@ -25,8 +25,13 @@ def storage(kind, folder):
 
 
 def open_study(where=None, name=None, variant="abc", **options):
-    sampler = ABCSampler(**{"variant": variant, "seed": 0} | options)
-    return optuna.create_study(storage=where, study_name=name, sampler=sampler, load_if_exists=True)
+    return optuna.create_study(
+        storage=where,
+        study_name=name,
+        sampler=ABCSampler(**{"variant": variant, "seed": 0} | options),
+        directions=["minimize", "maximize"] if name == "auto pair" else ["minimize"],
+        load_if_exists=True,
+    )
 
 
 def points(study):
@@ -39,6 +44,10 @@ def bowl(trial):
 
 def grid(trial):
     return abs(trial.suggest_int("a", 0, 7) - 2) + abs(trial.suggest_int("b", 0, 5) - 3)
+
+
+def pair(trial):
+    return grid(trial), trial.params["a"]
 
 
 def awkward(trial):
@@ -78,6 +87,7 @@ def test_four_processes_with_one_seed_run_no_trial_twice(tmp_path):
         ("sqlite", "abc", bowl),
         ("journal", "auto", bowl),
         ("journal", "abc", grid),
+        ("journal", "auto", pair),
     ]
     stores = {kind: storage(kind, tmp_path) for kind in KINDS}
     studies = [open_study(stores[kind], f"{v} {f.__name__}", v) for kind, v, f in jobs]

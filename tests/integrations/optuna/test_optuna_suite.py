@@ -13,9 +13,13 @@ def variant(request):
     return request.param
 
 
-class TestABCSampler(
-    suite.BasicSamplerTestCase, suite.RelativeSamplerTestCase, suite.SingleOnlySamplerTestCase
-):
+class TestSeveralDirections(suite.MultiObjectiveSamplerTestCase):
+    @pytest.fixture
+    def sampler(self):
+        return partial(ABCSampler, seed=0)
+
+
+class TestABCSampler(suite.BasicSamplerTestCase, suite.RelativeSamplerTestCase):
     @pytest.fixture
     def sampler(self, variant):
         return partial(ABCSampler, variant=variant, seed=0)

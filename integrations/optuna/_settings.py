@@ -1,0 +1,72 @@
+"""What every colony of a study is made with."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Literal
+
+from abc_tell import VARIANTS, Colony
+from abc_tell._expressions import Comparison
+from abc_tell.parts import Recipe
+
+from ._space import SearchSpace
+
+_SOURCES = 10  # the papers' 30 to 75 would spend most studies on their starts
+
+Direction = Literal["minimize", "maximize"]
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The user's choices.
+
+    Attributes
+    ----------
+    fixed : dict
+        The parameters that a ``PartialFixedSampler`` around ours sets.
+    """
+
+    variant: str | Recipe
+    options: dict[str, Any]
+    directions: tuple[Direction, ...]
+    rules: list[Comparison]
+    fixed: dict[str, Any]
+
+    @property
+    def recipe(self) -> Recipe:
+        return VARIANTS[self.variant] if isinstance(self.variant, str) else self.variant
+
+    @property
+    def guided(self) -> bool:
+        """Whether a model picks each candidate, which makes an ask dear and a result urgent."""
+        return self.recipe.name == "auto"
+
+    @property
+    def published(self) -> bool:
+        return self.recipe.name in VARIANTS and not self.guided
+
+    @cached_property
+    def ruled(self) -> set[str]:
+        """The parameters that rules name."""
+        return {name for rule in self.rules for name in rule.names}
+
+    @property
+    def goal(self) -> dict[str, Any]:
+        """The arguments of `Colony` that state the directions. Only a front needs a history."""
+        if len(self.directions) == 1:
+            return {"direction": self.directions[0], "history": False}
+        return {"objectives": {f"values[{at}]": way for at, way in enumerate(self.directions)}}
+
+    def colony(self, space: SearchSpace, seed: int, repeats: bool) -> Colony:
+        recipe, options = self.recipe, self.options | self.goal
+        if self.published and options.get("sources") is None and options.get("budget") is None:
+            options["sources"] = min(recipe.sources, _SOURCES)
+        if repeats:
+            options |= {"noisy": True, "budget": None}
+        absolute = {name for name, axis in space.axes.items() if not axis.relative}
+        return Colony(
+            space.parameters(),
+            variant=replace(recipe, distinct=True),
+            rules=[rule.text for rule in self.rules if absolute.issuperset(rule.names)],
+            seed=seed,
+            **options,
+        )
