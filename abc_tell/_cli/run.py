@@ -21,7 +21,8 @@ from abc_tell._running.checkpoint import Checkpoint
 from abc_tell._running.evaluators import Arrivals
 from abc_tell._running.evaluators.command.claims import Claims, id_of
 from abc_tell._running.evaluators.command.evaluator import Command
-from abc_tell._running.evaluators.command.output import Reading, check_pattern, in_short
+from abc_tell._running.evaluators.command.output import Reading, in_short
+from abc_tell._running.evaluators.command.pattern import check_pattern
 from abc_tell._running.evaluators.command.placeholders import Simulation
 from abc_tell._running.failures import Failures, failed_rows, has_worked
 from abc_tell._running.loop import Loop
@@ -37,7 +38,7 @@ def run(options: Namespace) -> int:
     if not options.command:
         raise ValueError(_notes.no_command(colony, options))
     set_stops(colony, options)
-    check_pattern(colony.objectives, colony.outputs, options.pattern)
+    check_pattern(options.pattern, colony.outputs, len(colony.objectives))
     simulation = Simulation(options.command, options.template, colony.space)
     checkpoint = Checkpoint(_store.beside(options.run, ""), say, partial(_store.load, options.run))
     failures = Failures(_FAILURES_AT_FIRST, _FAILURES_LATER, options.max_failures, whole_run=True)

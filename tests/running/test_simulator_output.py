@@ -137,10 +137,17 @@ def test_other_outputs_are_kept_where_they_are_plain():
     assert read(json.dumps(data | {"curve": [1, 2]}), "mass").outputs == data
 
 
+def test_a_solvers_count_of_constraints_is_no_constraint_beside_declared_outputs():
+    reading = read("Constraints: 120\nmass = 1\nconstraint_gap = -1", "mass")
+    assert reading.constraints == {"constraint_gap": -1}
+
+
 def test_json_for_a_run_without_names():
     reading = read('8\n{"value": 1.234, "constraint_b": 2, "constraint_a": "0,5"}')
     assert reading.outputs == {"value": 1.234}
     assert list(reading.constraints.items()) == [("constraint_a", 0.5), ("constraint_b", 2)]
+    listed = read('{"value": 1, "constraints": [-1, 2]}')
+    assert listed.constraints == {"constraint_0": -1, "constraint_1": 2}
     assert math.isnan(read('{"value": null}').outputs["value"])
     with pytest.raises(ValueError, match="must be a number"):
         read('{"value": [1, 2]}')

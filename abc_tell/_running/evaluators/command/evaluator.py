@@ -41,7 +41,7 @@ class Command(Evaluator):
         self._running: dict[Future[Any], Batch] = {}
         self._evaluations: dict[int, Evaluation] = {}
         self._note, self._introduced = note, False
-        self._outdated: ValueError | None = None  # the run now needs more than the command gives
+        self._outdated: Exception | None = None  # the run now needs more than the command gives
         self._misread: str | None = None  # why the output is evidently being read wrongly
 
     @property
@@ -51,7 +51,7 @@ class Command(Evaluator):
     def submit(self, colony: Colony, job: Batch) -> Unfinished | None:
         try:
             self._simulation = self._simulation.revised(colony.space)
-        except ValueError as error:
+        except (OSError, ValueError) as error:
             self._outdated = error
         if self._outdated:
             return Unfinished.of(self._outdated)

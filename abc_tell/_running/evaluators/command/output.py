@@ -11,7 +11,8 @@ from abc_tell._common.checks import show
 from abc_tell._running.evaluators.command.lines import Labelled, find, last_object, pairs
 from abc_tell._running.evaluators.command.logs import quoted
 from abc_tell._running.evaluators.command.others import other_outputs
-from abc_tell._running.evaluators.command.quantities import is_cut, quantity
+from abc_tell._running.evaluators.command.pattern import by_pattern, groups_of
+from abc_tell._running.evaluators.command.quantities import quantity
 from abc_tell._tables.constraints import constraint, in_order
 from abc_tell._tables.numerals import decimal_marks, readings
 from abc_tell._tables.text import key
@@ -63,7 +64,7 @@ class Reading:
     def complaint(self, wanted: Wanted) -> str:
         """The reason for a failure, if an output is missing."""
         missing = self.missing(wanted)
-        if wanted.pattern and missing[0] in pattern_outputs(wanted):
+        if wanted.pattern and missing[0] in groups_of(wanted.pattern, wanted.outputs):
             lack = f"match for {show(wanted.pattern.pattern)}"
         elif missing[0] == VALUE:
             lack = "number alone on a line or after 'value ='"
@@ -76,22 +77,17 @@ class Reading:
 def read_output(output: str, wanted: Wanted) -> Reading:
     """Raises ValueError, and quotes the line, for a wanted number that cannot be read."""
     lines, reading, names = output.split("\n"), Reading(), wanted.outputs
-    found = _by_pattern(output, wanted)
+    found = by_pattern(output, wanted.pattern, names)
     data = last_object(lines, {*names} - {VALUE, *found})
     fields = {name: _field(name, data, names) for name in names if name not in found}
     data = data if any(fields.values()) else {}  # or it is just a line of the log
-    reserved = {
-        constraint(pair.label) or key(pair.label): pair
-        for pair in (next(pairs(line), None) for line in _RESERVED.findall(output))
-        if pair
-    }
-    reserved |= {own: _as_pair(k, v) for k, v in data.items() if (own := constraint(k))}
+    reserved = _reserved(output, data, wanted.named)
     for name in fields:
-        if name == VALUE:
+        if name == VALUE == names[0]:
             pair = fields[name] or reserved.get(VALUE) or _bare(lines, reading)
         else:
             pair = fields[name] or find(name, lines, {*names} - {name})
-        if pair and name not in pattern_outputs(wanted):
+        if pair and name not in groups_of(wanted.pattern, names):
             found[name] = pair
     anonymous = in_order({*filter(constraint, reserved)} - {*map(constraint, names)})
     found |= {name: reserved[name] for name in anonymous}
@@ -103,52 +99,22 @@ def read_output(output: str, wanted: Wanted) -> Reading:
     return reading
 
 
-def pattern_outputs(wanted: Wanted) -> dict[str, int]:
-    """The group of the pattern for each output that it is to find."""
-    if (pattern := wanted.pattern) is None:
-        return {}
-    groups = {key(name): group for name, group in pattern.groupindex.items()} | {
-        **pattern.groupindex
-    }
-    named = {name: groups.get(name, groups.get(key(name))) for name in wanted.outputs}
-    chosen = {name: group for name, group in named.items() if group}
-    return chosen or {wanted.outputs[0]: min(pattern.groups, 1)}
-
-
-def check_pattern(
-    objectives: Mapping[str, str], outputs: list[str], pattern: re.Pattern[str] | None
-) -> None:
-    """With several objectives, a first group could be any of them."""
-    named = pattern and {*map(key, pattern.groupindex)} & {*map(key, outputs)}
-    if pattern and len(objectives) > 1 and not named:
-        raise ValueError(
-            "--pattern must name its groups when there are several objectives, as in "
-            f"(?P<{outputs[0]}>\\S+), got {show(pattern.pattern)}"
-        )
-
-
 def in_short(outputs: Mapping[str, Any], names: Sequence[str]) -> str:
     """Some outputs of a result, for a message."""
     found = (name for name in names if name in outputs)
     return ", ".join(f"{'the value' if n == VALUE else n} {outputs[n]}" for n in found)
 
 
-def _by_pattern(output: str, wanted: Wanted) -> dict[str, Labelled]:
-    groups = pattern_outputs(wanted)
-    last: dict[str, re.Match[str]] = {}
-    for match in wanted.pattern.finditer(output) if wanted.pattern else ():
-        last |= {name: match for name, group in groups.items() if match[group] is not None}
-    found = {}
-    for name, match in last.items():
-        start, end = match.span(groups[name])
-        before, after = output[:start].rpartition("\n")[2], output[end:].partition("\n")[0]
-        found[name] = Labelled(name, output[start:end], before + output[start:end] + after)
-        # What the pattern itself matches after its group is known to be something else.
-        if is_cut(before, found[name].text, after if end == match.end() else ""):
-            raise ValueError(
-                f"the pattern takes only a part of the number, {show(found[name].text)}, "
-                f"from the line: {quoted(found[name].line)}"
-            )
+def _reserved(output: str, data: Mapping[str, Any], named: bool) -> dict[str, Labelled]:
+    """The last mention of ``value``, and of each constraint that is given as a number."""
+    lines = (next(pairs(line), None) for line in _RESERVED.findall(output))
+    found = {constraint(pair.label) or key(pair.label): pair for pair in lines if pair}
+    for label, value in data.items():
+        if heading := constraint(label):
+            parts = enumerate(value) if isinstance(value, list) else [("", value)]
+            found |= {f"{heading}{k}": _as_pair(label, part) for k, part in parts}
+    if named:  # "Constraints: 120" is a solver's count
+        found.pop("constraint_", None)
     return found
 
 
