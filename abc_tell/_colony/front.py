@@ -6,8 +6,13 @@ import numpy as np
 
 from abc_tell._colony.batch import Best
 from abc_tell._colony.ledger import Ledger
+from abc_tell._colony.progress import stalled as stalled
+from abc_tell._colony.progress import violations_of
 from abc_tell._common.checks import Array, Indices
-from abc_tell._engine.engine import ADDED
+from abc_tell._variants.auto.front.pareto import nondominated, normalized
+
+_MOST_ESTIMATED = 300  # results in the models of a noisy run, half of them from the front
+_FEWEST_ESTIMATED, _MOST_DIMENSIONS = 5, 500
 
 
 def front(ledger: Ledger) -> list[Best]:
@@ -23,24 +28,14 @@ def recommendation(ledger: Ledger) -> Best | None:
         return _trusted(ledger) if ledger.engine.hive.noisy else ledger.best()
     costs = _costs(ledger)
     if (rows := _front_rows(ledger, costs)).size:
-        return _result(ledger, rows[_balanced(costs[rows])], feasible=True)
-    at = _least_violating(ledger)
-    return None if at is None else _result(ledger, at, feasible=False)
-
-
-def stalled(ledger: Ledger) -> int:
-    """The evaluations since the best or the front last improved, or the problem changed."""
-    evaluations = ledger.engine.hive.evaluations
-    if len(ledger.goal.objectives) == 1:
-        return evaluations - ledger.record_at
-    costs = _costs(ledger)
-    if (rows := _front_rows(ledger, costs)).size:
-        rows = np.sort(rows)
-        last = int(rows[np.unique(costs[rows], axis=0, return_index=True)[1]].max())
-    else:
-        last = -1 if (at := _least_violating(ledger)) is None else at
-    since = sum(role != ADDED for role in ledger.history._roles[last + 1 :])
-    return min(since, evaluations - ledger.revised_after)
+        rows = rows[_by_balance(costs[rows])]
+        if ledger.engine.hive.noisy:
+            rows = _by_estimates(ledger, costs, rows)
+        return _result(ledger, rows[0], feasible=True)
+    violations = violations_of(ledger)
+    if not np.isfinite(violations).any():
+        return None
+    return _result(ledger, int(violations.argmin()), feasible=False)
 
 
 def _costs(ledger: Ledger) -> Array:
@@ -58,18 +53,36 @@ def _front_rows(ledger: Ledger, costs: Array) -> Indices:
     return rows[np.lexsort(costs[rows].T[::-1])]
 
 
-def _balanced(costs: Array) -> int:
-    """The point whose worst objective is least far from its best, as a share of its range."""
-    excess = costs / 2 - costs.min(axis=0) / 2
-    shares = excess / np.where(excess.any(axis=0), excess.max(axis=0), 1.0)
-    return int(np.lexsort((shares.sum(axis=1), shares.max(axis=1)))[0])
+def _by_balance(costs: Array) -> Indices:
+    """First the point whose worst objective is least far from its best, as a share of its range."""
+    shares = normalized(costs)
+    return np.lexsort((shares.sum(axis=1), shares.max(axis=1)))
 
 
-def _least_violating(ledger: Ledger) -> int | None:
-    history = ledger.history
-    ids = history._ids.tolist()
-    violations = ledger.ranked(ids, history._table(), history.constraints, history.margins)[1]
-    return int(violations.argmin()) if np.isfinite(violations).any() else None
+def _by_estimates(ledger: Ledger, costs: Array, front: Indices) -> Indices:
+    """The points of a front by their balance once noise is allowed for, if models can tell."""
+    from abc_tell._model.likelihood import NOISY  # loads SciPy
+    from abc_tell._model.process import GaussianProcess
+
+    history, space = ledger.history, ledger.goal.space
+    valid = np.flatnonzero(np.isfinite(costs).all(axis=1) & ~history.outside)
+    if len(valid) < _FEWEST_ESTIMATED or not 0 < space.dim <= _MOST_DIMENSIONS:
+        return front
+    # The front's points are the lucky ones, so the others must be a fair sample: the latest.
+    sample = front[:: -(-2 * len(front) // _MOST_ESTIMATED)]
+    others = np.setdiff1d(valid, sample)[len(sample) - _MOST_ESTIMATED :]
+    rows = np.concatenate((sample, others))
+    points = space.points(history.x[rows], np.tile(space.low, (len(rows), 1)))
+    try:
+        with np.errstate(all="ignore"):
+            models = [GaussianProcess(space, points, y, prior=NOISY) for y in costs[rows].T]
+            means = np.column_stack([m.unwarp(m.predict(points[: len(sample)])[0]) for m in models])
+    except (ArithmeticError, ValueError):
+        return front
+    if not np.isfinite(means).all():
+        return front
+    ahead = nondominated(means)
+    return sample[ahead][_by_balance(means[ahead])]
 
 
 def _trusted(ledger: Ledger) -> Best | None:

@@ -1,13 +1,30 @@
 """The results of a search with several objectives, and the choice of its sources among them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from abc_tell._common.checks import Array, Indices
 from abc_tell._common.codec import record
 from abc_tell._engine.hive import Hive
+from abc_tell._model.encoding import canonical
+from abc_tell._model.kernel import Kernel
 from abc_tell._variants.auto.front.pareto import nondominated, thinned
+
+GUIDED_CYCLE = 3  # bees: one employed, and two onlookers
+
+
+@record
+@dataclass
+class OutputFit:
+    """What the model of one output keeps from bee to bee. Lists have an entry for each view."""
+
+    kernels: list[Kernel]
+    warps: list[int]  # the likeliest of the values
+    view: int = 0  # the likeliest of the inputs
+    due: int = 0  # the number of results at which it is refitted
+    refits: int = 0
+    rival_due: int = 0  # the refit in which the other view takes part again
 
 
 @record
@@ -27,6 +44,8 @@ class Archive:
         All results so far, including those that are not held any more.
     last_gain : int
         ``told`` when a source was last founded, or scouts last left.
+    fits : dict
+        By the name of the output.
     """
 
     guided: bool
@@ -38,6 +57,20 @@ class Archive:
     judged: int = 0
     told: int = 0
     last_gain: int = 0
+    fits: dict[str, OutputFit] = field(default_factory=dict)
+    failure_kernel: Kernel | None = None
+
+    def forget_models(self) -> None:
+        self.fits, self.failure_kernel = {}, None
+
+
+def archive_of(hive: Hive) -> Archive:
+    return hive.state
+
+
+def turn(hive: Hive) -> int:
+    """0 for the guided employed bee, then 1 and 2 for the onlookers, by the count of all points."""
+    return (archive_of(hive).told + hive.out) % GUIDED_CYCLE
 
 
 def begin(hive: Hive, guided: bool) -> None:
@@ -47,7 +80,7 @@ def begin(hive: Hive, guided: bool) -> None:
 
 def observe(hive: Hive, points: Array, cost: Array, violation: Array, constraints: Array) -> None:
     """Keep results. They compete for the sources when the next bees leave."""
-    archive: Archive = hive.state
+    archive = archive_of(hive)
     if constraints.shape[1] > archive.constraints.shape[1]:  # all earlier ones had failed
         archive.constraints = np.full((len(archive.cost), constraints.shape[1]), np.nan)
     archive.points = np.concatenate((archive.points, points))
@@ -61,14 +94,14 @@ def observe(hive: Hive, points: Array, cost: Array, violation: Array, constraint
 
 def renew_sources(hive: Hive) -> None:
     """Let the newcomers compete with the sources. A source's cost is the number of its front."""
-    archive: Archive = hive.state
+    archive = archive_of(hive)
     new = np.arange(archive.judged, len(archive.cost))
     if not new.size and len(hive) <= hive.size:
         return
     rows = np.concatenate((archive.sources, new[np.isfinite(archive.violation[new])]))
-    points = archive.points[rows]
-    effective = np.column_stack((np.where(hive.space.active(points), points, np.inf), 0 * rows))
-    rows = rows[np.sort(np.unique(effective, axis=0, return_index=True)[1])]
+    effective = canonical(hive.space, archive.points[rows])
+    firsts = {point.tobytes(): row for point, row in zip(effective[::-1], rows[::-1], strict=True)}
+    rows = np.array(sorted(firsts.values()), dtype=np.intp)  # a repeated point is one source
     chosen, levels = _survivors(archive.cost[rows], archive.violation[rows], hive.size)
     rows = rows[chosen]
     hive.keep(np.flatnonzero(np.isin(archive.sources, rows)))

@@ -1,0 +1,139 @@
+"""What the models know, made anew for each bee, and what a point is worth by them."""
+
+import numpy as np
+
+from abc_tell._common.checks import Array, Indices
+from abc_tell._engine.hive import Hive
+from abc_tell._model.acquisition import log_feasibility
+from abc_tell._model.fit import fit_kernel
+from abc_tell._model.kernel import Kernel
+from abc_tell._model.likelihood import NOISY, ROUGH, Prior
+from abc_tell._model.posterior import Posterior
+from abc_tell._variants.auto.front.archive import OutputFit, archive_of, turn
+from abc_tell._variants.auto.front.guided.output import CALLS, OutputModel
+from abc_tell._variants.auto.front.guided.policy import next_policy, open_boxes
+from abc_tell._variants.auto.front.guided.scales import Views
+from abc_tell._variants.auto.front.pareto import nondominated
+from abc_tell._variants.auto.guided import failures
+
+MOST_RESULTS = 100  # the cost of a bee does not grow beyond these
+_MOST_OPEN = 60
+_LATEST = 8  # results, whose share of failures says how much safety weighs
+_REFIT_GROWTH, _LONGEST_WAIT = 0.08, 60  # a refit is due after this share, or so many, new results
+# An objective often ignores some parameters, so their scales may differ more than a sum's would.
+_EXACT = Prior(5.0, 1.5, (-5.0, 2.3, -12.0))
+_ROUNDING, _HUGE = 1e-13, 1e30  # of an output's typical size; six of the second multiply to a float
+_TINY = 1e-300
+_NEGLIGIBLE = 0.0
+
+
+class Surrogate:
+    """A model of each output around the source in ``slot``, which also knows the open points."""
+
+    def __init__(self, hive: Hive, slot: int) -> None:
+        archive = archive_of(hive)
+        self._hive, self._views, self._policy = hive, Views(hive.space), next_policy(hive)
+        valid = np.flatnonzero(np.isfinite(archive.cost).all(axis=1))
+        near = valid[_telescope(hive, archive.points[valid], hive.x[slot], MOST_RESULTS)]
+        self._inputs = self._views(archive.points[near])
+        costs = _rescaled(archive.cost, valid)
+        floor = np.where((costs[valid].min(axis=0) == 0) & costs[valid].any(axis=0), 0, -np.inf)
+        level = floor + _NEGLIGIBLE * np.ptp(costs[archive.sources[hive.cost == 0]], axis=0)
+        self._objectives = [
+            self._model(f"objective {j}", values, level[j])
+            for j, values in enumerate(costs[near].T)
+        ]
+        self._constraints = [
+            self._model(f"constraint {j}", values, -np.inf)
+            for j, values in enumerate(_known(archive.constraints[near]).T)
+            if values.max() + np.ptp(values) > 0  # others are too far from binding to matter
+        ]
+        if hive.noisy:
+            costs[near] = np.column_stack([model.fitted for model in self._objectives])
+            valid = near
+        front = np.vstack((costs[valid[archive.violation[valid] == 0]], self._believed(slot)))
+        front = np.maximum(front, floor)
+        self._failures, self._boxes = self._failure_model(slot), None
+        if len(front):
+            home = costs[archive.sources[slot]]
+            front = front[nondominated(front)]
+            self._boxes = open_boxes(self._policy, front, costs[near], floor, home)
+
+    def score(self, points: Array) -> Array:
+        """The log of the expected hypervolume improvement, times the chance of being feasible."""
+        views, scores = self._views(points), np.zeros(len(points))
+        if self._boxes is not None:
+            walls = (2 * self._views.encoding.offsets(points) - 1) ** 2
+            walls = (walls * walls).sum(axis=1) / max(walls.shape[1], 3)
+            exploration = self._policy.exploration * np.exp(-self._policy.damping * walls)
+            shortfalls = []
+            for model, levels in zip(self._objectives, self._boxes.grid.T, strict=True):
+                means, deviations = model.predict(views)
+                deviations *= exploration
+                shortfalls.append(model.warp.shortfall(levels, means, deviations))
+            scores += np.log(self._boxes.expected_gain(shortfalls) + _TINY)
+        for model in self._constraints:
+            means, deviations = model.predict(views)
+            scores += log_feasibility(means[:, None] - model.warp(np.zeros(1)), deviations[:, None])
+        if self._failures is not None:
+            rate = np.isinf(archive_of(self._hive).cost[-_LATEST:, 0]).mean()
+            scores += failures.log_safety(self._failures, views[0], rate)
+        return scores
+
+    def _failure_model(self, slot: int) -> Posterior | None:
+        hive, archive, encoding = self._hive, archive_of(self._hive), self._views.encoding
+        if (valid := np.isfinite(archive.cost[:, 0])).all():
+            return None
+        near = _telescope(hive, archive.points, hive.x[slot], MOST_RESULTS)
+        inputs, labels = self._views(archive.points[near])[0], failures.labels(valid[near])
+        kernel = archive.failure_kernel
+        if kernel is None or turn(hive) == 0:
+            kernel = kernel or Kernel.initial(len(encoding.ordered), len(encoding.choices))
+            kernel = archive.failure_kernel = fit_kernel(kernel, inputs, labels, ROUGH, CALLS)
+        return Posterior(kernel, inputs, labels)
+
+    def _believed(self, slot: int) -> Array:
+        """The predicted costs of the open points that are predicted to be feasible."""
+        hive, points = self._hive, self._hive.open_points()
+        if not len(points):
+            return np.empty((0, hive.objectives))
+        views = self._views(points[_telescope(hive, points, hive.x[slot], _MOST_OPEN)])
+        believed = np.column_stack([m.believe(views) for m in self._objectives + self._constraints])
+        costs, constraints = np.hsplit(believed, [hive.objectives])
+        return costs[(constraints <= 0).all(axis=1)]
+
+    def _model(self, name: str, values: Array, floor: float) -> OutputModel:
+        archive, encoding, n = archive_of(self._hive), self._views.encoding, len(self._views)
+        if name not in archive.fits:
+            kernel = Kernel.initial(len(encoding.ordered), len(encoding.choices))
+            archive.fits[name] = OutputFit([kernel] * n, [-1] * n)
+        fit, prior = archive.fits[name], None
+        if archive.told >= fit.due:
+            fit.due = archive.told + min(max(int(_REFIT_GROWTH * archive.told), 1), _LONGEST_WAIT)
+            prior = NOISY if self._hive.noisy else _EXACT
+        return OutputModel(self._inputs, values, floor, fit, prior)
+
+
+def _telescope(hive: Hive, points: Array, centre: Array, n: int) -> Indices:
+    """At most ``n`` of the points: all of the nearest, and ever fewer of those further away."""
+    if len(points) <= n:
+        return np.arange(len(points))
+    offsets = np.where(hive.space.categories > 0, points != centre, points - centre)
+    lengths = np.linalg.norm(offsets / np.where(hive.space.categories, 1, hive.space.width), axis=1)
+    skipped = np.geomspace(1, len(points) - n + 1, n).astype(np.intp) - 1
+    return lengths.argsort(kind="stable")[np.arange(n) + skipped]
+
+
+def _rescaled(values: Array, rows: Indices) -> Array:
+    """Each column in units of its typical size in these rows. Rounding errors of zero are zero."""
+    sizes = [np.median(np.abs(v[v != 0])) if v.any() else 1.0 for v in values[rows].T]
+    values = (values / sizes).clip(-_HUGE, _HUGE)
+    return np.where(np.abs(values) < _ROUNDING, 0.0, values)
+
+
+def _known(constraints: Array) -> Array:
+    """Constraint values that a model can take. An unknown one is as violated as any."""
+    finite = np.isfinite(constraints)
+    known = _rescaled(np.where(finite, constraints, 0.0), np.arange(len(constraints)))
+    lowest, highest = known.min(axis=0, initial=-1), known.max(axis=0, initial=1)
+    return np.where(finite, known, np.where(constraints < 0, lowest, highest))
