@@ -10,7 +10,7 @@ from abc_tell import Colony
 
 pytestmark = posix
 NAMED = ["--objective", "mass:min", "--constraint", "stress <= 250"]
-DRAG = 'echo 8; echo "Drag coefficient: $1"'
+DRAG = 'echo 8; echo "Drag coefficient: $1"; echo "took $1"1 s'
 
 
 def test_declared_outputs_are_read_by_name_and_others_are_kept():
@@ -94,7 +94,7 @@ def test_a_bare_number_that_is_not_the_result_stops_the_run_and_leaves_no_trace(
     assert " from: 8\n" in replies[0].err
     assert [reply.code for reply in replies] == [0] * (len(replies) - 1) + [3]
     assert history() == []
-    advice = next(line for line in replies[-1].err.splitlines() if line.startswith("  --pattern"))
+    advice = next(line for line in replies[-1].err.splitlines() if line.startswith("    --pattern"))
     ok("run", "run.json", *shlex.split(advice), "--", "./sim", "{wall}")
     assert [row["value"] for row in history()] == [row["wall"] for row in history()]
     assert sorted(row["id"] for row in history()) == list(range(12))

@@ -15,6 +15,7 @@ from abc_tell._tables.constraints import by_name, constraint, constraint_heading
 from abc_tell._tables.text import key
 
 _SAME_BARE = 5  # candidates; two or three may well share a plateau
+_SHOWN = 4  # lines that may hold the result instead
 _MOST_OTHERS = 50  # outputs in a run; a log with more labels is no summary
 _FIRST_NUMBER = re.compile(r"(?<![\w.])[+\-]?\.?\d")
 
@@ -86,7 +87,7 @@ def stuck_on_bare_number(colony: Colony, id: int, reading: Reading) -> str | Non
     if not reading.later:
         return None
     changed = [line for line in reading.later if line not in seen["later"]]
-    seen["changing"] = changed[-1] if changed else seen["changing"]
+    seen["changing"] = changed[-_SHOWN:] or seen["changing"]
     seen["ids"] = sorted({*seen["ids"], id})
     if len(seen["ids"]) < _SAME_BARE or not seen["changing"]:
         return None
@@ -99,12 +100,13 @@ def stuck_on_bare_number(colony: Colony, id: int, reading: Reading) -> str | Non
     ]
     if wrong := sorted({*same} & {*seen["ids"]}):
         colony.retry(wrong)
+    offers = (
+        f"  {line}\n    --pattern {shlex.quote(_pattern_for(line))}\n" for line in seen["changing"]
+    )
     return (
         f"the value was read from a line that holds only {reading.lines[0]!r}. That stayed the "
-        f"same for {len(seen['ids'])} candidates, while later lines changed, such as:\n"
-        f"  {seen['changing']}\n"
-        f"Name the output: print it as 'value = ...', or pass\n"
-        f"  --pattern {shlex.quote(_pattern_for(seen['changing']))}\n"
+        f"same for {len(seen['ids'])} candidates, while later lines changed. Name the output: "
+        f"print it as 'value = ...', or pass the pattern for its line:\n{''.join(offers)}"
         f"The results are withdrawn, and id {listed(seen['ids'])} will be evaluated again. "
         "If the bare number is right, pass --pattern '^ *([-+.\\d]\\S*) *$'"
     )
@@ -112,7 +114,8 @@ def stuck_on_bare_number(colony: Colony, id: int, reading: Reading) -> str | Non
 
 def _pattern_for(line: str) -> str:
     """A pattern for the number after the line's last label, or else for its first number."""
-    label = re.search(r"([^\d=:,;]*[^\W\d][^=:,;]*[=:])\s*(?=[+\-]?\.?\d)[^=:]*$", line)
+    label = re.search(r"([^\W\d][^\d=:,;]*\w*\W*?[=:])\s*(?=[+\-]?\.?\d)[^=:]*$", line)
     number = _FIRST_NUMBER.search(line)
-    start = label[1] if label else line[: number.start() if number else 0]
-    return r"\s+".join(map(re.escape, start.split())) + r"\s*([-+.\d][^\s;]*)"
+    if start := label[1] if label else line[: number.start() if number else 0]:
+        return r"\s+".join(map(re.escape, start.split())) + r"\s*(\S+)"
+    return r"\s+".join([r"^\s*(\S+)", *map(re.escape, line.split()[1:2])])

@@ -94,7 +94,8 @@ class Command(Evaluator):
                 return Outcome([reading.outputs if colony.named else None], None, [reason])
         if not self._introduced and reading.lines:
             self._introduced = True
-            self._note(f"Read id {id} from: {' | '.join(reading.lines)}")
+            lines = (" ".join(line.split()) for line in reading.lines)
+            self._note(f"Read id {id} from: {' | '.join(lines)}")
         if VALUE in reading.outputs:
             self._misread = self._misread or doubts.stuck_on_bare_number(colony, id, reading)
         if self._misread and reading.later is not None:

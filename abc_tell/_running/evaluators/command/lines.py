@@ -3,7 +3,7 @@
 import ast
 import json
 import re
-from collections.abc import Iterable, Iterator, Sequence, Set
+from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -81,7 +81,8 @@ def last_object(lines: Sequence[str], names: Iterable[str]) -> dict[str, Any]:
         start -= 1  # it is indented over several lines
     if not (text := "\n".join(lines[start:end]).strip()).startswith("{"):
         return {}
-    for parse in json.loads, *[ast.literal_eval] * (len(text) <= _LONGEST_LINE):
+    parsers: list[Callable[[str], Any]] = [json.loads, ast.literal_eval]
+    for parse in parsers if len(text) <= _LONGEST_LINE else parsers[:1]:
         with suppress(ValueError, TypeError, SyntaxError, RecursionError, MemoryError):
             if isinstance(found := parse(text), dict):
                 return {name: value for name, value in found.items() if isinstance(name, str)}
