@@ -1,0 +1,33 @@
+"""How much each parameter matters: its total Sobol index, on the model."""
+
+import numpy as np
+
+from abc_tell._common.checks import Array
+from abc_tell._insight.design import uniform
+from abc_tell._insight.model import RunModel
+
+_PREDICTIONS = 8192  # in all, which the parameters share
+_PAIRS = 64, 1024  # the fewest and the most for each parameter
+_ALLOWED = 0.1  # the share of changes that must keep to the rules, for only those to count
+
+
+def shares(model: RunModel) -> Array:
+    """A share for each parameter of the space, 0 for a fixed one. They sum to 1.
+
+    A parameter's is the mean square change of the output when it alone is drawn anew (Jansen's
+    estimator). So an interaction counts for each parameter in it, and a parameter is credited with
+    what the branches that it switches do.
+    """
+    space = model.space
+    n = int(np.clip(_PREDICTIONS // space.dim, *_PAIRS))
+    rows, others = uniform(space, 2 * n).reshape(2, n, -1)
+    before, totals = model.surface(space._deactivate(rows.copy())), np.zeros(len(space.names))
+    for column in space._free:
+        changed = rows.copy()
+        changed[:, column] = others[:, column]
+        changed = space._deactivate(changed)
+        squares, allowed = (model.surface(changed) - before) ** 2, space.obeys(changed)
+        totals[column] = squares[allowed].mean() if allowed.mean() >= _ALLOWED else squares.mean()
+    if not totals.sum() > 0:
+        raise ValueError("no parameter has an effect that the model can see")
+    return totals / totals.sum()

@@ -1,0 +1,63 @@
+"""Runs to learn from and to report on, and a browser to read the reports."""
+
+import math
+import shutil
+from contextlib import contextmanager
+
+import numpy as np
+
+from abc_tell import Choice, Colony, Float, Int
+
+BRACKET = {
+    "wall": Float(1, 9),
+    "bore": Float(10, 80, log=True),
+    "ribs": Int(1, 8),
+    "alloy": Choice(["steel", "aluminium", "titanium"]),
+}
+QUIET = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+
+
+def bracket(p):
+    density, strength = {"steel": (3, 2), "aluminium": (1, 1), "titanium": (1.7, 2.2)}[p["alloy"]]
+    stress = 900 / (p["wall"] * math.log(p["bore"]) * strength * (1 + p["ribs"] / 10))
+    mass = density * (p["wall"] + p["bore"] / 20 + p["ribs"] / 4)
+    return {"mass": mass, "stress": stress, "cost": mass * strength**2 + 40 / p["ribs"]}
+
+
+def searched(f, space, n, **settings):
+    """A colony after ``n`` evaluations of ``f(params)``; by default a quick, published one."""
+    colony = Colony(space, **{"variant": "abc", "seed": 0} | settings)
+    for _ in range(n):
+        for candidate in colony.ask(1):
+            colony.tell(candidate, f(candidate.params))
+    return colony
+
+
+def sampled(f, space, n, **settings):
+    """A colony that was given ``n`` results from all over the space."""
+    colony, points = Colony(space, **settings), anywhere(space, n, rules=settings.get("rules"))
+    colony.add(points, [f(p) for p in points])
+    return colony
+
+
+def anywhere(space, n, seed=0, rules=None):
+    inner = Colony(space, variant="abc", rules=rules)._space
+    rows = inner.snap(inner.uniform(n, np.random.default_rng(seed)))[1]
+    return [inner.params(row) for row in rows]
+
+
+@contextmanager
+def chromium():
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as driver:
+        browser = driver.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
+        yield browser
+        browser.close()
