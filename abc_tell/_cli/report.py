@@ -8,13 +8,21 @@ from abc_tell._cli import store as _store
 from abc_tell._cli.options import Commands, add_command
 from abc_tell._common.checks import unknown
 from abc_tell._common.console import say
+from abc_tell._report import check_name
 
 _PLOT_HELP = """\
-Draw the best value so far, or the value against each parameter.
+Draw the best value so far, the front, or an output against each parameter.
 
 examples:
   abc-tell plot run.json other.json --output progress.png
   abc-tell plot run.json --output wall.svg --parameters wall
+"""
+_REPORT_HELP = """\
+Write what the run has found and learnt as one HTML file, to read or to send.
+
+examples:
+  abc-tell report run.json
+  abc-tell report run.json --output bracket.html --title "Bracket, second campaign"
 """
 
 
@@ -23,12 +31,33 @@ def add_parsers(commands: Commands) -> None:
     add("runs", nargs="+", metavar="RUN", help="a run file, or several to compare")
     add("-o", "--output", metavar="FILE", help="a .png, .svg or .pdf (default: RUN as .png)")
     add("--parameters", nargs="*", metavar="NAME", help="the value against these, or all")
+    add("--of", metavar="NAME", help="the output to draw (default: the objectives)")
+    add(
+        "--front",
+        action="store_true",
+        help="the front (default for one run with several objectives)",
+    )
+    add("--progress", action="store_true", help="the best so far (default otherwise)")
+    add = add_command(commands, "report", _REPORT_HELP, report).add_argument
+    add("-o", "--output", metavar="FILE", help="an .html file (default: RUN as .html)")
+    add("--title", metavar="TEXT", help="the heading (default: the run file's name)")
+
+
+def report(options: Namespace) -> None:
+    from abc_tell._report.page import page
+    from abc_tell._report.runs import colony_of
+
+    output = options.output or str(Path(options.run).with_suffix(".html"))
+    colony = colony_of(options.run, _store.load(options.run))
+    check_name(output)
+    _store.write_output(output, page(colony, options.run, options.title).encode())
+    say(f"Wrote {output}.")
 
 
 def plot(options: Namespace) -> None:
     runs = {path: _store.load(path) for path in options.runs}
-    if options.parameters is not None and len(runs) > 1:
-        raise ValueError(f"--parameters shows one run, got {len(runs)}")
+    first = runs[options.runs[0]]
+    kind = _kind(options, len(runs), len(first.objectives))
     for path, colony in runs.items():
         if not colony.history:
             raise ValueError(f"{path} has no results to plot")
@@ -37,16 +66,37 @@ def plot(options: Namespace) -> None:
 
     pyplot.switch_backend("agg")
     output = options.output or str(Path(options.runs[0]).with_suffix(".png"))
-    if options.parameters is None:
-        figure = plots.progress(runs)
+    if kind == "front":
+        figure = plots.front(first)
+    elif kind == "parameters":
+        figure = plots.parameters(first, options.parameters or None, output=options.of)
     else:
-        figure = plots.parameters(runs[options.runs[0]], options.parameters or None)
+        figure = plots.progress(runs, output=options.of)
     try:
-        kind, kinds = Path(output).suffix[1:].lower(), ("png", "svg", "pdf", "jpg", "jpeg", "eps")
-        if kind not in kinds:
-            raise ValueError(f"--output: {unknown('file ending', kind, kinds)}")
-        figure.savefig(picture := io.BytesIO(), format=kind, dpi=150)
+        ending, endings = (
+            Path(output).suffix[1:].lower(),
+            ("png", "svg", "pdf", "jpg", "jpeg", "eps"),
+        )
+        if ending not in endings:
+            raise ValueError(f"--output: {unknown('file ending', ending, endings)}")
+        figure.savefig(picture := io.BytesIO(), format=ending, dpi=150)
     finally:
         pyplot.close(figure)
     _store.write_output(output, picture.getvalue())
     say(f"Wrote {output}.")
+
+
+def _kind(options: Namespace, runs: int, objectives: int) -> str:
+    """Which picture is asked for."""
+    asked = [
+        k for k in ("parameters", "front", "progress") if getattr(options, k) not in (None, False)
+    ]
+    if len(asked) > 1:
+        raise ValueError(f"a picture shows one thing, got --{asked[0]} and --{asked[1]}")
+    usual = "front" if runs == 1 and objectives > 1 and options.of is None else "progress"
+    kind = asked[0] if asked else usual
+    if kind != "progress" and runs > 1:
+        raise ValueError(f"--{kind} shows one run, got {runs}")
+    if kind == "front" and (objectives == 1 or options.of is not None):
+        raise ValueError("--front shows several objectives, got one. Leave it out")
+    return kind

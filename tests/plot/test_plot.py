@@ -112,7 +112,7 @@ def test_parameters_have_their_own_kinds_of_axis():
 def test_parameters_can_be_chosen_and_are_limited(monkeypatch):
     colony = told([1, 2], space=SPACE)
     assert [ax.get_xlabel() for ax in plot.parameters(colony, "kind").axes] == ["kind"]
-    monkeypatch.setattr(plot, "_MOST_PANELS", 2)
+    monkeypatch.setattr(plot._parameters, "_MOST_PANELS", 2)
     figure = plot.parameters(colony)
     assert (len(figure.axes), figure.get_suptitle()) == (2, "The first 2 of 4 parameters")
 
@@ -120,7 +120,7 @@ def test_parameters_can_be_chosen_and_are_limited(monkeypatch):
 @pytest.mark.parametrize(
     ("draw", "message"),
     [
-        (lambda: plot.progress("run.json"), "runs must be a Colony or a Result, got 'run.json'"),
+        (lambda: plot.progress("run.json"), "runs must be a Colony, a Result, .* got 'run.json'"),
         (lambda: plot.progress([]), "runs must hold at least one"),
         (lambda: plot.progress([told([1]), 3]), r"runs\[1\] must be a Colony"),
         (lambda: plot.progress(told([1]), ax=3), "ax must be a matplotlib Axes, got 3"),

@@ -1,0 +1,139 @@
+"""A best result that presses against the end of a range.
+
+To lie there is not enough: a parameter without effect may lie anywhere, and a search likes corners.
+The results must also improve towards that end, once the other parameters are allowed for.
+"""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from abc_tell._colony.colony import Colony
+from abc_tell._common.checks import Array, plain
+from abc_tell._common.console import listed
+from abc_tell._expressions import parse
+from abc_tell._report.advice.remedies import Finding, new_ranges, roundest, with_end
+from abc_tell._report.runs import costs, kinds
+from abc_tell._space.axis import Axis
+from abc_tell._space.parameters import Choice, Float, Int
+
+_NEAR = 0.01  # of the range
+_FRONT_SHARE = 0.8  # the ends of a front often lie on bounds, so most of it has to
+_FEWEST_RESULTS, _MOST_RESULTS, _MOST_TERMS = 10, 1000, 250
+_SPARE_RESULTS = 5  # beyond the terms of the regression
+_SURE = 3.0  # standard errors
+_FEWEST_STEPS = 2  # of two values, each is a bound
+_WIDEST_FACTOR = 100  # by which the end of a logarithmic range moves
+
+
+def on_bounds(colony: Colony) -> Finding:
+    groups, axes, x = kinds(colony), colony._space.axes, colony.history.x
+    leaders = groups["best"] & groups["result"]
+    rows = np.flatnonzero(groups["result"] | groups["infeasible"])
+    if len(rows) < _FEWEST_RESULTS or not leaders.any():
+        return None
+    rows = rows[:: math.ceil(len(rows) / _MOST_RESULTS)]
+    tied = {name for rule in map(parse, colony.rules) if rule.has_equality for name in rule.names}
+    places = np.column_stack([_places(axis, x[:, at]) for at, axis in enumerate(axes)])
+    trends: Array | None = None
+    ends, ranges = [], {}
+    for column, axis in enumerate(axes):
+        if isinstance(axis.parameter, Choice) or axis.name in tied:
+            continue
+        for side, word, end in (-1, "lower", axis.low), (1, "upper", axis.high):
+            outward = side * (places[:, column] - 0.5) - 0.5  # above zero beyond the end
+            if (
+                (outward[leaders] >= -_NEAR).mean() < _FRONT_SHARE
+                or (outward > 1e-9).any()  # the range was wider, and narrowed on purpose
+                or (axis.step and axis.steps < _FEWEST_STEPS)
+            ):
+                continue
+            if trends is None:
+                trends = _trends(axes, places[rows], _criteria(colony)[rows])
+            if (side * trends[column] < -_SURE).any() and (wider := _widened(axis, side)):
+                ends.append(f"the {word} bound of {axis.name} ({plain(end)})")
+                ranges[axis.name] = wider
+    if not ranges:
+        return None
+    subject = "Most of the front" if len(colony.objectives) > 1 else "The best"
+    that = "that range" if len(ends) == 1 else "those ranges"
+    text = (
+        f"{subject} lies on {listed(ends)}, and results improve towards "
+        f"{'it' if len(ends) == 1 else 'them'}. If values beyond are possible, widen {that}."
+    )
+    return text, new_ranges(colony, ranges)
+
+
+def _places(axis: Axis, values: Array) -> Array:
+    """From 0 to 1 along the range. A fixed parameter has no place."""
+    low, high = axis.low, axis.high
+    if axis.log:
+        low, high, values = math.log(low), math.log(high), np.log(values)
+    return (values - low) / (high - low) if high > low else np.full(len(values), np.nan)
+
+
+def _criteria(colony: Colony) -> Array:
+    """The costs, with their tails drawn in so that a few results do not decide."""
+    values = costs(colony) / 8
+    low, middle, high = np.nanquantile(values, [0.05, 0.5, 0.95], axis=0)
+    return np.nan_to_num((values - middle) / (high - low)).clip(-1, 1)
+
+
+def _trends(axes: list[Axis], places: Array, criteria: Array) -> Array:
+    """The slope of each criterion along each parameter, in its own standard errors.
+
+    A slope is that of a regression on all parameters, on the squares of the others and on the
+    choices, as far as there are results for those. The errors allow for uneven scatter.
+    """
+    n, active = len(places), ~np.isnan(places)
+    lines = np.where(active, places - 0.5, 0)
+    ordered = [
+        at
+        for at, axis in enumerate(axes)
+        if lines[:, at].any() and not isinstance(axis.parameter, Choice)
+    ]
+    levels = [
+        places[:, at] == level
+        for at, axis in enumerate(axes)
+        if isinstance(axis.parameter, Choice)
+        for level in np.unique(places[active[:, at], at])[1:]
+    ]
+    trends, room = np.zeros((len(axes), criteria.shape[1])), min(n - _SPARE_RESULTS, _MOST_TERMS)
+    terms = [np.ones(n), *lines.T[ordered]]
+    if len(terms) > room:
+        return trends
+    terms += levels if len(terms) + len(levels) <= room else []
+    curved = len(terms) + len(ordered) <= room
+    # A square less its own linear part leaves the parameter's slope to the linear term.
+    for line in lines.T[ordered] if curved else ():
+        basis = np.column_stack((np.ones(n), line))
+        terms.append(line**2 - basis @ np.linalg.lstsq(basis, line**2)[0])
+    design = np.column_stack(terms)
+    solver = np.linalg.pinv(design, 1e-8)
+    leverages = np.einsum("ij,ji->i", design, solver)
+    errors = (criteria - design @ (solver @ criteria)) / np.maximum(1 - leverages, 0.05)[:, None]
+    slopes = solver[1 : 1 + len(ordered)]
+    trends[ordered] = slopes @ criteria / np.sqrt(slopes**2 @ errors**2 + 1e-6)
+    return trends
+
+
+def _widened(axis: Axis, side: int) -> Float | Int | None:
+    """About twice the range, on the same grid and without a change of sign. None if impossible."""
+    end = axis.high if side > 0 else axis.low
+    if axis.log:
+        new = end * min(axis.high / axis.low, _WIDEST_FACTOR) ** side
+    else:
+        new = end + side * (axis.high - axis.low)
+        new = end / 2 if end * side < 0 <= new * side else new
+    try:
+        if axis.step:
+            steps = math.floor(abs(new - end) / axis.step + 1e-9)
+            new = float(Fraction(repr(end)) + side * steps * Fraction(repr(axis.step)))
+        else:
+            new = roundest(
+                new, new + (new - end) / 10 if new * side > 0 else new - (new - end) / 10
+            )
+        return with_end(axis, side, new) if new != end else None
+    except (ValueError, OverflowError):  # beyond the largest bound
+        return None

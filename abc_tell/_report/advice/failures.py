@@ -1,0 +1,173 @@
+"""Failures that gather: in one region of the space, or in one stretch of time."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from abc_tell._colony.colony import Colony
+from abc_tell._colony.display import choice_labels
+from abc_tell._common.checks import Array, plain
+from abc_tell._common.markup import shortened
+from abc_tell._report.advice.remedies import (
+    Finding,
+    Remedy,
+    new_comparisons,
+    new_ranges,
+    roundest,
+    with_end,
+    without_choice,
+)
+from abc_tell._report.runs import Mask, kinds
+from abc_tell._space.axis import Axis
+from abc_tell._space.parameters import Choice
+
+_FEWEST_FAILURES = 4
+_MOST_SIDES = 4  # of a region: enough to enclose a patch in two parameters
+_SURE = 4.0  # the log likelihood ratio that a pattern needs, beyond what chance finds in a search
+_DENSE = 0.75  # the share of a region's results that failed
+_MOST = 0.5  # the share of all failures that a region or a stretch holds
+_RETRY = Remedy(
+    "retry",
+    ("--failed",),
+    'colony.retry([row["id"] for row in colony.history if row["status"] == "failed"])',
+)
+
+
+@dataclass(frozen=True)
+class _Side:
+    """One condition of a region: a parameter is ``>`` or ``<`` a number, or ``==`` a choice."""
+
+    axis: Axis
+    relation: str
+    number: float
+
+    def __str__(self) -> str:
+        if isinstance(self.axis.parameter, Choice):
+            return f"{self.axis.name} is {choice_labels(self.axis.parameter)[int(self.number)]}"
+        return f"{self.axis.name} {self.relation} {plain(self.number)}"
+
+
+def failures(colony: Colony) -> Finding:
+    groups, history = kinds(colony), colony.history
+    rows = np.flatnonzero(~history.outside & ~groups["outside"])
+    failed = groups["failed"][rows]
+    if failed.all() and len(rows) >= min(_FEWEST_FAILURES, colony.budget or math.inf):
+        cause = _cause(colony, rows)
+        return f"Every evaluation failed{cause}. Fix the cause, then run them again.", _RETRY
+    if failed.sum() < _FEWEST_FAILURES:
+        return None
+    sides, inside = _region(colony._space.axes, history.x[rows], failed)
+    count = int(failed[inside].sum())
+    if (
+        sides
+        and count >= max(_DENSE * inside.sum(), _MOST * failed.sum(), _FEWEST_FAILURES)
+        and not groups["best"][rows][inside].any()
+    ):
+        text = (
+            f"Failures gather in one region, where {' and '.join(map(str, sides))}: {count:,} of "
+            f"{inside.sum():,} results failed there{_cause(colony, rows[inside & failed])}, and "
+            f"{failed.sum() - count:,} of {(~inside).sum():,} elsewhere. "
+            "If it cannot work there, keep the search out."
+        )
+        return text, _avoiding(colony, sides)
+    return _outage(colony, rows, failed)
+
+
+def _outage(colony: Colony, rows: np.ndarray, failed: Mask) -> Finding:
+    starts, ends = np.flatnonzero(np.diff(failed, prepend=False, append=False)).reshape(-1, 2).T
+    longest = (ends - starts).argmax()
+    stretch = rows[starts[longest] : ends[longest]]
+    n, size, total = len(rows), len(stretch), int(failed.sum())
+    if size < _MOST * total or _evidence(size, size, total, n) < 2 * math.log(n) + _SURE:
+        return None
+    text = (
+        f"{size:,} evaluations failed in a row{_cause(colony, stretch)}. If the cause lay outside "
+        "the parameters, such as a server that was down, run the failures again: "
+        "as they stand, they steer the search away from points that may be good."
+    )
+    return text, _RETRY
+
+
+def _cause(colony: Colony, rows: np.ndarray) -> str:
+    sample = rows[:: math.ceil(len(rows) / 100)].tolist()
+    reason, count = Counter(colony.history[at]["reason"] for at in sample).most_common(1)[0]
+    return f" ({shortened(reason, 100)})" if reason and count > len(sample) / 2 else ""
+
+
+def _region(axes: list[Axis], x: Array, failed: Mask) -> tuple[list[_Side], Mask]:
+    """A box in which failures are more frequent than chance explains, found side by side."""
+    n, total = len(x), int(failed.sum())
+    price = math.log(2 * len(axes) * total)  # of a side, as the best of so many is taken
+    sides: list[_Side] = []
+    inside, best, chosen = np.ones(n, bool), _SURE, (sides, np.zeros(n, bool))
+    for count in range(1, _MOST_SIDES + 1):
+        cuts = (_cut(a, x[inside, at], failed[inside], total, n) for at, a in enumerate(axes))
+        evidence, side, column = max(((*c, at) for at, c in enumerate(cuts)), key=lambda c: c[0])
+        if side is None:
+            break
+        compare = {">": np.greater, "<": np.less, "==": np.equal}[side.relation]
+        inside = inside & compare(x[:, column], side.number)
+        sides = [s for s in sides if (s.axis, s.relation) != (side.axis, side.relation)] + [side]
+        if evidence - count * price > best:
+            best, chosen = evidence - count * price, (sides, inside)
+    return chosen
+
+
+def _cut(axis: Axis, values: Array, failed: Mask, total: int, n: int) -> tuple[float, _Side | None]:
+    """The condition on one parameter that best tells failures from the rest."""
+    active = ~np.isnan(values)
+    levels, where, sizes = np.unique(values[active], return_inverse=True, return_counts=True)
+    counts = np.bincount(where, failed[active], len(levels))
+    if len(levels) < 2:
+        return 0.0, None
+    if isinstance(axis.parameter, Choice):
+        scores = _evidence(counts, sizes, total, n)
+        return scores.max(), _Side(axis, "==", levels[scores.argmax()])
+    below, failed_below = sizes.cumsum()[:-1], counts.cumsum()[:-1]
+    low = _evidence(failed_below, below, total, n)
+    high = _evidence(counts.sum() - failed_below, sizes.sum() - below, total, n)
+    at = int(np.maximum(low, high).argmax())
+    relation = "<" if low[at] > high[at] else ">"
+    bad, good = levels[at : at + 2].tolist()[:: 1 if relation == "<" else -1]
+    if axis.step:  # the next value of the grid
+        steps = round((bad - axis.low) / axis.step) + (1 if relation == "<" else -1)
+        return max(low[at], high[at]), _Side(axis, relation, axis._grid(steps))
+    number = roundest(bad + (good - bad) / 20, bad + (good - bad) / 2)
+    return max(low[at], high[at]), _Side(axis, relation, good if number == bad else number)
+
+
+def _evidence(count: Any, size: Any, total: int, n: int) -> Array:
+    """The log likelihood ratio that failures are more frequent in a part than in the whole."""
+
+    def fit(k: Any, m: Any) -> Any:
+        return sum(part * np.log(np.maximum(part, 1) / np.maximum(m, 1)) for part in (k, m - k))
+
+    ratio = fit(count, size) + fit(total - count, n - size) - fit(total, n)
+    return np.where(count * n > size * total, ratio, 0.0)
+
+
+def _avoiding(colony: Colony, sides: list[_Side]) -> Remedy:
+    """Drop the choice, narrow the range, or else add a rule."""
+    numeric = [side for side in sides if side.relation != "=="]
+    if len(numeric) < len(sides):
+        side = next(side for side in sides if side.relation == "==")
+        return without_choice(colony, side.axis.name, int(side.number))
+    side, parents = sides[0], {name for p in colony.space.values() for name in p.when or ()}
+    if len(sides) == 1 and side.axis.name not in parents:
+        narrower = with_end(side.axis, 1 if side.relation == ">" else -1, side.number)
+        return new_ranges(colony, {side.axis.name: narrower})
+    depths = [
+        f"{_quoted(s.axis.name)} - {plain(s.number)}"
+        if s.relation == ">"
+        else f"{plain(s.number)} - {_quoted(s.axis.name)}"
+        for s in sides
+    ]
+    rule = f"min({', '.join(depths)}) <= 0" if len(depths) > 1 else f"{depths[0]} <= 0"
+    return new_comparisons("rule", [*colony.rules, rule.replace("- -", "+ ")])
+
+
+def _quoted(name: str) -> str:
+    return name if name.isidentifier() else f"`{name}`"

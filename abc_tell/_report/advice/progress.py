@@ -1,0 +1,59 @@
+"""A run that no longer gains, and repeats that disagree."""
+
+import numpy as np
+
+from abc_tell._colony.colony import Colony
+from abc_tell._colony.front import stalled
+from abc_tell._common.markup import label
+from abc_tell._report.advice.remedies import Finding, Remedy, new_stop
+from abc_tell._report.runs import costs, kinds
+
+# A standstill is long after so many results, so many for each parameter, and this share of the run.
+_LEAST_WAIT, _WAIT_PER_PARAMETER, _WAIT_SHARE = 30, 8, 0.6
+_NOISY_WAIT_SHARE = 0.8  # a lucky draw can keep the record for long, while the run still gains
+_ROUNDING = 1e-6  # repeats agree within this part of their value,
+_NEGLIGIBLE = 1e-3  # or within this part of the spread of the run
+
+
+def no_gain(colony: Colony) -> Finding:
+    groups, several = kinds(colony), len(colony.objectives) > 1
+    if colony.stop_reason not in (None, "budget") or not groups["result"].any():
+        return None
+    wait = stalled(colony._ledger)
+    valid = np.count_nonzero(~groups["failed"][len(groups["failed"]) - wait :])
+    share = _NOISY_WAIT_SHARE if colony.noisy else _WAIT_SHARE
+    enough = max(_LEAST_WAIT, _WAIT_PER_PARAMETER * colony._space.dim)
+    if valid < enough or wait < share * colony.evaluations:
+        return None
+    what = "front" if several else "best"
+    text = f"No gain for a long time: the {what} has not improved in the last {wait:,} results."
+    if colony.done:
+        remedy = Remedy("export", ("--front",), "colony.front")
+        return f"{text} A larger budget is unlikely to help. Use what was found.", remedy
+    return f"{text} To save the rest of the budget, stop here.", new_stop("patience", wait)
+
+
+def disagreeing_repeats(colony: Colony) -> Finding:
+    history, values = colony.history, costs(colony) / 2  # halves cannot overflow
+    rows = np.flatnonzero(~np.isnan(values).any(axis=1) & ~history.outside)
+    if colony.noisy or len(rows) < 2:
+        return None
+    first: dict[bytes, int] = {}
+    points = np.nan_to_num(history.x[rows] + 0.0, nan=np.inf)  # one spelling of NaN and of zero
+    earlier = [
+        first.setdefault(x.tobytes(), at) for at, x in zip(rows.tolist(), points, strict=True)
+    ]
+    spread = np.ptp(np.quantile(values[rows], [0.25, 0.75], axis=0), axis=0)
+    allowed = np.maximum(_ROUNDING * np.abs(values[rows]), _NEGLIGIBLE * spread)
+    excess = np.nan_to_num(np.abs(values[rows] - values[earlier]) / allowed)
+    if excess.max() <= 1:
+        return None
+    worst, column = np.unravel_index(excess.argmax(), excess.shape)
+    name, pair = list(colony.objectives)[column], [earlier[worst], int(rows[worst])]
+    (a, b), (one, other) = history.output(name)[pair].tolist(), history.ids[pair]
+    text = (
+        f"Repeats disagree, although the run is not noisy: ids {one} and {other} are the same "
+        f"point, but {name} is {label(a, 8)} and {label(b, 8)}. If one is a typo, correct it. "
+        "Otherwise declare the run noisy, so that a lucky result does not pass for the best."
+    )
+    return text, Remedy("revise", ("--noisy",), "colony.revise(noisy=True)")

@@ -1,0 +1,141 @@
+"""The report's sections on what a model of the run has learnt."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from abc_tell._colony.colony import Colony
+from abc_tell._colony.learnt import model_of
+from abc_tell._common.checks import Array, Indices
+from abc_tell._common.markup import Html, joined, shortened, table, tag
+from abc_tell._insight.effects import Effect, effects
+from abc_tell._insight.importance import shares
+from abc_tell._insight.model import RunModel
+from abc_tell._report.runs import kinds
+from abc_tell._report.scales import Scale
+from abc_tell._report.svg import Chart, grid, legend
+from abc_tell._space.parameters import Choice, Parameter
+
+_MOST_OUTPUTS = 6  # each costs a model
+_FIRST_SHARES, _FIRST_EFFECTS, _MOST_EFFECTS = 10, 6, 60  # the others are folded away
+
+
+def sections(colony: Colony) -> Iterator[Html]:
+    """A section for each objective and each constrained output."""
+    if kinds(colony)["failed"].all():
+        return
+    for number, name in enumerate(colony.outputs[:_MOST_OUTPUTS]):
+        title = tag("h2", "What matters" + f" for {name}" * colony.named)
+        try:
+            model = model_of(colony, name)
+            content = _findings(colony, model, name)
+        except ValueError as refusal:
+            words = str(refusal)
+            content = tag("p", f"{words[0].upper()}{words[1:]}.", class_="soft")
+        yield tag("section", title, content, id=f"model-{number}")
+
+
+def _findings(colony: Colony, model: RunModel, name: str) -> Html:
+    importance = shares(model)
+    order = (-importance).argsort(kind="stable")
+    return joined(
+        tag(
+            "div",
+            _importance(list(colony.space), importance, order, name),
+            _validation(model, name),
+            class_="grid fill",
+        ),
+        _effects(colony, model, order, name),
+    )
+
+
+def _importance(names: list[str], importance: Array, order: Indices, output: str) -> Html:
+    rows = [
+        (
+            shortened(names[at], 60),
+            tag("div", style=f"width:{importance[at] / importance.max():.1%}"),
+            f"{importance[at]:.0%}" if not 0 < importance[at] < 0.005 else "<1%",
+        )
+        for at in order
+    ]
+    first, rest = rows[:_FIRST_SHARES], rows[_FIRST_SHARES:]
+    return tag(
+        "div",
+        tag("h3", "Importance"),
+        _note(f"Each parameter's share in how {output} varies over the whole space."),
+        table([], first, class_="shares"),
+        _folded(len(rest), table([], rest, class_="shares")),
+    )
+
+
+def _validation(model: RunModel, name: str) -> Html:
+    actual, check = model.actual, model.held_out
+    inside = (check.low <= actual) & (actual <= check.high)
+    scale = Scale.of(actual[:0], np.concatenate((actual, check.value)))
+    chart = Chart(scale, scale, f"actual {name}", f"predicted {name}")
+    diagonal = np.array([scale.low, scale.high])
+    chart.line(diagonal, diagonal, "guide")
+    chart.dots(actual, check.value, "result")
+    words = (
+        f"{len(actual):,} results, each predicted without itself and its neighbours. "
+        f"{inside.mean():.0%} lie within their 90% interval."
+    )
+    return tag("div", tag("h3", "Predicted against actual"), _note(words), chart.html())
+
+
+def _effects(colony: Colony, model: RunModel, order: Indices, name: str) -> Html | None:
+    several = len(colony.objectives) > 1
+    anchor = colony.recommendation if several or colony.noisy else colony.best
+    if anchor is None:
+        return None
+    axes = colony._space.axes
+    columns = [int(at) for at in order if axes[at].low < axes[at].high][:_MOST_EFFECTS]
+    found = effects(model, anchor.x, columns)
+    ends = np.concatenate([end for effect in found for end in effect.estimate[1:]])
+    scale = _common_scale(np.concatenate([effect.estimate.value for effect in found]), ends)
+    at = int(np.flatnonzero(colony.history.ids == anchor.id)[0])
+    charts = []
+    for column, effect in zip(columns, found, strict=True):
+        chart = _chart(effect, axes[column].name, axes[column].parameter, scale, name)
+        chart.dots(anchor.x[column, None], model.values[at, None], "best")
+        charts.append(chart)
+    which = "balanced choice" if several else "recommendation" if colony.noisy else "best result"
+    rest = charts[_FIRST_EFFECTS:]
+    words = f"What to expect if one parameter of the {which} changes and the others stay."
+    if len(columns) < colony._space.dim:
+        words += f" These are the {len(columns)} most important."
+    return joined(
+        tag("h3", "Effect of each parameter"),
+        _note(words),
+        grid(charts[:_FIRST_EFFECTS]),
+        legend({"estimate": "estimate", "band": "90% interval", "best": which}),
+        _folded(len(rest), grid(rest)),
+    )
+
+
+def _common_scale(values: Array, ends: Array) -> Scale:
+    """One linear axis for all effects, so that their sizes compare. A wide interval is cut off."""
+    low, high = values.min(), values.max()
+    with np.errstate(over="ignore"):
+        reach = (high - low) / 2 or np.inf
+        return Scale.of(ends.clip(low - reach, high + reach), linear=True)
+
+
+def _chart(effect: Effect, name: str, parameter: Parameter, scale: Scale, output: str) -> Chart:
+    chart = Chart(Scale.along(parameter), scale, name + " (when active)" * effect.switched, output)
+    value, low, high = effect.estimate
+    if isinstance(parameter, Choice):
+        chart.bars(effect.x, low, high, "interval")
+        chart.dots(effect.x, value, "estimate")
+    else:
+        chart.band(effect.x, low, high)
+        chart.line(effect.x, value, "estimate")
+    return chart
+
+
+def _note(words: str) -> Html:
+    return tag("p", words, class_="soft")
+
+
+def _folded(count: int, content: Html) -> Html | None:
+    return tag("details", tag("summary", f"{count:,} more"), content) if count else None

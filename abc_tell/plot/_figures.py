@@ -1,0 +1,87 @@
+"""What the plots share: marks, axes, and the figure that they hand back."""
+
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+from matplotlib import pyplot as plt
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from abc_tell._common.checks import Array, show
+from abc_tell._report.scales import wants_log
+
+LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}  # a user's $ is a dollar
+STYLES: dict[str, dict[str, Any]] = {
+    "result": {"marker": "o", "markersize": 3.5, "color": "C0", "alpha": 0.55, "mew": 0},
+    "dominated": {"marker": "o", "markersize": 3.5, "color": "C0", "alpha": 0.25, "mew": 0},
+    "infeasible": {"marker": "o", "markersize": 3.5, "color": "0.6", "mfc": "none", "mew": 0.7},
+    "outside": {"marker": "s", "markersize": 3, "color": "0.6", "mfc": "none", "mew": 0.7},
+    "failed": {"marker": "x", "markersize": 4, "color": "C3", "mew": 0.8},
+    "best": {"marker": "*", "markersize": 12, "color": "C1", "mec": "black", "mew": 0.6},
+    "front": {"marker": "o", "markersize": 5, "color": "C1", "mec": "black", "mew": 0.5},
+}
+_RUG = 0.03  # the height of a row of failures, as a part of the axes
+
+
+def given_or_new(ax: Axes | None) -> Axes:
+    if ax is None:
+        return plt.subplots(figsize=(6.4, 4), layout="constrained")[1]
+    if not isinstance(ax, Axes):
+        raise TypeError(f"ax must be a matplotlib Axes, got {show(ax)}")
+    return ax
+
+
+def finished(ax: Axes) -> Figure:
+    """The whole figure, even from a subfigure.
+
+    A notebook draws every open figure at the end of a cell, and the cell's value too. So there the
+    figure closes once it is displayed: it appears once, whether it is the cell's value or not.
+    """
+    figure = ax.figure.figure
+    assert isinstance(figure, Figure)
+    if "inline" in plt.get_backend():
+        vars(figure)["_repr_html_"] = partial(plt.close, figure)  # None leads on to the picture
+    return figure
+
+
+def key(kind: str, **style: Any) -> Line2D:
+    return Line2D([], [], ls="", **STYLES[kind] | style)
+
+
+def legend_below(figure: Figure, kinds: list[str]) -> None:
+    if kinds:
+        handles = [key(kind) for kind in kinds]
+        figure.legend(handles, kinds, loc="outside lower center", ncols=5, frameon=False)
+
+
+def rug(ax: Axes, x: Any, row: int, **style: Any) -> None:
+    """Mark failures along the bottom edge, as they have no value."""
+    heights = np.full(len(x), _RUG * (row % 10 + 1))
+    style = STYLES["failed"] | style
+    ax.plot(x, heights, ls="", transform=ax.get_xaxis_transform(), label="_failed", **style)
+
+
+def value_axis(ax: Axes, values: Array, rugs: int) -> None:
+    """Choose the scale, and keep room for the rows of failures."""
+    ax.grid(axis="y", alpha=0.3)
+    if np.isfinite(values).any():
+        choose_scale(ax, "y", values)
+        ax.set_ymargin(0.05 + 1.5 * _RUG * min(rugs, 10))
+
+
+def choose_scale(ax: Axes, side: str, values: Array) -> None:
+    values = values[np.isfinite(values)]
+    if not wants_log(values):
+        return
+    set_scale, axis = (ax.set_xscale, ax.xaxis) if side == "x" else (ax.set_yscale, ax.yaxis)
+    if values.min() > 0:
+        set_scale("log")
+        return
+    low = math.floor(math.log10(max(values[values > 0].min(), 1e-100)))  # a zero has to show too
+    high = max(low, math.floor(math.log10(values.max())))
+    stride = (high - low) // 6 + 1
+    set_scale("symlog", linthresh=10.0**low, linscale=stride)
+    axis.set_ticks([0, *10.0 ** np.arange(low, high + 1, stride)])

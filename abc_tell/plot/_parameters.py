@@ -1,0 +1,119 @@
+"""An output against each parameter."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib import pyplot as plt
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
+
+from abc_tell._colony.display import choice_labels
+from abc_tell._colony.learnt import output_name
+from abc_tell._common.checks import show, unknown
+from abc_tell._common.markup import shortened
+from abc_tell._report.runs import colony_of, kinds, sideways
+from abc_tell._space.parameters import Choice, Int, Parameter
+from abc_tell.plot._figures import LITERAL, STYLES, finished, legend_below, rug, value_axis
+
+_MOST_PANELS = 36
+_MOST_TICKS = 12
+_LONGEST_TICK = 24
+
+
+def parameters(
+    colony: Any, names: Iterable[str] | None = None, *, output: str | None = None
+) -> Figure:
+    """Plot an output against each parameter, one panel for each.
+
+    A panel shows the results in which its parameter was active.
+
+    Parameters
+    ----------
+    colony : Colony, Result, fitted ABCSearchCV or Optuna study
+    names : list of str, optional
+        The parameters to show, at most 36. The default is the first 36.
+    output : str, optional
+        Any numeric output. The default is each objective, in rows of its own.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
+    colony = colony_of("colony", colony)
+    space, history, groups = colony.space, colony.history, kinds(colony)
+    outputs = list(colony.objectives) if output is None else [output_name(colony, output)]
+    heights, table = [history.output(name) for name in outputs], history.x
+    if len(colony.objectives) > 1:
+        groups["front"] = groups.pop("best")
+    first = list(space)[: max(1, _MOST_PANELS // len(outputs))]
+    shown = first if names is None else _names(names, space)
+    rows = math.ceil(len(shown) / max(3, math.ceil(math.sqrt(len(shown) * len(outputs)))))
+    columns = math.ceil(len(shown) / rows)
+    size = max(5, 2.8 * columns), 2.4 * rows * len(outputs) + 0.6
+    figure = plt.figure(figsize=size, layout="constrained")
+    blocks = figure.subplots(rows * len(outputs), columns, squeeze=False).reshape(len(outputs), -1)
+    for axes, title, values in zip(blocks, outputs, heights, strict=True):
+        for at, (ax, name) in enumerate(zip(axes, shown, strict=False)):
+            x = table[:, list(space).index(name)]
+            x = x + sideways(len(x)) * isinstance(space[name], Choice)
+            for kind, members in groups.items():
+                here = members & ~np.isnan(x)
+                if kind == "failed":
+                    rug(ax, x[here], 0)
+                else:
+                    ax.plot(x[here], values[here], ls="", label=kind, **STYLES[kind])
+            _parameter_axis(ax, name, space[name])
+            ax.grid(axis="y", alpha=0.3)
+            if at:
+                ax.sharey(axes[0])
+            if at % columns:
+                ax.tick_params(labelleft=False, which="both")
+                ax.yaxis.offsetText.set_visible(False)
+            else:
+                ax.set_ylabel(title, **LITERAL)
+        value_axis(axes[0], values, int(groups["failed"].any()))
+        for ax in axes[len(shown) :]:
+            ax.remove()
+    legend_below(figure, [kind for kind in STYLES if kind in groups and groups[kind].any()])
+    if names is None and len(shown) < len(space):
+        figure.suptitle(f"The first {len(shown)} of {len(space):,} parameters")
+    return finished(blocks[0, 0])
+
+
+def _names(names: Any, space: Mapping[str, Parameter]) -> list[str]:
+    if not isinstance(names, Iterable):
+        raise TypeError(f"names must be a list of parameter names, got {show(names)}")
+    shown = [names] if isinstance(names, str) else list(names)
+    if not 1 <= len(shown) <= _MOST_PANELS:
+        raise ValueError(f"names must hold 1 to {_MOST_PANELS} names, got {len(shown)}")
+    for name in shown:
+        if not isinstance(name, str) or name not in space:
+            raise ValueError(f"names: {unknown('parameter', name, space)}")
+    return shown
+
+
+def _parameter_axis(ax: Axes, name: str, parameter: Parameter) -> None:
+    ax.set_xlabel(name, **LITERAL)
+    if isinstance(parameter, Choice):
+        texts = choice_labels(parameter)
+        ticks = range(0, len(texts), math.ceil(len(texts) / _MOST_TICKS))
+        labels = [shortened(texts[at], _LONGEST_TICK) for at in ticks]
+        slant: dict[str, Any] = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
+        crowded = len(labels) * max(map(len, labels)) > 22
+        ax.set_xticks(ticks, labels, **LITERAL | (slant if crowded else {}))
+        ax.set_xlim(-0.5, len(texts) - 0.5)
+        return
+    even = MaxNLocator(4, integer=isinstance(parameter, Int), min_n_ticks=1, steps=[1, 2, 5, 10])
+    if parameter.log:
+        ax.set_xscale("log")
+        if (ratio := parameter.high / parameter.low) < 100:  # labels like 3 × 10⁰ would overlap
+            ax.xaxis.set_major_locator(even if ratio < 10 else LogLocator(subs=(1, 3)))
+            ax.xaxis.set_major_formatter("{x:g}")
+            ax.xaxis.set_minor_formatter(NullFormatter())
+    elif isinstance(parameter, Int):
+        ax.xaxis.set_major_locator(even)
+    ax.update_datalim([(parameter.low, 1), (parameter.high, 1)], updatey=False)
+    ax.autoscale(axis="x")
