@@ -8,7 +8,7 @@ from typing import Any, Literal, Self
 
 import numpy as np
 
-from abc_tell._colony import corrections, front, inputs, settings
+from abc_tell._colony import corrections, front, inputs, progress, settings
 from abc_tell._colony.batch import Batch, Best, Candidate
 from abc_tell._colony.goal import Goal
 from abc_tell._colony.history import History
@@ -384,7 +384,7 @@ class Colony:
             return "budget"
         if hive.seen is not None and not hive.open and hive.seen.first_unseen() is None:
             return "exhausted"
-        if self._patience is not None and front.stalled(ledger) >= self._patience:
+        if self._patience is not None and progress.stalled(ledger) >= self._patience:
             return "patience"
         return None
 

@@ -41,7 +41,7 @@ def fly(colony, value):
         ("abc-bb", 30, 100, {"crossover": 0.3}),
         ("gbabc", 30, 100, {"crossover": 0.3}),
         ("eabc-bb", 30, 100, {"crossover": 0.3, "elite": 0.1}),
-        ("bcabc", 30, 100, {"crossover": 0.3}),
+        ("bcabc", 30, 100, {"step": 0.5}),
         ("abc-ds", 50, 100, {"one_draw": False}),
         ("gabc-ds", 50, 100, {"pull": 1.5, "one_draw": False}),
         ("dfsabc-ds", 50, 100, {"elite": 0.1, "one_draw": False}),
