@@ -2,11 +2,27 @@
 
 import re
 from argparse import ArgumentParser, Namespace
+from importlib import import_module
 
 from abc_tell import __version__
-from abc_tell._cli import ask, init, report, revise, run_arguments, tell, views, withdraw
 from abc_tell._cli.options import layout
 
+# The module that declares each command. Only the one in use is imported, for a quick start.
+_MODULES = {
+    "init": "init",
+    "ask": "ask",
+    "tell": "tell",
+    "add": "tell",
+    "run": "run_arguments",
+    "status": "views",
+    "export": "views",
+    "plot": "report",
+    "report": "report",
+    "cancel": "withdraw",
+    "retry": "withdraw",
+    "discard": "withdraw",
+    "revise": "revise",
+}
 _HELP = """\
 Optimize a simulator or an experiment with a bee colony.
 
@@ -32,7 +48,7 @@ exit codes:
 
 
 def parse(arguments: list[str]) -> Namespace:
-    top, commands = _parsers()
+    top, commands = _parsers(arguments[0] if arguments else "")
     if not arguments or arguments[0] not in commands:
         top.parse_args(arguments[:1])
         top.error("expected a command. Try 'abc-tell --help'")
@@ -64,10 +80,10 @@ def _attach_negatives(arguments: list[str]) -> list[str]:
     return joined
 
 
-def _parsers() -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
+def _parsers(name: str) -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
     top = ArgumentParser("abc-tell", **layout(_HELP))
     top.add_argument("--version", action="version", version=f"abc-tell {__version__}")
     commands = top.add_subparsers(title="commands", metavar="COMMAND")
-    for module in init, ask, tell, run_arguments, views, report, withdraw, revise:
-        module.add_parsers(commands)
+    for module in [_MODULES[name]] if name in _MODULES else dict.fromkeys(_MODULES.values()):
+        import_module(f"abc_tell._cli.{module}").add_parsers(commands)
     return top, commands.choices

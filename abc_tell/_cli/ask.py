@@ -22,7 +22,6 @@ from abc_tell._common.checks import MAX_BATCH
 from abc_tell._common.console import counted, emit, listed, say
 from abc_tell._tables import sheets
 from abc_tell._tables.cells import as_json
-from abc_tell._tables.untold import untold
 
 _HELP = """\
 Hand out candidates: the id, then the parameters.
@@ -83,12 +82,19 @@ def _write(options: Namespace, colony: Colony, batch: Batch) -> None:
         content = _as_json(batch).encode()
     else:
         content = sheets.as_file(path, "plan", sheets.plan(colony, batch, blanks=True))
-    if Path(path).is_file() and (rows := untold(colony, path)):
+    if Path(path).is_file():
+        _refuse_loss(options, colony)
+    store.write_output(path, content)
+
+
+def _refuse_loss(options: Namespace, colony: Colony) -> None:
+    from abc_tell._tables.untold import untold  # late, as ask needs no reader otherwise
+
+    if rows := untold(colony, path := options.output):
         raise ValueError(
             f"{path} holds results that the run lacks ({rows}), so it is not replaced. "
             f"Choose another name, or complete them and run: {command_for('tell', options, path)}"
         )
-    store.write_output(path, content)
 
 
 def _as_json(batch: Batch) -> str:

@@ -106,7 +106,7 @@ class Spelling:
         ]
 
 
-def meanings(cell: str) -> dict[str, Decimal]:
+def meanings(cell: str) -> Mapping[str, Decimal]:
     """The `readings` of a cell. A workbook's number has only one."""
     return {".": Decimal(cell)} if is_exact(cell) else readings(unescape(cell))
 

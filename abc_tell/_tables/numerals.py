@@ -4,8 +4,9 @@ They are read as `Decimal`, which remembers how many digits were written.
 """
 
 import re
-from collections.abc import Iterable, Set
+from collections.abc import Iterable, Mapping, Set
 from decimal import Decimal
+from functools import lru_cache
 
 from abc_tell._common.checks import show
 
@@ -25,7 +26,8 @@ _FORMS = {
 }
 
 
-def readings(text: str) -> dict[str, Decimal]:
+@lru_cache(maxsize=256)  # the readers of a table look at each cell several times
+def readings(text: str) -> Mapping[str, Decimal]:
     """What the text means if the decimal mark is a point, and if it is a comma."""
     text = text.translate(_PLAIN).strip()
     if len(text) > _LONGEST:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
+from functools import cached_property
 
 from abc_tell._tables.cells import Spelling, Stored, is_exact, kind_of, meanings
 from abc_tell._tables.numerals import decimal_marks, number, readings, whole_number
@@ -25,7 +26,7 @@ class Quantities:
         self._texts: dict[str, set[str]] = {}
         self._marks: dict[str, set[str]] = {}
         self._groups: dict[str, set[str]] = {}
-        self._shared: set[str] | None = None
+        self._evidence: dict[str, set[str]] = {}
 
     def unit(self, column: str) -> str:
         return self._units.get(column, "")
@@ -83,9 +84,13 @@ class Quantities:
 
     def evidence(self, column: str) -> set[str]:
         """The decimal marks that the column uses beyond doubt, or else the table."""
-        if self._shared is None:
-            self._shared = decimal_marks(set().union(*map(self._written, self._numeric)))
-        return decimal_marks(self._written(column)) or self._shared
+        if column not in self._evidence:
+            self._evidence[column] = decimal_marks(self._written(column)) or self._shared
+        return self._evidence[column]
+
+    @cached_property
+    def _shared(self) -> set[str]:
+        return decimal_marks(set().union(*map(self._written, self._numeric)))
 
     def _grouped(self, column: str) -> set[str]:
         """The decimal marks of those cells that surely have groups of digits, as 1,234.5 does."""

@@ -57,7 +57,8 @@ def _from_toml(document: Document) -> Definition:
     for label, entry in entries.items():
         try:
             # TOML puts a list at the end of a file into the last table.
-            for stray in [k for k in entry if is_section(k, entry[k])] if entry in tables else ():
+            keys = entry if isinstance(entry, dict) else ()
+            for stray in [k for k in keys if is_section(k, entry[k])]:
                 comparisons += found.extend(key(stray), entry.pop(stray))
             if key(label) in SECTIONS and isinstance(entry, list | dict) and not has_type(entry):
                 comparisons += found.extend(key(label), entry)

@@ -9,7 +9,7 @@ from abc_tell._common.checks import show
 from abc_tell._tables.numerals import decimal_marks, number, readings
 
 _TYPOGRAPHY = str.maketrans("\u201c\u201d\u201e\u2018\u2019\u00a0\u2212", '"""\'\' -')
-_STRING = r"""\"(?:[^"\\]|\\.)*"|'[^']*'"""
+_STRING = r"""(?<!\\)"(?:[^"\\]|\\.)*+"|'[^']*'"""
 _WORD = re.compile(rf"{_STRING}|#.*|(?P<word>[^\s\"'#,=\[\]{{}}]+)")
 _ENTRY = re.compile(rf"\s*(?P<key>(?:[\w.\-]|{_STRING})+)\s*=(?P<value>(?:{_STRING}|[^#\"'])*)")
 _HEADER = re.compile(r"\s*\[([^\[\]\"'.]+)\]\s*(?:#.*)?")
@@ -22,6 +22,8 @@ _MAX_REPAIRED = 10_000  # characters of a line; a program that writes longer one
 def parse(name: str, text: str) -> dict[str, Any]:
     lines = text.split("\n")
     for at, line in enumerate(lines, 1):
+        if "," not in line:
+            continue
         lists = re.findall(rf"=\s*\[\s*({_PAIR}(?:, +{_PAIR})+)\s*\]", line.split("#")[0])
         if any(re.search(r"\d,\d", items) for items in lists):
             raise ValueError(
@@ -53,7 +55,7 @@ def line_of(text: str, table: str) -> int:
 
 def _loads(name: str, lines: list[str]) -> dict[str, Any]:
     for at, line in enumerate(lines, 1):
-        if _DOTTED.search(line):
+        if "." in line and _DOTTED.search(line):
             raise ValueError(
                 f"{name}, line {at}: a key must have fewer than {_MAX_DOTS} dots, got {show(line)}"
             )

@@ -18,6 +18,7 @@ from cli_support import (  # noqa: F401
 )
 
 from abc_tell import Choice, Colony, Float, Int
+from abc_tell._tables import numerals
 
 SHARE = '[share]\ntype = "float"\nlow = 0\nhigh = {}'
 
@@ -91,6 +92,14 @@ def test_totals_under_a_table_are_no_results():
     assert "skipped: line 4, 5" in add("run,share,value\na,0,1\nb,1,3\nMean,0.5,2\nSD:,0.7,1.4")
     add("pooling,share,value\nmean,0.1,4\nnone,0.2,5\nmax,0.3,6")
     assert columns("value") == [(1,), (3,), (4,), (5,), (6,)]
+
+
+def test_the_work_on_a_table_grows_with_its_length(monkeypatch):
+    init(space=SHARE.format(1))
+    looks, read = [], numerals.readings
+    monkeypatch.setattr(numerals, "readings", lambda text: looks.append(text) or read(text))
+    add("share,value\n" + "".join(f"{k / 300},{k}\n" for k in range(300)))
+    assert 600 <= len(looks) <= 600 * 10
 
 
 def test_a_stray_byte_spoils_no_other_letter():
