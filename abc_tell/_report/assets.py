@@ -23,9 +23,9 @@ margin:16px 0}
 .tiles div{padding:10px 16px}
 .tiles dt,.tiles small{display:block;color:var(--soft);font-size:13px;font-weight:400}
 .tiles dd{margin:0;font-size:21px;font-weight:600}
-.grid{display:grid;grid-template-columns:repeat(auto-fill,minmax(min(290px,100%),1fr));
-gap:12px 28px;align-items:start;margin-top:10px}
-.grid.fill{grid-template-columns:repeat(auto-fit,minmax(min(290px,100%),1fr))}
+.grid{display:grid;grid-template-columns:repeat(auto-fill,minmax(min(235px,100%),1fr));
+gap:12px 24px;align-items:start;margin-top:10px}
+.grid.fill{grid-template-columns:repeat(auto-fit,minmax(min(235px,100%),1fr))}
 .advice{background:var(--note);border-left:3px solid var(--gold);border-radius:4px;
 margin:10px 0;padding:6px 14px 12px}
 code{font:13px/1.5 ui-monospace,Menlo,Consolas,monospace}
@@ -37,8 +37,9 @@ table{border-collapse:collapse;width:100%;font-size:14px;font-variant-numeric:ta
 th,td{padding:4px 12px 4px 0;text-align:left;vertical-align:top;
 border-bottom:1px solid var(--rule)}
 th{color:var(--soft);font-weight:600}
-.scroll{overflow:auto;max-height:480px;margin-top:10px}
-.scroll th,.scroll td{white-space:nowrap;padding-right:18px}
+.scroll{overflow:auto;max-height:466px;margin-top:10px;border:1px solid var(--rule);
+border-radius:4px}
+.scroll th,.scroll td{white-space:nowrap;padding:4px 10px}
 .scroll th{position:sticky;top:0;background:var(--card)}
 .words th,.words td:first-child{white-space:nowrap}
 .pairs{columns:290px;column-gap:28px;margin:0}

@@ -24,7 +24,7 @@ from abc_tell._report.scales import Scale
 from abc_tell._report.svg import Chart, grid, legend
 
 _ENDINGS = {
-    None: "can go on",
+    None: "not finished",
     "budget": "the budget is spent",
     "target": "the target is reached",
     "patience": "the patience has run out",
@@ -69,7 +69,7 @@ def tiles(colony: Colony) -> Html:
     if len(leaders):
         since = n - 1 - int(leaders[-1])
         facts.append(
-            ("Last gain", f"result {leaders[-1] + 1:,}", f"{counted(since, 'result')} since")
+            ("Last gain", f"{counted(since, 'result')} ago" if since else "latest result", "")
         )
     boxes = (tag("div", tag("dt", a), tag("dd", b, tag("small", c))) for a, b, c in facts)
     return tag("dl", *boxes, class_="tiles")
@@ -112,7 +112,7 @@ def _front(colony: Colony) -> Html:
         for kind, members in groups.items():
             chart.dots(x[members], y[members], kind)
         charts.append(chart)
-    content = [grid(charts, fill=len(charts) == 1), _legend(k for k in groups if groups[k].any())]
+    content = [grid(charts, fill=len(charts) <= 3), _legend(k for k in groups if groups[k].any())]
     if groups["front"].any() and (balanced := colony.recommendation) is not None:
         rows = np.flatnonzero(groups["front"])
         rows = rows[history.output(next(iter(colony.objectives)))[rows].argsort(kind="stable")]
@@ -143,8 +143,11 @@ def _pairs(title: str, pairs: list[tuple[str, str]]) -> Html:
 def _progress(colony: Colony, groups: dict[str, Mask]) -> Html:
     count = np.arange(1.0, len(colony.history) + 1)
 
-    def curve(title: str, record: Array, scale: Scale) -> Chart:
+    def curve(title: str, record: Array, scale: Scale, values: Array | None = None) -> Chart:
         chart = Chart(Scale(0, len(count), whole=True), scale, "results", title)
+        if values is not None:
+            for kind in "outside", "infeasible", "result":
+                chart.dots(count[groups[kind]], values[groups[kind]], kind)
         chart.steps(count, record, "record")
         chart.rug(count[groups["failed"]], "failed")
         return chart
@@ -154,9 +157,7 @@ def _progress(colony: Colony, groups: dict[str, Mask]) -> Html:
         charts.append(curve("relative hypervolume", volumes_so_far([colony])[0], Scale(0, 1)))
     for name in colony.objectives:
         values, record = colony.history.output(name), best_so_far(colony, name)
-        charts.append(chart := curve(name, record, Scale.of(record[-1:], values)))
-        for kind in "outside", "infeasible", "result":
-            chart.dots(count[groups[kind]], values[groups[kind]], kind)
+        charts.append(curve(name, record, Scale.of(record[-1:], values), values))
     present = [kind for kind in groups if groups[kind].any()] + ["record"] * bool(
         groups["result"].any()
     )

@@ -17,7 +17,8 @@ from abc_tell._report.svg import Chart, grid, legend
 from abc_tell._space.parameters import Choice, Parameter
 
 _MOST_OUTPUTS = 6  # each costs a model
-_FIRST_SHARES, _FIRST_EFFECTS, _MOST_EFFECTS = 10, 6, 60  # the others are folded away
+_FIRST_SHARES, _FIRST_EFFECTS = 10, 8  # the others are folded away
+_MOST_EFFECTS = 120  # for all outputs together
 
 
 def sections(colony: Colony) -> Iterator[Html]:
@@ -89,7 +90,8 @@ def _effects(colony: Colony, model: RunModel, order: Indices, name: str) -> Html
     if anchor is None:
         return None
     axes = colony._space.axes
-    columns = [int(at) for at in order if axes[at].low < axes[at].high][:_MOST_EFFECTS]
+    most = _MOST_EFFECTS // min(len(colony.outputs), _MOST_OUTPUTS)
+    columns = [int(at) for at in order if axes[at].low < axes[at].high][:most]
     found = effects(model, anchor.x, columns)
     ends = np.concatenate([end for effect in found for end in effect.estimate[1:]])
     scale = _common_scale(np.concatenate([effect.estimate.value for effect in found]), ends)

@@ -34,7 +34,7 @@ def sections(colony: Colony) -> Iterator[Html]:
         content.append(table(["After", "Change"], rows, class_="words"))
         yield tag("section", tag("h2", "Revisions"), *content, id="revisions")
     if n := len(colony.history):
-        content = [tag("p", "Click a heading to sort by it.", class_="soft")]
+        content = [tag("p", f"{counted(n, 'row')}. Click a heading to sort by it.", class_="soft")]
         if n > FIRST_ROWS:
             words = f" Show all {n:,} rows, not only the first {FIRST_ROWS} in that order"
             content += [Html('<input type="checkbox" id="all">'), tag("label", words, for_="all")]

@@ -10,7 +10,7 @@ from abc_tell._report.runs import constraint_names, kinds
 from abc_tell._space.parameters import Choice, Parameter
 
 # With these limits, a report of 2,000 results stays below 3 MB whatever they hold.
-_MOST_COLUMNS, _LONGEST_TEXT, _BYTES_PER_ROW = 100, 120, 1000
+_MOST_COLUMNS, _LONGEST_TEXT, _BYTES_PER_ROW = 100, 120, 800
 _STATUS = ("result", "infeasible", "outside", "failed", "best")  # the last that holds counts
 
 

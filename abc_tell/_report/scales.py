@@ -15,7 +15,7 @@ _LOG_SPAN = 100  # positive values that span this factor get a logarithmic axis
 _MARGIN = 0.04
 _MOST_TICKS = 5
 _MOST_CHOICE_TICKS = 6
-_CHARACTERS = 36  # that fit side by side under the narrowest chart
+_CHARACTERS = 32  # that fit side by side under the narrowest chart
 _FAR = 3  # a value is far out beyond this many times the span of the middle 80%
 
 
@@ -80,7 +80,7 @@ class Scale:
             shown = range(0, len(self.labels), math.ceil(len(self.labels) / _MOST_CHOICE_TICKS))
             return [(at, shortened(self.labels[at], _CHARACTERS // len(shown))) for at in shown]
         values = self._decades() if self.log else []
-        values = values if len(values) > 1 else self._steps()
+        values = values if len(values) > 2 - self.zero else self._steps()
         texts = _distinct(values)
         stride = math.ceil(len(values) * (max(map(len, texts), default=0) + 1) / _CHARACTERS) or 1
         return [(self.low, "0")] * self.zero + list(zip(values, texts, strict=True))[::stride]
@@ -91,7 +91,8 @@ class Scale:
         if last - first >= 2:
             stride = (last - first) // _MOST_TICKS + 1
             return [10.0**power for power in range(last, first - 1, -stride)][::-1]
-        near = (k * 10.0**power for power in range(first - 1, last + 1) for k in (1, 3))
+        leads = (1, 3) if self.high > 30 * self.low else (1, 2, 5)
+        near = (k * 10.0**power for power in range(first - 1, last + 1) for k in leads)
         return [value for value in near if self.low <= value <= self.high]
 
     def _steps(self) -> list[float]:
