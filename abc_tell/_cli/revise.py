@@ -79,13 +79,20 @@ def revise(options: Namespace) -> None:
         say(outsiders(outside))
     if colony.outputs != outputs:
         say(needs(colony))
-    if colony.pending:
+    if options.space and (unsaid := _unsaid(colony, problem)):
+        say(f"Still in force, as the file does not replace them: {listed(unsaid)}.")
+    if colony.pending and (options.space or options.range or options.drop or options.rule):
         say(f"To see the open candidates: {command_for('ask', options, '--pending')}")
     say(f"Now: {best_so_far(colony)}.")
 
 
 def _limits(colony: Colony) -> list[str]:
     return [*colony.constraints, *colony.rules]
+
+
+def _unsaid(colony: Colony, problem: Definition) -> list[str]:
+    kept = colony.constraints if problem.constraints is None else []
+    return kept + (colony.rules if problem.rules is None else [])
 
 
 def _apply(colony: Colony, problem: Definition, options: Namespace) -> None:

@@ -142,24 +142,26 @@ def _typed(options: Namespace, colony: Colony, columns: Columns) -> Table:
         if others and not is_failure(text):
             raise ValueError(f"--value must be NAME=X for several objectives, got {show(text)}")
         cells[columns.outputs[first]] = text
-    named = [text for text in options.value if "=" in text]
-    for option, texts, known in (
-        ("value", named, columns.outputs),
-        ("param", options.param, columns.headings),
+    outputs = list(_pairs("value", [text for text in options.value if "=" in text]))
+    for name, _ in outputs:
+        if name not in columns.outputs and name not in columns.space:
+            columns.name_output(name)
+    for option, kind, pairs, known in (
+        ("value", "output", outputs, columns.outputs),
+        ("param", "parameter", _pairs("param", options.param), columns.headings),
     ):
-        for name, cell in _pairs(option, texts, known):
+        for name, cell in pairs:
+            if name not in known:
+                raise ValueError(f"--{option}: {unknown(kind, name, known)}")
             if known[name] in cells:
                 raise ValueError(f"--{option} must set {name} once, got it again as {show(cell)}")
             cells[known[name]] = cell
     return Table("", {column: column for column in cells}, [Row(0, cells)])
 
 
-def _pairs(option: str, texts: list[str], known: Iterable[str]) -> Iterable[tuple[str, str]]:
+def _pairs(option: str, texts: list[str]) -> Iterable[tuple[str, str]]:
     for text in texts:
         name, equals, cell = text.partition("=")
-        if not equals:
+        if not equals or not name:
             raise ValueError(f"--{option} must be NAME=VALUE, got {show(text)}")
-        if name not in known:
-            kind = "parameter" if option == "param" else "output"
-            raise ValueError(f"--{option}: {unknown(kind, name, known)}")
         yield name, cell

@@ -1,6 +1,8 @@
 """The commands that only read a run file: status and export."""
 
+import textwrap
 from argparse import Namespace
+from dataclasses import asdict
 from typing import Any
 
 from abc_tell import Colony
@@ -8,12 +10,13 @@ from abc_tell._cli import store
 from abc_tell._cli.options import Commands, add_command, add_output, is_json
 from abc_tell._cli.status import in_words
 from abc_tell._cli.summary import summary
-from abc_tell._common.console import counted, emit, say
+from abc_tell._common.console import counted, emit, printable, say
 from abc_tell._tables import sheets
 from abc_tell._tables.cells import as_json
 
+_WIDTH = 79
 _STATUS_HELP = """\
-Show the problem, the counts and the best result.
+Show the problem, the counts, the best result, and any advice.
 
 examples:
   abc-tell status run.json
@@ -38,8 +41,15 @@ def add_parsers(commands: Commands) -> None:
 
 
 def status(options: Namespace) -> None:
+    from abc_tell._report.advice import advice  # late, as export has no use for it
+
     colony = store.load(options.run)
-    emit(as_json(summary(colony)) if options.format == "json" else in_words(colony))
+    items = advice(colony, options.run)
+    if options.format == "json":
+        emit(as_json(summary(colony) | {"advice": [asdict(item) for item in items]}))
+    else:
+        remarks = (f"\n{textwrap.fill(item.text, _WIDTH)}\n  {item.command}\n" for item in items)
+        emit(in_words(colony) + printable("".join(remarks)))
 
 
 def export(options: Namespace) -> None:

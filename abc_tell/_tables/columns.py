@@ -12,12 +12,10 @@ from abc_tell._common.checks import show, unknown
 from abc_tell._space.parameters import Choice
 from abc_tell._space.space import Space
 from abc_tell._tables.cells import Spelling, misread, unescape
-from abc_tell._tables.constraints import constraint, constraint_headings, in_order
+from abc_tell._tables.constraints import constraint, constraint_headings
 from abc_tell._tables.header import Match
 from abc_tell._tables.quantities import UNIT
 from abc_tell._tables.text import key
-
-__all__ = ["Columns", "constraint", "in_order"]
 
 _MISSPELT = 0.75  # difflib's ratio from which one name is probably meant for another
 
@@ -94,6 +92,13 @@ class Columns:
         shared = Counter(found.values())  # a heading that fits two columns alike names neither
         return [(claim, column) for column, claim in found.items() if shared[claim] == 1]
 
+    def name_output(self, name: str) -> str:
+        """The column for a further output, unless its name looks like a misspelling."""
+        if nearest(name, known := [*self.outputs, *self.headings]):
+            raise ValueError(unknown("name", name, known))
+        self.outputs = output_headings([*self.outputs, name], self.headings.values())
+        return self.outputs[name]
+
     def unused(self, headings: Iterable[str]) -> list[str]:
         """The explained headings that are not among these."""
         return sorted(self.chosen.keys() - map(key, headings))
@@ -138,9 +143,7 @@ class Columns:
         if not name:
             return key(title), f"(not {title})"
         if name not in known and not constraint(name):
-            if nearest(name, known):
-                raise ValueError(f"{show(text)}: {unknown('name', name, known)}")
-            self.outputs[name] = name
+            return key(title), self.name_output(name)
         return key(title), known.get(name) or constraint(name) or name
 
 

@@ -20,6 +20,7 @@ from abc_tell._tables.quantities import Quantities
 from abc_tell._tables.table import Row, Table
 from abc_tell._tables.text import key
 from abc_tell._tables.trimming import take_totals, take_units
+from abc_tell._tables.units import compare_units
 
 _FAILURES = {"failed", "fail", "failure", "error", "crash", "crashed", "timeout", "none"}
 _NAN = Decimal("nan")
@@ -71,6 +72,7 @@ class Outcomes:
         numeric += ["id", *self._needed.values(), *self._constraints]
         take_totals(table, self._is_result)
         self.quantities = Quantities(table, numeric, take_units(table, self._is_result))
+        compare_units(colony, table, numeric, self.quantities)
         self._others = Others(colony, columns, table, self.quantities)
         for name, column in self._needed.items():
             title = key(table.columns.get(column, ""))

@@ -22,14 +22,17 @@ def follow(page):
 
 
 def test_the_command_line_page():
+    pytest.importorskip("openpyxl")
     follow("command-line.md")
-    assert [row["value"] for row in history()] == [3.5, None, 1.25, 2.5]
-    assert (status()["pending"], status()["budget"]) == (1, 300)
+    assert [(row["id"], row["yield"]) for row in history()] == [(0, 61.5), (2, 48), (4, 55)]
+    assert (status()["pending_ids"], status()["constraints"]) == ([1, 3], ["purity >= 97"])
+    assert Colony.load("run.json").space["temperature"].high == 120
 
 
 def test_the_files_page():
     follow("files.md")
-    assert Colony.load("run.json").space == Colony.load("same.json").space
+    run, same = Colony.load("run.json"), Colony.load("same.json")
+    assert (run.space, run.objectives, run.rules) == (same.space, same.objectives, same.rules)
     assert status()["best"]["params"] == {"rate": 0.25, "kernel": "rbf"}
 
 
@@ -42,4 +45,5 @@ def test_the_simulators_page_and_its_job_array():
         assert {task.wait() for task in tasks} == {0}
     assert (status()["evaluations"], status()["pending"]) == (18, 0)
     for row in history():
-        assert row["value"] == pytest.approx((row["wall"] - 0.7) ** 2, rel=1e-4)
+        expected = 3 * row["wall"], 175 / row["wall"]
+        assert (row["mass"], row["stress"]) == pytest.approx(expected, rel=1e-4)

@@ -83,10 +83,10 @@ def test_names_in_status_export_and_errors():
     assert "must have purity" in refused(*line)
     assert "Did you mean 'purity'?" in refused(*line, "--value", "purty=1")
     assert "lacks purity" in refused("tell", "run.json", write("r.csv", "id,yield\n2,7"))
-    assert "best yield 7 (id 2)" in ok(*line, "--value", "purity=96").err
+    assert "best yield 7 (id 2)" in ok(*line, "--value", "purity=96", "--value", "lot=A7").err
     facts, words = status(), " ".join(ok("status", "run.json").out.split())
     assert (facts["objectives"], facts["seed"]) == ({"yield": "maximize"}, 0)
-    assert facts["best"]["outputs"] == {"yield": 7, "purity": 96}
+    assert facts["best"]["outputs"] == {"yield": 7, "purity": 96, "lot": "A7"}
     for part in "seed 0", "maximize yield", "heat 20 to 80", "yield 7.0 (id 2)", "purity 96.0":
         assert part in words
     first = json.loads(ok("export", "run.json", "--format", "json").out)[0]
@@ -115,6 +115,16 @@ def test_status_shows_the_last_command_ready_to_paste():
     colony.save("run.json")
     assert shlex.split(status()["command"]) == ["abc-tell", *words]
     assert status()["command"] in ok("status", "run.json").out
+
+
+def test_the_advice_of_status_works_as_pasted():
+    lab(asked=12, budget=12)
+    tell("id,yield,purity\n" + "".join(f"{id},{id},{80 + id}\n" for id in range(12)))
+    (item,) = (item for item in status()["advice"] if item["kind"] == "limit")
+    words = ok("status", "run.json").out
+    assert item["command"] in words and item["text"] in " ".join(words.split())
+    ok(*shlex.split(item["command"])[1:])
+    assert status()["best"]["feasible"]
 
 
 def test_ask_and_tell_import_only_what_they_need():

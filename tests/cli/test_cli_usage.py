@@ -30,6 +30,7 @@ from abc_tell import __version__
         "status",
         "export",
         "plot",
+        "report",
         "run",
     ],
 )

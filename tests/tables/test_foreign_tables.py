@@ -102,6 +102,14 @@ def test_the_work_on_a_table_grows_with_its_length(monkeypatch):
     assert 600 <= len(looks) <= 600 * 10
 
 
+def test_a_change_of_unit_is_pointed_out():
+    lab(asked=3)
+    assert "before" not in tell("id,yield (g),purity\n0,5,97%")
+    assert "before" not in tell("id,yield,purity\n1,0.5,96")
+    notes = tell("id,yield [mg],purity\n2,5000,0.97")
+    assert "yield is in mg, but was in g" in notes and "purity has only numbers up to 1" in notes
+
+
 def test_a_stray_byte_spoils_no_other_letter():
     init()
     ask(1)
