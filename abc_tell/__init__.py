@@ -4,6 +4,8 @@ from abc_tell import _moved
 from abc_tell._colony.batch import Batch, Best, Candidate
 from abc_tell._colony.colony import Colony
 from abc_tell._colony.history import History
+from abc_tell._colony.learnt import Prediction
+from abc_tell._report import report
 from abc_tell._running.minimize import Result, minimize
 from abc_tell._space.parameters import Choice, Float, Int
 from abc_tell._variants import VARIANTS
@@ -22,6 +24,8 @@ __all__ = [
     "Float",
     "History",
     "Int",
+    "Prediction",
     "Result",
     "minimize",
+    "report",
 ]

@@ -6,6 +6,7 @@ from typing import Any, overload
 
 import numpy as np
 
+from abc_tell._colony import display
 from abc_tell._colony.goal import VALUE
 from abc_tell._colony.transfer import Kept, params_of
 from abc_tell._common.checks import Array, Indices
@@ -114,6 +115,9 @@ class Batch(Sequence[Candidate]):
                 id, params_of(self._space, x, self._kept.get(id) if self._kept else None), x.copy()
             )
         return Batch(self.ids[index].tolist(), self._x[index], self._space, self._kept)
+
+    def _repr_html_(self) -> str:
+        return display.batch(self)
 
     def __repr__(self) -> str:
         return f"Batch(ids={np.array2string(self.ids, separator=', ', threshold=10)})"

@@ -8,7 +8,7 @@ from typing import Any, Literal, Self
 
 import numpy as np
 
-from abc_tell._colony import corrections, front, inputs, progress, settings
+from abc_tell._colony import corrections, display, front, inputs, learnt, progress, settings
 from abc_tell._colony.batch import Batch, Best, Candidate
 from abc_tell._colony.goal import Goal
 from abc_tell._colony.history import History
@@ -248,6 +248,21 @@ class Colony:
         """Replace the random generator, so that copies of a colony go separate ways."""
         self._engine.reseed(self._generator(seed))
 
+    def predict(self, points: Any, output: str | None = None) -> learnt.Prediction:
+        """What an output would be at points of the space: an estimate and a 90% interval.
+
+        ``points`` is as for `add`, and ``output`` is by default the one objective. It raises a
+        ValueError with too few results, or if the model fails its cross-validation.
+        """
+        return learnt.predict(self, points, output)
+
+    def importance(self, output: str | None = None) -> dict[str, float]:
+        """Each parameter's share in how an output varies over the space, the largest first.
+
+        The shares sum to 1. The model and its refusals are those of `predict`.
+        """
+        return learnt.importance(self, output)
+
     @property
     def pending(self) -> Batch:
         """The open candidates, oldest first."""
@@ -437,6 +452,9 @@ class Colony:
             f"<Colony {self.variant!r}: {self.evaluations} told, {len(self._hive.open)} open, "
             f"budget {self.budget}, {found}>"
         )
+
+    def _repr_html_(self) -> str:
+        return display.colony(self)
 
     def _state(self) -> dict[str, Any]:
         try:

@@ -9,6 +9,7 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import NDArray
 
+from abc_tell._colony import display
 from abc_tell._colony.goal import VALUE, Goal, Outputs
 from abc_tell._colony.headings import output_headings, parameter_headings
 from abc_tell._colony.transfer import Kept, params_of
@@ -193,6 +194,9 @@ class History(Sequence[dict[str, Any]]):
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, History | list) and list(self) == list(other)
+
+    def _repr_html_(self) -> str:
+        return display.history(self)
 
     def __repr__(self) -> str:
         return f"<History of {len(self):,} results>"

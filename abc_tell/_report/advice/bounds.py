@@ -14,7 +14,7 @@ from abc_tell._common.checks import Array, plain
 from abc_tell._common.console import listed
 from abc_tell._expressions import parse
 from abc_tell._report.advice.remedies import Finding, new_ranges, roundest, with_end
-from abc_tell._report.runs import costs, kinds
+from abc_tell._report.runs import Mask, costs, kinds
 from abc_tell._space.axis import Axis
 from abc_tell._space.parameters import Choice, Float, Int
 
@@ -22,7 +22,9 @@ _NEAR = 0.01  # of the range
 _FRONT_SHARE = 0.8  # the ends of a front often lie on bounds, so most of it has to
 _FEWEST_RESULTS, _MOST_RESULTS, _MOST_TERMS = 10, 1000, 250
 _SPARE_RESULTS = 5  # beyond the terms of the regression
-_SURE = 3.0  # standard errors
+_DEGREE = 3  # a parabola would turn up at the end of a decay, too
+_SURE, _TURNS_UP = 3.0, 1.0  # standard errors
+_LAST_STRETCH = 0.7  # where it begins, from 0 in the middle to 1 at the end
 _FEWEST_STEPS = 2  # of two values, each is a bound
 _WIDEST_FACTOR = 100  # by which the end of a logarithmic range moves
 
@@ -36,7 +38,7 @@ def on_bounds(colony: Colony) -> Finding:
     rows = rows[:: math.ceil(len(rows) / _MOST_RESULTS)]
     tied = {name for rule in map(parse, colony.rules) if rule.has_equality for name in rule.names}
     places = np.column_stack([_places(axis, x[:, at]) for at, axis in enumerate(axes)])
-    trends: Array | None = None
+    pressing: dict[int, Mask] = {}
     ends, ranges = [], {}
     for column, axis in enumerate(axes):
         if isinstance(axis.parameter, Choice) or axis.name in tied:
@@ -49,9 +51,8 @@ def on_bounds(colony: Colony) -> Finding:
                 or (axis.step and axis.steps < _FEWEST_STEPS)
             ):
                 continue
-            if trends is None:
-                trends = _trends(axes, places[rows], _criteria(colony)[rows])
-            if (side * trends[column] < -_SURE).any() and (wider := _widened(axis, side)):
+            pressing = pressing or _pressing(axes, places[rows], _criteria(colony)[rows])
+            if pressing[side][column] and (wider := _widened(axis, side)):
                 ends.append(f"the {word} bound of {axis.name} ({plain(end)})")
                 ranges[axis.name] = wider
     if not ranges:
@@ -80,42 +81,43 @@ def _criteria(colony: Colony) -> Array:
     return np.nan_to_num((values - middle) / (high - low)).clip(-1, 1)
 
 
-def _trends(axes: list[Axis], places: Array, criteria: Array) -> Array:
-    """The slope of each criterion along each parameter, in its own standard errors.
+def _pressing(axes: list[Axis], places: Array, criteria: Array) -> dict[int, Mask]:
+    """For each side, the parameters along which some criterion falls all the way to that end.
 
-    A slope is that of a regression on all parameters, on the squares of the others and on the
-    choices, as far as there are results for those. The errors allow for uneven scatter.
+    It is a regression on a polynomial of each parameter and on the choices, as far as there are
+    results for those. Its standard errors allow for uneven scatter.
     """
     n, active = len(places), ~np.isnan(places)
-    lines = np.where(active, places - 0.5, 0)
-    ordered = [
-        at
-        for at, axis in enumerate(axes)
-        if lines[:, at].any() and not isinstance(axis.parameter, Choice)
-    ]
+    numeric = np.array([not isinstance(axis.parameter, Choice) for axis in axes])
+    lines = np.where(active, 2 * places - 1, 0)
+    ordered = np.flatnonzero(numeric & (np.ptp(lines, axis=0) > 0))
     levels = [
         places[:, at] == level
-        for at, axis in enumerate(axes)
-        if isinstance(axis.parameter, Choice)
+        for at in np.flatnonzero(~numeric)
         for level in np.unique(places[active[:, at], at])[1:]
     ]
-    trends, room = np.zeros((len(axes), criteria.shape[1])), min(n - _SPARE_RESULTS, _MOST_TERMS)
-    terms = [np.ones(n), *lines.T[ordered]]
-    if len(terms) > room:
-        return trends
-    terms += levels if len(terms) + len(levels) <= room else []
-    curved = len(terms) + len(ordered) <= room
-    # A square less its own linear part leaves the parameter's slope to the linear term.
-    for line in lines.T[ordered] if curved else ():
-        basis = np.column_stack((np.ones(n), line))
-        terms.append(line**2 - basis @ np.linalg.lstsq(basis, line**2)[0])
-    design = np.column_stack(terms)
-    solver = np.linalg.pinv(design, 1e-8)
+    pressing = {side: np.zeros(len(axes), bool) for side in (-1, 1)}
+    if not 0 < len(ordered) < min(n - _SPARE_RESULTS, _MOST_TERMS):
+        return pressing
+    room = min(n // 2, _MOST_TERMS)
+    levels = levels if len(ordered) + len(levels) <= room else []
+    powers = np.arange(1, 1 + np.clip((room - len(levels)) // len(ordered), 1, _DEGREE))
+    polynomials = (lines[:, ordered, None] ** powers).reshape(n, -1)
+    design = np.column_stack((polynomials, np.ones(n), *levels))
+    solver = np.linalg.pinv(design, 1e-6)
     leverages = np.einsum("ij,ji->i", design, solver)
     errors = (criteria - design @ (solver @ criteria)) / np.maximum(1 - leverages, 0.05)[:, None]
-    slopes = solver[1 : 1 + len(ordered)]
-    trends[ordered] = slopes @ criteria / np.sqrt(slopes**2 @ errors**2 + 1e-6)
-    return trends
+    coefficients = solver[: polynomials.shape[1]].reshape(len(ordered), len(powers), n)
+
+    def rise(start: float, end: float) -> Array:
+        """Along each parameter, in standard errors."""
+        weights = (end**powers - start**powers) @ coefficients
+        return weights @ criteria / np.sqrt(weights**2 @ errors**2 + 1e-6)
+
+    for side, found in pressing.items():
+        falls = np.minimum(rise(0, side), rise(-side, side)) < -_SURE
+        found[ordered] = (falls & (rise(_LAST_STRETCH * side, side) < _TURNS_UP)).any(axis=1)
+    return pressing
 
 
 def _widened(axis: Axis, side: int) -> Float | Int | None:

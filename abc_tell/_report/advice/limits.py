@@ -11,11 +11,12 @@ from abc_tell._common.console import listed
 from abc_tell._common.markup import label
 from abc_tell._expressions import parse
 from abc_tell._expressions.tokens import END, NAME, QUOTED, SIGN, tokens
+from abc_tell._report.advice.progress import rounds
 from abc_tell._report.advice.remedies import Finding, new_comparisons, new_stop, roundest
 from abc_tell._report.runs import constraint_names, kinds
 
 # An unfinished run gets so many results, and so many for each parameter, to find its way.
-_LEAST_WAIT, _WAIT_PER_PARAMETER = 20, 6
+_LEAST_WAIT, _WAIT_PER_PARAMETER, _WAIT_ROUNDS = 20, 6, 6
 _FEWEST_RESULTS = 5
 _CLOSING_IN = 0.5  # it still does if its latter half has cut the violation to this share
 
@@ -26,7 +27,7 @@ def unmet_limits(colony: Colony) -> Finding:
         return None
     rows, outputs = np.flatnonzero(groups["infeasible"]), set(colony.outputs)
     rows = rows[[outputs <= history.outputs(at).keys() for at in rows.tolist()]]  # not older ones
-    wait = max(_LEAST_WAIT, _WAIT_PER_PARAMETER * colony._space.dim)
+    wait = max(_LEAST_WAIT, _WAIT_PER_PARAMETER * colony._space.dim, rounds(colony, _WAIT_ROUNDS))
     if len(rows) < (_FEWEST_RESULTS if colony.done else wait):
         return None
     margins = np.hstack((history.constraints, history.margins))[rows]
@@ -118,7 +119,7 @@ def _moved(side: str, by: float) -> str:
     start = _constant(side)
     end = (start or 0.0) + by
     least = math.copysign(max(abs(by) * 1e-6, abs(end) * 1e-12), by)
-    number = roundest(end + least, end + least + by / 10)
+    number = roundest(end + least, end + least + by / 50)
     if start is not None:
         return plain(number)
     return f"{side} {'+' if by > 0 else '-'} {plain(abs(number))}"

@@ -3,16 +3,24 @@
 import numpy as np
 
 from abc_tell._colony.colony import Colony
-from abc_tell._colony.front import stalled
+from abc_tell._colony.progress import stalled
 from abc_tell._common.markup import label
 from abc_tell._report.advice.remedies import Finding, Remedy, new_stop
 from abc_tell._report.runs import costs, kinds
 
 # A standstill is long after so many results, so many for each parameter, and this share of the run.
 _LEAST_WAIT, _WAIT_PER_PARAMETER, _WAIT_SHARE = 30, 8, 0.6
+_WAIT_ROUNDS = 12
 _NOISY_WAIT_SHARE = 0.8  # a lucky draw can keep the record for long, while the run still gains
 _ROUNDING = 1e-6  # repeats agree within this part of their value,
 _NEGLIGIBLE = 1e-3  # or within this part of the spread of the run
+
+
+def rounds(colony: Colony, n: int) -> int:
+    """The results in which each source gets ``n`` turns: the pace of a colony without a model."""
+    results = n * len(colony._hive)
+    # The default colony is that slow only where its budget is large.
+    return min(results, (colony.budget or 0) // 10) if colony.variant == "auto" else results
 
 
 def no_gain(colony: Colony) -> Finding:
@@ -22,7 +30,7 @@ def no_gain(colony: Colony) -> Finding:
     wait = stalled(colony._ledger)
     valid = np.count_nonzero(~groups["failed"][len(groups["failed"]) - wait :])
     share = _NOISY_WAIT_SHARE if colony.noisy else _WAIT_SHARE
-    enough = max(_LEAST_WAIT, _WAIT_PER_PARAMETER * colony._space.dim)
+    enough = max(_LEAST_WAIT, _WAIT_PER_PARAMETER * colony._space.dim, rounds(colony, _WAIT_ROUNDS))
     if valid < enough or wait < share * colony.evaluations:
         return None
     what = "front" if several else "best"
