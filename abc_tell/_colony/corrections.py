@@ -46,9 +46,8 @@ def correct(ledger: Ledger, ids: list[int], values: Any, constraints: Any, reaso
             records.outputs[id] = results.outputs[k]
         if why:
             records.reasons[id] = why
-        summary = (
-            f"id {id} was corrected from {result_in_words(old, new)} to {result_in_words(new, old)}"
-        )
+        was, now = result_in_words(draft.goal, old, new), result_in_words(draft.goal, new, old)
+        summary = f"id {id} was corrected from {was} to {now}"
         changes.append(revision(ledger, "correct", summary, old, new, id))
     if not changes:
         return ledger
@@ -65,7 +64,7 @@ def withdraw(ledger: Ledger, ids: list[int], reopen: bool) -> Ledger:
     for id, at in zip(ids, rows, strict=True):
         old = result_entry(*repeats.recorded(ledger.history, at), records.reasons.pop(id, None))
         fate = "opened again" if reopen else "discarded"
-        summary = f"id {id} was {fate}; it had {result_in_words(old)}"
+        summary = f"id {id} was {fate}; it had {result_in_words(draft.goal, old)}"
         old["params"] = ledger.history.params(at)
         changes.append(revision(ledger, kind, summary, old, {}, id))
         records.outputs.pop(id, None)

@@ -42,7 +42,7 @@ def result_entry(
     return entry | ({"reason": reason} if reason else {})
 
 
-def result_in_words(entry: dict[str, Any], other: dict[str, Any] | None = None) -> str:
+def result_in_words(goal: Goal, entry: dict[str, Any], other: dict[str, Any] | None = None) -> str:
     """What a result holds, and another does not."""
     theirs = {} if other is None else other["outputs"]
     told = {k: v for k, v in entry["outputs"].items() if v is not None}
@@ -51,7 +51,7 @@ def result_in_words(entry: dict[str, Any], other: dict[str, Any] | None = None) 
     ]
     if "constraints" in entry and entry["constraints"] != (other or {}).get("constraints"):
         words.append(f"constraints {show(entry['constraints'])}")
-    if not told:
+    if not all(math.isfinite(told.get(name, math.nan)) for name in goal.objectives):
         words = [f"a failure ({entry['reason']})" if "reason" in entry else "a failure"]
     return ", ".join(words) or "the same outputs"
 

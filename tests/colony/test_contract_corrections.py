@@ -145,3 +145,5 @@ def test_a_bare_number_leaves_the_other_outputs():
     colony.tell(colony.ask(1), {"value": 35, "operator": "night shift"})
     colony.correct(0, 3.5)
     assert colony.best.outputs == {"value": 3.5, "operator": "night shift"}
+    colony.correct(0, {"value": None, "operator": "night shift"}, reason="spilt")
+    assert colony.revisions[1]["summary"] == "id 0 was corrected from 3.5 to a failure (spilt)"
