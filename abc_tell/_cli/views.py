@@ -13,6 +13,7 @@ from abc_tell._cli.summary import summary
 from abc_tell._common.console import counted, emit, printable, say
 from abc_tell._tables import sheets
 from abc_tell._tables.cells import as_json
+from abc_tell._tables.columns import FACTS
 
 _WIDTH = 79
 _STATUS_HELP = """\
@@ -77,7 +78,7 @@ def _as_json(colony: Colony, places: list[int]) -> str:
     for at in places:
         row = history[at]
         record = {"id": row["id"], "value": values[at] if len(colony.objectives) == 1 else None}
-        record |= {fact: row[fact] for fact in sheets.FACTS}
+        record |= {fact: row[fact] for fact in FACTS}
         record |= {"params": history.params(at), "constraints": constraints[at]}
         outputs = history.outputs(at)
         records.append(record | ({"outputs": outputs} if colony.named or len(outputs) > 1 else {}))

@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from enum import IntEnum
 
 from abc_tell._colony import Colony
-from abc_tell._colony.headings import RESULT_COLUMNS, heading, output_headings
+from abc_tell._colony.headings import heading, output_headings
 from abc_tell._common.checks import show, unknown
 from abc_tell._space.parameters import Choice
 from abc_tell._space.space import Space
@@ -17,6 +17,7 @@ from abc_tell._tables.header import Match
 from abc_tell._tables.quantities import UNIT
 from abc_tell._tables.text import key
 
+FACTS = ("status", "feasible", "role", "reason")  # the columns that describe a result
 _MISSPELT = 0.75  # difflib's ratio from which one name is probably meant for another
 
 
@@ -62,10 +63,13 @@ class Columns:
         self.chosen = dict(map(self._meaning, meanings))
         self._exact: dict[str, list[Match]] = defaultdict(list)
         self._loose: dict[str, list[Match]] = defaultdict(list)
-        for spelling, claim, column in self._spellings(colony):
-            self._exact[spelling].append((claim, column))
-            for alias in {key(spelling), key(misread(spelling))}:
-                self._loose[alias].append((claim, column))
+        for spellings in self._names(colony), self._aliases(colony):  # no alias takes a name
+            exact, loose = set(self._exact), set(self._loose)
+            for spelling, claim, column in spellings:
+                if spelling not in exact:
+                    self._exact[spelling].append((claim, column))
+                for form in {key(spelling), key(misread(spelling))} - loose:
+                    self._loose[form].append((claim, column))
 
     def identify(self, cell: str) -> list[Match]:
         """The columns that a heading may stand for."""
@@ -103,34 +107,37 @@ class Columns:
         """The explained headings that are not among these."""
         return sorted(self.chosen.keys() - map(key, headings))
 
-    def _spellings(self, colony: Colony) -> Iterator[tuple[str, int, str]]:
-        needed = {"id", *map(key, colony.outputs)}
+    def _names(self, colony: Colony) -> Iterator[tuple[str, int, str]]:
+        """Each of the run's own headings and names, with its claim and its column."""
+        contested = {"id", *map(key, colony.outputs)}
         yield "id", Claim.PLAIN, "id"
+        yield from ((fact, Claim.FACT + 1, fact) for fact in FACTS)
         for name, column in self.headings.items():
-            yield heading(name, self.space, True), Claim.PREFIXED, column
-            if f"params_{name}" not in self.space:
-                yield f"params_{name}", Claim.PREFIXED, column
-            yield name, Claim.CONTESTED if key(name) in needed else Claim.PLAIN, column
+            if column != name:
+                yield column, Claim.PREFIXED, column
+            yield name, Claim.CONTESTED if key(name) in contested else Claim.PLAIN, column
         for name, column in self.outputs.items():
             if name not in colony.outputs:
                 yield column, Claim.OTHER, column
                 continue
+            if column != name:
+                yield column, Claim.PREFIXED, column
             yield name, Claim.CONTESTED if name == "id" else Claim.PLAIN, column
-            for spelling in column, f"value_{name}", f"values_{name}", f"user_attrs_{name}":
-                if spelling != name and spelling not in (*self.space, *self.outputs):
-                    yield (
-                        spelling,
-                        Claim.PREFIXED if spelling == column else Claim.PLAIN + 1,
-                        column,
-                    )
-        for fact in {*RESULT_COLUMNS} - {"id", "value"}:
-            yield f"result_{fact}", Claim.FACT, fact
-            yield fact, Claim.FACT + 1, fact
+
+    def _aliases(self, colony: Colony) -> Iterator[tuple[str, int, str]]:
+        """The same for the headings of Optuna's tables, and of sheets from abc-tell 0.1."""
+        for name, column in self.headings.items():
+            yield heading(name, self.space, True), Claim.PREFIXED, column
+            yield f"params_{name}", Claim.PREFIXED, column
+        parameters = set(map(key, self.space))
+        for fact in parameters.intersection(FACTS):
+            yield heading(fact, parameters, True, "result_"), Claim.FACT, fact
+        for name in colony.outputs:
+            for prefix in ("value_", "values_", "user_attrs_") if name != "value" else ():
+                yield prefix + name, Claim.PREFIXED, self.outputs[name]
         for at, name in enumerate(colony.objectives):
-            if len(colony.objectives) > 1:
-                yield f"values_{at}", Claim.POSITION, self.outputs[name]
-            elif name != "value":
-                yield "value", Claim.POSITION, self.outputs[name]
+            spelling = f"values_{at}" if len(colony.objectives) > 1 else "value"
+            yield spelling, Claim.POSITION, self.outputs[name]
 
     def _meaning(self, text: str) -> tuple[str, str]:
         """The heading and the column in "HEADING=NAME". Either may hold an equals sign."""

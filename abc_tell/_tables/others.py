@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from abc_tell._colony import Colony
+from abc_tell._colony.headings import output_headings
 from abc_tell._common.checks import show
 from abc_tell._common.console import listed
 from abc_tell._tables.cells import kind_of, unescape
@@ -27,7 +28,7 @@ class Others:
         welcome = colony.named or table.columns.keys() >= _EXPORTED
         taken = {*columns.space, *needed}
         kept = [heading for heading in strange if welcome and heading not in taken]
-        self._columns = {heading: heading for heading in kept} | {
+        self._columns = {_name(heading, columns): heading for heading in kept} | {
             name: column
             for name, column in columns.outputs.items()
             if name not in needed and column in table.columns
@@ -59,3 +60,10 @@ class Others:
         except ValueError:
             return unescape(cell)
         return int(number) if re.fullmatch(r"-?\d{1,15}", str(number)) else float(number)
+
+
+def _name(heading: str, columns: Columns) -> str:
+    """The output that has this heading in a history, such as id for output_id."""
+    name = heading.removeprefix("output_")
+    its_heading = output_headings([*columns.outputs, name], columns.headings.values())[name]
+    return name if its_heading == heading else heading

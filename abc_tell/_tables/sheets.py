@@ -9,11 +9,10 @@ from abc_tell._colony import Colony
 from abc_tell._colony.batch import Batch
 from abc_tell._space.parameters import Choice, position
 from abc_tell._tables.cells import as_csv, text
-from abc_tell._tables.columns import Columns
+from abc_tell._tables.columns import FACTS, Columns
 
 Cells = list[list[Any]]  # the header and the rows, with None for an empty cell
 
-FACTS = ("status", "feasible", "role", "reason")
 _UNWRITTEN = (".xls", ".xlsb", ".xlsm", ".ods", ".numbers")
 
 

@@ -233,6 +233,31 @@ def test_an_export_comes_back_after_any_revision(file):
     assert history() == list(colony.history)
 
 
+@pytest.mark.parametrize(
+    ("parameters", "objective", "other"),
+    [
+        (["X", "param_x", "params_X"], "values_0", "result_status"),
+        (["id", "param_id", "ID"], "status", "reason"),
+        (["Status", "result_status", "x (mm)"], "x", "id"),
+    ],
+)
+def test_no_name_takes_the_column_of_another(parameters, objective, other):
+    space = dict.fromkeys(parameters, Float(0, 1))
+    colony = Colony(space, objectives={objective: "minimize"}, variant="abc", seed=0)
+    colony.save("new.json")
+    colony.add([[0.1, 0.2, 0.3], [0.4, 0.5, 0.6]], [None, {objective: 1, other: "text"}])
+    colony.save("run.json")
+    ok("add", "new.json", write("all.csv", ok("export", "run.json").out))
+    assert history("new.json") == history()
+    assert Colony.load("new.json").history.output_names == [objective, other]
+
+
+def test_optunas_objectives_go_by_position_and_say_so():
+    init("--variant", "auto", "--objective", "a:min", "--objective", "b:max", space=SHARE.format(1))
+    notes = add("number,values_0,values_1,params_share,state\n0,1,2,0.5,COMPLETE")
+    assert "read the column values_1 as b" in notes and columns("a", "b") == [(1, 2)]
+
+
 def test_a_misspelt_column_is_named():
     init()
     ask(1)
