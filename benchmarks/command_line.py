@@ -17,7 +17,7 @@ from abc_tell import Colony
 
 COMMAND = [sys.executable, "-m", "abc_tell"]
 IMPORTS = [sys.executable, "-c", "import numpy, scipy.linalg, scipy.optimize, scipy.stats"]
-KILLS, RESULTS, PARAMETERS, ROUNDS = 100, 2000, 10, 11
+KILLS, RESULTS, PARAMETERS, ROUNDS = 50, 2000, 10, 11
 
 
 def filled(path: Path, variant: str, results: int, budget: int | None) -> None:

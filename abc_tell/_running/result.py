@@ -6,6 +6,7 @@ import warnings
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from abc_tell._colony import display
 from abc_tell._colony.batch import Best
 from abc_tell._colony.colony import Colony
 from abc_tell._common.checks import Array
@@ -59,6 +60,9 @@ class Result:
             outputs = None if state["x"] is None else {"value": state["fun"]}
             state = state | {"outputs": outputs, "front": state["colony"].front}
         vars(self).update(state)
+
+    def _repr_html_(self) -> str:
+        return display.result(self.colony, self.message)
 
 
 def conclude(loop: "Loop") -> Result:

@@ -75,6 +75,7 @@ def test_several_objectives_in_any_form(vectorized, f):
     assert result.front == result.colony.front != []
     assert result.outputs == {"mass": result.x[0], "life": result.x[1]}
     assert result.success and math.isnan(result.fun)
+    assert result.message in result._repr_html_()
 
 
 def test_with_one_objective_a_pair_is_still_the_value_and_the_constraints():

@@ -114,7 +114,7 @@ def stuck_on_bare_number(colony: Colony, id: int, reading: Reading) -> str | Non
 
 def _pattern_for(line: str) -> str:
     """A pattern for the number after the line's last label, or else for its first number."""
-    label = re.search(r"([^\W\d][^\d=:,;]*\w*\W*?[=:])\s*(?=[+\-]?\.?\d)[^=:]*$", line)
+    label = re.search(r"\b((?:[^\W\d]\w*+[^\w=:,;]*+)++[=:])\s*(?=[+\-]?\.?\d)[^=:]*$", line)
     number = _FIRST_NUMBER.search(line)
     if start := label[1] if label else line[: number.start() if number else 0]:
         return r"\s+".join(map(re.escape, start.split())) + r"\s*(\S+)"
