@@ -72,7 +72,9 @@ def _counts(facts: dict[str, Any]) -> Iterator[Line]:
     last, ids, budget = facts["last_failure"], facts["pending_ids"], facts["budget"]
     reason = f" (last: id {last['id']}, {last['reason']})" if last and last["reason"] else ""
     yield "evaluations", f"{facts['evaluations']}" + f" of {budget}" * bool(budget)
-    yield from ((label, facts[label]) for label in ("added", "outside") if facts[label])
+    yield from (
+        (label, facts[label]) for label in ("added", "outside", "incomplete") if facts[label]
+    )
     yield "pending", f"{len(ids)}" + f" (id {listed(ids)})" * bool(ids)
     yield "failed", f"{facts['failed']}{reason}"
     yield "done", f"yes ({facts['stop_reason']})" if facts["done"] else "no"

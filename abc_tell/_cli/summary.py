@@ -12,8 +12,8 @@ from abc_tell._tables.constraints import constraint_headings
 def summary(colony: Colony) -> dict[str, Any]:
     history, pending = colony.history, colony.pending.ids.tolist()
     values = history.values.reshape(len(history), len(colony.objectives))
-    failures = np.flatnonzero(np.isnan(values[:, 0]))
-    last = history[int(failures[-1])] if len(failures) else None
+    failures = failed_rows(colony)
+    last = history[failures[-1]] if failures else None
     single, command = len(colony.objectives) == 1, colony.notes.get("command")
     typed = isinstance(command, list) and all(isinstance(word, str) for word in command)
     return {
@@ -30,6 +30,7 @@ def summary(colony: Colony) -> dict[str, Any]:
         "evaluations": colony.evaluations,
         "added": max(0, len(history) - colony.evaluations),
         "outside": int(history.outside.sum()),
+        "incomplete": int(np.isnan(values[:, 0]).sum()) - len(failures),
         "pending": len(pending),
         "pending_ids": pending,
         "failed": len(failures),
@@ -42,6 +43,14 @@ def summary(colony: Colony) -> dict[str, Any]:
         "revisions": colony.revisions,
         "command": shlex.join(["abc-tell", *(command or ())]) if typed else None,
     }
+
+
+def failed_rows(colony: Colony) -> list[int]:
+    """The rows of the history that failed, but not those that are only older than an objective."""
+    history = colony.history
+    values = history.values.reshape(len(history), len(colony.objectives))
+    rows = np.flatnonzero(np.isnan(values[:, 0])).tolist()
+    return [at for at in rows if not history._unmeasured(at)]
 
 
 def _point(colony: Colony, best: Best | None) -> dict[str, Any] | None:

@@ -7,6 +7,7 @@ from abc_tell._cli import store
 from abc_tell._cli.files import command_for
 from abc_tell._cli.options import Add, Commands, add_command, from_zero
 from abc_tell._cli.status import best_so_far
+from abc_tell._cli.summary import failed_rows
 from abc_tell._common.console import counted, listed, say
 from abc_tell._engine.hive import ADDED
 
@@ -100,8 +101,6 @@ def _results(colony: Colony, ids: list[int], inside: bool) -> list[int]:
             f"id must be that of a recorded result, got {listed(strange)}"
             + ". An open candidate has none yet; 'abc-tell cancel' gives it up" * waiting
         )
-    return ids or [
-        row["id"]
-        for row, outside in zip(history, history.outside, strict=True)
-        if row["status"] == "failed" and row["role"] != ADDED and not (inside and outside)
-    ]
+    beyond = history.outside
+    failures = (history[at] for at in failed_rows(colony) if not (inside and beyond[at]))
+    return ids or [row["id"] for row in failures if row["role"] != ADDED]

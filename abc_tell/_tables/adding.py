@@ -60,7 +60,7 @@ def _identity(colony: Colony, params: Params, record: Record) -> str:
         return f"{value:.{_DIGITS}g}" if isinstance(value, float) else repr(text(value))
 
     numbers = [record.outputs[name] for name in colony.outputs if not record.failed]
-    numbers += record.constraints.values()
+    numbers += () if record.failed else record.constraints.values()
     return repr(
         [(name, type(v).__name__, spelt(v)) for name, v in params.items()] + [*map(spelt, numbers)]
     )

@@ -21,18 +21,22 @@ _SAME_FROM_DIGITS = 6  # a result that comes again may have lost its digits afte
 
 @dataclass
 class Record:
-    """A whole result. Its ``constraints`` are by heading, in the run's order."""
+    """A result. Its ``constraints`` are by heading, in the run's order.
+
+    One that is older than some objectives counts as failed, with those as ``unmeasured``.
+    """
 
     outputs: dict[str, Any] = field(default_factory=dict)
     constraints: dict[str, float] = field(default_factory=dict)
     failed: bool = False
     reason: str | None = None
+    unmeasured: list[str] = field(default_factory=list)
 
     def conflicts(self, outcome: Outcome) -> str:
         """In words, what a row says that this result does not. Other outputs do not count."""
         if self.failed and outcome.failed:
             return ""
-        if self.failed or outcome.failed:
+        if outcome.failed or (self.failed and not self.unmeasured):
             new = _shown(outcome.failed, outcome.numbers)
             return f"{_shown(self.failed, self.outputs)}, got {new}"
         known = self.outputs | dict(
@@ -47,8 +51,9 @@ class Record:
 
     def updated(self, outcome: Outcome) -> "Record":
         """This result with what a row says. A number that is only rounded keeps its digits."""
-        turned = self.failed != outcome.failed and not outcome.blank
-        outputs = dict(self.outputs)
+        unmeasured = [name for name in self.unmeasured if name not in outcome.numbers]
+        failed = self.failed if outcome.blank or unmeasured else outcome.failed
+        turned, outputs = failed != self.failed, dict(self.outputs)
         if turned:  # a failure loses its numbers, and a mended one its gaps
             gaps = (
                 name for name, v in self.outputs.items() if v in (math.inf, -math.inf) or v != v
@@ -66,12 +71,12 @@ class Record:
             heading: known if _same(known, number) else float(number)
             for (heading, number), known in zip(outcome.constraints.items(), old, strict=False)
         }
-        failed = self.failed if outcome.blank else outcome.failed
         return Record(
             {name: value for name, value in outputs.items() if value is not None},
-            {} if failed else constraints or self.constraints,
+            {} if failed and not unmeasured else constraints or self.constraints,
             failed,
             outcome.reason or (None if turned else self.reason),
+            unmeasured,
         )
 
     def differs(self, other: "Record") -> bool:
@@ -82,7 +87,9 @@ class Record:
         return facts(self) != facts(other)
 
     def lacks(self, names: Sequence[str]) -> list[str]:
-        return [] if self.failed else [name for name in names if name not in self.outputs]
+        return (
+            self.unmeasured if self.failed else [name for name in names if name not in self.outputs]
+        )
 
 
 class Recorded:
@@ -106,9 +113,11 @@ class Recorded:
         colony, row = self._colony, self._colony.history[place]
         outputs, reason = colony.history.outputs(place), row["reason"]
         reason = None if reason == OUTSIDE else reason
-        if row["status"] == "failed":
+        if row["status"] == "failed" and not (unmeasured := colony.history._unmeasured(place)):
             return Record(outputs, {}, True, reason)
         constraints = dict(zip(self._headings, self._constraints[place].tolist(), strict=True))
+        if row["status"] == "failed":
+            return Record(outputs, constraints, True, reason, unmeasured)
         return Record(dict.fromkeys(colony.outputs, math.nan) | outputs, constraints, False, reason)
 
     def params(self, id: int) -> dict[str, Any]:
@@ -132,10 +141,14 @@ def keywords(colony: Colony, records: Sequence[Record]) -> dict[str, Any]:
     names, nothing = colony.history.constraint_names, dict.fromkeys(colony.objectives, math.nan)
     constraints = [by_name(names, r.constraints) if r.constraints else None for r in records]
     return {
-        "values": [nothing | record.outputs for record in records],
+        "values": [nothing | r.outputs if _has_content(r) else None for r in records],
         "constraints": constraints if any(constraints) else None,
         "reason": [record.reason for record in records],
     }
+
+
+def _has_content(record: Record) -> bool:
+    return any(isinstance(v, str) or math.isfinite(v) for v in record.outputs.values())
 
 
 def _same(known: Any, shown: Decimal) -> bool:

@@ -110,6 +110,22 @@ def test_a_tighter_limit_judges_old_results_anew():
     assert "breaks" in ok("status", "run.json").out
 
 
+def test_a_result_that_is_older_than_an_objective_is_no_failure():
+    lab(asked=3)
+    sheet = "id,yield,purity,cost\n0,5,99,7\n1,6,99,{}\n2,failed,,\n"
+    tell(sheet.format(""))
+    ok("revise", "run.json", "--objective", "cost:min")
+    assert (status()["failed"], status()["incomplete"]) == (1, 1)
+    ok("discard", "run.json", "--failed")
+    for text in sheet.format(""), ok("export", "run.json").out:
+        assert "Passed over 2" in tell(text, "--correct")
+    assert "cost must have" in refused(
+        "tell", "run.json", write("r.csv", "id,yield\n1,9"), "--correct"
+    )
+    tell(sheet.format(3), "--correct")
+    assert columns("cost", "yield", "reason") == [(7, 5, None), (3, 6, None)]
+
+
 def test_a_new_parameter_needs_its_value_so_far():
     lab(asked=4)
     tell(SHEET)
