@@ -106,7 +106,7 @@ class ABCSampler(BaseSampler):
         if len(study.directions) == 1 or study in self._followers:
             return
         try:
-            goal = self._settings(study, {}).goal
+            goal = self._settings(study, {}).goal()
             Colony([(0, 1)], variant=self._variant, **self._options, **goal)
         except ValueError:
             private.fail(study, trial)

@@ -1,7 +1,9 @@
 """What every colony of a study is made with."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import count
 from typing import Any, Literal
 
 from abc_tell import VARIANTS, Colony
@@ -49,15 +51,15 @@ class Settings:
         """The parameters that rules name."""
         return {name for rule in self.rules for name in rule.names}
 
-    @property
-    def goal(self) -> dict[str, Any]:
+    def goal(self, taken: Collection[str] = ()) -> dict[str, Any]:
         """The arguments of `Colony` that state the directions. Only a front needs a history."""
         if len(self.directions) == 1:
             return {"direction": self.directions[0], "history": False}
-        return {"objectives": {f"values[{at}]": way for at, way in enumerate(self.directions)}}
+        names = (name for at in count() if (name := f"values[{at}]") not in taken)
+        return {"objectives": dict(zip(names, self.directions, strict=False))}
 
     def colony(self, space: SearchSpace, seed: int, repeats: bool) -> Colony:
-        recipe, options = self.recipe, self.options | self.goal
+        recipe, options = self.recipe, self.options | self.goal(space.axes)
         if self.published and options.get("sources") is None and options.get("budget") is None:
             options["sources"] = min(recipe.sources, _SOURCES)
         if repeats:
