@@ -31,9 +31,7 @@ def _switch(part: str) -> AbstractContextManager[Any]:
         "local-model": changed(local=False),
         "rotation": patch.object(fit, "_MOST_ROTATED", 0),
         "compression": patch.object(warping, "KNEES", (1000,)),
-        "newton-steps": patch.object(
-            moves, "newton_steps", lambda model, at, room, reach: room[:0]
-        ),
+        "newton-steps": patch.object(moves.Moves, "_newton", lambda self, point: point[None][:0]),
         "wall-damping": patch.object(bee, "_WALL_DAMPING", 0.0),
     }[part]
 

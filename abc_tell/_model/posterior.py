@@ -63,6 +63,7 @@ class Posterior:
         columns = [self.warp, *range(warps, len(means))]
         self._means, self._sd = means[columns], np.sqrt(variances[columns])
         self._alpha = self._whiten.T @ white[:, columns]
+        self._residuals = white[:, self.warp]
         self.fitted = targets[:, self.warp] - self._noise * self._alpha[:, 0]
         spread = max(targets[:, self.warp].var(), _TINY)
         self.noise_share = float(self._noise * variances[self.warp] / spread)
@@ -71,6 +72,11 @@ class Posterior:
     def noise_deviations(self) -> Array:
         """The standard deviation of each output's noise."""
         return self._sd * self._noise**0.5
+
+    def whitened(self) -> tuple[Array, Array]:
+        """The first output's residuals, made independent, and what raising each value adds."""
+        ones = self._whiten.sum(axis=1)
+        return self._residuals, self._whiten - np.outer(ones / (ones @ ones), ones @ self._whiten)
 
     def believe(self, inputs: Array) -> None:
         """Take pending inputs as known, at their predicted values: the kriging believer."""

@@ -8,11 +8,11 @@ from abc_tell import Choice, Float
 from abc_tell._model.acquisition import log_expected_improvement
 from abc_tell._model.fit import _Objective
 from abc_tell._model.kernel import Kernel
+from abc_tell._model.least_distance import shortest
 from abc_tell._model.likelihood import ROUGH
 from abc_tell._model.posterior import Posterior
 from abc_tell._model.process import GaussianProcess
 from abc_tell._space.space import Space
-from abc_tell._variants.auto.guided.newton import _shortest
 
 RNG = np.random.default_rng(0)
 POINTS = np.hstack((RNG.uniform(-0.5, 0.5, (25, 3)), RNG.integers(3, size=(25, 2))))
@@ -71,7 +71,7 @@ def test_expected_improvement(gain):
     ("limits", "expected"), [([1, 1], [0, 0]), ([-2, 5], [-1, -1]), ([-2, -3], [0, -3])]
 )
 def test_the_shortest_step_within_limits(limits, expected):
-    assert _shortest(np.array([[1.0, 1], [0, 1]]), np.array(limits)) == pytest.approx(expected)
+    assert shortest(np.array([[1.0, 1], [0, 1]]), np.array(limits)) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("warp", [True, False])

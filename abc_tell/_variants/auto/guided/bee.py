@@ -15,6 +15,7 @@ from abc_tell._variants.auto.guided.surrogate import Surrogate
 
 _ROUNDS, _LIKED = 2, 3  # of refinement, and the best trials that each starts from
 _WALL_DAMPING = 3.0  # in a corner, the deviation counts e to the minus this
+_SURE = 1.0  # deviations; a gain so sure is taken however near to a known point it lies
 _FORBIDDEN = -1e15  # below any score; a trial that breaks the policy least comes first
 
 
@@ -57,6 +58,8 @@ class _Bee:
         self.surrogate = Surrogate(hive, self.policy)
         self.moves = Moves(hive, self.surrogate, self.policy.radius, rng)
         self._around = Encoding(hive.space, self.surrogate.centre)
+        self._box = Encoding(hive.space, hive.space.low)
+        self._out = self._from_middle(self.surrogate.centre[None])
 
     def score(self, points: Array) -> Trials:
         """The points made valid, with the logarithm of their constrained expected improvement."""
@@ -67,18 +70,29 @@ class _Bee:
         means, deviations, gaps = surrogate.model.predict(inputs)
         scores = np.zeros(len(inputs)) + surrogate.safety(inputs)
         if surrogate.to_beat is not None:
-            deviation = deviations[:, 0] * self._exploration(effective)
-            scores += log_expected_improvement(surrogate.to_beat - means[:, 0], deviation)
-        if means.shape[1] > 1:
-            scores += log_feasibility(means[:, 1:], deviations[:, 1:])
+            gain, deviation = surrogate.to_beat - means[:, 0], deviations[:, 0]
+            scores += log_expected_improvement(gain, deviation * self._exploration(effective))
+            if self.policy.impatient:
+                doubt = np.hypot(deviation, surrogate.model.noise_deviations[0])
+                gaps = np.where(gain > _SURE * doubt, np.inf, gaps)
+        for constraints in surrogate.constraints:
+            scores += log_feasibility(*constraints.predict(inputs))
         excess = self._excess(effective, gaps)
         return Trials(points, x, np.where(excess > 0, _FORBIDDEN * (1 + excess), scores))
 
     def _exploration(self, points: Array) -> Array:
-        """Less at the walls: the deviation is greatest there, and would draw most bees."""
-        out = (2 * Encoding(self.space, self.space.low).offsets(points) - 1) ** 2
-        walls = (out * out).sum(axis=1) / max(out.shape[1], 3)
+        """Less at the walls, where the deviation is greatest and would draw most bees.
+
+        A wall is trusted as far as the centre has come towards it.
+        """
+        out = self._from_middle(points)
+        trusted = np.where(out * self._out > 0, self._out, 0.0)
+        walls = np.maximum(out**4 - trusted**4, 0).sum(axis=1) / max(out.shape[1], 3)
         return self.policy.exploration * np.exp(-_WALL_DAMPING * walls)
+
+    def _from_middle(self, points: Array) -> Array:
+        """The ordered coordinates, from -1 at one wall to 1 at the other."""
+        return 2 * self._box.offsets(points) - 1
 
     def _excess(self, points: Array, gaps: Array) -> Array:
         """By how much the points break the policy's trust region and its spacing."""

@@ -6,7 +6,7 @@ from numpy.random import Generator
 from abc_tell._common.checks import Array
 from abc_tell._engine.hive import Hive
 from abc_tell._model.encoding import Encoding, canonical
-from abc_tell._variants.auto.guided.newton import newton_steps
+from abc_tell._variants.auto.guided.newton import HalfSpaces, newton_steps
 from abc_tell._variants.auto.guided.surrogate import Surrogate
 
 # How many trials of each kind. They cost a bee about as much as its model does.
@@ -94,6 +94,14 @@ class Moves:
     def _newton(self, point: Array) -> Array:
         surrogate, space = self._surrogate, self._space
         at = surrogate.encoding(canonical(space, point[None]))[0]
-        room = Encoding(space, point).offsets(np.array([space.low, space.high]))
         reach = self._radius * surrogate.metric.unit
-        return surrogate.encoding.moved(point, newton_steps(surrogate.model, at, room, reach))
+        steps = newton_steps(surrogate.model, surrogate.constraints, at, self._room(point), reach)
+        return surrogate.encoding.moved(point, steps)
+
+    def _room(self, point: Array) -> HalfSpaces:
+        """The steps from a point that keep to the box and to the rules."""
+        space, ordered = self._space, self._around.ordered
+        low, high = Encoding(space, point).offsets(np.array([space.low, space.high]))
+        rules, slack = space.tangents(point)
+        walls = np.eye(len(ordered))
+        return np.vstack((-walls, walls, rules[:, ordered])), np.concatenate((-low, high, slack))

@@ -33,6 +33,7 @@ class Policy:
     local: bool = False  # it has a model of the nearest few results only
     smooth: bool = False  # its centre is the middle of the good results, not the luckiest one
     leap: bool = False  # it must go far in one random coordinate, whatever the model thinks
+    impatient: bool = False  # it takes a sure gain even within the spacing
     careful: bool = False  # it stays between valid results
 
 
@@ -58,11 +59,15 @@ def next_policy(hive: Hive) -> Policy:
         return Policy(wide, _SLOW_TRUST * wide, _SLOW_SPACING * wide, _GREEDY, smooth=True)
     ahead = max(1 - done, 0.0)
     wide = widest * max(ahead, _LAST_RADIUS if done < _LAST_UNTIL else 0.0)
-    radius, step = max(restart.step, wide), max(restart.step, wide * (1 if rough else ahead))
+    radius, step = (
+        max(restart.step, wide),
+        max(restart.step, wide * (1 if rough else ahead)),
+    )
     if turn(hive) == 0 or _flat(hive):
         bold = _BOLD_IF_ROUGH if rough else _BOLD
         return Policy(radius, math.inf, _SPACING * wide, bold, smooth=hive.noisy)
     onlooker = Policy(radius, radius, _ONLOOKER_SPACING * step, _GREEDY, smooth=hive.noisy)
+    onlooker = replace(onlooker, impatient=not hive.noisy)
     if turn(hive) == 2 and done < (_LEAPS_UNTIL_IF_ROUGH if rough else _LEAPS_UNTIL):
         return replace(onlooker, trust_radius=math.inf, exploration=_LEAPING, leap=True)
     if turn(hive) == 2 and not hive.noisy:

@@ -21,6 +21,7 @@ _QUICK, _SLOW = 20, 120  # horizons, in results for each dimension
 _ROOM_FOR_TWO = 4  # quick horizons; a smaller budget goes to one descent, which takes its time
 _LONE_SHARE = 0.6  # of such a budget
 _SLOW_SHARE = 0.85  # of the budget that is left, so that a descent can follow
+_FIRST_GUESS = 50  # the smallest budget that is usual
 _LEAST_ROOM = 5  # evaluations for each dimension, without which a restart would find nothing
 
 _FIRST_STEP = 0.2  # of the box, in each dimension
@@ -58,11 +59,23 @@ def set_step(hive: Hive, step: float) -> None:
 
 
 def progress(hive: Hive) -> float:
-    """How much of the horizon has gone by. The end of the budget brings it nearer."""
+    """How much of the horizon has gone by, since the restart or a change of the space.
+
+    The end of the budget brings it nearer.
+    """
     state = state_of(hive)
-    gone = len(state.observations) + len(hive.open) - state.restart.first
-    most = (gone + _left(hive)) * (_SLOW_SHARE if state.restart.slow else 1)
+    known = len(state.observations)
+    gone = known + len(hive.open) - max(state.restart.first, min(hive.revised_at, known))
+    if hive.budget is not None:
+        most = (gone + _left(hive)) * (_SLOW_SHARE if state.restart.slow else 1)
+    else:
+        most = math.inf if state.restart.first else _likely_budget(gone)
     return gone / max(min(state.restart.horizon, most), 1)
+
+
+def _likely_budget(gone: int) -> int:
+    """A run without a budget may end at any time. It closes in by 50, 100, 200 results, ..."""
+    return _FIRST_GUESS << (gone // _FIRST_GUESS).bit_length()
 
 
 def _left(hive: Hive) -> float:
@@ -81,6 +94,8 @@ def observe(hive: Hive, points: Array, cost: Array, violation: Array, constraint
                 _file_before(state, row)
             else:
                 _judge(hive, row)
+    if restart.frame is None:  # no bee has tried to improve on these results yet
+        restart.gained_at = hive.evaluations
 
 
 def _file_before(state: GuidedState, row: int) -> None:
@@ -95,20 +110,21 @@ def _judge(hive: Hive, row: int) -> None:
     state = state_of(hive)
     known, restart = state.observations, state.restart
     violation, cost = rank = known.rank(row)
-    better = rank < known.rank(restart.incumbent)
-    if restart.incumbent is not None and restart.frame is not None and not hive.noisy:
+    better = violation < math.inf and rank < known.rank(restart.incumbent)
+    started = max(restart.first, hive.revised_at) + (hive.size if restart.frame is None else 0)
+    if restart.incumbent is not None and row >= started and not hive.noisy:
         offset = Encoding(hive.space, known.points[restart.incumbent]).offsets(known.points[[row]])
-        _adapt_step(hive, offset[0], restart.frame, better)
+        _adapt_step(hive, offset[0], better)
     if better:
         restart.incumbent = row
         if (violation + _NOTHING * violation, cost + _NOTHING * abs(cost)) < restart.gained_to:
             restart.gained_at, restart.gained_to = state.told, rank
 
 
-def _adapt_step(hive: Hive, offset: Array, frame: Array, better: bool) -> None:
+def _adapt_step(hive: Hive, offset: Array, better: bool) -> None:
     """The step follows a new incumbent, and shrinks when a bee within its reach fails."""
     restart = state_of(hive).restart
-    length = float(np.linalg.norm(offset @ frame))
+    length = float(np.linalg.norm(offset if restart.frame is None else offset @ restart.frame))
     if better:
         set_step(hive, max(_KEPT * restart.step, _GROWTH * length))
     elif min(length, float(np.linalg.norm(offset))) < _REACH * restart.step:
@@ -136,4 +152,5 @@ def latin_hypercube(space: Space, n: int, rng: Generator) -> Array:
     """It keeps off the walls, where a point tells about less of the box."""
     unit = (rng.random((n, space.dim)).argsort(axis=0) + rng.random((n, space.dim))) / n
     coarse = (space.categories > 0) | (space.steps > space.width / _COARSE)
-    return space.low + space.width * np.where(coarse, unit, 0.5 + (unit - 0.5) * _START_BOX)
+    unit = np.where(coarse, unit, 0.5 + (unit - 0.5) * _START_BOX)
+    return space.redrawn(space.low + space.width * unit, rng)

@@ -52,7 +52,6 @@ class KernelFit:
     """What one model keeps from bee to bee."""
 
     kernel: Kernel
-    warp: int  # the likeliest one of the cost
     fitted_at: int  # the number of observations then
 
 

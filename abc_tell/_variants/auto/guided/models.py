@@ -1,0 +1,67 @@
+"""The Gaussian processes of one bee. Each starts from the kernel that the bees before have left."""
+
+import math
+
+from abc_tell._common.checks import Array, Indices
+from abc_tell._engine.hive import Hive
+from abc_tell._model.encoding import Encoding
+from abc_tell._model.fit import fit_kernel
+from abc_tell._model.kernel import Kernel
+from abc_tell._model.likelihood import NOISY, ROUGH, SMOOTH, Prior
+from abc_tell._model.posterior import Posterior
+from abc_tell._variants.auto.guided.state import KernelFit, state_of
+
+_CALLS = 5  # evaluations of the likelihood for a kernel that is nearly up to date
+_CALLS_IF_STALE = 15  # for one that is new, or has missed a turn
+_SETTLED = 4  # results for each dimension; with fewer, each new one moves the kernel
+BROAD, LOCAL = "broad", "local"
+
+
+class Models:
+    """Makes posteriors in one encoding, and keeps each one's kernel under its name."""
+
+    def __init__(self, hive: Hive, encoding: Encoding) -> None:
+        state = state_of(hive)
+        self._fits, self._now, self._encoding = (
+            state.restart.fits,
+            len(state.observations),
+            encoding,
+        )
+        self._noisy, self._rough = hive.noisy, hive.space.discrete
+
+    def kernel(self, name: str) -> Kernel:
+        """The last one of that name. A local model's first is its broad one's."""
+        if fit := self._fits.get(name) or self._fits.get(name.replace(LOCAL, BROAD)):
+            return fit.kernel
+        return Kernel.initial(len(self._encoding.ordered), len(self._encoding.choices))
+
+    def nearest(self, name: str, points: Array, n: int) -> Indices:
+        """The ``n`` points nearest to the encoding's origin by a kernel, the nearest first."""
+        origin = self._encoding(self._encoding.origin[None])
+        squares = self.kernel(name).squared_distances(self._encoding(points), origin)
+        return squares[:, 0].argsort(kind="stable")[:n]
+
+    def due(self, name: str, n: int, every: int) -> bool:
+        """Whether the kernel of a model of ``n`` results is to be refined."""
+        return self._age(name) >= (1 if n < _SETTLED * self._encoding.space.dim else every)
+
+    def refine(
+        self, name: str, inputs: Array, targets: Array, every: int, rough: bool = False
+    ) -> None:
+        calls = _CALLS_IF_STALE if self._age(name) > 2 * every else _CALLS
+        kernel = fit_kernel(self.kernel(name), inputs, targets, self._prior(rough), calls)
+        self._fits[name] = KernelFit(kernel, self._now)
+
+    def posterior(
+        self, name: str, inputs: Array, targets: Array, every: int, rough: bool = False
+    ) -> Posterior:
+        """With its kernel refined after ``every`` few results."""
+        if self.due(name, len(inputs), every):
+            self.refine(name, inputs, targets, every, rough)
+        return Posterior(self.kernel(name), inputs, targets)
+
+    def _age(self, name: str) -> float:
+        return self._now - self._fits[name].fitted_at if name in self._fits else math.inf
+
+    def _prior(self, rough: bool) -> Prior:
+        return NOISY if self._noisy else ROUGH if rough or self._rough else SMOOTH
