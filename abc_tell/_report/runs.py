@@ -11,7 +11,7 @@ from abc_tell._common.checks import Array, show
 
 Mask = NDArray[np.bool_]
 
-_DIRECTIONS = 1024  # along which a hypervolume is integrated: within about 2% of the exact one
+_DIRECTIONS = 2048  # along which a hypervolume is integrated, to within a few percent
 _BEYOND_NADIR = 1.1  # the reference point, in spans of the front
 
 
@@ -50,14 +50,15 @@ def costs(colony: Colony) -> Array:
 def kinds(colony: Colony) -> dict[str, Mask]:
     """The results by how they are drawn, in that order. Only "best" overlaps another kind.
 
-    With several objectives, the best are the front. A result that is older than an objective did
-    not fail: it lies outside today's problem.
+    With several objectives, the best are the front. A result that is older than an output is
+    neither failed nor infeasible: it lies outside today's problem.
     """
     history = colony.history
     failed, feasible = np.isnan(costs(colony)[:, 0]), history.feasible
     outside = history.outside & ~failed
-    older = [at for at in np.flatnonzero(failed).tolist() if history._unmeasured(at)]
-    failed[older], outside[older] = False, True
+    if not feasible.all():
+        older = _older(colony)
+        failed, outside = failed & ~older, outside | older
     leaders = colony.front if len(colony.objectives) > 1 else [colony.best]
     return {
         "outside": outside,
@@ -66,6 +67,16 @@ def kinds(colony: Colony) -> dict[str, Mask]:
         "failed": failed,
         "best": np.isin(history.ids, [point.id for point in leaders if point]),
     }
+
+
+def _older(colony: Colony) -> Mask:
+    """The results that have a value, but came before the first of an output that was added."""
+    history = colony.history
+    if not colony.named or not any(entry["kind"] == "revise" for entry in colony.revisions):
+        return np.zeros(len(history), bool)
+    known = ~np.isnan([history.output(name) for name in colony.outputs])
+    early = ~np.logical_or.accumulate(known, axis=1)
+    return np.any(early, axis=0) & np.any(known[: len(colony.objectives)], axis=0)
 
 
 def front_kinds(colony: Colony) -> dict[str, Mask]:

@@ -133,9 +133,7 @@ def _widened(axis: Axis, side: int) -> Float | Int | None:
             steps = math.floor(abs(new - end) / axis.step + 1e-9)
             new = float(Fraction(repr(end)) + side * steps * Fraction(repr(axis.step)))
         else:
-            new = roundest(
-                new, new + (new - end) / 10 if new * side > 0 else new - (new - end) / 10
-            )
+            new = roundest(new, new + side * min(abs(new), abs(new - end)) / 10)
         return with_end(axis, side, new) if new != end else None
     except (ValueError, OverflowError):  # beyond the largest bound
         return None

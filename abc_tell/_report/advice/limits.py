@@ -12,7 +12,7 @@ from abc_tell._common.markup import label
 from abc_tell._expressions import parse
 from abc_tell._expressions.tokens import END, NAME, QUOTED, SIGN, tokens
 from abc_tell._report.advice.progress import rounds
-from abc_tell._report.advice.remedies import Finding, new_comparisons, new_stop, roundest
+from abc_tell._report.advice.remedies import Finding, Remedy, new_comparisons, new_stop, roundest
 from abc_tell._report.runs import constraint_names, kinds
 
 # An unfinished run gets so many results, and so many for each parameter, to find its way.
@@ -25,18 +25,13 @@ def unmet_limits(colony: Colony) -> Finding:
     groups, history = kinds(colony), colony.history
     if groups["result"].any():
         return None
-    rows, outputs = np.flatnonzero(groups["infeasible"]), set(colony.outputs)
-    rows = rows[[outputs <= history.outputs(at).keys() for at in rows.tolist()]]  # not older ones
+    rows = np.flatnonzero(groups["infeasible"])
     wait = max(_LEAST_WAIT, _WAIT_PER_PARAMETER * colony._space.dim, rounds(colony, _WAIT_ROUNDS))
     if len(rows) < (_FEWEST_RESULTS if colony.done else wait):
         return None
     margins = np.hstack((history.constraints, history.margins))[rows]
     excess = np.where(np.isnan(margins), np.inf, margins.clip(0))
-    sizes = [
-        np.median(e[(e > 0) & (e < np.inf)]) if ((e > 0) & (e < np.inf)).any() else 1
-        for e in excess.T
-    ]
-    violations = np.minimum(excess / sizes, 1e100).sum(axis=1)
+    violations = np.minimum(excess / [_usual(column) for column in excess.T], 1e100).sum(axis=1)
     if not colony.done and violations.min() < _CLOSING_IN * violations[: len(rows) // 2].min():
         return None
     closest, width = int(violations.argmin()), history.constraints.shape[1]
@@ -53,26 +48,34 @@ def unmet_limits(colony: Colony) -> Finding:
         text += " Check that zero or less can be reached. If it can, search for longer."
         spent = max(colony.budget or 0, colony.evaluations + len(colony.pending))
         return text, new_stop("budget", spent + max(spent // 2, _LEAST_WAIT))
-    at = int(rows[closest])
-    known = history.params(at) | history.outputs(at)
-    values = {name: np.array([v if isinstance(v, Real) else math.nan]) for name, v in known.items()}
-    eased = {old: _eased(old, values) for old in colony.constraints}
-    missed_names = {n for old, new in eased.items() if new != [old] for n in parse(old).names}
+    found, remedy = _admitting(colony, int(rows[closest]))
+    return f"{text}, with {found}. Check the units, widen a range, or ease the limit.", remedy
+
+
+def _usual(excess: Array) -> float:
+    """The size of a limit's violations, which makes limits in different units compare."""
+    missed = excess[(excess > 0) & (excess < np.inf)]
+    return float(np.median(missed)) if missed.size else 1.0
+
+
+def _admitting(colony: Colony, at: int) -> tuple[str, Remedy]:
+    """The outputs with which a row misses its limits, and limits that it would meet."""
+    known = colony.history.params(at) | colony.history.outputs(at)
+    numbers = {name: float(v) if isinstance(v, Real) else math.nan for name, v in known.items()}
+    eased = {old: _eased(old, numbers) for old in colony.constraints}
+    missed = {name for old, new in eased.items() if new != [old] for name in parse(old).names}
     found = [
-        f"{name} = {label(float(values[name][0]))}"
-        if np.isfinite(values[name][0])
-        else f"no {name}"
+        f"{name} = {label(numbers[name])}" if math.isfinite(numbers[name]) else f"no {name}"
         for name in colony.outputs
-        if name in missed_names
+        if name in missed and name in numbers
     ]
-    text += f", with {listed(found)}. Check the units, widen a range, or ease the limit."
-    remedy = new_comparisons("constraint", [new for texts in eased.values() for new in texts])
-    return text, remedy
+    texts = [new for links in eased.values() for new in links]
+    return listed(found), new_comparisons("constraint", texts)
 
 
-def _eased(constraint: str, values: dict[str, Array]) -> list[str]:
+def _eased(constraint: str, numbers: dict[str, float]) -> list[str]:
     """Constraints that just admit one result. A link that is undefined there is left out."""
-    values = {name: values.get(name, np.array([math.nan])) for name in parse(constraint).names}
+    values = {name: np.array([numbers.get(name, math.nan)]) for name in parse(constraint).names}
     if (parse(constraint).margins(values, 1) <= 0).all():
         return [constraint]
     sides, relations = _split(constraint)

@@ -9,7 +9,7 @@ from abc_tell._report.advice.remedies import Finding, Remedy, new_stop
 from abc_tell._report.runs import costs, kinds
 
 # A standstill is long after so many results, so many for each parameter, and this share of the run.
-_LEAST_WAIT, _WAIT_PER_PARAMETER, _WAIT_SHARE = 30, 8, 0.6
+_LEAST_WAIT, _WAIT_PER_PARAMETER, _WAIT_SHARE = 40, 8, 0.6
 _WAIT_ROUNDS = 12
 _NOISY_WAIT_SHARE = 0.8  # a lucky draw can keep the record for long, while the run still gains
 _ROUNDING = 1e-6  # repeats agree within this part of their value,
