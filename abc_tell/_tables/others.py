@@ -35,7 +35,7 @@ class Others:
         }
         # Where the objective's numbers are stored as text, a cell's kind says nothing.
         cells = table.cells(columns.outputs[needed[0]])
-        self._typed = {kind_of(cell) for cell in cells if readings(cell)} != {"text"}
+        self._typed = not any(kind_of(cell) == "text" and readings(cell) for cell in cells)
         if kept:
             table.notes.append(f"{table.name}: kept as other outputs: {listed(map(show, kept))}.")
         if ignored := [show(heading) for heading in strange if heading not in kept]:
