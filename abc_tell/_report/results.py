@@ -1,5 +1,7 @@
 """Results as a table that the reader can sort."""
 
+from collections import Counter
+
 import numpy as np
 
 from abc_tell._colony.colony import Colony
@@ -73,11 +75,10 @@ def _numbers(values: Array, length: int = 6) -> list[str]:
 
 
 def _exact(values: Array) -> list[str]:
-    """Cells whose titles hold the digits that are not shown, since the best differ only there."""
-    return [
-        f'<td title="{value!r}">{cell[4:]}' if value == value != float(cell[4:]) else cell
-        for value, cell in zip(values.tolist(), _numbers(values), strict=True)
-    ]
+    """Cells that look alike but differ, as the best often do, get all their digits as a title."""
+    pairs = list(zip(_numbers(values), values.tolist(), strict=True))
+    meanings = Counter(cell for cell, value in set(pairs) if value == value)
+    return [f'<td title="{v!r}">{cell[4:]}' if meanings[cell] > 1 else cell for cell, v in pairs]
 
 
 def _cell(value: object) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abc_tell._colony.colony import Colony
+from abc_tell._colony.front import _front_rows
 from abc_tell._common.checks import Array, show
 
 Mask = NDArray[np.bool_]
@@ -59,13 +60,16 @@ def kinds(colony: Colony) -> dict[str, Mask]:
     if not feasible.all():
         older = _older(colony)
         failed, outside = failed & ~older, outside | older
-    leaders = colony.front if len(colony.objectives) > 1 else [colony.best]
+    if len(colony.objectives) > 1:  # not `colony.front`, which makes an object of each point
+        best = np.isin(np.arange(len(history)), _front_rows(colony._ledger, costs(colony)))
+    else:
+        best = history.ids == (leader.id if (leader := colony.best) else -1)
     return {
         "outside": outside,
         "infeasible": ~(feasible | outside | failed),
         "result": feasible,
         "failed": failed,
-        "best": np.isin(history.ids, [point.id for point in leaders if point]),
+        "best": best,
     }
 
 
@@ -116,19 +120,19 @@ def volumes_so_far(colonies: list[Colony]) -> list[Array]:
         return [table[:, 0] for table in tables]
     front, m = known[moocore.is_nondominated(known)], known.shape[1]
     span = np.where(np.ptp(front, axis=0) > 0, np.ptp(front, axis=0), np.ptp(known, axis=0))
-    directions = np.abs(np.random.default_rng(0).standard_normal((_DIRECTIONS, m)))
-    directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+    directions = np.abs(np.random.default_rng(0).standard_normal((m, _DIRECTIONS)))
+    stretches = (np.linalg.norm(directions, axis=0) / directions) ** m
     curves, furthest = [], []
     for table in tables:
         with np.errstate(over="ignore"):
             room = _BEYOND_NADIR - (table / 2 - front.min(axis=0)) / np.where(span > 0, span, 1)
         volumes, reach = np.where(np.isnan(table[:, 0]), np.nan, 0.0), np.zeros(_DIRECTIONS)
         for at in np.flatnonzero((room > 0).all(axis=1)):
-            reach = np.maximum(reach, (room[at, :, None] / directions.T).min(axis=0) ** m)
-            volumes[at] = reach.mean()
+            reach = np.maximum(reach, (room[at, :, None] ** m * stretches).min(axis=0))
+            volumes[at] = reach.sum()
         curves.append(np.fmax.accumulate(volumes))
         furthest.append(reach)
-    return [curve / np.max(furthest, axis=0).mean() for curve in curves]
+    return [curve / np.max(furthest, axis=0).sum() for curve in curves]
 
 
 def sideways(n: int) -> Array:

@@ -33,8 +33,8 @@ def no_gain(colony: Colony) -> Finding:
     enough = max(_LEAST_WAIT, _WAIT_PER_PARAMETER * colony._space.dim, rounds(colony, _WAIT_ROUNDS))
     if valid < enough or wait < share * colony.evaluations:
         return None
-    what = "front" if several else "best"
-    text = f"No gain for a long time: the {what} has not improved in the last {wait:,} results."
+    what = "front has hardly" if several else "best has not"
+    text = f"No gain for a long time: the {what} improved in the last {wait:,} results."
     if colony.done:
         remedy = Remedy("export", ("--front",), "colony.front")
         return f"{text} A larger budget is unlikely to help. Use what was found.", remedy
