@@ -102,7 +102,7 @@ def _entries(trials: Sequence[FrozenTrial], reading: Reading) -> list[_Entry]:
     space, entries, lost = Space(reading.space), [], []
     for trial in trials:
         waits = trial.state == TrialState.WAITING
-        given = reading.point(trial.system_attrs.get("fixed_params", {}) if waits else trial.params)
+        given = reading.point(private.enqueued(trial) if waits else trial.params)
         given |= _exact(trial).get("params", {})
         if (active := _active(space, given)) is not None:
             unused = {name: value for name, value in given.items() if name not in active}

@@ -11,7 +11,7 @@ from optuna.distributions import CategoricalDistribution, FloatDistribution, Int
 from optuna.trial import create_trial
 
 from abc_tell import Choice, Colony, Float, Int
-from abc_tell.integrations.optuna._exchange import from_study, to_study
+from abc_tell.integrations.optuna import from_study, to_study
 
 pytestmark = [
     pytest.mark.filterwarnings("error::UserWarning"),
