@@ -221,10 +221,11 @@ class History(Sequence[dict[str, Any]]):
 
     def _unmeasured(self, at: int) -> list[str]:
         """The objectives that a result lacks only because it is older than they are."""
-        outputs = self._outputs.get(self._ids[at]) if self._named else None
+        outputs = self._outputs.get(self._ids[at], {}) if self._named else {}
+        measured = any(isinstance(v, int | float) and math.isfinite(v) for v in outputs.values())
         pairs = zip(self._objectives, self._row(self._values, at), strict=True)
         lacking = [name for name, value in pairs if not math.isfinite(value)]
-        return lacking if outputs and outputs.keys().isdisjoint(lacking) else []
+        return lacking if measured and outputs.keys().isdisjoint(lacking) else []
 
     def _evident_reason(self, at: int) -> str | None:
         for name, value in zip(self._objectives, self._row(self._values, at), strict=True):

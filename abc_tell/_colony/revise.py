@@ -106,7 +106,7 @@ def _name_outputs(draft: Draft, before: Goal, defaults: dict[str, Any]) -> None:
     for name in goal.outputs:
         lacking = [id for id in valid if name not in records.outputs[id]]
         if name in defaults and name not in goal.space.parameters:
-            for id in lacking:
+            for id in () if is_blank(defaults[name]) else lacking:  # unknown, which is no failure
                 records.outputs[id] = records.outputs[id] | {name: defaults[name]}
         elif valid and len(lacking) == len(valid) and name not in before.outputs:
             known = dict.fromkeys(other for id in valid for other in records.outputs[id])

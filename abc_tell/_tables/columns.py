@@ -2,12 +2,12 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from difflib import get_close_matches
 from enum import IntEnum
 
 from abc_tell._colony import Colony
-from abc_tell._colony.headings import heading, output_headings
+from abc_tell._colony.headings import heading, output_headings, parameter_headings
 from abc_tell._common.checks import show, unknown
 from abc_tell._space.parameters import Choice
 from abc_tell._space.space import Space
@@ -41,6 +41,8 @@ class Columns:
     ----------
     headings, outputs : dict
         The column of each parameter, and of each output.
+    titles : dict
+        What stands above the column of each parameter and each fact in a file.
     constraints : list of str
         The columns of the constraints that are told as numbers.
     essential : list of str
@@ -55,6 +57,7 @@ class Columns:
         self.spellings = {n: Spelling(p) for n, p in space.items() if isinstance(p, Choice)}
         self.headings = history.headings
         self.outputs = output_headings(history.output_names, self.headings.values())
+        self.titles = _titles(self.headings, self.outputs.values())
         width = history.constraints.shape[1]
         self.constraints = constraint_headings(history.constraint_names, width)
         self.essential = [
@@ -125,13 +128,11 @@ class Columns:
             yield name, Claim.CONTESTED if name == "id" else Claim.PLAIN, column
 
     def _aliases(self, colony: Colony) -> Iterator[tuple[str, int, str]]:
-        """The same for the headings of Optuna's tables, and of sheets from abc-tell 0.1."""
+        """The same for the headings of Optuna's tables, and for the titles of our own."""
         for name, column in self.headings.items():
             yield heading(name, self.space, True), Claim.PREFIXED, column
             yield f"params_{name}", Claim.PREFIXED, column
-        parameters = set(map(key, self.space))
-        for fact in parameters.intersection(FACTS):
-            yield heading(fact, parameters, True, "result_"), Claim.FACT, fact
+        yield from ((self.titles[f], Claim.FACT, f) for f in FACTS if self.titles[f] != f)
         for name in colony.outputs:
             for prefix in ("value_", "values_", "user_attrs_") if name != "value" else ():
                 yield prefix + name, Claim.PREFIXED, self.outputs[name]
@@ -152,6 +153,17 @@ class Columns:
         if name not in known and not constraint(name):
             return key(title), self.name_output(name)
         return key(title), known.get(name) or constraint(name) or name
+
+
+def _titles(headings: dict[str, str], outputs: Collection[str]) -> dict[str, str]:
+    """A reader goes by loose spellings, and a plan has no facts, so other names clash there.
+
+    A parameter yields to id, value and the constraints in any spelling, and a fact yields to it.
+    """
+    own = parameter_headings(headings, lambda n: key(n) in ("id", "value") or bool(constraint(n)))
+    taken = {*map(key, own.values())}
+    facts = {f: heading(f, {*taken, *outputs}, f in taken, "result_") for f in FACTS}
+    return facts | {headings[name]: title for name, title in own.items()}
 
 
 def nearest(name: str, known: Iterable[str]) -> str | None:

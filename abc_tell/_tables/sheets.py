@@ -22,7 +22,7 @@ def plan(colony: Colony, batch: Batch, blanks: bool) -> Cells:
     empty = [*map(columns.outputs.get, colony.outputs), *columns.constraints] if blanks else []
     cells = _Parameters(columns)
     rows = ([c.id, *cells.of(c.params), *[None] * len(empty)] for c in batch)
-    return [["id", *columns.headings.values(), *empty], *rows]
+    return [["id", *map(columns.titles.get, columns.headings.values()), *empty], *rows]
 
 
 def results(colony: Colony, places: Iterable[int]) -> Cells:
@@ -31,7 +31,7 @@ def results(colony: Colony, places: Iterable[int]) -> Cells:
     objectives = [columns.outputs[name] for name in colony.objectives]
     others = {name: c for name, c in columns.outputs.items() if name not in colony.objectives}
     cells, constraints, needed = _Parameters(columns), history.constraints.tolist(), colony.outputs
-    header = ["id", *objectives, *FACTS, *columns.headings.values(), *others.values()]
+    header = ["id", *objectives, *columns.titles.values(), *others.values()]
     table: Cells = [header + columns.constraints]
     for at in places:
         row = history[at]

@@ -90,6 +90,7 @@ def test_an_unnamed_value_gets_its_name_and_then_company():
     colony.revise(objectives=both, defaults={"life": None})
     colony = again(colony)
     assert (colony.front, colony.history[0]["mass"] > 0) == ([], True)
+    assert colony.history[0]["reason"] == "it has no life"
     colony.tell(colony.ask(2), [[1, 1], [2, 2]])
     assert len(colony.front) == 2
     colony.revise(objectives={"mass": "minimize"})

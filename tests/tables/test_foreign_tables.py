@@ -188,10 +188,10 @@ def test_constraints_keep_their_names():
     assert "constraint_b  -2.0" in ok("status", "run.json").out
 
 
-def test_headings_follow_the_history_and_the_first_release_is_still_read():
+def test_a_parameter_keeps_its_name_unless_a_reader_could_mistake_it():
     space = {"status": Choice(["failed", "ok"]), "Value": Int(0, 9), "constraint_x": Int(0, 9)}
     Colony(space, variant="abc", seed=0).save("run.json")
-    assert list(ask(1)[0]) == ["id", "param_status", "Value", "constraint_x"]
+    assert list(ask(1)[0]) == ["id", "status", "param_Value", "param_constraint_x"]
     add(
         "id,value,result_status,feasible,role,reason,status,param_Value,param_constraint_x\n"
         "0,1.5,ok,true,start,,failed,1,2\n1,,failed,false,start,why,ok,3,4\n"
@@ -202,7 +202,8 @@ def test_headings_follow_the_history_and_the_first_release_is_still_read():
         (None, "why", "ok", 3, 4),
         (2.5, None, "ok", 5, 6),
     ]
-    assert list(rows(ok("export", "run.json").out)[0]) == list(history()[0])
+    header = "id,value,result_status,feasible,role,reason,status,param_Value,param_constraint_x\n"
+    assert ok("export", "run.json").out.startswith(header)
 
 
 @pytest.mark.parametrize("file", ["all.csv", "all.xlsx"])
