@@ -27,6 +27,11 @@ def loss(params):
     )
 
 
+def loss_and_time(params):
+    """More layers and smaller steps take longer."""
+    return {"loss": loss(params), "minutes": params["layers"] / params["rate"] ** 0.3}
+
+
 def main(folder: Path) -> None:
     runs = {
         variant: minimize(loss, SPACE, budget=200, variant=variant, seed=0)
@@ -35,7 +40,10 @@ def main(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     plot.progress(runs).savefig(folder / "progress.png", dpi=100)
     plot.parameters(runs["abc"]).savefig(folder / "parameters.png", dpi=100)
-    print(f"Wrote progress.png and parameters.png to {folder}")
+    objectives = {"minutes": "minimize", "loss": "minimize"}
+    trade = minimize(loss_and_time, SPACE, budget=60, objectives=objectives, seed=0)
+    plot.front(trade).savefig(folder / "front.png", dpi=100)
+    print(f"Wrote progress.png, parameters.png and front.png to {folder}")
 
 
 if __name__ == "__main__":

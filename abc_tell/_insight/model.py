@@ -15,7 +15,7 @@ from abc_tell._space.space import Space
 
 FEWEST_RESULTS, MOST_PARAMETERS = 10, 200
 # The time is cubic in the results, so the best spread are taken: these many to predict from,
-_MOST_RESULTS = 400
+_MOST_RESULTS = 300
 _FITTED = 30, 150  # and from so many to so many to fit kernels on,
 _FITTED_PER_PARAMETER = 5  # or more, if there are many parameters.
 _CROWDED = 0.1  # of the usual gap: closer results would teach the kernel only about the optimum
@@ -39,8 +39,8 @@ class RunModel:
 
     Attributes
     ----------
-    actual, held_out
-        Well-spread results, and their `Estimate` from the others.
+    actual, held_out : ndarray
+        Well-spread results, and their estimates from the others.
 
     Raises
     ------
@@ -115,7 +115,7 @@ class RunModel:
         check = CrossValidation(targets[:n], means, deviations, weights)
         self._posteriors = [Posterior(kernel, inputs, targets[:, None]) for kernel in kernels]
         self._width = check.width
-        self.actual, self.held_out = values[:n], self._estimate(means, deviations)
+        self.actual, self.held_out = values[:n], self._estimate(means, deviations).value
         return check
 
     def _choose_warp(self, unit: Kernel, inputs: Array, values: Array) -> Kernel:

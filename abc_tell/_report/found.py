@@ -15,6 +15,7 @@ from abc_tell._report.results import results_table
 from abc_tell._report.runs import (
     Mask,
     best_so_far,
+    called,
     constraint_names,
     front_kinds,
     kinds,
@@ -49,7 +50,9 @@ def tiles(colony: Colony) -> Html:
         facts = [("Front", counted(int((groups["best"] & groups["result"]).sum()), "point"), "")]
     else:
         best, name = colony.best, shortened(next(iter(colony.objectives)), 40)
-        note = "" if best is None else f"id {best.id}" + ", infeasible" * (not best.feasible)
+        note = (
+            "" if best is None else called(colony, best.id) + ", infeasible" * (not best.feasible)
+        )
         facts = [(f"Best {name}", "none" if best is None else label(best.value), note)]
     spent = f"{colony.evaluations:,}" + (f" of {colony.budget:,}" if colony.budget else "")
     notes = {"added": n - colony.evaluations, "open": len(colony.pending)}
@@ -116,7 +119,10 @@ def _front(colony: Colony) -> Html:
     if groups["front"].any() and (balanced := colony.recommendation) is not None:
         rows = np.flatnonzero(groups["front"])
         rows = rows[history.output(next(iter(colony.objectives)))[rows].argsort(kind="stable")]
-        content += [tag("h3", f"A balanced choice: id {balanced.id}"), _point(colony, balanced)]
+        content += [
+            tag("h3", f"A balanced choice: {called(colony, balanced.id)}"),
+            _point(colony, balanced),
+        ]
         content += [tag("h3", "All of the front"), results_table(colony, rows, brief=True)]
     else:
         content.insert(0, tag("p", "No result meets the limits, so there is no front yet."))
@@ -157,7 +163,8 @@ def _progress(colony: Colony, groups: dict[str, Mask]) -> Html:
         charts.append(curve("relative hypervolume", volumes_so_far([colony])[0], Scale(0, 1)))
     for name in colony.objectives:
         values, record = colony.history.output(name), best_so_far(colony, name)
-        charts.append(curve(name, record, Scale.of(record[-1:], values), values))
+        rising = colony.objectives[name] == "maximize"  # a logarithm would flatten its gains
+        charts.append(curve(name, record, Scale.of(record[-1:], values, linear=rising), values))
     present = [kind for kind in groups if groups[kind].any()] + ["record"] * bool(
         groups["result"].any()
     )

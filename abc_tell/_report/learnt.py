@@ -70,17 +70,13 @@ def _importance(names: list[str], importance: Array, order: Indices, output: str
 
 
 def _validation(model: RunModel, name: str) -> Html:
-    actual, check = model.actual, model.held_out
-    inside = (check.low <= actual) & (actual <= check.high)
-    scale = Scale.of(actual[:0], np.concatenate((actual, check.value)))
+    actual, predicted = model.actual, model.held_out
+    scale = Scale.of(actual[:0], np.concatenate((actual, predicted)))
     chart = Chart(scale, scale, f"actual {name}", f"predicted {name}")
     diagonal = np.array([scale.low, scale.high])
     chart.line(diagonal, diagonal, "guide")
-    chart.dots(actual, check.value, "result")
-    words = (
-        f"{len(actual):,} results, each predicted without itself and its neighbours. "
-        f"{inside.mean():.0%} lie within their 90% interval."
-    )
+    chart.dots(actual, predicted, "result")
+    words = f"{len(actual):,} results, each predicted without itself and its neighbours."
     return tag("div", tag("h3", "Predicted against actual"), _note(words), chart.html())
 
 
@@ -104,6 +100,8 @@ def _effects(colony: Colony, model: RunModel, order: Indices, name: str) -> Html
     which = "balanced choice" if several else "recommendation" if colony.noisy else "best result"
     rest = charts[_FIRST_EFFECTS:]
     words = f"What to expect if one parameter of the {which} changes and the others stay."
+    if colony.rules:
+        words += " The curves go on where a rule forbids that."
     if len(columns) < colony._space.dim:
         words += f" These are the {len(columns)} most important."
     return joined(

@@ -8,7 +8,7 @@ from abc_tell._colony.colony import Colony
 from abc_tell._colony.display import choice_labels, digits
 from abc_tell._common.checks import Array, Indices
 from abc_tell._common.markup import Html, escaped, joined, label, shortened, tag
-from abc_tell._report.runs import constraint_names, kinds
+from abc_tell._report.runs import constraint_names, kinds, trial_numbers
 from abc_tell._space.parameters import Choice, Parameter
 
 # With these limits, a report of 2,000 results stays below 3 MB whatever they hold.
@@ -23,6 +23,8 @@ def results_table(colony: Colony, rows: Indices, *, brief: bool = False) -> Html
     status = np.select([groups[kind][rows] for kind in _STATUS[::-1]], _STATUS[::-1], "").tolist()
     words = {"result": "ok", "best": "front" if several else "best"}
     columns = [("id", [f"<td>{id}" for id in history.ids[rows].tolist()])]
+    if trials := trial_numbers(colony):
+        columns.append(("trial", [_cell(trials.get(id)) for id in history.ids[rows].tolist()]))
     if not brief:
         columns.append(("status", [f"<td>{words.get(kind, kind)}" for kind in status]))
     columns += [(name, _exact(history.output(name)[rows])) for name in colony.outputs]

@@ -42,6 +42,18 @@ def constraint_names(colony: Colony) -> list[str]:
     return history.constraint_names or [f"constraint_{k}" for k in range(history._width)]
 
 
+def trial_numbers(colony: Colony) -> dict[int, int]:
+    """For the colony of a study, the trial of each id."""
+    numbers = colony.notes.get("trials")
+    return dict(enumerate(numbers)) if isinstance(numbers, list) else {}
+
+
+def called(colony: Colony, id: int) -> str:
+    """What the reader knows a result by."""
+    number = trial_numbers(colony).get(id)
+    return f"id {id}" if number is None else f"trial {number}"
+
+
 def costs(colony: Colony) -> Array:
     """A column for each objective, in which less is better. A failure is NaN."""
     signs = [1 if direction == "minimize" else -1 for direction in colony.objectives.values()]

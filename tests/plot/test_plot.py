@@ -143,5 +143,5 @@ def test_a_missing_extra_names_the_install_command(monkeypatch):
 
 def test_the_example_draws_its_pictures(tmp_path):
     runpy.run_path(str(Path(__file__).parents[2] / "examples/plots.py"))["main"](tmp_path)
-    for name in "progress.png", "parameters.png":
+    for name in "progress.png", "parameters.png", "front.png":
         assert plt.imread(tmp_path / name).std() > 0.05

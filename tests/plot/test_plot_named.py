@@ -90,12 +90,17 @@ def test_results_outside_a_revised_space_are_shown_but_never_lead():
 
 def test_a_study_is_a_run():
     optuna = pytest.importorskip("optuna")
-    study = optuna.create_study(study_name="mine", direction="maximize")
+    study = optuna.create_study(
+        study_name="mine", direction="maximize", sampler=optuna.samplers.RandomSampler(0)
+    )
+    study.ask()  # never finished, so that ids and trial numbers differ
     study.optimize(lambda trial: trial.suggest_float("x", 0, 1), 8)
     assert points(plot.progress(study).axes[0], "mine")[-1] == [8, study.best_value]
     assert plot.parameters(study).axes[0].get_xlabel() == "x"
     report(study, "study.html")
-    assert f"{study.best_value:.6g}" in Path("study.html").read_text(encoding="utf-8")
+    assert f"{study.best_value:.6g}<small>trial {study.best_trial.number}<" in Path(
+        "study.html"
+    ).read_text(encoding="utf-8")
 
 
 def test_a_fitted_search_is_a_run():

@@ -91,6 +91,13 @@ def test_failures_at_one_end_narrow_the_range():
     )
 
 
+def test_pruned_trials_are_not_amiss():
+    colony, points = Colony(SQUARE), anywhere(SQUARE, 60)
+    values = [None if p["x"] > 0.7 else bowl(p) for p in points]
+    colony.add(points, values, reason=["pruned at step 3" if v is None else None for v in values])
+    assert advice(colony) == []
+
+
 def test_failures_in_a_corner_add_a_rule():
     def f(p):
         return None if p["flow rate"] > 0.55 and p["y"] < -0.5 else abs(p["flow rate"] - 0.3)

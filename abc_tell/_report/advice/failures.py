@@ -53,6 +53,7 @@ class _Side:
 def failures(colony: Colony) -> Finding:
     groups, history = kinds(colony), colony.history
     rows = np.flatnonzero(~history.outside & ~groups["outside"])
+    rows = rows[~np.isin(history.ids[rows], _pruned(colony))]
     failed = groups["failed"][rows]
     if failed.all() and len(rows) >= min(_FEWEST_FAILURES, colony.budget or math.inf):
         cause = _cause(colony, rows)
@@ -74,6 +75,11 @@ def failures(colony: Colony) -> Finding:
         )
         return text, _avoiding(colony, sides)
     return _outage(colony, rows, failed)
+
+
+def _pruned(colony: Colony) -> list[int]:
+    """The ids of trials that a study gave up on purpose."""
+    return [id for id, reason in colony.history._reasons.items() if reason.startswith("pruned")]
 
 
 def _outage(colony: Colony, rows: np.ndarray, failed: Mask) -> Finding:
