@@ -6,7 +6,6 @@ import numpy as np
 
 from abc_tell._colony.batch import Best
 from abc_tell._colony.ledger import Ledger
-from abc_tell._colony.progress import stalled as stalled
 from abc_tell._colony.progress import violations_of
 from abc_tell._common.checks import Array, Indices
 from abc_tell._variants.auto.front.pareto import nondominated, normalized

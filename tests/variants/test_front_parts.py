@@ -39,7 +39,7 @@ def test_boxes_hold_the_hypervolume_that_is_left(objectives, decimals):
 def test_a_window_of_a_large_front_has_its_true_gains(objectives):
     front = on_a_sphere(600, objectives)
     home = front[np.abs(front - front.mean(axis=0)).max(axis=1).argmin()]
-    boxes = open_boxes(Policy(0.1, 0, 0), front, front, np.full(objectives, -1.0), home)
+    boxes = open_boxes(Policy(0.1, 0), front, front, np.full(objectives, -1.0), home)
     points = home * np.array([[0.999], [0.99], [1.1]])
     assert len(boxes.grid) < 110
     assert sure_gain(boxes, points) == pytest.approx(true_gain(front, points, 1.1), rel=0.02)

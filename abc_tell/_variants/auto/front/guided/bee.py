@@ -45,7 +45,7 @@ def _first_moves(hive: Hive, slot: int, rng: Generator) -> Array:
     if archive_of(hive).told > MOST_RESULTS:  # the models know the bee's own source best
         slots[: 3 * n // 4] = slot
     sources = hive.x[slots]
-    walls = np.where(rng.random(few) < 0.5, space.low, space.high)
+    walls = space.low + space.width * rng.integers(2, size=few)
     anywhere = space.low + space.width * rng.uniform(-_OVERSHOOT, 1 + _OVERSHOOT, few)
     walls = np.where(space.categories > 0, space.uniform(few[0], rng), walls)
     moves = (

@@ -22,10 +22,10 @@ class Boxes:
         solid = (self.grid[low, columns] < self.grid[high, columns]).all(axis=1)
         self._low, self._high = low[solid].T, high[solid].T
 
-    def expected_gain(self, shortfalls: list[Array]) -> Array:
+    def expected_gain(self, shortfalls: Array) -> Array:
         """The expected hypervolume improvement of points whose objectives are independent.
 
-        ``shortfalls[j][i, p]`` is E[max(grid[i, j] - Y, 0)] for objective j's value Y at point p.
+        ``shortfalls[j, i, p]`` is E[max(grid[i, j] - Y, 0)] for objective j's value Y at point p.
         Its difference between the two walls of a box is the side that the point is expected to
         dominate.
         """

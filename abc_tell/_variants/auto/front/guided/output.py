@@ -11,7 +11,7 @@ from abc_tell._variants.auto.front.archive import OutputFit
 from abc_tell._variants.auto.front.guided.censoring import mean_if_negative
 from abc_tell._variants.auto.front.guided.scales import warps
 
-CALLS = 6  # of the likelihood in one refit, which goes on from the last
+CALLS = 7  # of the likelihood in one refit, which goes on from the last
 _FEWEST_EXACT = 4  # values above the floor, without which those on it are taken as they are
 _RIVAL_EVERY = 3  # refits, after which a view that has lost clearly gets another chance
 _CLEAR_LOSS = 5.0  # in log likelihood

@@ -5,8 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from abc_tell._common.checks import Array
-from abc_tell._engine.hive import Hive
-from abc_tell._variants.auto.front.archive import turn
 from abc_tell._variants.auto.front.guided.boxes import Boxes
 from abc_tell._variants.auto.front.pareto import nondominated, normalized
 
@@ -16,22 +14,18 @@ _LEAST_SPAN = 1e-9  # of an objective's typical size
 
 
 class Policy(NamedTuple):
-    """No reference point suits all fronts, so the bees take turns with several."""
+    """Where the reference point lies, and what a new best value of one objective is worth."""
 
     margin: float  # of the reference point beyond the front's worst values, in its spans
     quantile: float  # of all results, up to which the reference point reaches at least
-    trade_off: float  # an end that gains less than this for what it loses counts as no end
-    exploration: float = 1.0  # how much of the model's deviation counts as promise
-    damping: float = 0.0
+    trade_off: float = 0.0  # an end that gains less than this for what it loses counts as no end
+    ends: float = 0.0  # the weight of a new best value, however bad the other objectives are
 
 
-_POLICIES = (Policy(1.0, 1.0, 0.0, 1.0), Policy(0.1, 0.0, 0.0, 1.0), Policy(0.3, 0.7, 0.0, 1.0))
-_LATE, _LATE_POLICIES = 1.0, _POLICIES
-
-
-def next_policy(hive: Hive) -> Policy:
-    late = hive.budget and hive.evaluations + hive.out >= _LATE * hive.budget
-    return (_LATE_POLICIES if late else _POLICIES)[turn(hive)]
+# No reference point suits all fronts: a near one never finds the rest of a front, and a far one
+# neglects its middle. The employed bee looks far, and to the ends, which a heavy tail puts beyond
+# any reference point. The first onlooker fills in the middle, and the second is between them.
+POLICIES = (Policy(1.0, 1.0, ends=0.5), Policy(0.1, 0.0, trade_off=0.01), Policy(0.3, 0.7))
 
 
 def open_boxes(policy: Policy, front: Array, costs: Array, floor: Array, home: Array) -> Boxes:

@@ -1,5 +1,7 @@
 """What the models know, made anew for each bee, and what a point is worth by them."""
 
+import math
+
 import numpy as np
 
 from abc_tell._common.checks import Array, Indices
@@ -10,8 +12,9 @@ from abc_tell._model.kernel import Kernel
 from abc_tell._model.likelihood import NOISY, ROUGH, Prior
 from abc_tell._model.posterior import Posterior
 from abc_tell._variants.auto.front.archive import OutputFit, archive_of, turn
+from abc_tell._variants.auto.front.guided.boxes import Boxes
 from abc_tell._variants.auto.front.guided.output import CALLS, OutputModel
-from abc_tell._variants.auto.front.guided.policy import next_policy, open_boxes
+from abc_tell._variants.auto.front.guided.policy import POLICIES, open_boxes
 from abc_tell._variants.auto.front.guided.scales import Views
 from abc_tell._variants.auto.front.pareto import nondominated
 from abc_tell._variants.auto.guided import failures
@@ -19,12 +22,11 @@ from abc_tell._variants.auto.guided import failures
 MOST_RESULTS = 100  # the cost of a bee does not grow beyond these
 _MOST_OPEN = 60
 _LATEST = 8  # results, whose share of failures says how much safety weighs
-_REFIT_GROWTH, _LONGEST_WAIT = 0.08, 60  # a refit is due after this share, or so many, new results
+_REFIT_GROWTH, _LONGEST_WAIT = 0.12, 100  # a refit is due after this share, or so many, new results
 # An objective often ignores some parameters, so their scales may differ more than a sum's would.
-_EXACT = Prior(5.0, 1.5, (-5.0, 2.3, -12.0))
-_ROUNDING, _HUGE = 1e-13, 1e30  # of an output's typical size; six of the second multiply to a float
+_EXACT = Prior(3.0, 1.5, (-5.0, 2.3, -12.0))
+_ROUNDING, _HUGE = 1e-13, 1e30  # of an output's typical size: nothing, and the most that counts
 _TINY = 1e-300
-_NEGLIGIBLE = 0.0
 
 
 class Surrogate:
@@ -32,15 +34,15 @@ class Surrogate:
 
     def __init__(self, hive: Hive, slot: int) -> None:
         archive = archive_of(hive)
-        self._hive, self._views, self._policy = hive, Views(hive.space), next_policy(hive)
+        self._hive, self._views, self._policy = hive, Views(hive.space), POLICIES[turn(hive)]
         valid = np.flatnonzero(np.isfinite(archive.cost).all(axis=1))
         near = valid[_telescope(hive, archive.points[valid], hive.x[slot], MOST_RESULTS)]
         self._inputs = self._views(archive.points[near])
         costs = _rescaled(archive.cost, valid)
+        # An objective whose best value is exactly zero is taken to have no lower ones.
         floor = np.where((costs[valid].min(axis=0) == 0) & costs[valid].any(axis=0), 0, -np.inf)
-        level = floor + _NEGLIGIBLE * np.ptp(costs[archive.sources[hive.cost == 0]], axis=0)
         self._objectives = [
-            self._model(f"objective {j}", values, level[j])
+            self._model(f"objective {j}", values, floor[j])
             for j, values in enumerate(costs[near].T)
         ]
         self._constraints = [
@@ -58,20 +60,14 @@ class Surrogate:
             home = costs[archive.sources[slot]]
             front = front[nondominated(front)]
             self._boxes = open_boxes(self._policy, front, costs[near], floor, home)
+            self._beyond = np.array([floor, front.min(axis=0)])  # the range of new best values
+            self._sides = np.maximum(front.max(axis=0), self._boxes.grid[-1]) - front.min(axis=0)
 
     def score(self, points: Array) -> Array:
-        """The log of the expected hypervolume improvement, times the chance of being feasible."""
+        """The log of the expected gain, times the chances of being feasible and of not failing."""
         views, scores = self._views(points), np.zeros(len(points))
         if self._boxes is not None:
-            walls = (2 * self._views.encoding.offsets(points) - 1) ** 2
-            walls = (walls * walls).sum(axis=1) / max(walls.shape[1], 3)
-            exploration = self._policy.exploration * np.exp(-self._policy.damping * walls)
-            shortfalls = []
-            for model, levels in zip(self._objectives, self._boxes.grid.T, strict=True):
-                means, deviations = model.predict(views)
-                deviations *= exploration
-                shortfalls.append(model.warp.shortfall(levels, means, deviations))
-            scores += np.log(self._boxes.expected_gain(shortfalls) + _TINY)
+            scores += np.log(self._gain(self._boxes, views) + _TINY)
         for model in self._constraints:
             means, deviations = model.predict(views)
             scores += log_feasibility(means[:, None] - model.warp(np.zeros(1)), deviations[:, None])
@@ -79,6 +75,18 @@ class Surrogate:
             rate = np.isinf(archive_of(self._hive).cost[-_LATEST:, 0]).mean()
             scores += failures.log_safety(self._failures, views[0], rate)
         return scores
+
+    def _gain(self, boxes: Boxes, views: list[Array]) -> Array:
+        """The expected improvement of the hypervolume and of the ends, as shares of the whole."""
+        levels = np.vstack((self._beyond, boxes.grid))
+        shortfalls = np.array(
+            [
+                model.warp.shortfall(column, *model.predict(views)) / side
+                for model, column, side in zip(self._objectives, levels.T, self._sides, strict=True)
+            ]
+        )
+        ends = np.maximum(shortfalls[:, 1] - shortfalls[:, 0], 0).sum(axis=0)
+        return boxes.expected_gain(shortfalls[:, 2:]) + self._policy.ends * ends
 
     def _failure_model(self, slot: int) -> Posterior | None:
         hive, archive, encoding = self._hive, archive_of(self._hive), self._views.encoding
@@ -109,7 +117,7 @@ class Surrogate:
             archive.fits[name] = OutputFit([kernel] * n, [-1] * n)
         fit, prior = archive.fits[name], None
         if archive.told >= fit.due:
-            fit.due = archive.told + min(max(int(_REFIT_GROWTH * archive.told), 1), _LONGEST_WAIT)
+            fit.due = archive.told + min(math.ceil(_REFIT_GROWTH * archive.told), _LONGEST_WAIT)
             prior = NOISY if self._hive.noisy else _EXACT
         return OutputModel(self._inputs, values, floor, fit, prior)
 
