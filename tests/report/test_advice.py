@@ -69,6 +69,17 @@ def test_bounds_pairs_are_widened_when_maximizing():
     assert list(cured(colony, "bound", "upper").space.values()) == [Float(0, 2), Float(-1, 1)]
 
 
+def test_a_bound_is_found_where_it_matters_only_near_the_best():
+    def f(p):
+        return -p["gain"] * np.exp(-9 * bowl(p))
+
+    space = SQUARE | {"gain": Float(0, 1)}
+    colony = sampled(f, space, 25)
+    settled = anywhere({"x": Float(0.2, 0.4), "y": Float(0.3, 0.5), "gain": Float(1, 1)}, 12)
+    colony.add(settled, [*map(f, settled)])
+    assert cured(colony, "bound", "upper bound of gain").space["gain"] == Float(0, 2)
+
+
 def test_a_parameter_without_effect_may_lie_on_a_bound():
     colony = sampled(bowl, SQUARE | {"idle": Float(0, 1)}, 30)
     colony.add([{"x": 0.3 + gap, "y": 0.4, "idle": 1} for gap in (0, 0.01)], [0, 1e-4])
@@ -106,6 +117,14 @@ def test_failures_in_a_corner_add_a_rule():
     colony = cured(colony, "failures", "one region")
     assert len(colony.rules) == 2
     assert np.mean([f(c.params) is None for c in colony.ask(40)]) <= 0.1
+
+
+def test_a_choice_that_holds_the_best_is_not_dropped():
+    def f(p):
+        return None if p["kind"] == "b" and p["x"] > 0.5 else bowl(p) + (p["kind"] == "a")
+
+    colony = sampled(f, SQUARE | {"kind": Choice(["a", "b"])}, 80)
+    assert colony.best == cured(colony, "failures", "kind is b").best
 
 
 def test_a_choice_that_fails_is_dropped_with_its_branch():

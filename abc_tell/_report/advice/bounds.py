@@ -22,6 +22,7 @@ _NEAR = 0.01  # of the range
 _FRONT_SHARE = 0.8  # the ends of a front often lie on bounds, so most of it has to
 _FEWEST_RESULTS, _MOST_RESULTS, _MOST_TERMS = 10, 1000, 250
 _SPARE_RESULTS = 5  # beyond the terms of the regression
+_KNEE = 0.03  # of the costs' span, where their logarithms bend
 _DEGREE = 3  # a parabola would turn up at the end of a decay, too
 _SURE, _TURNS_UP = 3.0, 1.0  # standard errors
 _LAST_STRETCH = 0.7  # where it begins, from 0 in the middle to 1 at the end
@@ -38,6 +39,7 @@ def on_bounds(colony: Colony) -> Finding:
     rows = rows[:: math.ceil(len(rows) / _MOST_RESULTS)]
     tied = {name for rule in map(parse, colony.rules) if rule.has_equality for name in rule.names}
     places = np.column_stack([_places(axis, x[:, at]) for at, axis in enumerate(axes)])
+    good = rows[costs(colony)[rows, 0].argsort(kind="stable")[: len(rows) // 3]]
     pressing: dict[int, Mask] = {}
     ends, ranges = [], {}
     for column, axis in enumerate(axes):
@@ -52,7 +54,9 @@ def on_bounds(colony: Colony) -> Finding:
             ):
                 continue
             pressing = pressing or _pressing(axes, places[rows], _criteria(colony)[rows])
-            if pressing[side][column] and (wider := _widened(axis, side)):
+            settled = (outward[good] >= -_NEAR).mean() >= _FRONT_SHARE
+            falls = pressing[side][column, : None if settled else len(colony.objectives)]
+            if falls.any() and (wider := _widened(axis, side)):
                 ends.append(f"the {word} bound of {axis.name} ({plain(end)})")
                 ranges[axis.name] = wider
     if not ranges:
@@ -75,14 +79,24 @@ def _places(axis: Axis, values: Array) -> Array:
 
 
 def _criteria(colony: Colony) -> Array:
-    """The costs, with their tails drawn in so that a few results do not decide."""
+    """The costs, with their tails drawn in so that a few results do not decide.
+
+    Their logarithms follow, from either end, since those turn a product of effects into a sum.
+    They also see more that is not there, so they count only where the search has settled.
+    """
     values = costs(colony) / 8
+    above, below = values - np.nanmin(values, axis=0), np.nanmax(values, axis=0) - values
+    logs = [
+        sign * np.log(np.nan_to_num(gaps / np.nanmax(gaps, axis=0)) + _KNEE)
+        for sign, gaps in ((1, above), (-1, below))
+    ]
     low, middle, high = np.nanquantile(values, [0.05, 0.5, 0.95], axis=0)
-    return np.nan_to_num((values - middle) / (high - low)).clip(-1, 1)
+    scaled = np.nan_to_num((values - middle) / (high - low)).clip(-1, 1)
+    return np.hstack((scaled, *logs))
 
 
 def _pressing(axes: list[Axis], places: Array, criteria: Array) -> dict[int, Mask]:
-    """For each side, the parameters along which some criterion falls all the way to that end.
+    """For each side, parameter and criterion, whether that falls all the way to that end.
 
     It is a regression on a polynomial of each parameter and on the choices, as far as there are
     results for those. Its standard errors allow for uneven scatter.
@@ -96,7 +110,7 @@ def _pressing(axes: list[Axis], places: Array, criteria: Array) -> dict[int, Mas
         for at in np.flatnonzero(~numeric)
         for level in np.unique(places[active[:, at], at])[1:]
     ]
-    pressing = {side: np.zeros(len(axes), bool) for side in (-1, 1)}
+    pressing = {side: np.zeros((len(axes), criteria.shape[1]), bool) for side in (-1, 1)}
     if not 0 < len(ordered) < min(n - _SPARE_RESULTS, _MOST_TERMS):
         return pressing
     room = min(n // 2, _MOST_TERMS)
@@ -116,7 +130,7 @@ def _pressing(axes: list[Axis], places: Array, criteria: Array) -> dict[int, Mas
 
     for side, found in pressing.items():
         falls = np.minimum(rise(0, side), rise(-side, side)) < -_SURE
-        found[ordered] = (falls & (rise(_LAST_STRETCH * side, side) < _TURNS_UP)).any(axis=1)
+        found[ordered] = falls & (rise(_LAST_STRETCH * side, side) < _TURNS_UP)
     return pressing
 
 

@@ -41,8 +41,13 @@ class _Side:
     """One condition of a region: a parameter is ``>`` or ``<`` a number, or ``==`` a choice."""
 
     axis: Axis
+    column: int
     relation: str
     number: float
+
+    def holds(self, x: Array) -> Mask:
+        compare = {">": np.greater, "<": np.less, "==": np.equal}[self.relation]
+        return compare(x[:, self.column], self.number)
 
     def __str__(self) -> str:
         if isinstance(self.axis.parameter, Choice):
@@ -110,19 +115,20 @@ def _region(axes: list[Axis], x: Array, failed: Mask) -> tuple[list[_Side], Mask
     sides: list[_Side] = []
     inside, best, chosen = np.ones(n, bool), _SURE, (sides, np.zeros(n, bool))
     for count in range(1, _MOST_SIDES + 1):
-        cuts = (_cut(a, x[inside, at], failed[inside], total, n) for at, a in enumerate(axes))
-        evidence, side, column = max(((*c, at) for at, c in enumerate(cuts)), key=lambda c: c[0])
+        cuts = (_cut(a, at, x[inside, at], failed[inside], total, n) for at, a in enumerate(axes))
+        evidence, side = max(cuts, key=lambda cut: cut[0])
         if side is None:
             break
-        compare = {">": np.greater, "<": np.less, "==": np.equal}[side.relation]
-        inside = inside & compare(x[:, column], side.number)
+        inside = inside & side.holds(x)
         sides = [s for s in sides if (s.axis, s.relation) != (side.axis, side.relation)] + [side]
         if evidence - count * price > best:
             best, chosen = evidence - count * price, (sides, inside)
     return chosen
 
 
-def _cut(axis: Axis, values: Array, failed: Mask, total: int, n: int) -> tuple[float, _Side | None]:
+def _cut(
+    axis: Axis, column: int, values: Array, failed: Mask, total: int, n: int
+) -> tuple[float, _Side | None]:
     """The condition on one parameter that best tells failures from the rest."""
     active = ~np.isnan(values)
     levels, where, sizes = np.unique(values[active], return_inverse=True, return_counts=True)
@@ -131,7 +137,7 @@ def _cut(axis: Axis, values: Array, failed: Mask, total: int, n: int) -> tuple[f
         return 0.0, None
     if isinstance(axis.parameter, Choice):
         scores = _evidence(counts, sizes, total, n)
-        return scores.max(), _Side(axis, "==", levels[scores.argmax()])
+        return scores.max(), _Side(axis, column, "==", levels[scores.argmax()])
     below, failed_below = sizes.cumsum()[:-1], counts.cumsum()[:-1]
     low = _evidence(failed_below, below, total, n)
     high = _evidence(counts.sum() - failed_below, sizes.sum() - below, total, n)
@@ -140,9 +146,9 @@ def _cut(axis: Axis, values: Array, failed: Mask, total: int, n: int) -> tuple[f
     bad, good = levels[at : at + 2].tolist()[:: 1 if relation == "<" else -1]
     if axis.step:  # the next value of the grid
         steps = round((bad - axis.low) / axis.step) + (1 if relation == "<" else -1)
-        return max(low[at], high[at]), _Side(axis, relation, axis._grid(steps))
+        return max(low[at], high[at]), _Side(axis, column, relation, axis._grid(steps))
     number = roundest(bad + (good - bad) / 20, bad + (good - bad) / 2)
-    return max(low[at], high[at]), _Side(axis, relation, good if number == bad else number)
+    return max(low[at], high[at]), _Side(axis, column, relation, good if number == bad else number)
 
 
 def _evidence(count: Any, size: Any, total: int, n: int) -> Array:
@@ -156,12 +162,23 @@ def _evidence(count: Any, size: Any, total: int, n: int) -> Array:
 
 
 def _avoiding(colony: Colony, sides: list[_Side]) -> Remedy:
-    """Drop the choice, narrow the range, or else add a rule."""
+    """Drop a choice, narrow a range, or else add a rule.
+
+    A rule cannot name a choice. So where a region has both, the way that costs the fewest good
+    results is taken, and above all not the best.
+    """
+    groups, x = kinds(colony), colony.history.x
+
+    def loss(way: list[_Side]) -> tuple[int, int]:
+        lost = np.all([side.holds(x) for side in way], axis=0)
+        return (lost & groups["best"]).sum(), (lost & groups["result"]).sum()
+
     numeric = [side for side in sides if side.relation != "=="]
-    if len(numeric) < len(sides):
-        side = next(side for side in sides if side.relation == "==")
-        return without_choice(colony, side.axis.name, int(side.number))
+    ways = [[side] for side in sides if side.relation == "=="] + [numeric] * bool(numeric)
+    sides = min(ways, key=loss)
     side, parents = sides[0], {name for p in colony.space.values() for name in p.when or ()}
+    if side.relation == "==":
+        return without_choice(colony, side.axis.name, int(side.number))
     if len(sides) == 1 and side.axis.name not in parents:
         narrower = with_end(side.axis, 1 if side.relation == ">" else -1, side.number)
         return new_ranges(colony, {side.axis.name: narrower})
