@@ -1,27 +1,24 @@
 """A colony that speaks in trials, for one search space."""
 
-import heapq
 import logging
 import math
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
 
-from optuna.trial import FrozenTrial, TrialState
+from optuna.trial import FrozenTrial
 
+from ._earlier import Params, revisits, twins, without
 from ._marks import Mark, digest
-from ._private import constraints
+from ._results import Results
 from ._settings import Settings
 from ._space import SearchSpace
 
 # With few parameters, one call of a colony costs as much as the rest of a trial. A published
 # variant is then asked for a small lot: enough candidates to hold this many values, within a limit.
 _LOT_VALUES, _LARGEST_LOT = 20, 10
-_REVISITED = 3  # enough for a model to start from
+_SHORTEST_START = 5
 _logger = logging.getLogger("optuna.abc_tell")  # obeys optuna.logging.set_verbosity
-
-Params = dict[str, Any]
 
 
 @dataclass(slots=True)
@@ -59,7 +56,12 @@ class TrialColony:
         self._seed = mark.seed
         always = max(len(space.axes) - len(space.conditions), 1)
         self._lot = min(math.ceil(_LOT_VALUES / always), _LARGEST_LOT) if settings.published else 1
+        self._relative = any(axis.relative for axis in space.axes.values())
+        self._results = Results(space, settings)
+        self._keep(trials)
         self._start(mark)
+        for row in [] if repeats else revisits(space, trials, settings.directions):
+            self._enqueue(row)
 
     def ask(
         self, mark: Mark, taken: Collection[str] = (), enqueued: Params | None = None
@@ -70,20 +72,22 @@ class TrialColony:
         """
         if (earlier := self._open.pop(mark.number, None)) is not None:
             self._colony.cancel(earlier.id)
+        if self._results.outdated and self._settings.guided:
+            self._start(mark)  # the model must see every pruned trial in the new light
+        elif self._results.outdated:
+            self._results.review()
         # Only a trial that simply follows the one before goes on with the same random stream.
         if not (self.exact and mark.seed == self._seed and mark.told == [mark.number - 1]):
             self._seed = mark.seed
             self._colony.reseed(_stream(mark))
         held: list[int] = []
         enqueued = enqueued or {}
-        twins = self._twins(enqueued) if enqueued else []
+        run = twins(self._trials, enqueued)
         while True:
             proposal = self._next(mark)
             point = digest(proposal.params)
-            new = point not in taken and not (
-                twins and _without(proposal.params, enqueued) in twins
-            )
-            wanted = new or len(held) >= len(taken) + len(twins)
+            known = point in taken or (run and without(proposal.params, enqueued) in run)
+            wanted = not known or len(held) >= len(taken) + len(run)
             if self.repeats or (wanted and len(held) >= mark.skips):
                 break
             held.append(proposal.id)
@@ -101,57 +105,60 @@ class TrialColony:
             if again.point == mark.point:
                 return
             self.exact = False
-            row = self._space.row(trial, proposal.row) if running else None
-        elif row := self._space.row(trial) if running else None:
-            # The model needs only the point, and an enqueued one costs it no search.
-            self._enqueue(row)
-            proposal = self._open[mark.number] = self._next(mark)
-        if row:
-            self._colony.amend(proposal.id, [row])
-            proposal.params = {}
+            if running and (row := self._space.row(trial, proposal.row)):
+                self._move(proposal, row)
+        elif running and (row := self._space.row(trial)):
+            self._reopen(mark.number, row, mark)
 
     def tell(self, trial: FrozenTrial) -> None:
         """Learn from a finished trial, at the parameters that it really had."""
         self._trials.append(trial)
         if (proposal := self._open.pop(trial.number, None)) is None:
             self._withdraw(trial)
-            self._add([trial])
+            self._add(self._keep([trial]), 1)
             return
+        row: list[float] | None = proposal.row
         if not trial.params or trial.params != proposal.params or self._relative:
-            if (row := self._space.row(trial, proposal.row)) is None:
-                self._colony.cancel(proposal.id)
-                return
+            row = self._space.row(trial, proposal.row)
+        if row is None:
+            self._colony.cancel(proposal.id)
+            return
+        if row is not proposal.row:
             self._withdraw(trial)
             self._colony.amend(proposal.id, [row])
-        self._untold[proposal.id] = trial
+        self._untold[proposal.id] = self._results.append(trial, row)
 
     def _start(self, mark: Mark) -> None:
-        self._colony = self._settings.colony(self._space, _stream(mark), self.repeats)
+        """Make a colony from all results, with the running trials as its open candidates."""
+        self._results.review()
+        # A pruner leaves room for few whole trials, and random starts should not take them.
+        known = len(self._results.rows)
+        hurry = (
+            self._settings.guided and self._results.pruning and known < 2 * len(self._space.axes)
+        )
+        start = max(known, _SHORTEST_START) if hurry else None
+        self._colony = self._settings.colony(self._space, _stream(mark), self.repeats, start)
         self._seed = mark.seed
         self._spare: list[Proposal] = []  # asked for, and waiting for a trial
-        self._untold: dict[int, FrozenTrial] = {}  # results that wait for the next ask
-        self._relative = any(axis.relative for axis in self._space.axes.values())
-        self._add(self._trials)
-        if not self.repeats:
-            self._revisit()
+        self._untold: dict[int, int] = {}  # for each candidate, a result that waits for an ask
+        self._add(range(len(self._results.rows)), len(self._trials))
+        running, self._open = self._open, {}
+        for number, proposal in running.items():
+            self._reopen(number, proposal.row, mark)
 
-    def _revisit(self) -> None:
-        """If the best trials lie outside the space, try the nearest points inside."""
-        complete = (trial for trial in self._trials if trial.state == TrialState.COMPLETE)
-        for trial in heapq.nsmallest(_REVISITED, complete, key=self._rank):
-            if self._space.row(trial):
-                return
-            if row := self._space.row(trial, clip=True):
-                self._enqueue(row)
+    def _reopen(self, number: int, row: list[float], mark: Mark) -> None:
+        """Let a running trial's point be open. An enqueued one costs the model no search."""
+        self._enqueue(row)
+        proposal = self._open[number] = self._next(mark)
+        self._move(proposal, row)
+
+    def _move(self, proposal: Proposal, row: list[float]) -> None:
+        self._colony.amend(proposal.id, [row])
+        proposal.row, proposal.params = row, {}
 
     def _enqueue(self, row: list[float]) -> None:
         with suppress(ValueError):  # it breaks a rule
             self._colony.enqueue([row])
-
-    def _twins(self, enqueued: Params) -> list[Params]:
-        """The other parameters of the trials that ran with these values, if any are left open."""
-        alike = (t.params for t in self._trials if enqueued.items() <= t.params.items())
-        return [rest for params in alike if (rest := _without(params, enqueued))]
 
     def _next(self, mark: Mark) -> Proposal:
         """The colony's next candidate. Optuna decides when a study ends, so there must be one."""
@@ -176,9 +183,9 @@ class TrialColony:
 
     def _flush(self) -> None:
         if untold := self._untold:
-            self._untold, trials = {}, list(untold.values())
-            values = list(map(self._result, trials))
-            self._colony.tell(list(untold), values, constraints=self._constraints(trials))
+            self._untold, positions = {}, list(untold.values())
+            values, table = self._results.values(positions), self._results.constraints(positions)
+            self._colony.tell(list(untold), values, constraints=table)
 
     def _withdraw(self, trial: FrozenTrial) -> None:
         """Give up a spare candidate if a trial has run its point."""
@@ -186,39 +193,21 @@ class TrialColony:
             self._spare.remove(proposal)
             self._colony.cancel(proposal.id)
 
-    def _add(self, trials: Sequence[FrozenTrial]) -> None:
+    def _keep(self, trials: Sequence[FrozenTrial]) -> list[int]:
+        """The positions among the results of those trials that lie in the space."""
+        located = ((trial, self._space.row(trial)) for trial in trials)
+        return [self._results.append(trial, row) for trial, row in located if row]
+
+    def _add(self, positions: Sequence[int], spent: int) -> None:
+        """Add results. The user's budget counts the ``spent`` trials, used or not."""
         self._flush()
-        colony = self._colony
-        rows = [self._space.row(trial) for trial in trials]
-        if inside := [trial for trial, row in zip(trials, rows, strict=True) if row]:
-            values, table = list(map(self._result, inside)), self._constraints(inside)
-            colony.add([row for row in rows if row], values, constraints=table, outside=True)
-        if colony.budget is not None:  # the user's budget counts every trial of the study
+        colony, results = self._colony, self._results
+        if positions:
+            rows, table = [results.rows[at] for at in positions], results.constraints(positions)
+            colony.add(rows, results.values(positions), constraints=table, outside=True)
+        if colony.budget is not None:
             handed_out = colony.evaluations + len(colony.pending)
-            colony.budget = max(colony.budget - len(trials), handed_out, 1)
-
-    def _constraints(self, trials: Sequence[FrozenTrial]) -> list[list[float]] | None:
-        """A row for each trial. As in Optuna, a constraint that was not set is satisfied."""
-        if not (names := self._space.constraints):
-            return None
-        return [[given.get(name, 0.0) for name in names] for given in map(constraints, trials)]
-
-    def _result(self, trial: FrozenTrial) -> float | dict[str, float] | None:
-        """None for a failure."""
-        if trial.state != TrialState.COMPLETE:
-            return None
-        if len(trial.values) == 1:
-            return trial.values[0]
-        return dict(zip(self._colony.objectives, trial.values, strict=True))
-
-    def _rank(self, trial: FrozenTrial) -> tuple[float, ...]:
-        violation = sum(max(excess, 0.0) for excess in constraints(trial).values())
-        pairs = zip(trial.values, self._settings.directions, strict=True)
-        return violation, *(value if way == "minimize" else -value for value, way in pairs)
-
-
-def _without(params: Params, names: Collection[str]) -> Params:
-    return {name: value for name, value in params.items() if name not in names}
+            colony.budget = max(colony.budget - spent, handed_out, 1)
 
 
 def _stream(mark: Mark) -> int:

@@ -58,10 +58,13 @@ class Settings:
         names = (name for at in count() if (name := f"values[{at}]") not in taken)
         return {"objectives": dict(zip(names, self.directions, strict=False))}
 
-    def colony(self, space: SearchSpace, seed: int, repeats: bool) -> Colony:
+    def colony(self, space: SearchSpace, seed: int, repeats: bool, start: int | None) -> Colony:
+        """A new colony. ``start`` is its number of sources, unless the user has chosen one."""
         recipe, options = self.recipe, self.options | self.goal(space.axes)
         if self.published and options.get("sources") is None and options.get("budget") is None:
             options["sources"] = min(recipe.sources, _SOURCES)
+        if options.get("sources") is None and start:
+            options["sources"] = start
         if repeats:
             options |= {"noisy": True, "budget": None}
         absolute = {name for name, axis in space.axes.items() if not axis.relative}

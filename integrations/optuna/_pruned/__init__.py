@@ -1,0 +1,1 @@
+"""What pruned trials teach: the value that each would have reached, and how to pass the pruner."""
