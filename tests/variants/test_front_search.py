@@ -68,6 +68,13 @@ def test_a_violation_as_an_objective_is_followed_to_its_border():
     assert values[:, 0].min() == pytest.approx(0.01)
 
 
+def test_an_objective_that_passes_through_zero_is_followed_beyond():
+    colony = new({"n": Int(-5, 100), "a": Float(0, 1)}, 8)
+    x = np.array([(0, 0.1), (20, 0.9), (40, 0.3), (60, 0.7), (80, 0.5)])
+    colony.add(x, np.column_stack((x[:, 0], x[:, 1] - x[:, 0])))
+    assert run(colony, lambda x: (x[0], x[1] - x[0])).front[0].outputs["f0"] == -5
+
+
 def test_a_maximized_objective_with_a_heavy_tail():
     objectives = {"mass": "minimize", "life": "maximize"}
     colony = Colony(SQUARE, objectives=objectives, budget=30, seed=0)

@@ -14,18 +14,24 @@ _LEAST_SPAN = 1e-9  # of an objective's typical size
 
 
 class Policy(NamedTuple):
-    """Where the reference point lies, and what a new best value of one objective is worth."""
+    """Where the reference point lies, and what counts beside the hypervolume."""
 
     margin: float  # of the reference point beyond the front's worst values, in its spans
     quantile: float  # of all results, up to which the reference point reaches at least
     trade_off: float = 0.0  # an end that gains less than this for what it loses counts as no end
     ends: float = 0.0  # the weight of a new best value, however bad the other objectives are
+    zero: float = 0.0  # the step from any value to a floor at zero counts this share of the range
 
 
 # No reference point suits all fronts: a near one never finds the rest of a front, and a far one
 # neglects its middle. The employed bee looks far, and to the ends, which a heavy tail puts beyond
-# any reference point. The first onlooker fills in the middle, and the second is between them.
-POLICIES = (Policy(1.0, 1.0, ends=0.5), Policy(0.1, 0.0, trade_off=0.01), Policy(0.3, 0.7))
+# any reference point. The first onlooker fills in the middle. The second is between them, and
+# tells no violation from a small one, which the hypervolume hardly does.
+POLICIES = (
+    Policy(1.0, 1.0, ends=0.5),
+    Policy(0.1, 0.0, trade_off=0.01),
+    Policy(0.3, 0.7, zero=0.01),
+)
 
 
 def open_boxes(policy: Policy, front: Array, costs: Array, floor: Array, home: Array) -> Boxes:

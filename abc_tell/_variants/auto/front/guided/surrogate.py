@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy.special import ndtr
 
 from abc_tell._common.checks import Array, Indices
 from abc_tell._engine.hive import Hive
@@ -26,6 +27,7 @@ _REFIT_GROWTH, _LONGEST_WAIT = 0.12, 100  # a refit is due after this share, or 
 # An objective often ignores some parameters, so their scales may differ more than a sum's would.
 _EXACT = Prior(3.0, 1.5, (-5.0, 2.3, -12.0))
 _ROUNDING, _HUGE = 1e-13, 1e30  # of an output's typical size: nothing, and the most that counts
+_FLOOR_ZEROS = 3  # with fewer, an objective may be just passing through zero
 _TINY = 1e-300
 
 
@@ -39,8 +41,7 @@ class Surrogate:
         near = valid[_telescope(hive, archive.points[valid], hive.x[slot], MOST_RESULTS)]
         self._inputs = self._views(archive.points[near])
         costs = _rescaled(archive.cost, valid)
-        # An objective whose best value is exactly zero is taken to have no lower ones.
-        floor = np.where((costs[valid].min(axis=0) == 0) & costs[valid].any(axis=0), 0, -np.inf)
+        floor = _floors(costs[valid])
         self._objectives = [
             self._model(f"objective {j}", values, floor[j])
             for j, values in enumerate(costs[near].T)
@@ -78,13 +79,14 @@ class Surrogate:
 
     def _gain(self, boxes: Boxes, views: list[Array]) -> Array:
         """The expected improvement of the hypervolume and of the ends, as shares of the whole."""
-        levels = np.vstack((self._beyond, boxes.grid))
-        shortfalls = np.array(
-            [
-                model.warp.shortfall(column, *model.predict(views)) / side
-                for model, column, side in zip(self._objectives, levels.T, self._sides, strict=True)
-            ]
-        )
+        levels = np.vstack((self._beyond, boxes.grid)).T
+        shortfalls = np.empty((*levels.shape, len(views[0])))
+        for j, model in enumerate(self._objectives):
+            means, deviations = model.predict(views)
+            shortfalls[j] = model.warp.shortfall(levels[j], means, deviations) / self._sides[j]
+            if self._policy.zero and self._beyond[0, j] == 0:
+                chance = ndtr((model.warp(np.zeros(1)) - means) / deviations)
+                shortfalls[j, levels[j] > 0] += self._policy.zero * chance
         ends = np.maximum(shortfalls[:, 1] - shortfalls[:, 0], 0).sum(axis=0)
         return boxes.expected_gain(shortfalls[:, 2:]) + self._policy.ends * ends
 
@@ -137,6 +139,12 @@ def _rescaled(values: Array, rows: Indices) -> Array:
     sizes = [np.median(np.abs(v[v != 0])) if v.any() else 1.0 for v in values[rows].T]
     values = (values / sizes).clip(-_HUGE, _HUGE)
     return np.where(np.abs(values) < _ROUNDING, 0.0, values)
+
+
+def _floors(costs: Array) -> Array:
+    """Zero for each objective that has come to rest there, and else minus infinity."""
+    resting = (costs.min(axis=0) == 0) & ((costs == 0).sum(axis=0) >= _FLOOR_ZEROS)
+    return np.where(resting & costs.any(axis=0), 0, -np.inf)
 
 
 def _known(constraints: Array) -> Array:
