@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from abc_tell._common.checks import Array
+from abc_tell._common.checks import Array, Indices
 from abc_tell._model.posterior import Posterior
 from abc_tell._model.warping import LogWarps
 
@@ -11,7 +11,8 @@ _MOST = 0.3  # of the values; more would be a feature of the landscape
 _FEWEST_OTHERS = 6
 _SUSPECT = 2.0  # deviations; several outliers inflate the deviation, and so hide each other
 _DEVIATIONS, _FACTOR = 4.0, 3.0  # an outlier exceeds its prediction by the first, and then by this
-_FACTOR_OVER_ALL = 10.0  # or, where the prediction is vague, all the others by this
+_GAP = 10.0  # or it exceeds all the rest by this factor,
+_BEYOND = 2.0  # unless it lies this much further out, where a smooth bowl could have grown as much
 
 
 def outliers(model: Posterior, warps: LogWarps) -> NDArray[np.bool_]:
@@ -22,33 +23,48 @@ def outliers(model: Posterior, warps: LogWarps) -> NDArray[np.bool_]:
     """
     targets = warps.targets[:, model.warp]
     n, found = len(targets), np.zeros(len(targets), dtype=bool)
-    high = np.flatnonzero(targets > np.median(targets))
+    order = np.argsort(-targets, kind="stable")
+    high = order[: np.count_nonzero(targets > np.median(targets))]
+    most = min(int(_MOST * n), n - _FEWEST_OTHERS, len(high))
+    if most < 1:
+        return found
+    towering = _towering(model, np.expm1(targets), order, most)
     residuals, shifts = model.whitened()
-    shifts = shifts[:, high]
-    suspects = _suspects(residuals, shifts, min(int(_MOST * n), n - _FEWEST_OTHERS))
-    if suspects:
-        rows, solver = high[suspects], np.linalg.pinv(shifts[:, suspects])
+    rows = high[_suspects(residuals, shifts[:, high], towering, most)]
+    if len(rows) > towering:
+        solver = np.linalg.pinv(shifts[:, rows])
         excess = solver @ residuals
-        left = residuals - shifts[:, suspects] @ excess
+        left = residuals - shifts[:, rows] @ excess
         deviations = np.sqrt(left @ left / (n - len(rows) - 1) * (solver * solver).sum(axis=1))
-        expected, highest = np.maximum(targets[rows] - excess, 0), np.delete(targets, rows).max()
-        plausible = np.minimum(
-            _FACTOR * np.expm1(expected + _DEVIATIONS * deviations),
-            _FACTOR_OVER_ALL * np.expm1(np.maximum(expected + deviations, highest)),
-        )
-        found[rows] = np.expm1(targets[rows]) > plausible
+        plausible = np.maximum(targets[rows] - excess, 0) + _DEVIATIONS * deviations
+        found[rows] = np.expm1(targets[rows]) > _FACTOR * np.expm1(plausible)
+    found[order[:towering]] = True
     return found
 
 
-def _suspects(residuals: Array, shifts: Array, most: int) -> list[int]:
-    """The columns of ``shifts`` that, added in turn, explain most of the residuals."""
+def _towering(model: Posterior, excess: Array, order: Indices, most: int) -> int:
+    """How many stand far above all the rest. A sharp warp would let them pass for ordinary."""
+    top = excess[order[: most + 1]]
+    gaps = np.flatnonzero((top[:-1] > _GAP * top[1:]) & (top[1:] > 0))
+    if not gaps.size:
+        return 0
+    count, inputs = int(gaps[0]) + 1, model.inputs[order]
+    distances = np.sqrt(model.kernel.squared_distances(inputs, inputs[-1:]))
+    return count if distances[:count].min() < _BEYOND * distances[count:].max() else 0
+
+
+def _suspects(residuals: Array, shifts: Array, first: int, most: int) -> list[int]:
+    """The columns of ``shifts`` that, after the ``first`` few, explain most of the residuals."""
     suspects: list[int] = []
-    while len(suspects) < min(most, shifts.shape[1]):
+    while len(suspects) < most:
         norms = np.sqrt(np.einsum("ij,ij->j", shifts, shifts))
         norms[suspects] = np.inf
         errors = residuals @ shifts / norms
-        worst = int(errors.argmax())
-        if not errors[worst] > _SUSPECT * np.sqrt(residuals @ residuals / len(residuals)):
+        if len(suspects) < first:
+            worst = len(suspects)
+        elif errors.max() > _SUSPECT * np.sqrt(residuals @ residuals / len(residuals)):
+            worst = int(errors.argmax())
+        else:
             break
         direction = shifts[:, worst] / norms[worst]
         residuals = residuals - errors[worst] * direction

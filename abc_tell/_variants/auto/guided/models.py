@@ -14,7 +14,7 @@ from abc_tell._variants.auto.guided.state import KernelFit, state_of
 _CALLS = 5  # evaluations of the likelihood for a kernel that is nearly up to date
 _CALLS_IF_STALE = 15  # for one that is new, or has missed a turn
 _SETTLED = 4  # results for each dimension; with fewer, each new one moves the kernel
-BROAD, LOCAL = "broad", "local"
+BROAD, LOCAL, UNWARPED = "broad", "local", "unwarped"
 
 
 class Models:

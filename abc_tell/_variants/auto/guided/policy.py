@@ -12,11 +12,12 @@ from abc_tell._variants.auto.guided.state import state_of
 # How much of the model's deviation counts as promise. Plain expected improvement has 1.
 _GREEDY, _LEAPING, _BOLD, _BOLD_IF_ROUGH = 0.1, 0.5, 1.5, 2.0
 _SPACING, _ONLOOKER_SPACING, _SLOW_SPACING = 0.5, 0.2, 0.6  # of the radius
-_LEAPS_UNTIL, _LEAPS_UNTIL_IF_ROUGH = 0.4, 0.7  # of the horizon
+_LEAPS_UNTIL = 0.4  # of the horizon
 # Past the horizon, the employed bee keeps a little of the first step for half as long again.
 _LAST_RADIUS, _LAST_UNTIL = 0.02, 1.5
 _SLOW_DECADES, _SLOW_DELAY = 2.5, 1.5  # the fall of a slow restart's radius; the power of its time
 _SLOW_TRUST = 1.5  # radii
+_STREAK = 4  # bees after a gain that stay with the local model, once the descent has begun
 _LATEST = 8  # results, by which failures are judged
 _OFTEN = 0.3  # the share of them that makes bees careful
 _FEWEST_TO_STAY_BETWEEN = 4  # sources
@@ -34,6 +35,7 @@ class Policy:
     smooth: bool = False  # its centre is the middle of the good results, not the luckiest one
     leap: bool = False  # it must go far in one random coordinate, whatever the model thinks
     impatient: bool = False  # it takes a sure gain even within the spacing
+    unwarped: bool = False  # its model takes the costs as they are
     careful: bool = False  # it stays between valid results
 
 
@@ -63,16 +65,30 @@ def next_policy(hive: Hive) -> Policy:
         max(restart.step, wide),
         max(restart.step, wide * (1 if rough else ahead)),
     )
+    onlooker = Policy(radius, radius, _ONLOOKER_SPACING * step, _GREEDY, smooth=hive.noisy)
+    onlooker = replace(onlooker, impatient=not hive.noisy)
+    local = (
+        onlooker if hive.noisy else replace(onlooker, radius=step, trust_radius=step, local=True)
+    )
+    if done >= 1 and _gaining(hive):
+        return local
     if turn(hive) == 0 or _flat(hive):
         bold = _BOLD_IF_ROUGH if rough else _BOLD
         return Policy(radius, math.inf, _SPACING * wide, bold, smooth=hive.noisy)
-    onlooker = Policy(radius, radius, _ONLOOKER_SPACING * step, _GREEDY, smooth=hive.noisy)
-    onlooker = replace(onlooker, impatient=not hive.noisy)
-    if turn(hive) == 2 and done < (_LEAPS_UNTIL_IF_ROUGH if rough else _LEAPS_UNTIL):
+    if turn(hive) == 2 and done < _LEAPS_UNTIL:
         return replace(onlooker, trust_radius=math.inf, exploration=_LEAPING, leap=True)
-    if turn(hive) == 2 and not hive.noisy:
-        return replace(onlooker, radius=step, trust_radius=step, local=True)
-    return onlooker
+    if turn(hive) == 2 and rough and done < 1:
+        # A warp makes a funnel of the best results, in which bees crawl past a plain slope.
+        far = replace(onlooker, radius=widest, trust_radius=math.inf, exploration=_LEAPING)
+        return replace(far, unwarped=True)
+    return local if turn(hive) == 2 else onlooker
+
+
+def _gaining(hive: Hive) -> bool:
+    """Whether one of the last bees to leave has brought the best result."""
+    state = state_of(hive)
+    since = len(state.observations) + len(hive.open) - (state.restart.incumbent or 0)
+    return since <= _STREAK and not hive.noisy
 
 
 def _wary(hive: Hive) -> bool:

@@ -21,6 +21,7 @@ _QUICK, _SLOW = 20, 120  # horizons, in results for each dimension
 _ROOM_FOR_TWO = 4  # quick horizons; a smaller budget goes to one descent, which takes its time
 _LONE_SHARE = 0.6  # of such a budget
 _SLOW_SHARE = 0.85  # of the budget that is left, so that a descent can follow
+_BOUND_PACE = 2  # binding constraints leave less to explore, and their corners take longer to find
 _FIRST_GUESS = 50  # the smallest budget that is usual
 _LEAST_ROOM = 5  # evaluations for each dimension, without which a restart would find nothing
 
@@ -70,7 +71,17 @@ def progress(hive: Hive) -> float:
         most = (gone + _left(hive)) * (_SLOW_SHARE if state.restart.slow else 1)
     else:
         most = math.inf if state.restart.first else _likely_budget(gone)
-    return gone / max(min(state.restart.horizon, most), 1)
+    pace = _BOUND_PACE if not hive.space.discrete and _bound(state) else 1
+    return pace * gone / max(min(state.restart.horizon, most), 1)
+
+
+def _bound(state: GuidedState) -> bool:
+    """Whether constraints bind: a result that breaks them has a lower cost than the incumbent."""
+    known, first = state.observations, state.restart.first
+    if not known.constraints.size:
+        return False
+    lower = known.cost[first:] < known.rank(state.restart.incumbent)[1]
+    return bool((lower & np.isfinite(known.violation[first:])).any())
 
 
 def _likely_budget(gone: int) -> int:

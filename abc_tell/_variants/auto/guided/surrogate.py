@@ -14,7 +14,7 @@ from abc_tell._variants.auto.guided import failures, restarts
 from abc_tell._variants.auto.guided.border import Border
 from abc_tell._variants.auto.guided.constraints import ConstraintModel
 from abc_tell._variants.auto.guided.metric import StepMetric
-from abc_tell._variants.auto.guided.models import BROAD, LOCAL, Models
+from abc_tell._variants.auto.guided.models import BROAD, LOCAL, UNWARPED, Models
 from abc_tell._variants.auto.guided.newton import Constraints
 from abc_tell._variants.auto.guided.policy import Policy, failure_rate
 from abc_tell._variants.auto.guided.state import state_of
@@ -25,6 +25,7 @@ _FARTHEST = 3.0  # boxes; a result from a much wider space would set the kernel'
 _REFIT = 3  # results between two refinements of a kernel; twice as many where it matters less
 _ELITE = 0.25  # of the results, whose weighted middle is the centre of a smooth bee
 _NOISE_SHARE = 0.3  # of the variance of the results, which the step of a noisy search aims at
+_CONSTRAINT_RESULTS = 6  # the nearest, for each coefficient of a plane
 _BORDER_RESULTS, _BORDER_FAILURES = 8, 3  # the nearest for each dimension; the fewest among them
 
 
@@ -60,6 +61,8 @@ class Surrogate:
         # Enough for a quadratic in a few dimensions; and for the slopes and the main curvatures.
         most, few = min(30 + 10 * dim, _MOST_RESULTS), max(4 * dim, 12)
         self._name = LOCAL if policy.local and few < min(len(own), most) else BROAD
+        if policy.unwarped:
+            self._name = UNWARPED
         near = own[self._nearest(known.points[own], few if self._name == LOCAL else most)]
         self.model, near = self._fit_cost(near, _REFIT * (1 + policy.smooth))
         self.constraints: list[Constraints] = []
@@ -99,6 +102,9 @@ class Surrogate:
         """The model, and its rows. Outliers are left out of it, and count as failures."""
         models, name, known = self._models, self._name, self._known
         inputs, warps = self.encoding(known.points[near]), LogWarps(known.cost[near])
+        if name == UNWARPED:
+            targets = warps.targets[:, -1:]
+            return models.posterior(name, inputs, targets, every), near
         model = Posterior(models.kernel(name), inputs, warps.targets, warps.penalties)
         spikes = outliers(model, warps) & (near != self._restart.incumbent)
         if spikes.any():
@@ -115,7 +121,8 @@ class Surrogate:
         def fit(name: str, targets: Array) -> Posterior:
             return self._models.posterior(f"{self._name} {name}", inputs, targets, 2 * _REFIT)
 
-        inputs, values = self.model.inputs, self._known.constraints[near]
+        near = near[: _CONSTRAINT_RESULTS * (self._hive.space.dim + 1)]
+        inputs, values = self.model.inputs[: len(near)], self._known.constraints[near]
         return ConstraintModel(inputs, values, len(self.encoding.ordered), fit)
 
     def _rank(self, near: Indices, smooth: bool) -> None:
