@@ -44,9 +44,9 @@ class ABCSampler(BaseSampler):
     The colony searches float, int and categorical parameters together, including those of
     branches and those whose range changes. It is rebuilt from the study's storage, so threads,
     processes and resumed studies need nothing more. A failed trial counts as a failure, and a
-    pruned one with a forecast from its intermediate values.
-    Enqueued trials and those of other samplers count at the parameters that they really had.
-    A study with several directions needs the default variant.
+    pruned one with a forecast from its intermediate values. Enqueued trials and those of other
+    samplers count at the parameters that they really had. A study with several directions needs
+    the default variant.
 
     Parameters
     ----------

@@ -19,12 +19,13 @@ from ._proposals import Proposals
 from ._space import SearchSpace
 
 _ROUNDS, _LARGEST_DEFAULT_BATCH = 25, 8
-# The base class sets these only in some fits, and would leave those of an earlier one.
+# These are set only in some fits, and those of an earlier one must not stay.
 _OPTIONAL_RESULTS = (
     "best_estimator_",
     "best_index_",
     "best_params_",
     "best_score_",
+    "colony_",
     "feature_names_in_",
     "refit_time_",
 )
@@ -176,9 +177,8 @@ class ABCSearchCV(RandomizedSearchCV):  # type: ignore[misc]
             if any(endings.values()):
                 reason = next(name for name, holds in endings.items() if holds)
                 break
-        fits.finish(
-            super()._format_results, {ON_FRONT: goal.front(outcomes)} if goal.traded else {}
-        )
+        marks = {ON_FRONT: goal.front(outcomes)} if goal.traded else {}
+        fits.finish(super()._format_results, marks)
         if task:
             task.end()
         self.colony_, self.stop_reason_ = proposals.colony, reason

@@ -4,12 +4,14 @@ import json
 import multiprocessing
 import random
 import sys
+from dataclasses import replace
 
 import optuna
 import pytest
 from optuna.distributions import FloatDistribution
 from optuna.storages.journal import JournalFileBackend
 
+from abc_tell import VARIANTS
 from abc_tell.integrations.optuna import ABCSampler
 
 optuna.logging.set_verbosity(optuna.logging.ERROR)
@@ -279,6 +281,28 @@ FORMAT_1 = """[
 def test_marks_of_format_1_are_read():
     mark = with_marks(json.loads(FORMAT_1))
     assert (mark["turn"], mark["told"]) == (4, [[2, 3]])
+
+
+@both
+def test_marks_whose_asks_no_longer_repeat_leave_each_value_at_its_point(variant):
+    recipe, seen = VARIANTS[variant], []
+
+    def observe(hive, where, cost, *rest):
+        seen.extend(zip(where.tolist(), cost.tolist(), strict=True))
+        return recipe.observe and recipe.observe(hive, where, cost, *rest)
+
+    study = open_study(variant=variant, sources=20)  # as another release, it asks for other points
+    study.optimize(bowl, n_trials=12)
+    running = [(trial := study.ask(), bowl(trial)) for _ in range(2)]
+    study.sampler = ABCSampler(variant=replace(recipe, observe=observe), seed=0, sources=4)
+    study.optimize(bowl, n_trials=2)
+    for trial, value in running:
+        study.tell(trial, value)
+    bowl(study.ask())
+    for _ in range(10):  # a published variant hands in its results with its next lot
+        study.ask().suggest_float("x", -5, 5)
+    ran = [([t.params["x"], t.params["y"]], t.value) for t in study.trials[:16]]
+    assert sorted(seen) == sorted(ran)
 
 
 @pytest.mark.parametrize(

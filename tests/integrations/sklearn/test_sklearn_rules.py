@@ -68,6 +68,13 @@ def test_the_colony_holds_the_results_in_the_parameters_own_units():
     assert [stats.norm.ppf(row["quantile of b"]) for row in history] == tried(fitted, "b")
 
 
+@pytest.mark.parametrize("variant", ["auto", "gabc"])
+def test_a_search_over_any_objects_can_be_pickled_with_its_colony(variant):
+    space = [{"a": [{"k": 1}, Toy(), np.eye(2), np.nan], "b": Int(1, 2, when={"a": [np.nan]})}, {}]
+    fitted = pickle.loads(pickle.dumps(search(space, variant=variant)))
+    assert len(fitted.colony_.history) == len(fitted.cv_results_["params"]) == 6
+
+
 @pytest.mark.parametrize(
     ("entry", "expected"),
     [
