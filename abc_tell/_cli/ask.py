@@ -2,11 +2,10 @@
 
 from argparse import Namespace
 from functools import partial
-from pathlib import Path
 
 from abc_tell import Batch, Colony
 from abc_tell._cli import store
-from abc_tell._cli.files import command_for
+from abc_tell._cli.files import command_for, write_table
 from abc_tell._cli.options import (
     STOPS,
     Commands,
@@ -82,19 +81,7 @@ def _write(options: Namespace, colony: Colony, batch: Batch) -> None:
         content = _as_json(batch).encode()
     else:
         content = sheets.as_file(path, "plan", sheets.plan(colony, batch, blanks=True))
-    if Path(path).is_file():
-        _refuse_loss(options, colony)
-    store.write_output(path, content)
-
-
-def _refuse_loss(options: Namespace, colony: Colony) -> None:
-    from abc_tell._tables.untold import untold  # late, as ask needs no reader otherwise
-
-    if rows := untold(colony, path := options.output):
-        raise ValueError(
-            f"{path} holds results that the run lacks ({rows}), so it is not replaced. "
-            f"Choose another name, or complete them and run: {command_for('tell', options, path)}"
-        )
+    write_table(options, colony, content)
 
 
 def _as_json(batch: Batch) -> str:

@@ -4,7 +4,10 @@ import shlex
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
+from abc_tell import Colony
+from abc_tell._cli import store
 from abc_tell._common.console import say
 from abc_tell._tables.document import Document
 from abc_tell._tables.problems import Remedy, TableError
@@ -44,3 +47,16 @@ def reading(documents: Iterable[Document]) -> Iterator[None]:
 def command_for(name: str, options: Namespace, *words: str) -> str:
     """Another command on the same run, ready to paste."""
     return shlex.join(["abc-tell", name, options.run, *words])
+
+
+def write_table(options: Namespace, colony: Colony, content: bytes) -> None:
+    """Write the output, but not over a sheet with results that were not told yet."""
+    if Path(path := options.output).is_file():
+        from abc_tell._tables.untold import untold  # late, as writing needs no reader otherwise
+
+        if rows := untold(colony, path):
+            raise ValueError(
+                f"{path} holds results that the run lacks ({rows}), so it is not replaced. Choose "
+                f"another name, or complete them and run: {command_for('tell', options, path)}"
+            )
+    store.write_output(path, content)

@@ -7,6 +7,7 @@ from typing import Any
 
 from abc_tell import Colony
 from abc_tell._cli import store
+from abc_tell._cli.files import write_table
 from abc_tell._cli.options import Commands, add_command, add_output, is_json
 from abc_tell._cli.status import in_words
 from abc_tell._cli.summary import summary
@@ -68,7 +69,10 @@ def export(options: Namespace) -> None:
     else:
         title = "front" if options.front else "results"
         content = sheets.as_file(path, title, sheets.results(colony, places))
-    store.write_output(path, content)
+    if colony.pending:  # only an open candidate can have a result that waits in a sheet
+        write_table(options, colony, content)
+    else:
+        store.write_output(path, content)
     say(f"Wrote {counted(len(places), 'result')} to {path}.")
 
 

@@ -10,11 +10,11 @@ import numpy as np
 
 from abc_tell._colony import corrections, display, front, inputs, learnt, progress, settings
 from abc_tell._colony.batch import Batch, Best, Candidate
+from abc_tell._colony.columns import split_table
 from abc_tell._colony.goal import Goal
 from abc_tell._colony.history import History
 from abc_tell._colony.ledger import Ledger
 from abc_tell._colony.points import check_rules, read_points
-from abc_tell._colony.results import split_table
 from abc_tell._colony.revise import as_given, revise
 from abc_tell._colony.state import file, migrations, snapshot
 from abc_tell._common.checks import MAX_BATCH, MAX_COORDINATES, flag, real, show, whole
@@ -171,9 +171,7 @@ class Colony:
         """
         ledger, outside = self._ledger, flag("outside", outside)
         if values is _IN_THE_TABLE:
-            points, values, told, reasons = split_table(ledger.goal, points)
-            constraints = told if constraints is None else constraints
-            reason = reasons if reason is None else reason
+            points, values = split_table(ledger.goal, points)
         x, kept = read_points(self._space, points, outside)
         if not outside:
             check_rules(self._space, x, ". To learn from it all the same, pass outside=True")
@@ -216,10 +214,10 @@ class Colony:
         one outside the new space or rules teaches the model but is never the best. A `target`
         ends with its objective, and `patience` counts from here.
         """
-        before = self.objectives if self.named else {None: self.direction}
+        before = self.objectives
         self._adopt(revise(self._ledger, space, objectives, constraints, rules, defaults, noisy))
-        renamed = None in before and [*before.values()] == [*self.objectives.values()]
-        if not renamed and before != self.objectives:
+        renamed = next(iter(before)) not in self.history.output_names and self._hive.objectives == 1
+        if before != self.objectives and not (renamed and self.history):
             self.target = None
 
     def enqueue(self, points: Any) -> None:
@@ -440,7 +438,7 @@ class Colony:
         """Pickle through the saved format, which later releases can read."""
         recipe = self._engine.variant
         variant = None if snapshot.is_published(recipe) else recipe
-        return self._restore, (self._state(), as_given(self._space), variant)
+        return self._restore, (self._state(), as_given(self._space), variant, self.history._kept)
 
     def __repr__(self) -> str:
         if self._hive.objectives > 1:
@@ -465,11 +463,12 @@ class Colony:
         return state | {"seed": self._seed, "notes": notes}
 
     @classmethod
-    def _restore(cls, state: Mapping[str, Any], space: Any, variant: Any) -> Self:
+    def _restore(cls, state: Mapping[str, Any], space: Any, variant: Any, kept: Any = None) -> Self:
         state = migrations.current(state)
         colony = cls(space, **snapshot.arguments(state, variant))
         snapshot.restore(colony._ledger, state)
         colony._seed, colony.notes = state["seed"], state["notes"]
+        colony.history._kept |= kept or {}  # a pickle has the objects that a file only describes
         return colony
 
     def _adopt(self, ledger: Ledger) -> None:

@@ -1,6 +1,7 @@
 """Take results back: replace them, or withdraw them."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -19,10 +20,10 @@ def correct(ledger: Ledger, ids: list[int], values: Any, constraints: Any, reaso
     rows, records = _rows(ledger, ids), draft.records
     if len(set(ids)) < len(ids):
         raise ValueError(f"what must name each result once, got {show(ids)}")
-    if constraints is None and ledger.width:
-        constraints = [None if np.isnan(row).all() else row for row in records.constraints[rows]]
-        values = [values] if np.isscalar(values) else values
-    results = ledger.reader().read(ids, values, constraints, reason)
+    reader = replace(
+        ledger.reader(), earlier=dict(zip(ids, records.constraints[rows], strict=True))
+    )
+    results = reader.read(ids, values, constraints, reason)
     if results.constraints.shape[1] > records.constraints.shape[1]:  # all results had failed
         records.constraints = np.full((len(records.ids), results.constraints.shape[1]), np.nan)
     records.constraint_names = results.constraint_names or records.constraint_names

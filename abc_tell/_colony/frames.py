@@ -71,9 +71,11 @@ def named_rows(given: Any) -> list[Mapping[str, Any]] | None:
 
 
 def dict_rows(given: Mapping[str, Any], n: int) -> list[Mapping[str, Any]]:
-    """The ``n`` rows of a dict of columns, or else the dict as one row."""
-    if given and all(_is_column(column, n) for column in given.values()):
-        return [dict(zip(given, row, strict=True)) for row in zip(*given.values(), strict=True)]
+    """The ``n`` rows of a dict of columns, where one text serves all; else the dict as one row."""
+    columns = [[cell] * n if isinstance(cell, str) else cell for cell in given.values()]
+    texts = sum(isinstance(cell, str) for cell in given.values())
+    if texts < len(given) and all(_is_column(column, n) for column in columns):
+        return [dict(zip(given, row, strict=True)) for row in zip(*columns, strict=True)]
     return [given]
 
 

@@ -1,8 +1,6 @@
 """Read results that come as named outputs."""
 
-import datetime
 import math
-import os
 from collections.abc import Mapping, Set
 from decimal import Decimal
 from difflib import get_close_matches
@@ -53,6 +51,8 @@ def plain_output(value: Any, context: str, numeric: bool) -> Any:
         return value
     if frames.is_blank(value):
         return math.nan if numeric else None
+    if not numeric and isinstance(value, np.datetime64 | np.timedelta64):
+        return str(value)
     if not isinstance(value, str) and math.prod(getattr(value, "shape", [0])) == 1:
         value = value.item()  # a NumPy scalar, or an array or tensor of one number
     if isinstance(value, Real | Decimal):
@@ -62,10 +62,9 @@ def plain_output(value: Any, context: str, numeric: bool) -> Any:
             return float(value)
         except OverflowError:
             raise ValueError(f"{context} must fit a float, got {show(value)}") from None
-    if not numeric and isinstance(value, str | datetime.date | datetime.time | os.PathLike):
-        return str.__str__(value) if isinstance(value, str) else str(value)
-    expected = "a number or None" if numeric else "a number, text or None"
-    raise TypeError(f"{context} must be {expected}, got {show(value)}")
+    if numeric:
+        raise TypeError(f"{context} must be a number or None, got {show(value)}")
+    return str.__str__(value) if isinstance(value, str) else str(value)  # no result is lost for it
 
 
 def _with_names(goal: Goal, given: Any, n: int) -> Rows | None:
@@ -102,6 +101,8 @@ def _from_numbers(goal: Goal, given: Any, n: int, name: str = "values") -> Rows:
     width = len(goal.objectives)
     if n == 1 and frames.is_blank(given):
         return [None]
+    if type(given) is tuple and n == width > 1 and isinstance(given[0], np.ndarray):
+        raise ValueError(f"{name} must be dicts: {n} arrays of {n} may be rows or columns")
     if isinstance(given, list | tuple) and len(given) == n and width > 1:
         given = [[None] * width if frames.is_blank(row) else row for row in given]
     if isinstance(given, Set):

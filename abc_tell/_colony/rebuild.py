@@ -93,7 +93,7 @@ def lessons_of(ledger: Ledger) -> tuple[list[int], replay.Lessons]:
     history, ids = ledger.history, ledger.history._ids.tolist()
     table, margins = history.constraints, history.margins
     costs, violations = ledger.ranked(ids, history._table(), table, margins)
-    measured = ledger.engine.placeable(history.x)
+    measured = ledger.goal.space.placeable(history.x)
     for at in np.flatnonzero(np.isinf(costs[:, 0])).tolist():
         measured[at] &= not history._unmeasured(at)
     rows = np.flatnonzero(measured)

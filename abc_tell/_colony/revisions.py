@@ -35,8 +35,10 @@ def revision(
 def result_entry(
     outputs: dict[str, Any], constraints: list[float], reason: str | None
 ) -> dict[str, Any]:
-    """A result as plain data, with None for NaN, so that equal ones compare equal."""
-    entry: dict[str, Any] = {"outputs": {k: None if v != v else v for k, v in outputs.items()}}
+    """A result as plain data, without its blanks, so that equal ones compare equal."""
+    entry: dict[str, Any] = {
+        "outputs": {k: v for k, v in outputs.items() if v is not None and v == v}
+    }
     if not all(map(math.isnan, constraints)):
         entry["constraints"] = [None if math.isnan(g) else g for g in constraints]
     return entry | ({"reason": reason} if reason else {})
@@ -46,9 +48,9 @@ def result_in_words(goal: Goal, entry: dict[str, Any], other: dict[str, Any] | N
     """What a result holds, and another does not."""
     theirs = {} if other is None else other["outputs"]
     told = {k: v for k, v in entry["outputs"].items() if v is not None}
-    words = [
-        f"{k} {show(v)}".removeprefix(f"{VALUE} ") for k, v in told.items() if theirs.get(k) != v
-    ]
+    names = [name for name in told | theirs if told.get(name) != theirs.get(name)]
+    words = [f"{k} {show(told[k])}" if k in told else f"no {k}" for k in names]
+    words = [word.removeprefix(f"{VALUE} ") for word in words]
     if "constraints" in entry and entry["constraints"] != (other or {}).get("constraints"):
         words.append(f"constraints {show(entry['constraints'])}")
     if not all(math.isfinite(told.get(name, math.nan)) for name in goal.objectives):

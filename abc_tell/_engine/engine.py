@@ -5,14 +5,12 @@ from typing import Any
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import NDArray
 
 from abc_tell._common.checks import Array, Indices
 from abc_tell._engine.hive import ADDED, ANY_SOURCE, ENQUEUED, SCOUT, START, Flight, Hive
 from abc_tell._engine.judging import Judge
 from abc_tell._engine.recipe import Move, Recipe
 from abc_tell._engine.relabel import Relabelling
-from abc_tell._space.parameters import Choice
 
 
 class Engine:
@@ -48,21 +46,8 @@ class Engine:
         space, nowhere = self.hive.space, [ANY_SOURCE] * len(x)
         latent = space.uniform(len(x), self.rng)
         with np.errstate(all="ignore"):
-            points = np.where(self.placeable(x)[:, None], space.points(x, latent), latent)
+            points = np.where(space.placeable(x)[:, None], space.points(x, latent), latent)
         return Flight(self.next_id if first is None else first, role, points, x, nowhere, nowhere)
-
-    def placeable(self, x: Array) -> NDArray[np.bool_]:
-        """Which rows have a point.
-
-        Those do not that need a negative number's logarithm, have no place in an order, or differ
-        in a parameter that is fixed, and so is left out of points.
-        """
-        axes = self.hive.space.axes
-        ranked = [isinstance(axis.parameter, Choice) and axis.parameter.ordered for axis in axes]
-        logs = [axis.log for axis in axes]
-        fixed = [axis.low if axis.low == axis.high else np.nan for axis in axes]
-        lost = np.isinf(x) | ((x < 0) & ranked) | ((x <= 0) & logs) | (x < fixed) | (x > fixed)
-        return np.logical_not(lost.any(axis=1))
 
     def reseed(self, rng: Generator) -> None:
         self.rng = self.judge.rng = rng
@@ -97,7 +82,7 @@ class Engine:
             self.hive.evaluations += len(rows)
         lessons = flight.points[rows], costs, violations, constraints
         if np.isinf(violations).any():
-            placed = self.placeable(flight.x[rows])
+            placed = self.hive.space.placeable(flight.x[rows])
             lessons = (
                 flight.points[rows][placed],
                 costs[placed],

@@ -30,7 +30,8 @@ def usable(space: Space, x: Array) -> NDArray[np.bool_]:
     """Which results have a place in today's space or near it."""
     ordered = inputs(space, x)[:, : np.count_nonzero(space.categories == 0)]
     choices = [at for at, axis in enumerate(space.axes) if isinstance(axis.parameter, Choice)]
-    return np.all(np.abs(ordered) <= _FAR, axis=1) & ~np.any(x[:, choices] < 0, axis=1)
+    near = np.all(np.abs(ordered) <= _FAR, axis=1)
+    return near & space.placeable(x) & ~np.any(x[:, choices] < 0, axis=1)
 
 
 def uniform(space: Space, n: int) -> Array:

@@ -18,7 +18,7 @@ from abc_tell._common.checks import Array
 from abc_tell._expressions import parse_all
 from abc_tell._space.axis import Axis
 from abc_tell._space.declaration import read_conditions, read_parameters
-from abc_tell._space.parameters import Parameter
+from abc_tell._space.parameters import Choice, Parameter
 from abc_tell._space.rules import Rules
 
 _LARGEST_TILED = 4096  # coordinates
@@ -158,6 +158,19 @@ class Space:
             hidden = self._as_points(self._rows(latent).take(self._free, axis=1))
             points = np.where(np.isnan(points), hidden, points)
         return points
+
+    def placeable(self, x: Array) -> NDArray[np.bool_]:
+        """Which rows have a point.
+
+        Those do not that need a negative number's logarithm, have no place in an order, or differ
+        in a parameter that is fixed, and so is left out of points.
+        """
+        axes = self.axes
+        ranked = [isinstance(axis.parameter, Choice) and axis.parameter.ordered for axis in axes]
+        logs = [axis.log for axis in axes]
+        fixed = [axis.low if axis.low == axis.high else np.nan for axis in axes]
+        lost = np.isinf(x) | ((x < 0) & ranked) | ((x <= 0) & logs) | (x < fixed) | (x > fixed)
+        return np.logical_not(lost.any(axis=1))
 
     def active(self, points: Array) -> NDArray[np.bool_]:
         """Which coordinates of the points have an effect."""

@@ -15,6 +15,7 @@ from abc_tell._tables.tally import Tally, refuse_unless_row
 from abc_tell._tables.trials import adapt_trials
 
 _MOST_NOTED = 5
+_NOTHING = Record(failed=True)  # beside which an identity is that of the point alone
 _DIGITS = 12  # by which an added row is known again, as a spreadsheet keeps only 15
 
 
@@ -25,6 +26,8 @@ def add(colony: Colony, table: Table, columns: Columns, tally: Tally, outside: b
     settings, history = Settings(table, columns, outcomes.quantities), colony.history
     recorded, earlier = Recorded(colony), range(0 if colony.noisy else len(history))
     known = Counter(_identity(colony, history.params(at), recorded.at(at)) for at in earlier)
+    withdrawn = _withdrawn(colony, recorded)
+    measured = {_identity(colony, history.params(at), _NOTHING): at for at in earlier}
     points, records = [], []
     for row in table.rows:
         with table.checking(row):
@@ -42,6 +45,14 @@ def add(colony: Colony, table: Table, columns: Columns, tally: Tally, outside: b
                 known[identity] -= 1
                 tally.known += 1
                 continue
+            if row.line and identity in withdrawn:
+                table.notes.append(f"{table.where(row.line)}: passed over, as it was taken back.")
+                continue
+            if (at := measured.get(_identity(colony, params, _NOTHING))) is not None and row.line:
+                table.notes.append(
+                    f"{table.where(row.line)}: id {history[at]['id']} has another result for this "
+                    "setting. Both count; if one is wrong, discard it."
+                )
             if beyond and not outside:
                 raise beyond
             tally.outside += bool(beyond)
@@ -53,6 +64,19 @@ def add(colony: Colony, table: Table, columns: Columns, tally: Tally, outside: b
     if points:
         colony.add(points, outside=outside, **keywords(colony, records))
     tally.entered += records
+
+
+def _withdrawn(colony: Colony, recorded: Recorded) -> set[str]:
+    """The results that were corrected or discarded, which an old table must not bring back."""
+    found = set()
+    for revision in colony.revisions:
+        old, id = revision["old"], revision["id"]
+        if id is not None and ("params" in old or recorded.get(id)):
+            failed = not all(name in old["outputs"] for name in colony.outputs)
+            constraints = {str(at): g for at, g in enumerate(old.get("constraints", ()))}
+            record = Record(old["outputs"], constraints, failed)
+            found.add(_identity(colony, old.get("params") or recorded.params(id), record))
+    return found
 
 
 def _identity(colony: Colony, params: Params, record: Record) -> str:

@@ -19,7 +19,9 @@ def tell(
 ) -> None:
     """Match rows by id. ``amend`` takes other settings for true, and ``correct`` other results."""
     if amend:
-        _refuse_misspelt(table, columns)
+        _refuse_misspelt(table, columns.headings, "parameter")
+    if correct:
+        _refuse_misspelt(table, {name: columns.outputs[name] for name in colony.outputs}, "output")
     teller = _Teller(colony, table, columns, tally, amend, correct)
     for row in table.rows:
         with table.checking(row):
@@ -132,12 +134,12 @@ class _Teller:
                 raise TableError(str(beyond), [Remedy.ADD, Remedy.OUTSIDE])
 
 
-def _refuse_misspelt(table: Table, columns: Columns) -> None:
-    """The settings in a column that is not recognised would be lost."""
-    absent = [name for name, heading in columns.headings.items() if heading not in table.columns]
+def _refuse_misspelt(table: Table, headings: dict[str, str], kind: str) -> None:
+    """The changes in a column that is not recognised would be lost."""
+    absent = [name for name, heading in headings.items() if heading not in table.columns]
     for heading in table.others:
         if name := nearest(heading, absent):
             raise TableError(
-                f"{table.name}: the column {show(heading)} is no parameter. Did you mean {name!r}?",
+                f"{table.name}: the column {show(heading)} is no {kind}. Did you mean {name!r}?",
                 [Remedy.RENAME],
             )

@@ -213,7 +213,7 @@ def test_a_saved_run_with_another_space_points_to_revise(tmp_path):
 
 def test_an_output_can_become_a_parameter():
     colony = small(SPACE)
-    colony.tell(colony.ask(2), [{"value": 1, "stir": 300}, {"value": 2, "stir": None}])
+    colony.tell(colony.ask(2), [{"value": 1, "Stir (rpm)": 300}, {"value": 2, "Stir (rpm)": None}])
     colony.revise(SPACE | {"stir": Float(0, 500)}, defaults={"stir": 200})
     assert colony.history.x[:, 2].tolist() == [300, 200]
     assert colony.best.outputs == {"value": 1}
@@ -223,3 +223,37 @@ def test_results_at_other_values_of_a_fixed_parameter_do_not_mislead_the_model()
     colony = begun("auto", objective=lambda x: sphere(x[:, :1] - x[:, 1:]))
     colony.revise({"a": SPACE["a"], "b": Float(0.9, 0.9)})
     assert run(colony, 1, lambda x: sphere(x[:, :1] - 0.9)).best.value < 1e-8
+
+
+def test_a_mistyped_default_can_be_mended():
+    colony = small(SPACE)
+    colony.tell(colony.ask(2)[0], 1.0)
+    space = SPACE | {"stir": Int(0, 500)}
+    colony.revise(space, constraints=["heat <= 5"], defaults={"stir": 20, "heat": 30})
+    colony.add({"a": 0, "b": 0, "stir": 20}, {"value": 2, "heat": 30})
+    for stir in 2000, 200:
+        (colony := again(colony)).revise(defaults={"stir": stir, "heat": 3})
+    assert [(row["stir"], row["heat"]) for row in colony.history] == [(200, 3), (20, 30)]
+    assert (colony.best.id, colony.pending[0].params["stir"]) == (0, 200)
+
+
+def test_a_target_ends_with_its_objective():
+    colony = small(target=1.5)
+    colony.tell(colony.ask(1), {"value": 9, "stress": 1})
+    colony.revise(objectives={"stress": "minimize"})
+    assert not colony.done
+
+
+def test_a_pickle_keeps_an_object_that_is_no_longer_offered():
+    colony = small({"f": Choice([abs, len, max])})
+    batch = colony.ask(3)
+    colony.revise({"f": Choice([abs, len])})
+    assert again(colony).pending.params == batch.params
+
+
+def test_predictions_leave_out_other_values_of_a_fixed_parameter():
+    colony = small(SPACE)
+    step(colony, 40, lambda x: x[:, 0] + 5 * x[:, 1])
+    colony.revise(SPACE | {"a": Float(1, 1)})
+    with refused("too few"):
+        colony.predict({"b": 0.5})

@@ -51,7 +51,10 @@ Row = namedtuple("Row", GOOD)
         pd.DataFrame(ROWS),
         pd.DataFrame(ROWS)[["gap", "stress", "mass"]].convert_dtypes(),
         pd.DataFrame(ROWS).assign(id=[0, 1, 2]).iloc[::-1],
-        pd.DataFrame(ROWS).to_dict("list"),
+        pd.DataFrame(ROWS).rename_axis("id").iloc[::-1],
+        [ROWS[1] | {"id": "1"}, None, GOOD | {"id": 0}],
+        pd.DataFrame(ROWS).to_dict("list") | {"solver": "direct"},
+        pd.DataFrame(ROWS).assign(took=pd.Timedelta("1h"), warnings=[["slow"], [], []]),
         pd.DataFrame(ROWS).to_records(index=False),
         [pd.Series(row) for row in ROWS],
         [Row(**ROWS[0]), Row(**ROWS[1]), None],
@@ -72,7 +75,7 @@ def test_every_form_of_a_batch_is_read_alike(values):
         ([GOOD, {"mass": 1, "gap": 0.5}], ["id 1", "'stress'"]),
         ([GOOD, {"mass": 1, "Stress": 2, "gap": 0.5}], ["'stress'", "Is it 'Stress'?"]),
         ([GOOD, GOOD | {"stress": "180"}], ["'stress'", "a number", "'180'"]),
-        ([GOOD, GOOD | {"mesh": [1, 2]}], ["'mesh'", "[1, 2]"]),
+        ([GOOD | {"id": 1}, GOOD | {"id": 7}], ["'id'", "[1, 7]"]),
         ([GOOD, GOOD | {"mass": 10**400}], ["'mass'", "fit a float"]),
         ([GOOD, GOOD | {3: 1}], ["names", "3"]),
         ([1.0, 2.0], ["'stress'"]),
@@ -309,3 +312,35 @@ def test_a_series_may_be_labelled_by_candidate():
     colony, labels = small(), ["first", "second"]
     colony.tell(colony.ask(2), pd.Series([1, 2], labels), constraints=pd.Series([1, 0], labels))
     assert colony.best.id == 1
+
+
+def test_nothing_beside_a_reordered_table_is_matched_by_position():
+    colony = small()
+    batch, table = colony.ask(2), pd.DataFrame({"id": [1, 0], "value": [1, 3]})
+    for beside in {"constraints": [5, -1]}, {"reason": ["a", None]}:
+        with unchanged(colony), refused("order", "[1, 0]"):
+            colony.tell(batch, table, **beside)
+    colony.tell(batch, table.assign(constraint_g=[5, -1]))
+    assert (colony.best.id, colony.best.value, colony.best.constraints) == (0, 3, (-1,))
+    batch = colony.ask(2)
+    colony.tell(batch, [{"value": 4, "constraint_g": 0, "id": "job 7"}, None])
+    assert colony.history[2]["output_id"] == "job 7"
+
+
+def test_an_edited_history_corrects_only_what_was_edited():
+    colony = small({"id": Float(0, 1), "value": Int(0, 9)})
+    colony.tell(colony.ask(2), [{"value": 1, "role": "x"}, 2], constraints=[0, 0])
+    colony.tell(colony.ask(1), None, reason="no licence")
+    table = pd.DataFrame(colony.history)
+    table.loc[0, "constraint_0"] = 5
+    colony.correct(table.id, table)
+    assert (colony.best.id, [r["id"] for r in colony.revisions]) == (1, [0])
+    assert list(colony.history[0]) == list(table.columns)
+
+
+def test_add_takes_a_dict_of_columns_and_square_columns_are_refused():
+    colony = small(SPACE, "auto", **TWO)
+    colony.add({"a": [1, 2], "b": [3, 4], "mass": [5, 6], "life": [7, 8]})
+    assert colony.history.values.tolist() == [[5, 7], [6, 8]]
+    with refused("rows or columns"):
+        colony.tell(colony.ask(2), (np.ones(2), np.zeros(2)))

@@ -126,10 +126,13 @@ def test_linear_rules_are_refused_just_when_a_linear_program_is_infeasible():
     assert 2 <= sum(verdicts) <= 10
 
 
-def test_rounding_is_forgiven_in_given_rows_only():
+def test_rounding_is_forgiven_in_given_rows_and_on_grids():
     space = Space(several(2, Float(0, 1, step=0.1)), ["x0 + x1 <= 0.3"])
     assert space.obeys(np.array([[0.1, 0.2], [0.1, 0.3], [-5, 5]])).tolist() == [True, False, True]
-    assert all(sum(dict(row).values()) <= 0.3 for row in walk(space))
+    tenths = sorted(round(10 * sum(dict(row).values())) for row in walk(space))
+    assert tenths == [0, 1, 1, 2, 2, 2, 3, 3, 3, 3]
+    below = Space(several(2, Float(0, 1, step=0.1)), ["x0 + x1 < 0.8"])  # as 0.1 + 0.7 is in floats
+    assert max(round(10 * sum(dict(row).values())) for row in walk(below)) == 7
     thirds = np.outer([1 / 3, 0.333333333333, 0.3333, np.inf], np.ones(3))
     assert Space(several(3), [f"{joined(3)} == 1"]).obeys(thirds).tolist() == [
         True,

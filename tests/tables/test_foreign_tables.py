@@ -268,3 +268,24 @@ def test_a_misspelt_column_is_named():
     tell(sheet, "--amend", "--column", "wal=wall")
     assert columns("wall") == [(1.5,)]
     assert "ignored the columns 'wal'" in tell(sheet)
+
+
+def test_export_spares_a_sheet_that_was_not_told():
+    init()
+    ask(1)
+    sheet = write("plan.csv", "id,value\n0,1.5\n")
+    assert "holds results that the run lacks" in refused("export", "run.json", "-o", sheet)
+    ok("tell", "run.json", sheet)
+    ok("export", "run.json", "-o", sheet)
+
+
+def test_a_table_added_again_brings_back_nothing_that_was_taken_back():
+    init("--objective", "yield:max", "--constraint", "purity >= 95", space=SHARE.format(1))
+    add(table := "share,yield,purity\n0.1,350,96\n0.2,40,96\n")
+    ok("tell", "run.json", "--id", 0, "--value", "yield=35", "--correct")
+    ok("discard", "run.json", 1)
+    notes = add(table + "0.1,36,96\n")
+    assert columns("share", "yield") == [(0.1, 35), (0.1, 36)]
+    assert notes.count("taken back") == 2 and "id 0 has another result" in notes
+    fix = write("fix.csv", "id,yield,purty\n0,50,90\n")
+    assert "Did you mean 'purity'?" in refused("tell", "run.json", fix, "--correct")

@@ -50,10 +50,11 @@ def hopeless(system: System, low: Array, high: Array) -> Mask:
         if system.equal[at]:
             slack = 10 * ROUNDING * system.largest_sizes[at]
             failing[:, at] = (smaller[0] > larger[1] + slack) | (larger[0] > smaller[1] + slack)
+        elif system.strict[at]:
+            failing[:, at] = smaller[0] >= larger[1]
         else:
-            failing[:, at] = (
-                smaller[0] >= larger[1] if system.strict[at] else smaller[0] > larger[1]
-            )
+            slack = 0.0 if system.continuous[at] else 10 * ROUNDING * system.largest_sizes[at]
+            failing[:, at] = smaller[0] > larger[1] + slack
     if block.conditional:  # a rule counts only once all the parents in the box are settled
         unsettled = np.any((low < high)[:, block.parents], axis=1)
         failing &= ~system.idle(low) & ~(unsettled[:, None] & system.conditional)

@@ -14,6 +14,7 @@ from abc_tell._space.rules.block import Block, Mask
 ROUNDING = 1e-14  # what another order of summation, or a spreadsheet's 15 digits, may change
 _OWN_EQUALITY = 1e-13  # how exactly a candidate meets an equation
 _GIVEN_EQUALITY = 1e-9  # how exactly a user's point must
+_MOST_FORGIVEN = 1e-6  # on grids, however large the terms are: whole numbers stay exact
 
 _DIFFERENCE = 1e-7  # of the box: near the square root of the precision, as forward differences need
 
@@ -84,8 +85,12 @@ class System:
         return self.block.inactive(rows) @ self.named.T
 
     def met(self, residuals: Array, sizes: Array, safely: bool = False) -> Mask:
-        """Where links hold as floats evaluate them; ``safely``, in whatever order they do."""
+        """Where links hold as floats evaluate them; ``safely``, in whatever order they do.
+
+        Grid values stand for decimals, so there 0.1 + 0.2 is at most 0.3.
+        """
         room = ROUNDING * sizes * (self.strict | (self.continuous & safely))
+        room -= np.minimum(ROUNDING * sizes, _MOST_FORGIVEN) * ~(self.strict | self.continuous)
         met = np.where(self.strict, residuals < -room, residuals <= -room)
         if self.equal.any():
             tolerance = np.where(self.continuous, _OWN_EQUALITY, ROUNDING) * sizes

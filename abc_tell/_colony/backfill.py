@@ -1,0 +1,139 @@
+"""What old results get for the outputs and parameters that a revision brings in."""
+
+import re
+from collections.abc import Mapping
+from difflib import get_close_matches
+from typing import Any
+
+import numpy as np
+
+from abc_tell._colony.frames import is_blank
+from abc_tell._colony.goal import VALUE, Goal
+from abc_tell._colony.ledger import Ledger
+from abc_tell._colony.outputs import plain_output
+from abc_tell._colony.rebuild import Draft
+from abc_tell._colony.repeats import same
+from abc_tell._colony.revisions import equal
+from abc_tell._colony.transfer import Kept
+from abc_tell._common.checks import real, show, unknown
+from abc_tell._common.codec import portable
+from abc_tell._space.parameters import Choice, Parameter, position
+from abc_tell._space.space import Space
+
+_ALIKE = 0.8  # of two names, from which one is taken for the other with a typo
+
+
+def read_defaults(goal: Goal, defaults: object) -> dict[str, Any]:
+    if defaults is None:
+        return {}
+    if not isinstance(defaults, Mapping):
+        raise TypeError(f"defaults must be a dict of names and values, got {show(defaults)}")
+    parameters, checked = goal.space.parameters, {}
+    for name, value in defaults.items():
+        context = f"defaults[{name!r}]"
+        if name in parameters:
+            axis = goal.space.axes[goal.space.names.index(name)]
+            if isinstance(axis.parameter, Choice):
+                axis.number(value, "defaults")
+            checked[name] = value if isinstance(axis.parameter, Choice) else real(context, value)
+        elif name in goal.outputs:
+            checked[name] = plain_output(value, context, numeric=True)
+        else:
+            raise ValueError(f"defaults: {unknown('name', name, [*parameters, *goal.outputs])}")
+    return checked
+
+
+def mend_defaults(ledger: Ledger, draft: Draft, defaults: dict[str, Any]) -> dict[str, int]:
+    """Replace earlier defaults of names that stay as they are. Gives the id that each ends at."""
+    history, records, mended = ledger.history, draft.records, {}
+    old, new = ledger.goal.space.parameters, draft.goal.space.parameters
+    for name, value in defaults.items():
+        earlier = [r for r in ledger.revisions if name in r.get("defaulted_below", ())]
+        if not earlier or not equal(old.get(name), new.get(name)):
+            continue
+        if same(mistyped := earlier[-1]["new"]["defaults"][name], portable(value)):
+            continue
+        mended[name] = earlier[-1]["defaulted_below"][name]
+        told = {id: history.params(at) for at, id in enumerate(records.ids)} if name in new else {}
+        told |= {id: ledger.params(id) or {} for id in draft.open}
+        source, target = (told, records.kept) if name in new else (records.outputs,) * 2
+        for id, values in list(source.items()):
+            if id < mended[name] and name in values and same(portable(values[name]), mistyped):
+                target[id] = target.get(id, {}) | {name: value}
+    return mended
+
+
+def name_outputs(draft: Draft, before: Goal, defaults: dict[str, Any]) -> None:
+    """Give the stored results the outputs that the new goal reads, or say why they cannot."""
+    goal, records = draft.goal, draft.records
+    if not goal.named:
+        return
+    if not before.named:
+        name = _name_of_value(goal, before, set().union(*records.outputs.values(), defaults))
+        for id, value in zip(records.ids, records.values.tolist(), strict=True):
+            records.outputs[id] = {name: value} | records.outputs.get(id, {})
+    valid = [
+        id for id, value in zip(records.ids, records.values, strict=True) if np.isfinite(value)
+    ]
+    for name in goal.outputs:
+        lacking = [id for id in valid if name not in records.outputs[id]]
+        if name in defaults and name not in goal.space.parameters:
+            for id in () if is_blank(defaults[name]) else lacking:  # unknown, which is no failure
+                records.outputs[id] = records.outputs[id] | {name: defaults[name]}
+        elif valid and len(lacking) == len(valid) and name not in before.outputs:
+            known = dict.fromkeys(other for id in valid for other in records.outputs[id])
+            raise ValueError(
+                f"the results so far: {unknown('output', name, known)}"
+                f" If it is new, give its value so far, or None, as in defaults={{{name!r}: None}}"
+            )
+        for id, outputs in records.outputs.items() if name not in before.outputs else ():
+            if isinstance(outputs.get(name), str):
+                raise ValueError(
+                    f"the output {name!r} must be a number, got {show(outputs[name])} in the "
+                    f"result for id {id}. Correct that result first"
+                )
+
+
+def _name_of_value(goal: Goal, before: Goal, told: set[str]) -> str:
+    """An objective that no result has names the number so far, if nothing speaks against that."""
+    strange = [name for name in goal.objectives if name not in told]
+    if len(strange) != 1 or VALUE in goal.outputs:
+        return VALUE
+    (name,) = strange
+    misspelt = get_close_matches(name.lower(), [other.lower() for other in told], cutoff=_ALIKE)
+    return VALUE if misspelt or goal.objectives[name] != before.objectives[VALUE] else name
+
+
+def promote(draft: Draft, old: Space, ids: list[int]) -> list[Kept]:
+    """What is kept for each id, with the outputs that have become parameters."""
+    records, new = draft.records, draft.goal.space
+    kept = [records.kept.get(id, {}) for id in ids]
+    for column, name in _promoted(draft, old).items():
+        for row, id in enumerate(ids):
+            if column in (outputs := records.outputs.get(id, {})):
+                records.outputs[id] = {k: value for k, value in outputs.items() if k != column}
+                if not is_blank(told := outputs[column]):
+                    kept[row] = kept[row] | {name: _as_choice(new.parameters[name], told)}
+    return kept
+
+
+def _promoted(draft: Draft, old: Space) -> dict[str, str]:
+    """The outputs that are new parameters, such as "Stir (rpm)" for stir, each with its name."""
+    told = set().union(*draft.records.outputs.values()) - set(draft.goal.outputs)
+    promoted = {}
+    for name in draft.goal.space.parameters.keys() - old.parameters.keys():
+        alike = [name] if name in told else [k for k in told if _gist(k) == _gist(name)]
+        if len(alike) == 1:
+            promoted[alike[0]] = name
+    return dict(sorted(promoted.items()))
+
+
+def _gist(name: str) -> str:
+    return re.sub(r"[(\[].*[)\]]$|[\W_]", "", name.strip()).casefold()
+
+
+def _as_choice(parameter: Parameter, told: Any) -> Any:
+    """An output is a number or text, which may only spell the choice that it stands for."""
+    if isinstance(parameter, Choice) and position(parameter, told) is None:
+        return next((choice for choice in parameter.choices if str(choice) == str(told)), told)
+    return told

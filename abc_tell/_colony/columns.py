@@ -1,0 +1,132 @@
+"""What a result's named columns hold beside outputs: its id, parameters, constraints, reason."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from numbers import Real
+from typing import Any, NamedTuple
+
+from abc_tell._colony import frames
+from abc_tell._colony.goal import VALUE, Goal
+from abc_tell._colony.headings import RESULT_COLUMNS, output_headings, parameter_headings
+from abc_tell._colony.outputs import Rows
+from abc_tell._common.checks import show
+
+PREFIX = "constraint_"  # of a column, which is no part of the constraint's name
+_ROUNDING = 1e-3  # a table that has been through a spreadsheet keeps about four digits
+
+
+class Parts(NamedTuple):
+    """Rows taken apart. ``constraints`` and ``reasons`` are None if no row has any."""
+
+    outputs: Rows
+    constraints: list[Any] | None
+    reasons: list[str | None] | None
+
+
+def owners(ids: Sequence[int], values: Any, rows: Rows | None) -> tuple[list[int], Rows | None]:
+    """The id of each result in the order given, and the rows without their column ``id``.
+
+    Dicts whose "id" names none of the candidates keep it, as an output of the simulator's own.
+    """
+    if getattr(getattr(values, "index", None), "name", None) == "id":
+        labels = list(values.index)
+    elif rows and any(row and "id" in row for row in rows):
+        labels = [row.get("id") if row else None for row in rows]
+    else:
+        return list(ids), rows
+    labels = [int(k) if isinstance(k, str) and k.strip().isdecimal() else k for k in labels]
+    given = [label for label in labels if label is not None]
+    unnamed = list(ids)
+    for label in given:
+        if isinstance(label, Real) and label in unnamed:
+            unnamed.remove(int(label))  # type: ignore[call-overload]
+    if len(unnamed) == len(ids) and frames.has_keys(values):
+        return list(ids), rows
+    if len(labels) != len(ids) or len(unnamed) + len(given) != len(ids):
+        raise ValueError(
+            f"the 'id' column must hold the candidates' ids {show(list(ids))}, got {show(given)}"
+        )
+    rest = iter(unnamed)
+    bare = rows and [row and (row if frames.is_history(row) else _less(row, "id")) for row in rows]
+    return [next(rest) if label is None else int(label) for label in labels], bare
+
+
+def take_apart(goal: Goal, rows: Rows) -> Parts:
+    """Tell outputs from ``constraint_`` columns, and from what a history adds to them."""
+    outputs: Rows = []
+    constraints, reasons = [], []
+    for row in rows:
+        reason = None
+        if row and frames.is_history(row):
+            reason = row.get("reason") if row["status"] == "failed" else None
+            row = _from_history(goal, row)
+        told = [k for k in row or () if str(k).startswith(PREFIX) and k not in goal.outputs]
+        constraints.append({k.removeprefix(PREFIX): row[k] for k in told} if row and told else None)
+        outputs.append(row and _less(row, *told))
+        reasons.append(reason if isinstance(reason, str) else None)
+    table: list[Any] = constraints
+    if all(name.isdigit() for row in constraints for name in row or ()):  # positions are no names
+        table = [row and [row[k] for k in sorted(row, key=int)] for row in constraints]
+    return Parts(outputs, table if any(table) else None, reasons if any(reasons) else None)
+
+
+def without_params(
+    goal: Goal, id: int, row: Mapping[str, Any], params: Mapping[str, Any], strict: bool
+) -> Mapping[str, Any]:
+    """Drop the parameters that a result repeats. Other values in a batch would mean a mix-up."""
+    repeated = row.keys() & goal.space.parameters.keys() - {VALUE}
+    differing = {name for name in repeated & params.keys() if not _alike(row[name], params[name])}
+    if differing and strict:
+        name = min(differing)
+        raise ValueError(
+            f"the result for id {id} must be that of {name}={show(params[name])}, got "
+            f"{show(row[name])}. Keep the order of the candidates or give an 'id' column; "
+            "if it ran with another setting, amend() it first"
+        )
+    return _less(row, *repeated - differing)
+
+
+def split_table(goal: Goal, table: Any) -> tuple[list[dict[str, Any]], Rows]:
+    """The points and the results in one table, such as a run's history."""
+    table = list(table) if isinstance(table, Iterator) else table
+    if isinstance(table, Mapping) and hasattr(first := table.get(goal.outputs[0]), "__len__"):
+        table = frames.dict_rows(table, len(first))  # type: ignore[arg-type]
+    rows = frames.named_rows(table)
+    if rows is None and not (isinstance(table, Sequence) and not table):
+        raise TypeError(
+            f"add needs values, or one table with the parameters and the outputs, got {show(table)}"
+        )
+    headings = parameter_headings(goal.space.names)
+    points, results = [], Rows()
+    for row in rows or ():
+        found = {n: h if h in row or n == VALUE else n for n, h in headings.items()}
+        points.append({name: row[column] for name, column in found.items() if column in row})
+        results.append(_less(row, *found.values()))
+    return points, results
+
+
+def _from_history(goal: Goal, row: Mapping[str, Any]) -> dict[str, Any]:
+    """A row of a history under the names that it was told with."""
+    headings = parameter_headings(goal.space.names)
+    bare = [str(column).removeprefix("output_") for column in row]
+    names = {h: n for n, h in output_headings([*goal.outputs, *bare], headings.values()).items()}
+    names |= {heading: name for name, heading in headings.items()}
+    told = {
+        names.get(column, column): value
+        for column, value in row.items()
+        if column == VALUE or (column not in RESULT_COLUMNS and column != headings.get(VALUE))
+    }
+    needed = [*goal.outputs, *(name for name in told if str(name).startswith(PREFIX))]
+    return {name: v for name, v in told.items() if name in needed or not frames.is_blank(v)}
+
+
+def _less(row: Mapping[str, Any], *names: str) -> Mapping[str, Any]:
+    return {name: value for name, value in row.items() if name not in names} if names else row
+
+
+def _alike(told: Any, asked: Any) -> bool:
+    if frames.is_blank(told) or told is asked:
+        return True
+    if isinstance(told, Real) and isinstance(asked, Real):
+        return math.isclose(told, asked, rel_tol=_ROUNDING)
+    return str(told) == str(asked)
