@@ -21,6 +21,7 @@ RUNS = [
     (50, ONE, [], 2000),
     (10, THREE, ["stress <= 20"], 2000),
     (10, THREE, ["stress <= 20"], 20_000),
+    (10, THREE, ["stress <= 20", "gap <= 4", "tilt <= 9"], 2000),
 ]
 
 
@@ -32,9 +33,13 @@ def fill(path: Path, dim: int, objectives: dict, constraints: list, results: int
         x = (batch := colony.ask(50)).x
         values = (x**2).sum(axis=1) + abs(x[:, :10].prod(axis=1)) ** 0.1
         outputs = zip(
-            values, x[:, :3].sum(axis=1), -((x - 2) ** 2).sum(axis=1), x[:, 0] ** 2, strict=True
+            values,
+            x[:, :3].sum(axis=1),
+            -((x - 2) ** 2).sum(axis=1),
+            *(x[:, :3] ** 2).T,
+            strict=True,
         )
-        names = [*THREE, "stress"]
+        names = [*THREE, "stress", "gap", "tilt"]
         colony.tell(
             batch, [dict(zip(names, row, strict=True)) for row in outputs] if named else values
         )
