@@ -45,7 +45,7 @@ class Gate:
 
     def margin(self, curve: Curve | None) -> float:
         """At most zero for a trial that would pass today."""
-        cost = curve and curve.at(self.step)
+        cost = curve.at(self.step) if curve else None
         return 0.0 if cost is None else cost - self.limit
 
     def explains(self, curve: Curve) -> bool:
