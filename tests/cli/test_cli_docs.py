@@ -15,7 +15,7 @@ def follow(page):
     """Write each block that names its file in a comment, and run the sh blocks."""
     text = (ROOT / "docs" / page).read_text(encoding="utf-8")
     for language, block in re.findall(r"^```(\w+)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
-        if language == "sh":
+        if language == "sh" and "make test" not in block:
             subprocess.run(["sh", "-ec", block], check=True)
         elif name := re.match(r"(?:#!.*\n)?# ([\w.]+)\n", block):
             write(name[1], block)
@@ -47,3 +47,17 @@ def test_the_simulators_page_and_its_job_array():
     for row in history():
         expected = 3 * row["wall"], 175 / row["wall"]
         assert (row["mass"], row["stress"]) == pytest.approx(expected, rel=1e-4)
+
+
+def test_the_lab_walk_through():
+    pytest.importorskip("openpyxl")
+    follow("start-lab.md")
+    colony = Colony.load("glue.json")
+    assert (colony.best.id, colony.history[0]["strength"], len(colony.pending)) == (2, 12.4, 5)
+    assert {sum(params.values()) for params in colony.pending.params} == {100}
+
+
+def test_the_readme():
+    follow("../README.md")
+    colony = Colony.load("wall.json")
+    assert (colony.evaluations, len(colony.pending), colony.best.feasible) == (12, 4, True)
