@@ -2,5 +2,5 @@
 
 `bee` makes the trials and picks one. `surrogate` scores them by their expected hypervolume
 improvement, over the `boxes` that the `policy` leaves open. `output` is the model of one objective
-or constraint, with its `scales` and its `censoring`.
+or constraint, with its `data`, its `scales` and its `censoring`.
 """

@@ -3,17 +3,20 @@
 import math
 
 import numpy as np
+from scipy.spatial.distance import cdist
 from scipy.special import ndtr
 
-from abc_tell._common.checks import Array, Indices
+from abc_tell._common.checks import Array
 from abc_tell._engine.hive import Hive
 from abc_tell._model.acquisition import log_feasibility
+from abc_tell._model.encoding import canonical
 from abc_tell._model.fit import fit_kernel
 from abc_tell._model.kernel import Kernel
 from abc_tell._model.likelihood import NOISY, ROUGH, Prior
 from abc_tell._model.posterior import Posterior
 from abc_tell._variants.auto.front.archive import OutputFit, archive_of, turn
 from abc_tell._variants.auto.front.guided.boxes import Boxes
+from abc_tell._variants.auto.front.guided.data import floors, known, rescaled, telescope
 from abc_tell._variants.auto.front.guided.output import CALLS, OutputModel
 from abc_tell._variants.auto.front.guided.policy import POLICIES, open_boxes
 from abc_tell._variants.auto.front.guided.scales import Views
@@ -26,8 +29,7 @@ _LATEST = 8  # results, whose share of failures says how much safety weighs
 _REFIT_GROWTH, _LONGEST_WAIT = 0.12, 100  # a refit is due after this share, or so many, new results
 # An objective often ignores some parameters, so their scales may differ more than a sum's would.
 _EXACT = Prior(3.0, 1.5, (-5.0, 2.3, -12.0))
-_ROUNDING, _HUGE = 1e-13, 1e30  # of an output's typical size: nothing, and the most that counts
-_FLOOR_ZEROS = 3  # with fewer, an objective may be just passing through zero
+_RECENT, _MOST_WASTED = 12, 0.5  # with this share of so many results dominated, homing is in full
 _TINY = 1e-300
 
 
@@ -38,28 +40,31 @@ class Surrogate:
         archive = archive_of(hive)
         self._hive, self._views, self._policy = hive, Views(hive.space), POLICIES[turn(hive)]
         valid = np.flatnonzero(np.isfinite(archive.cost).all(axis=1))
-        near = valid[_telescope(hive, archive.points[valid], hive.x[slot], MOST_RESULTS)]
+        near = valid[telescope(hive, archive.points[valid], hive.x[slot], MOST_RESULTS)]
         self._inputs = self._views(archive.points[near])
-        costs = _rescaled(archive.cost, valid)
-        floor = _floors(costs[valid])
+        costs = rescaled(archive.cost, valid)
+        floor = floors(costs[valid])
         self._objectives = [
             self._model(f"objective {j}", values, floor[j])
             for j, values in enumerate(costs[near].T)
         ]
         self._constraints = [
             self._model(f"constraint {j}", values, -np.inf)
-            for j, values in enumerate(_known(archive.constraints[near]).T)
+            for j, values in enumerate(known(archive.constraints[near]).T)
             if values.max() + np.ptp(values) > 0  # others are too far from binding to matter
         ]
         if hive.noisy:
             costs[near] = np.column_stack([model.fitted for model in self._objectives])
             valid = near
-        front = np.vstack((costs[valid[archive.violation[valid] == 0]], self._believed(slot)))
-        front = np.maximum(front, floor)
+        feasible = costs[valid[archive.violation[valid] == 0]]
+        results = np.maximum(np.vstack((feasible, self._believed(slot))), floor)
+        ahead = nondominated(results)
+        wasted = np.count_nonzero(~ahead[: len(feasible)][-_RECENT:]) / _RECENT
+        distrust = 0 if hive.noisy else min(wasted / _MOST_WASTED, 1) ** 2  # noise wastes some
+        self._homing = self._policy.homing * distrust
         self._failures, self._boxes = self._failure_model(slot), None
-        if len(front):
+        if len(front := results[ahead]):
             home = costs[archive.sources[slot]]
-            front = front[nondominated(front)]
             self._boxes = open_boxes(self._policy, front, costs[near], floor, home)
             self._beyond = np.array([floor, front.min(axis=0)])  # the range of new best values
             self._sides = np.maximum(front.max(axis=0), self._boxes.grid[-1]) - front.min(axis=0)
@@ -72,6 +77,11 @@ class Surrogate:
         for model in self._constraints:
             means, deviations = model.predict(views)
             scores += log_feasibility(means[:, None] - model.warp(np.zeros(1)), deviations[:, None])
+        if self._homing:
+            offsets, leaders = self._views.encoding.offsets, self._hive.x[self._hive.cost == 0]
+            leaders = offsets(canonical(self._hive.space, leaders))
+            gaps = cdist(views[0][:, : leaders.shape[1]], leaders, "sqeuclidean").min(axis=1)
+            scores -= self._homing * gaps
         if self._failures is not None:
             rate = np.isinf(archive_of(self._hive).cost[-_LATEST:, 0]).mean()
             scores += failures.log_safety(self._failures, views[0], rate)
@@ -94,7 +104,7 @@ class Surrogate:
         hive, archive, encoding = self._hive, archive_of(self._hive), self._views.encoding
         if (valid := np.isfinite(archive.cost[:, 0])).all():
             return None
-        near = _telescope(hive, archive.points, hive.x[slot], MOST_RESULTS)
+        near = telescope(hive, archive.points, hive.x[slot], MOST_RESULTS)
         inputs, labels = self._views(archive.points[near])[0], failures.labels(valid[near])
         kernel = archive.failure_kernel
         if kernel is None or turn(hive) == 0:
@@ -107,7 +117,7 @@ class Surrogate:
         hive, points = self._hive, self._hive.open_points()
         if not len(points):
             return np.empty((0, hive.objectives))
-        views = self._views(points[_telescope(hive, points, hive.x[slot], _MOST_OPEN)])
+        views = self._views(points[telescope(hive, points, hive.x[slot], _MOST_OPEN)])
         believed = np.column_stack([m.believe(views) for m in self._objectives + self._constraints])
         costs, constraints = np.hsplit(believed, [hive.objectives])
         return costs[(constraints <= 0).all(axis=1)]
@@ -122,34 +132,3 @@ class Surrogate:
             fit.due = archive.told + min(math.ceil(_REFIT_GROWTH * archive.told), _LONGEST_WAIT)
             prior = NOISY if self._hive.noisy else _EXACT
         return OutputModel(self._inputs, values, floor, fit, prior)
-
-
-def _telescope(hive: Hive, points: Array, centre: Array, n: int) -> Indices:
-    """At most ``n`` of the points: all of the nearest, and ever fewer of those further away."""
-    if len(points) <= n:
-        return np.arange(len(points))
-    offsets = np.where(hive.space.categories > 0, points != centre, points - centre)
-    lengths = np.linalg.norm(offsets / np.where(hive.space.categories, 1, hive.space.width), axis=1)
-    skipped = np.geomspace(1, len(points) - n + 1, n).astype(np.intp) - 1
-    return lengths.argsort(kind="stable")[np.arange(n) + skipped]
-
-
-def _rescaled(values: Array, rows: Indices) -> Array:
-    """Each column in units of its typical size in these rows. Rounding errors of zero are zero."""
-    sizes = [np.median(np.abs(v[v != 0])) if v.any() else 1.0 for v in values[rows].T]
-    values = (values / sizes).clip(-_HUGE, _HUGE)
-    return np.where(np.abs(values) < _ROUNDING, 0.0, values)
-
-
-def _floors(costs: Array) -> Array:
-    """Zero for each objective that has come to rest there, and else minus infinity."""
-    resting = (costs.min(axis=0) == 0) & ((costs == 0).sum(axis=0) >= _FLOOR_ZEROS)
-    return np.where(resting & costs.any(axis=0), 0, -np.inf)
-
-
-def _known(constraints: Array) -> Array:
-    """Constraint values that a model can take. An unknown one is as violated as any."""
-    finite = np.isfinite(constraints)
-    known = _rescaled(np.where(finite, constraints, 0.0), np.arange(len(constraints)))
-    lowest, highest = known.min(axis=0, initial=-1), known.max(axis=0, initial=1)
-    return np.where(finite, known, np.where(constraints < 0, lowest, highest))
