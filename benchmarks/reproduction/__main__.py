@@ -4,11 +4,19 @@ import argparse
 from collections.abc import Iterator
 from itertools import chain
 
-from benchmarks.reproduction import batches, lone_bees, papers, second_looks, verdicts
+from benchmarks.reproduction import (
+    batches,
+    lone_bees,
+    papers,
+    scout_readings,
+    second_looks,
+    verdicts,
+)
 
 PAPERS = {  # by cache file, the cheapest first
     "directed-designs": ("Directed scout, design problems", papers.directed_designs),
     "eabc-bb": ("EABC-BB", papers.eabc_bb),
+    "cec2005": ("EABC-BB, CEC2005", papers.cec2005),
     "mabc": ("MABC", papers.mabc),
     "abc-sa": ("ABC-SA", papers.abc_sa),
     "cec2014": ("Directed scout, CEC2014", papers.cec2014),
@@ -24,6 +32,7 @@ def tables(workers: int) -> Iterator[tuple[str, str]]:
         judged[title] = verdicts.judge(name, list(rows()), workers)
         yield title, verdicts.comparison(judged[title])
     yield "Summary", verdicts.summary(judged)
+    yield "Scout readings", scout_readings.report(judged[PAPERS["cec2014"][0]], workers)
     yield "Second looks", second_looks.report(chain(*judged.values()), workers)
 
 

@@ -6,6 +6,7 @@ from benchmarks import cache
 from benchmarks.reproduction.runs import Outcome, Setting, run
 
 SEEDS = range(5)
+_FEWER_SEEDS = {"cec2005": range(3)}  # by cache file; few of its runs stop early
 
 Outcomes = dict[Setting, list[Outcome]]
 
@@ -20,7 +21,7 @@ def collect(name: str, settings: Iterable[Setting], workers: int) -> Outcomes:
     outcomes: Outcomes = {setting: [] for setting in settings}
     bases = {s: s._replace(variant=s.variant.removesuffix("-ds")) for s in outcomes}
     twins = {s: base for s, base in bases.items() if base != s and base in outcomes and s.limit}
-    for seed in SEEDS:
+    for seed in _FEWER_SEEDS.get(name, SEEDS):
         found = cache.run(path, run, [(*s, seed) for s in outcomes if s not in twins], workers)
         parted = [(*s, seed) for s, base in twins.items() if Outcome(*found[*base, seed]).scouts]
         found |= cache.run(path, run, parted, workers)

@@ -45,6 +45,14 @@ def eabc_bb() -> Iterator[Row]:
         yield _row(_setting(function, dim, variant, sources, 100, budget), cell, offset)
 
 
+def cec2005() -> Iterator[Row]:
+    """The EABC-BB paper's table 2, F14 to F23, which are F1 to F10 of CEC2005."""
+    for function, variant, cell, _ in _cells("cec2005"):
+        number = int(function.removeprefix("F")) - 13
+        setting = _setting(f"cec2005/F{number}", 30, variant, 30, 100, 300_000)
+        yield Row(function, variant, setting, float(cell))
+
+
 def directed_designs() -> Iterator[Row]:
     """The directed scout paper's tables 14 to 16. It states no budget for the spring."""
     for function, variant, cell, offset in _cells("directed-designs"):

@@ -1,5 +1,6 @@
 """One run of a variant on a paper's problem."""
 
+import json
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -14,7 +15,7 @@ from benchmarks.scores import SOLVED
 class Setting(NamedTuple):
     """All that decides a run, but for its seed."""
 
-    problem: str  # "cec2014/f1", a paper's label such as "mabc/f1", or a name in `problems`
+    problem: str  # "cec2014/f1", "cec2005/F1", a label such as "mabc/f1", or a name in `problems`
     dim: int
     variant: str  # a name, perhaps followed by options: "abc-sa worse=0"
     sources: int
@@ -37,7 +38,7 @@ def run(*job: Any) -> Outcome:
     setting, seed = Setting(*job[:-1]), job[-1]
     space, f, constraints, optimum = _task(setting, seed)
     name, *pairs = setting.variant.split()
-    options: dict[str, Any] = {key: float(value) for key, value in (p.split("=") for p in pairs)}
+    options = {key: json.loads(value) for key, value in (p.split("=") for p in pairs)}
     recipe, scouts = VARIANTS[name], 0
 
     def counted_scout(hive: Hive, rng: Generator) -> Any:
@@ -81,6 +82,12 @@ def _task(
 
         f = cec2014.objective(int(setting.problem.removeprefix("cec2014/f")), setting.dim)
         return [(-100, 100)] * setting.dim, f, lambda x: None, 0.0
+    if setting.problem.startswith("cec2005/F"):
+        from benchmarks.reproduction import cec2005
+
+        number = int(setting.problem.removeprefix("cec2005/F"))
+        f = cec2005.objective(number, setting.dim, seed)
+        return cec2005.bounds(number, setting.dim), f, lambda x: None, 0.0
     task = problem(setting.problem, setting.dim, seed)
     assert task.optimum is not None
     return task.space, task, task.constraints, task.optimum

@@ -12,6 +12,7 @@ Change = tuple[str, dict[str, Any]]  # its name, and the fields of the setting t
 ALONE: Change = ("`ask(1)`", {"batch": 1})
 GREEDY: Change = ("`worse=0`", {"variant": "abc-sa worse=0"})
 EAGER: Change = ("`limit=20`", {"limit": 20})
+PATIENT: Change = ("`limit=900`", {"limit": 900})
 
 LOOKS: dict[tuple[str, str], list[Change]] = {  # by problem and column
     ("mabc/f22", "mabc"): [ALONE, ("200,000 evaluations", {"budget": 200_000})],
@@ -21,7 +22,8 @@ LOOKS: dict[tuple[str, str], list[Change]] = {  # by problem and column
     ("abc-sa/F10", "abc-sa"): [GREEDY],
     ("abc-sa/F13", "abc"): [ALONE],
     ("abc-sa/F13", "gabc"): [ALONE],
-    ("eabc-bb/F04", "mgabc"): [ALONE, ("`limit=900`", {"limit": 900})],
+    ("eabc-bb/F04", "mgabc"): [ALONE, PATIENT],
+    ("eabc-bb/F04", "bcabc"): [PATIENT],
     ("eabc-bb/F11", "eabc-bb"): [ALONE, ("`elite=0.2`", {"variant": "eabc-bb elite=0.2"})],
     ("pressure_vessel", "gabc-ds*"): [ALONE, EAGER],
     ("cec2014/f2", "gabc-ds*"): [ALONE, EAGER],

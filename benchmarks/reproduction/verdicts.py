@@ -61,10 +61,10 @@ def summary(papers: Mapping[str, Sequence[Judged]]) -> str:
 
 def cell(ours: float, theirs: float) -> str:
     """Both errors and the mark of the verdict."""
-    return f"{_figure(ours)} / {_figure(theirs)} {MARKS[verdict(ours, theirs)]}"
+    return f"{figure(ours)} / {figure(theirs)} {MARKS[verdict(ours, theirs)]}"
 
 
-def _figure(error: float) -> str:
+def figure(error: float) -> str:
     """Three digits, with a short exponent."""
     if error == 0 or 0.01 <= error < 999.5:
         return f"{error:.3g}"

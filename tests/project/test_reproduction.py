@@ -70,7 +70,32 @@ def test_our_cec_functions_agree_with_pygmo(number, radius):
     assert cec2014.objective(number, 30)(x) == pytest.approx(expected, rel=1e-9, abs=1e-9)
 
 
-def test_the_page_shows_the_cached_results(monkeypatch):
+@pytest.mark.parametrize("number", range(1, 11))
+def test_our_cec2005_functions_agree_with_optproblems(number, monkeypatch):
+    pytest.importorskip("optproblems")
+    from benchmarks.reproduction import cec2005
+
+    theirs, (low, high) = cec2005.reference(number, 30), cec2005.bounds(number, 30)[0]
+    (optimum,) = theirs.get_optimal_solutions()
+    x = np.vstack((optimum.phenome, np.random.default_rng(0).uniform(low, high, (20, 30))))
+    assert low <= x.min() <= x.max() <= high
+    noise = iter(np.random.default_rng([0, number]).standard_normal(len(x)))
+    monkeypatch.setattr("random.gauss", lambda mean, deviation: next(noise))
+    expected = [theirs.objective_function(point) - theirs.bias for point in x]
+    assert cec2005.objective(number, 30, seed=0)(x) == pytest.approx(expected, rel=1e-9, abs=1e-9)
+
+
+def test_the_page_shows_the_cached_results_and_all_are_read(monkeypatch):
+    files = (cache.RESULTS / "reproduction").iterdir()
+    unread = {path: set(cache.recorded(path)) for path in files}
+
+    def read(path, work, jobs, workers, run=cache.run):
+        found = run(path, work, jobs, workers)
+        unread[path] -= found.keys()
+        return found
+
+    monkeypatch.setattr(cache, "run", read)
     monkeypatch.setattr(cache, "_compute", lambda _, jobs, __: pytest.fail(f"no {jobs[0]} cached"))
     page = (Path(__file__).parents[2] / "docs" / "reproduction.md").read_text(encoding="utf-8")
     assert [title for title, text in tables(workers=1) if text not in page] == []
+    assert set().union(*unread.values()) == set()
