@@ -66,7 +66,7 @@ def _as_dicts(space: Space, points: Any) -> list[Mapping[str, Any]] | None:
             points = [item.params if isinstance(item, Candidate) else item for item in items]
     if (rows := frames.named_rows(points)) is None:
         return None
-    if rows and frames.is_history(rows[0]):
+    if rows and frames.is_history(rows[0]) and not rows[0].keys() <= space.parameters.keys():
         headings = parameter_headings(space.names)
         return [{n: row[h] for n, h in headings.items() if h in row} for row in rows]
     # Labels that have nothing to do with the space are those of a user who goes by position.

@@ -344,3 +344,10 @@ def test_add_takes_a_dict_of_columns_and_square_columns_are_refused():
     assert colony.history.values.tolist() == [[5, 7], [6, 8]]
     with refused("rows or columns"):
         colony.tell(colony.ask(2), (np.ones(2), np.zeros(2)))
+
+
+def test_parameters_with_all_of_a_historys_names_are_no_history():
+    point = {"id": 1, "status": 2, "feasible": 3, "role": 4}
+    colony = small(dict.fromkeys(point, Int(0, 9)))
+    colony.add(point, 1.0)
+    assert colony.best.params == point
