@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 
 from abc_tell import Colony
 from benchmarks import cache
+from benchmarks.peers import optuna_study
 from benchmarks.scores import SOLVED, table, win_rate
 
 FUNCTIONS, DIMENSIONS = range(1, 55), (5, 10)
@@ -38,19 +39,15 @@ def _colony(evaluate: Evaluate, first: Vector, budget: int, seed: int) -> None:
 
 
 def _tpe(evaluate: Evaluate, first: Vector, budget: int, seed: int) -> None:
-    import optuna
-
     def objective(trial: Any) -> float:
         x = [trial.suggest_float(f"x{j}", LOW, HIGH) for j in range(len(first))]
         value, constraints[trial.number] = evaluate(np.array(x))
         return value
 
     constraints: dict[int, Vector] = {}
-    optuna.logging.set_verbosity(optuna.logging.ERROR)
-    sampler = optuna.samplers.TPESampler(
-        seed=seed, constraints_func=lambda trial: constraints[trial.number].tolist()
+    study = optuna_study(
+        "TPESampler", seed, constraints_func=lambda trial: constraints[trial.number].tolist()
     )
-    study = optuna.create_study(sampler=sampler)
     study.enqueue_trial({f"x{j}": float(value) for j, value in enumerate(first)})
     study.optimize(objective, budget)
 

@@ -14,7 +14,7 @@ Objective = Callable[[NDArray[np.float64]], float]
 Solver = Callable[[Objective, list[tuple[float, float]], int, int], None]
 
 
-def optuna_study(sampler: str, seed: int) -> Any:
+def optuna_study(sampler: str, seed: int, **settings: Any) -> Any:
     """A quiet in-memory study with the named sampler of ``optuna.samplers``, or with ours."""
     import optuna
 
@@ -23,7 +23,7 @@ def optuna_study(sampler: str, seed: int) -> Any:
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
     kind = ABCSampler if sampler == "ABCSampler" else getattr(optuna.samplers, sampler)
-    return optuna.create_study(sampler=kind(seed=seed))
+    return optuna.create_study(sampler=kind(seed=seed, **settings))
 
 
 def suggest(trial: Any, space: dict[str, Any]) -> dict[str, Any]:

@@ -8,6 +8,7 @@ a search that shares work between outputs can use directly:
 - `kernel`, `likelihood`, `fit`: the covariance, and learning its hyperparameters.
 - `posterior`: predictions.
 - `acquisition`: what a prediction is worth.
+- `outliers`, `plane`: what a stationary process explains badly, to be taken out beforehand.
 
-Only `encoding`, `warping` and `kernel` can be imported without loading SciPy.
+Only `encoding`, `warping`, `plane` and `kernel` can be imported without loading SciPy.
 """

@@ -8,11 +8,11 @@ from abc_tell import Choice, Float
 from abc_tell._model.acquisition import log_expected_improvement
 from abc_tell._model.fit import _Objective
 from abc_tell._model.kernel import Kernel
-from abc_tell._model.least_distance import shortest
 from abc_tell._model.likelihood import ROUGH
 from abc_tell._model.posterior import Posterior
 from abc_tell._model.process import GaussianProcess
 from abc_tell._space.space import Space
+from abc_tell._variants.auto.guided.least_distance import shortest
 
 RNG = np.random.default_rng(0)
 POINTS = np.hstack((RNG.uniform(-0.5, 0.5, (25, 3)), RNG.integers(3, size=(25, 2))))

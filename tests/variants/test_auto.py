@@ -125,23 +125,6 @@ def test_constraint_values_lead_into_a_tiny_feasible_region():
     assert colony.best.value == pytest.approx(AWAY.sum() - 0.4, abs=1e-3)
 
 
-def test_it_closes_in_on_a_border_beyond_which_all_fails():
-    def cliff(x):
-        return np.where(x[:, 0] > 0, np.nan, bowl(x))
-
-    colony = run(Colony(BOX, budget=100, seed=0), 1, cliff)
-    assert np.isnan(colony.history.values[30:]).mean() < 0.45
-    assert colony.best.value < AWAY[0] ** 2 + 1
-
-
-def test_random_failures_do_not_stop_the_descent():
-    rng = np.random.default_rng(0)
-    colony = run(
-        Colony(BOX, budget=120, seed=0), 1, lambda x: bowl(x) if rng.random() > 0.3 else None
-    )
-    assert colony.best.value < 1e-3
-
-
 def test_choices_and_their_branches_are_searched_together():
     space = {
         "kind": Choice(["a", None, "c", "d"]),
@@ -215,7 +198,7 @@ def test_resuming_at_every_step_changes_nothing(model, rounds):
     assert saved(broken) == saved(straight)
 
 
-def test_one_large_batch_without_a_gain_ends_no_foray():
+def test_one_large_batch_without_a_gain_brings_no_restart():
     colony = Colony([(-5, 5)] * 2, seed=0)
     for _ in range(4):
         step(colony, 32, lambda x: np.floor(sphere(x)))
@@ -237,7 +220,7 @@ def test_the_model_comes_back_after_a_huge_batch(guided):
     assert len(guided) >= 12
 
 
-def test_late_results_do_not_lead_a_new_foray_back():
+def test_late_results_do_not_lead_a_restart_back():
     colony = Colony([(-5, 5)] * 2, seed=0)
     colony.ask(4)
     for _ in range(300):

@@ -1,7 +1,8 @@
 """The search for few evaluations: each bee tries many moves on a model, and flies the best.
 
 `state` is what it remembers, and `restarts` keeps that up to date. For each bee, `policy` says what
-it looks for, `surrogate` fits the models, `moves` makes its trials, and `bee` picks one.
+it looks for, `surrogate` fits the models, `moves` makes its trials, and `bee` picks one. Beside the
+cost, the surrogate models the `constraints`, and the `failures` or their `border`.
 """
 
 import numpy as np

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abc_tell._common.checks import Array
-from abc_tell._model.least_distance import shortest
+from abc_tell._variants.auto.guided.least_distance import shortest
 
 _NEWTON_STEPS, _CENTRED = 25, 0.1  # at most; the Newton decrement that is near enough
 

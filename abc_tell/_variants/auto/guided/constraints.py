@@ -27,6 +27,7 @@ class ConstraintModel:
     """Of the columns of ``values``, which hold where they are at most zero."""
 
     def __init__(self, inputs: Array, values: Array, ordered: int, fit: Fit) -> None:
+        values = values[:, np.ptp(soften(values), axis=0) > 0]  # a constant one shows no way
         targets, known = soften(values), np.isfinite(values).all(axis=0)
         raw = np.where(known, values, targets)
         raw = raw / (np.abs(raw).max(axis=0) + _TINY)
@@ -35,9 +36,8 @@ class ConstraintModel:
         self._planes = planes = Planes(inputs, targets, ordered)
         self._errors = np.abs(planes.residuals).max(axis=0) + _TINY
         self._steepness = np.linalg.norm(planes.slopes, axis=0)
-        spread = np.ptp(targets, axis=0)
-        curved = np.flatnonzero(~flat & (spread > 0) & (targets.max(axis=0) > -_FAR * spread))
-        self._errors[spread == 0] = 1.0  # it has no shape yet, so it leaves the choice to the cost
+        near = targets.max(axis=0) > -_FAR * np.ptp(targets, axis=0)
+        curved = np.flatnonzero(~flat & near)
         groups: dict[str, Indices] = {f"constraint {j}": np.array([j]) for j in curved}
         if len(curved) > _OWN_KERNELS:
             groups = {"constraints": curved}

@@ -6,8 +6,8 @@ from typing import Protocol
 import numpy as np
 
 from abc_tell._common.checks import Array
-from abc_tell._model.least_distance import shortest
 from abc_tell._model.posterior import Posterior
+from abc_tell._variants.auto.guided.least_distance import shortest
 
 _LENGTHS = np.logspace(-1.5, 3, 10)  # of the reach: what the steps would be on a plain slope
 _BENT = [0, 2, 3, 5, 9]  # those that are worth a quadratic program

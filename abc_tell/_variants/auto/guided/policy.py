@@ -10,7 +10,7 @@ from abc_tell._variants.auto.guided import restarts
 from abc_tell._variants.auto.guided.state import state_of
 
 # How much of the model's deviation counts as promise. Plain expected improvement has 1.
-_GREEDY, _LEAPING, _BOLD, _BOLD_IF_ROUGH = 0.1, 0.5, 1.5, 2.0
+_GREEDY, _CURIOUS, _BOLD = 0.1, 0.5, 1.5
 _SPACING, _ONLOOKER_SPACING, _SLOW_SPACING = 0.5, 0.2, 0.6  # of the radius
 _LEAPS_UNTIL = 0.4  # of the horizon
 # Past the horizon, the employed bee keeps a little of the first step for half as long again.
@@ -61,25 +61,21 @@ def next_policy(hive: Hive) -> Policy:
         return Policy(wide, _SLOW_TRUST * wide, _SLOW_SPACING * wide, _GREEDY, smooth=True)
     ahead = max(1 - done, 0.0)
     wide = widest * max(ahead, _LAST_RADIUS if done < _LAST_UNTIL else 0.0)
-    radius, step = (
-        max(restart.step, wide),
-        max(restart.step, wide * (1 if rough else ahead)),
-    )
-    onlooker = Policy(radius, radius, _ONLOOKER_SPACING * step, _GREEDY, smooth=hive.noisy)
-    onlooker = replace(onlooker, impatient=not hive.noisy)
-    local = (
-        onlooker if hive.noisy else replace(onlooker, radius=step, trust_radius=step, local=True)
-    )
+    radius = max(restart.step, wide)
+    step = max(restart.step, wide * (1 if rough else ahead))
+    onlooker = local = Policy(radius, radius, _ONLOOKER_SPACING * step, _GREEDY, smooth=hive.noisy)
+    if not hive.noisy:
+        onlooker = replace(onlooker, impatient=True)
+        local = replace(onlooker, radius=step, trust_radius=step, local=True)
     if done >= 1 and _gaining(hive):
         return local
     if turn(hive) == 0 or _flat(hive):
-        bold = _BOLD_IF_ROUGH if rough else _BOLD
-        return Policy(radius, math.inf, _SPACING * wide, bold, smooth=hive.noisy)
+        return Policy(radius, math.inf, _SPACING * wide, _BOLD, smooth=hive.noisy)
     if turn(hive) == 2 and done < _LEAPS_UNTIL:
-        return replace(onlooker, trust_radius=math.inf, exploration=_LEAPING, leap=True)
-    if turn(hive) == 2 and rough and done < 1:
+        return replace(onlooker, trust_radius=math.inf, exploration=_CURIOUS, leap=True)
+    if rough and done < 1 and (turn(hive) == 2 or done < _LEAPS_UNTIL):
         # A warp makes a funnel of the best results, in which bees crawl past a plain slope.
-        far = replace(onlooker, radius=widest, trust_radius=math.inf, exploration=_LEAPING)
+        far = replace(onlooker, radius=widest, trust_radius=math.inf, exploration=_CURIOUS)
         return replace(far, unwarped=True)
     return local if turn(hive) == 2 else onlooker
 

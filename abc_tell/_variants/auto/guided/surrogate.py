@@ -103,8 +103,7 @@ class Surrogate:
         models, name, known = self._models, self._name, self._known
         inputs, warps = self.encoding(known.points[near]), LogWarps(known.cost[near])
         if name == UNWARPED:
-            targets = warps.targets[:, -1:]
-            return models.posterior(name, inputs, targets, every), near
+            return models.posterior(name, inputs, warps.targets[:, -1:], every), near
         model = Posterior(models.kernel(name), inputs, warps.targets, warps.penalties)
         spikes = outliers(model, warps) & (near != self._restart.incumbent)
         if spikes.any():

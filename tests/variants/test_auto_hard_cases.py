@@ -1,0 +1,78 @@
+"""The default colony under constraints, outliers and failures, and with an optimum on the walls."""
+
+import numpy as np
+import pytest
+from colony_support import sphere
+
+from abc_tell import Colony, Float, Int
+
+CUBE = [(0, 1)] * 6
+
+
+def bowl(x):
+    return sphere(x - 0.3)
+
+
+def solved(box, budget, objective, constraints=None, seed=0):
+    colony = Colony(box, budget=budget, seed=seed)
+    while not colony.done:
+        (candidate,) = colony.ask(1)
+        x = candidate.x
+        colony.tell(candidate, objective(x), constraints=constraints and constraints(x))
+    assert colony.best.feasible
+    return colony
+
+
+def median_best(*problem):
+    return np.median([solved(*problem, seed=seed).best.value for seed in range(3)])
+
+
+def test_a_linear_constraint_that_never_binds_costs_nothing():
+    assert median_best(CUBE, 80, bowl, lambda x: [x.sum() - 7]) < 100 * median_best(CUBE, 80, bowl)
+
+
+def test_a_curved_constraint_that_binds_is_followed_among_idle_ones():
+    def constraints(x):
+        return [sphere(x - 0.7) - 0.25, np.sin(1000 * x.sum()) - 9, -1.0, 0.0]
+
+    optimum = (0.4 * 6**0.5 - 0.5) ** 2
+    assert solved(CUBE, 80, bowl, constraints).best.value < optimum + 1e-5
+
+
+def test_a_corner_of_linear_constraints_is_hit():
+    normals = np.random.default_rng(0).random((6, 6)) + np.eye(6)
+    colony = solved(CUBE, 60, lambda x: -(normals @ x).sum(), lambda x: normals @ (x - 0.6))
+    assert colony.best.x == pytest.approx(0.6, abs=1e-7)
+
+
+def test_an_equality_is_followed_as_two_smooth_sides():
+    colony = solved(CUBE[:4], 70, bowl, lambda x: [x @ x - 1.001, 0.999 - x @ x])
+    assert colony.best.value == pytest.approx((0.999**0.5 - 0.6) ** 2, abs=1e-5)
+
+
+def test_one_outlier_in_ten_does_not_stop_the_descent():
+    rng = np.random.default_rng(0)
+    assert median_best([(-1, 1)] * 8, 100, lambda x: 1000 if rng.random() < 0.1 else bowl(x)) < 1e-4
+
+
+def test_random_failures_do_not_stop_the_descent():
+    rng = np.random.default_rng(0)
+    colony = solved([(-1, 1)] * 4, 100, lambda x: None if rng.random() < 0.3 else bowl(x))
+    assert colony.best.value < 1e-5
+
+
+def test_it_closes_in_on_a_border_beyond_which_all_fails():
+    away = np.array([3.0, -2.0, 4.5, 1.0])
+    colony = solved([(-5, 5)] * 4, 100, lambda x: None if x[0] > 0 else sphere(x - away))
+    assert np.isnan(colony.history.values[30:]).mean() < 0.45
+    assert colony.best.value < away[0] ** 2 + 0.1
+
+
+def test_a_faint_slope_is_followed_to_the_wall_without_a_budget():
+    space = {"layers": Int(1, 5)} | {name: Float(0, 1) for name in "abcdef"}
+    colony = Colony(space, seed=0)
+    for _ in range(50):
+        (candidate,) = colony.ask(1)
+        layers, a, *rest = candidate.x
+        colony.tell(candidate, (a - 0.3) ** 2 - layers / 20 + sum(rest) / 50)
+    assert colony.best.value == pytest.approx(-0.25, abs=1e-3)
