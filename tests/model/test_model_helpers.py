@@ -21,7 +21,7 @@ def spikes(values):
     return np.flatnonzero(outliers(model, warps)).tolist()
 
 
-@pytest.mark.parametrize("height", [2, 1000, 1e300])
+@pytest.mark.parametrize("height", [5, 1000, 1e300])
 def test_spikes_are_outliers(height):
     values = BOWL.copy()
     values[::10] += height

@@ -30,8 +30,7 @@ def test_a_widened_range_is_explored_with_what_was_known():
     colony = run(Colony(cube(1), budget=30, seed=0), 1, f)
     colony.revise(cube(2))
     colony.budget = 60
-    fresh = run(Colony(cube(2), budget=30, seed=0), 1, f)
-    assert run(colony, 1, f).best.value <= max(fresh.best.value, 1e-8)
+    assert run(colony, 1, f).best.value < 1e-6
 
 
 def test_an_added_parameter_is_searched():

@@ -38,8 +38,12 @@ def setup(hive: Hive) -> None:
 
 
 def start(hive: Hive, n: int, rng: Generator) -> Array:
+    """Results outside the space take the place of starts too, but for the quorum."""
     hive.quorum = _QUORUM if hive.space.dim else hive.quorum
-    return restarts.latin_hypercube(hive.space, hive.size - len(hive), rng)
+    known = len(hive) + int(state_of(hive).observations.outside.sum())
+    return restarts.latin_hypercube(
+        hive.space, max(hive.size - known, hive.quorum - len(hive)), rng
+    )
 
 
 def select(hive: Hive, kind: int, rng: Generator) -> Indices:

@@ -26,10 +26,10 @@ class Border:
             return None
         frame = frame / (np.median(np.linalg.norm(inputs[:, : len(frame)] @ frame, axis=1)) or 1.0)
         sides = np.where(valid[:, None], -1, 1) * _homogeneous(inputs, frame)
-        plane = shortest(-sides, np.full(len(sides), -1.0))  # that of the widest margin
-        if plane is None or not (sides @ plane > 0).all():
+        widest = shortest(-sides, np.full(len(sides), -1.0))  # the plane of the widest margin
+        if widest is None or not (sides @ widest > 0).all():
             return None
-        plane /= np.linalg.norm(plane)
+        plane: Array = widest / np.linalg.norm(widest)
         sphere = len(sides) * np.eye(len(plane))  # this penalty has its balance at length 1
         for _ in range(_NEWTON_STEPS):
             pulls = sides / (sides @ plane)[:, None]

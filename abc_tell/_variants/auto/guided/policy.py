@@ -18,6 +18,7 @@ _LAST_RADIUS, _LAST_UNTIL = 0.02, 1.5
 _SLOW_DECADES, _SLOW_DELAY = 2.5, 1.5  # the fall of a slow restart's radius; the power of its time
 _SLOW_TRUST = 1.5  # radii
 _STREAK = 4  # bees after a gain that stay with the local model, once the descent has begun
+_CLOSED_IN = 0.3  # of the first step; with a longer one, the broad model still sees enough
 _LATEST = 8  # results, by which failures are judged
 _OFTEN = 0.3  # the share of them that makes bees careful
 _FEWEST_TO_STAY_BETWEEN = 4  # sources
@@ -67,7 +68,7 @@ def next_policy(hive: Hive) -> Policy:
     if not hive.noisy:
         onlooker = replace(onlooker, impatient=True)
         local = replace(onlooker, radius=step, trust_radius=step, local=True)
-    if done >= 1 and _gaining(hive):
+    if done >= 1 and step < _CLOSED_IN * widest and _gaining(hive):
         return local
     if turn(hive) == 0 or _flat(hive):
         return Policy(radius, math.inf, _SPACING * wide, _BOLD, smooth=hive.noisy)

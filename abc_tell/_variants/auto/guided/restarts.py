@@ -65,8 +65,8 @@ def progress(hive: Hive) -> float:
     The end of the budget brings it nearer.
     """
     state = state_of(hive)
-    known = len(state.observations)
-    gone = known + len(hive.open) - max(state.restart.first, min(hive.revised_at, known))
+    since = max(state.restart.first, hive.revised_at)
+    gone = int(np.count_nonzero(~state.observations.outside[since:])) + len(hive.open)
     if hive.budget is not None:
         most = (gone + _left(hive)) * (_SLOW_SHARE if state.restart.slow else 1)
     else:
@@ -81,7 +81,7 @@ def _bound(state: GuidedState) -> bool:
     if not known.constraints.size:
         return False
     lower = known.cost[first:] < known.rank(state.restart.incumbent)[1]
-    return bool((lower & np.isfinite(known.violation[first:])).any())
+    return bool((lower & ~known.outside[first:]).any())
 
 
 def _likely_budget(gone: int) -> int:

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
 from abc_tell._common.checks import Array
 from abc_tell._common.codec import record
@@ -30,6 +31,11 @@ class Observations:
 
     def __len__(self) -> int:
         return len(self.cost)
+
+    @property
+    def outside(self) -> NDArray[np.bool_]:
+        """Which results teach the model, but can never lead."""
+        return np.isinf(self.violation) & np.isfinite(self.cost)
 
     def extend(self, new: "Observations") -> None:
         if new.constraints.shape[1] > self.constraints.shape[1]:  # all earlier ones had failed

@@ -91,7 +91,7 @@ class Surrogate:
         """The restart's valid results."""
         first, known = self._restart.first, self._known
         own = np.flatnonzero(self._valid[first:]) + first
-        if np.isinf(known.violation[own]).any():
+        if known.outside[own].any():
             own = own[(np.abs(self.encoding.offsets(known.points[own])) < _FARTHEST).all(axis=1)]
         return own
 
