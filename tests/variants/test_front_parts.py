@@ -7,7 +7,7 @@ import pytest
 from abc_tell._variants.auto.front.guided.boxes import Boxes
 from abc_tell._variants.auto.front.guided.censoring import mean_if_negative
 from abc_tell._variants.auto.front.guided.policy import Policy, open_boxes
-from abc_tell._variants.auto.front.guided.scales import Warp
+from abc_tell._variants.auto.front.guided.scales import Warp, warps
 from abc_tell._variants.auto.front.pareto import thinned
 
 
@@ -53,6 +53,13 @@ def test_the_shortfall_is_in_the_objective_s_own_units(warp):
     assert warp.shortfall(levels, mean, np.array([deviation]))[:, 0] == pytest.approx(
         sampled, abs=0.01
     )
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_every_warp_of_a_constraint_allows_for_the_other_sign(sign):
+    for warp in warps(sign * np.array([2.0, 3, 5, 40]), signed=True)[0]:
+        assert warp.inverse(warp(np.zeros(1))) == pytest.approx(0, abs=1e-9)
+        assert warp.pole < 0
 
 
 def test_censored_means_are_those_of_the_samples_that_are_negative():

@@ -25,8 +25,9 @@ class OutputModel:
     views : list of ndarray
         The inputs, as `Views` gives them.
     values : ndarray
-    floor : float
-        Values up to this one only say that the output is no higher there.
+    floor : float or None
+        Values on it only say that the objective is no higher there. None for a
+        constraint, whose sign is what matters.
     fit : OutputFit
         Where the last bee's model left off. It is updated.
     prior : Prior, optional
@@ -34,12 +35,17 @@ class OutputModel:
     """
 
     def __init__(
-        self, views: list[Array], values: Array, floor: float, fit: OutputFit, prior: Prior | None
+        self,
+        views: list[Array],
+        values: Array,
+        floor: float | None,
+        fit: OutputFit,
+        prior: Prior | None,
     ) -> None:
-        exact = values > floor
+        exact = values > (-np.inf if floor is None else floor)
         if exact.sum() < _FEWEST_EXACT:
             exact[:] = True
-        candidates, targets, slopes = warps(np.maximum(values, floor))
+        candidates, targets, slopes = warps(values, signed=floor is None)
         data = targets[exact], slopes * exact.sum()
         if prior is None:
             posterior = Posterior(fit.kernels[fit.view], views[fit.view][exact], *data)

@@ -69,13 +69,16 @@ class Warp:
         return sign * (strikes * ndtr(d) - average * ndtr(d - sign * deviations))
 
 
-def warps(y: Array) -> tuple[list[Warp], Array, Array]:
-    """Warps for values, the values under each, and what each costs one value in log likelihood."""
+def warps(y: Array, signed: bool) -> tuple[list[Warp], Array, Array]:
+    """Warps for values, the values under each, and what each costs one value in log likelihood.
+
+    No value can pass a pole, so those of a ``signed`` output leave room on both sides of zero.
+    """
     low, high = y.min(), y.max()
     unit = np.median(y[y > low] - low) if low < high else max(abs(low), 1.0)
-    found = [Warp(pole) for pole in low - unit * _KNEES]
+    found = [Warp(pole) for pole in (min(low, 0) if signed else low) - unit * _KNEES]
     # The plain logarithm, unless it would only lose digits to be as good as linear.
-    plain = (low > 0 or high < 0) and abs(low) < unit * _KNEES[-1]
+    plain = not signed and (low > 0 or high < 0) and abs(low) < unit * _KNEES[-1]
     found.append(Warp(0.0, np.sign(low)) if plain else found[-1])
     targets = np.column_stack([warp(y) for warp in found])
     # The extreme values are left out of the Jacobian, as they would vote for the sharpest knee.

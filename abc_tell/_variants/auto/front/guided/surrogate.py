@@ -30,6 +30,7 @@ _REFIT_GROWTH, _LONGEST_WAIT = 0.12, 100  # a refit is due after this share, or 
 # An objective often ignores some parameters, so their scales may differ more than a sum's would.
 _EXACT = Prior(3.0, 1.5, (-5.0, 2.3, -12.0))
 _RECENT, _MOST_WASTED = 12, 0.5  # with this share of so many results dominated, homing is in full
+_LESSENING = 0.5  # the share of a violation that an onlooker aims at while nothing is feasible
 _TINY = 1e-300
 
 
@@ -48,11 +49,15 @@ class Surrogate:
             self._model(f"objective {j}", values, floor[j])
             for j, values in enumerate(costs[near].T)
         ]
+        constraints = known(archive.constraints[near])
+        binding = np.flatnonzero(constraints.max(axis=0) + np.ptp(constraints, axis=0) > 0)
         self._constraints = [
-            self._model(f"constraint {j}", values, -np.inf)
-            for j, values in enumerate(known(archive.constraints[near]).T)
-            if values.max() + np.ptp(values) > 0  # others are too far from binding to matter
+            self._model(f"constraint {j}", constraints[:, j], None) for j in binding
         ]
+        # Feasibility that is far off is likeliest where the models know least. So until there is
+        # some, onlookers only aim to lessen the least violations.
+        least = np.maximum(constraints[archive.violation[near].argmin(), binding], 0)
+        self._limits = least * (_LESSENING if turn(hive) and hive.violation.min() > 0 else 0)
         if hive.noisy:
             costs[near] = np.column_stack([model.fitted for model in self._objectives])
             valid = near
@@ -74,9 +79,9 @@ class Surrogate:
         views, scores = self._views(points), np.zeros(len(points))
         if self._boxes is not None:
             scores += np.log(self._gain(self._boxes, views) + _TINY)
-        for model in self._constraints:
+        for model, limit in zip(self._constraints, self._limits, strict=True):
             means, deviations = model.predict(views)
-            scores += log_feasibility(means[:, None] - model.warp(np.zeros(1)), deviations[:, None])
+            scores += log_feasibility(means[:, None] - model.warp(limit), deviations[:, None])
         if self._homing:
             offsets, leaders = self._views.encoding.offsets, self._hive.x[self._hive.cost == 0]
             leaders = offsets(canonical(self._hive.space, leaders))
@@ -122,7 +127,7 @@ class Surrogate:
         costs, constraints = np.hsplit(believed, [hive.objectives])
         return costs[(constraints <= 0).all(axis=1)]
 
-    def _model(self, name: str, values: Array, floor: float) -> OutputModel:
+    def _model(self, name: str, values: Array, floor: float | None) -> OutputModel:
         archive, encoding, n = archive_of(self._hive), self._views.encoding, len(self._views)
         if name not in archive.fits:
             kernel = Kernel.initial(len(encoding.ordered), len(encoding.choices))
