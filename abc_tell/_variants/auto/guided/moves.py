@@ -14,6 +14,7 @@ _GAUSSIAN, _BETWEEN, _ONE_COORDINATE, _UNIFORM, _REFINED, _CAREFUL = 60, 30, 30,
 # The lengths of Gaussian steps are log-uniform between these powers of ten: first of the radius,
 # and in a refinement of the distance that the best trial has come.
 _FIRST_LENGTHS, _REFINED_LENGTHS = (-1.2, 0.2), (-1.3, -0.2)
+_ROUNDING = 1e-12  # of the box: a step that ends so near a wall was meant to end on it
 _CAREFUL_SHARES = (0.05, 0.5)  # of the way from a good result to another
 _LEAP = 0.25  # of a coordinate's range, at least
 _LEAP_DRAWS = 8  # half of all draws are far enough, so that one of these nearly always is
@@ -96,7 +97,10 @@ class Moves:
         at = surrogate.encoding(canonical(space, point[None]))[0]
         reach = self._radius * surrogate.metric.unit
         steps = newton_steps(surrogate.model, surrogate.constraints, at, self._room(point), reach)
-        return surrogate.encoding.moved(point, steps)
+        ends = surrogate.encoding.moved(point, steps)
+        for wall in (space.low, space.high):
+            ends = np.where(np.abs(ends - wall) < _ROUNDING * space.width, wall, ends)
+        return ends
 
     def _room(self, point: Array) -> HalfSpaces:
         """The steps from a point that keep to the box and to the rules."""
