@@ -7,7 +7,7 @@ OLDEST = numpy==2.0.2 "scipy==1.13.*" optuna==4.0.0 scikit-learn==1.6.0 filelock
 	moocore==0.2.0
 OLDEST_TESTS = tests/variants tests/model tests/test_saved_formats.py tests/integrations/sklearn \
 	tests/running/test_locks.py \
-	$(addprefix tests/integrations/optuna/test_optuna,.py _spaces.py _storage.py)
+	$(addprefix tests/integrations/optuna/test_optuna,.py _spaces.py _storage.py _exchange.py)
 
 .PHONY: demo test test-oldest lint
 
