@@ -60,3 +60,11 @@ def test_a_tightened_limit_is_followed_by_a_descent_and_not_by_scouts():
         step(colony, 1, result)
     assert "scout" not in roles(colony)[45:]
     assert colony.best.value < 0.04 + 1e-4
+
+
+def test_a_few_sources_among_many_outside_results_go_on():
+    colony, points = Colony(cube(1), seed=0), np.random.default_rng(0).uniform(1.1, 2, (20, 3))
+    points[:3] -= 1
+    colony.add(points, sphere(points), outside=True)
+    step(colony, 4)
+    assert roles(colony)[20:].count("start") == 1

@@ -41,9 +41,8 @@ def start(hive: Hive, n: int, rng: Generator) -> Array:
     """Results outside the space take the place of starts too, but for the quorum."""
     hive.quorum = _QUORUM if hive.space.dim else hive.quorum
     known = len(hive) + int(state_of(hive).observations.outside.sum())
-    return restarts.latin_hypercube(
-        hive.space, max(hive.size - known, hive.quorum - len(hive)), rng
-    )
+    missing = max(hive.size - known, hive.quorum - len(hive), 1)
+    return restarts.latin_hypercube(hive.space, missing, rng)
 
 
 def select(hive: Hive, kind: int, rng: Generator) -> Indices:
