@@ -69,8 +69,10 @@ def progress(hive: Hive) -> float:
     gone = int(np.count_nonzero(~state.observations.outside[since:])) + len(hive.open)
     if hive.budget is not None:
         most = (gone + _left(hive)) * (_SLOW_SHARE if state.restart.slow else 1)
+    elif _like_tuning(hive.space) and not state.restart.first:
+        most = _likely_budget(gone)
     else:
-        most = math.inf if state.restart.first else _likely_budget(gone)
+        most = math.inf
     pace = _BOUND_PACE if not hive.space.discrete and _bound(state) else 1
     return pace * gone / max(min(state.restart.horizon, most), 1)
 
@@ -82,6 +84,11 @@ def _bound(state: GuidedState) -> bool:
         return False
     lower = known.cost[first:] < known.rank(state.restart.incumbent)[1]
     return bool((lower & ~known.outside[first:]).any())
+
+
+def _like_tuning(space: Space) -> bool:
+    """Such runs are mostly short. In a plain box, closing in early costs the longer ones more."""
+    return space.discrete or any(axis.log for axis in space.axes)
 
 
 def _likely_budget(gone: int) -> int:
