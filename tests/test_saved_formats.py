@@ -11,6 +11,7 @@ import pytest
 from colony_support import sphere
 
 from abc_tell import Colony
+from abc_tell._colony.state import file
 
 SAVED = Path(__file__).parent / "saved"
 
@@ -34,5 +35,36 @@ def test_a_saved_run_loads_whole_and_goes_on(name):
     assert colony.history[: len(expected["history"])] == expected["history"]
 
 
-def test_format_1_is_among_them():
-    assert {json.loads(path.read_text())["format"] for path in SAVED.glob("*.run.json")} >= {1}
+def outputs(batch):
+    return {"mass": sphere(batch.x), "life": batch.x[:, -1], "heat": batch.x[:, 0] + 0.2}
+
+
+def whole(colony):
+    return {
+        "problem": [repr(colony.space), colony.objectives, colony.constraints, colony.rules],
+        "run": [colony.variant, colony.seed, colony.budget, colony.evaluations, colony.notes],
+        "front": [[point.id, point.params, point.outputs] for point in colony.front],
+        "pending": [[candidate.id, candidate.params] for candidate in colony.pending],
+        "history": list(colony.history),
+        "revisions": colony.revisions,
+    }
+
+
+@pytest.mark.parametrize("outdated", [False, True])
+@pytest.mark.parametrize("name", [path.name for path in sorted(SAVED.glob("*.named.json"))])
+def test_a_revised_run_with_names_loads_whole_and_goes_on(name, outdated, tmp_path):
+    path = SAVED / name
+    if outdated:  # as if a later release declared the search's record otherwise
+        state = file.read_state(path) | {"search": {"record": "Former", "fields": {}}}
+        file.write_state(path := tmp_path / name, state)
+    colony = Colony.load(path)
+    assert whole(colony) == json.loads((SAVED / name.replace(".named.", ".whole.")).read_text())
+    while not colony.done:
+        batch = colony.pending or colony.ask(4)
+        colony.tell(batch, outputs(batch))
+    assert colony.evaluations == colony.budget
+
+
+def test_every_format_is_among_them():
+    formats = {json.loads(path.read_text())["format"] for path in SAVED.glob("*.run.json")}
+    assert formats == set(range(1, file.FORMAT + 1))

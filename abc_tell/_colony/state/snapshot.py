@@ -114,6 +114,9 @@ def _restore_search(ledger: Ledger, state: Mapping[str, Any]) -> None:
         return
     if is_published(engine.variant):
         hive.memory = {}
+    if hive.objectives > 1:  # the record says which results are the sources
+        hive.keep(nobody := np.empty(0, dtype=np.intp))
+        engine.phase, engine.plan = -1, nobody
     if ledger.remembers:
         engine.teach(*lessons_of(ledger)[1])
     elif "lessons" in state:
