@@ -16,7 +16,7 @@ SHORT, LONG = 80, 2000
 # GPSampler takes up to minutes for a run, so it has one on each of these.
 GP_SUBSET = (
     *("truss2d+v", "cantilever+v", "spring+v", "clutch+v", "srn+v", "g10+v"),
-    *("truss2d", "biobj:13:3", "zdt6:4", "dtlz7:6:3"),
+    *("truss2d", "biobj:13:3", "zdt6:4", "dtlz7:6:3", "water", "carside+v"),
 )
 # The problems and the seeds of each solver's runs.
 PLAN = {
