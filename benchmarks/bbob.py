@@ -1,6 +1,7 @@
 """The default colony against its peers on the 24 BBOB functions.
 
-Results are kept in benchmarks/results/bbob. Delete a solver's file to run it again.
+Results are kept in benchmarks/results/bbob. Delete a solver's file to run it again. Runs that use
+the model take seconds each, so they are on a subset of the problems unless --whole is given.
 """
 
 import argparse
@@ -25,19 +26,29 @@ RIVALS = {
     LARGE: ("cma", "lq-cma"),
 }
 
+
 Size = tuple[int, int]
+Problems = list[tuple[int, int]]  # function and instance
+
+ALL: Problems = [(function, instance) for instance in INSTANCES for function in FUNCTIONS]
+TWO_INSTANCES = ALL[: 2 * len(FUNCTIONS)]
+SUBSETS = {
+    SMALL: ALL[: 5 * len(FUNCTIONS)],
+    MEDIUM: TWO_INSTANCES,
+    LARGE: ALL[1 : len(FUNCTIONS) : 3],
+}
 
 
 class Runs:
     """Results, computed when they are first needed."""
 
-    def __init__(self, workers: int) -> None:
-        self.workers = workers
+    def __init__(self, workers: int, whole: bool) -> None:
+        self.workers, self.whole = workers, whole
 
     def curves(
-        self, solver: str, size: Size, instances: range = INSTANCES, lopsided: bool = False
+        self, solver: str, size: Size, problems: Problems, lopsided: bool = False
     ) -> dict[cache.Job, list[float]]:
-        jobs = [(*size, f, i, *[True] * lopsided) for i in instances for f in FUNCTIONS]
+        jobs = [(*size, f, i, *[True] * lopsided) for f, i in (ALL if self.whole else problems)]
         path, work = cache.RESULTS / "bbob" / f"{solver}.jsonl", (PEERS | OURS)[solver]
         return cache.run(path, partial(errors, work), jobs, self.workers)
 
@@ -46,17 +57,18 @@ class Runs:
         ours: str,
         peer: str,
         size: Size,
-        instances: range = INSTANCES,
+        problems: Problems,
         lopsided: bool = False,
         function: int | None = None,
     ) -> str:
-        runs = (self.curves(solver, size, instances, lopsided) for solver in (ours, peer))
+        runs = (self.curves(solver, size, problems, lopsided) for solver in (ours, peer))
         finals = [{j: c[-1] for j, c in run.items() if function in (None, j[2])} for run in runs]
-        return f"{win_rate(*finals):.0f}%"
+        return f"{win_rate(*finals):.0f}%" if finals[0] else ""
 
-    def row(self, ours: str, size: Size) -> list[object]:
-        wins = {peer: self.wins(ours, peer, size) for peer in RIVALS[size]}
-        return [ours, _name(size), *(wins.get(peer, "") for peer in RIVALS[SMALL])]
+    def row(self, ours: str, size: Size, problems: Problems) -> list[object]:
+        wins = {peer: self.wins(ours, peer, size, problems) for peer in RIVALS[size]}
+        count = len(self.curves(ours, size, problems))
+        return [ours, _name(size), count, *(wins.get(peer, "") for peer in RIVALS[SMALL])]
 
 
 def _name(size: Size) -> str:
@@ -64,41 +76,26 @@ def _name(size: Size) -> str:
 
 
 def headline(runs: Runs) -> str:
-    rows = [
-        runs.row(ours, size)
-        for ours in ("auto", "auto-batches", "auto-sampler")
-        for size in (SMALL, MEDIUM)
-    ]
-    rows += [
-        ["auto, lopsided", _name(size), runs.wins("auto", "tpe", size, INSTANCES[:5], True)]
-        for size in (SMALL, MEDIUM)
-    ]
-    return table(["Ours", "Size", *RIVALS[SMALL]], rows)
-
-
-def long(runs: Runs) -> str:
-    rows: list[list[object]] = [
-        [ours, len(instances), *(runs.wins(ours, peer, LARGE, instances) for peer in RIVALS[LARGE])]
-        for ours, instances in (
-            ("auto", INSTANCES),
-            ("auto", INSTANCES[:2]),
-            ("auto-no-scouts", INSTANCES[:2]),
-        )
-    ]
-    return table([f"Ours, {_name(LARGE)}", "Instances", *RIVALS[LARGE]], rows)
+    rows = [runs.row("auto", size, SUBSETS[size]) for size in SIZES]
+    rows.append(runs.row("auto-batches", SMALL, SUBSETS[SMALL]))
+    rows += [runs.row("auto-sampler", size, TWO_INSTANCES) for size in (SMALL, MEDIUM)]
+    lopsided = runs.wins("auto", "tpe", SMALL, TWO_INSTANCES, lopsided=True)
+    rows.append(["auto, lopsided", _name(SMALL), rows[-1][2], lopsided])
+    return table(["Ours", "Size", "Problems", *RIVALS[SMALL]], rows)
 
 
 def parts(runs: Runs) -> str:
-    rows = [runs.row(f"auto-no-{part}", SMALL) for part in ("model", *PARTS)]
-    rows = [[*row, runs.wins(str(row[0]), "auto", SMALL)] for row in rows]
-    return table(["Ours", "Size", *RIVALS[SMALL], "auto"], rows)
+    """With one part switched off. No results are kept for it, so it is run only when asked for."""
+    names, problems = [f"auto-no-{part}" for part in ("model", *PARTS)], SUBSETS[SMALL]
+    rows = [[*runs.row(n, SMALL, problems), runs.wins(n, "auto", SMALL, problems)] for n in names]
+    return table(["Ours", "Size", "Problems", *RIVALS[SMALL], "auto"], rows)
 
 
 def variants(runs: Runs) -> str:
     pairs = [(SMALL, "tpe"), (MEDIUM, "tpe"), (LARGE, "cma")]
     names = ["auto-no-model", *(name for name in VARIANTS if name != "auto")]
     rows: list[list[object]] = [
-        [v, *(runs.wins(v, peer, size) for size, peer in pairs)] for v in names
+        [v, *(runs.wins(v, peer, size, ALL) for size, peer in pairs)] for v in names
     ]
     return table(["Variant", *(f"{_name(size)}, {peer}" for size, peer in pairs)], rows)
 
@@ -106,7 +103,10 @@ def variants(runs: Runs) -> str:
 def functions(runs: Runs) -> str:
     pairs = [(size, peer) for size in SIZES for peer in RIVALS[size]]
     rows: list[list[object]] = [
-        [f"f{f}", *(runs.wins("auto", peer, size, function=f) for size, peer in pairs)]
+        [
+            f"f{f}",
+            *(runs.wins("auto", peer, size, SUBSETS[size], function=f) for size, peer in pairs),
+        ]
         for f in FUNCTIONS
     ]
     return table(["Function", *(f"{_name(size)}, {peer}" for size, peer in pairs)], rows)
@@ -127,7 +127,9 @@ def plot(runs: Runs) -> str:
     for axes, size in zip(figure.subplots(1, 3), SIZES, strict=True):
         for colour, (solver, name) in enumerate(names.items()):
             if solver in (*OURS, *RIVALS[size]):
-                mean = 10 ** np.log10(list(runs.curves(solver, size).values())).mean(axis=0)
+                mean = 10 ** np.log10(list(runs.curves(solver, size, SUBSETS[size]).values())).mean(
+                    axis=0
+                )
                 spent = np.linspace(0, size[1], len(mean) + 1)[1:]
                 axes.semilogy(
                     spent, mean, f"C{colour}", label=name, lw=2.5 if solver == "auto" else 1.2
@@ -141,15 +143,16 @@ def plot(runs: Runs) -> str:
 
 
 def main() -> None:
-    reports = {
-        report.__name__: report for report in (headline, parts, variants, long, functions, plot)
-    }
+    reports = {report.__name__: report for report in (headline, parts, variants, functions, plot)}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=reports, default=reports)
+    parser.add_argument(
+        "--only", nargs="+", choices=reports, default=[name for name in reports if name != "parts"]
+    )
+    parser.add_argument("--whole", action="store_true", help="all ten instances in every row")
     parser.add_argument("--workers", type=int, default=2)
     arguments = parser.parse_args()
     for name in arguments.only:
-        print(reports[name](Runs(arguments.workers)), flush=True)
+        print(reports[name](Runs(arguments.workers, arguments.whole)), flush=True)
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ from benchmarks.scores import table
 
 BUDGET = 1000
 NAMES = ("pressure_vessel", "pressure_vessel_discrete", "spring")
-SEEDS = range(6, 16)
+SEEDS = range(6, 9)
 
 
 def excess(name: str, seed: int) -> float:

@@ -30,7 +30,7 @@ def _switch(part: str) -> AbstractContextManager[Any]:
         "leaps": changed(leap=False),
         "local-model": changed(local=False),
         "rotation": patch.object(fit, "_MOST_ROTATED", 0),
-        "compression": patch.object(warping, "KNEES", (1000,)),
+        "warping": patch.object(warping, "KNEES", (1000,)),
         "newton-steps": patch.object(moves.Moves, "_newton", lambda self, point: point[None][:0]),
         "wall-damping": patch.object(bee, "_WALL_DAMPING", 0.0),
     }[part]
@@ -44,7 +44,7 @@ def _without(part: str, f: Objective, box: Bounds, budget: int, seed: int) -> No
 PARTS = (
     "spacing",
     "rotation",
-    "compression",
+    "warping",
     "newton-steps",
     "local-model",
     "leaps",
@@ -56,6 +56,5 @@ OURS: dict[str, Solver] = {
     "auto-batches": partial(_colony, n=8),
     "auto-sampler": partial(with_optuna, "ABCSampler"),
     "auto-no-model": partial(_colony, model=False),
-    "auto-no-scouts": partial(_colony, variant=replace(VARIANTS["auto"], scout=None)),
     **{f"auto-no-{part}": partial(_without, part) for part in PARTS},
 }

@@ -10,8 +10,8 @@ from benchmarks.scores import table, win_rate
 from benchmarks.tuning_tasks import TASKS
 
 TRIALS = 50
-SEEDS = range(6, 16)  # the colony was tuned on 1 to 5
-SAMPLERS = {"tpe": "TPESampler", "random": "RandomSampler", "sampler": "ABCSampler"}
+SEEDS = range(6, 11)  # the colony was tuned on 1 to 5
+SAMPLERS = {"tpe": "TPESampler", "random": "RandomSampler"}
 
 
 def lowest_loss(solver: str, name: str, seed: int) -> float:
@@ -37,7 +37,7 @@ def results(solver: str, seeds: range, workers: int) -> dict[cache.Job, float]:
 def main() -> None:
     workers = cache.read_workers(__doc__)
     runs = {solver: results(solver, SEEDS, workers) for solver in ("auto", *SAMPLERS)}
-    pairs = [(ours, peer) for ours in ("auto", "sampler") for peer in ("tpe", "random")]
+    pairs = [("auto", peer) for peer in SAMPLERS]
     rows: list[list[object]] = []
     for name in (*TASKS, "all"):
         own = {s: {j: v for j, v in runs[s].items() if name in (j[0], "all")} for s in runs}

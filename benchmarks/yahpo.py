@@ -16,9 +16,10 @@ from benchmarks.yahpo_tasks import MODELS, Task, codes
 TRIALS = 50
 SAMPLERS = {"tpe": "TPESampler", "gp": "GPSampler", "sampler": "ABCSampler"}
 PEERS = ("tpe", "gp")
-# Runs of each task. GPSampler is slow, and lcbench has a third as many tasks as the others.
+# Runs of each task. lcbench has a third as many tasks as the others.
 _SEEDS = {"lcbench": 9, "rbv2_rpart": 3, "rbv2_xgboost": 3}
 _GP_SEEDS = {"lcbench": 3, "rbv2_rpart": 1, "rbv2_xgboost": 1}
+_GP_RUNS = 18  # the first of those on each model, since one takes as long as fifty of the others
 
 Losses = dict[cache.Job, float]
 
@@ -40,14 +41,15 @@ def lowest_loss(folder: Path, solver: str, model: str, code: int, seed: int) -> 
 def jobs(folder: Path, solver: str, half: str = "report") -> list[cache.Job]:
     """The model, the task's code and the seed of each of a solver's runs."""
     seeds = _GP_SEEDS if solver == "gp" else _SEEDS
-    return [(m, c, s) for m in MODELS for c in codes(folder, m, half) for s in range(seeds[m])]
+    return [(m, c, s) for m in MODELS for s in range(seeds[m]) for c in codes(folder, m, half)]
 
 
 def results(folder: Path, solver: str, workers: int, half: str = "report") -> Losses:
     path = cache.RESULTS / "yahpo" / f"{solver}.jsonl"
-    return cache.run(
-        path, partial(lowest_loss, folder, solver), jobs(folder, solver, half), workers
-    )
+    runs = jobs(folder, solver, half)
+    if solver == "gp":
+        runs = [job for m in MODELS for job in [job for job in runs if job[0] == m][:_GP_RUNS]]
+    return cache.run(path, partial(lowest_loss, folder, solver), runs, workers)
 
 
 def wins(ours: Losses, theirs: Losses, models: Iterable[str] = MODELS) -> float:

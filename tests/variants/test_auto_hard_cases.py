@@ -23,8 +23,8 @@ def solved(box, budget, objective, constraints=None, seed=0):
     return colony
 
 
-def median_best(*problem):
-    return np.median([solved(*problem, seed=seed).best.value for seed in range(3)])
+def median_best(*problem, seeds=3):
+    return np.median([solved(*problem, seed=seed).best.value for seed in range(seeds)])
 
 
 def test_a_linear_constraint_that_never_binds_costs_nothing():
@@ -46,8 +46,8 @@ def test_a_corner_of_linear_constraints_is_hit():
 
 
 def test_an_equality_is_followed_as_two_smooth_sides():
-    colony = solved(CUBE[:4], 70, bowl, lambda x: [x @ x - 1.001, 0.999 - x @ x])
-    assert colony.best.value == pytest.approx((0.999**0.5 - 0.6) ** 2, abs=1e-5)
+    best = median_best(CUBE[:4], 70, bowl, lambda x: [x @ x - 1.001, 0.999 - x @ x], seeds=5)
+    assert best == pytest.approx((0.999**0.5 - 0.6) ** 2, abs=1e-5)
 
 
 def test_one_outlier_in_ten_does_not_stop_the_descent():

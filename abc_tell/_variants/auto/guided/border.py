@@ -39,7 +39,7 @@ class Border:
             if not decrement > _CENTRED:
                 break
             plane = plane + covariance @ gradient / (1 + decrement)
-        return cls(frame, plane, covariance)
+        return cls(frame, plane, np.asarray(covariance, dtype=float))
 
     def predict(self, inputs: Array) -> tuple[Array, Array]:
         """A column of means, above zero on the failing side, and one of deviations."""
