@@ -20,5 +20,8 @@ def shortest(normals: Array, limits: Array) -> Array | None:
         return None
     target = np.zeros(len(system))
     target[-1] = 1
-    residual = system @ nnls(system, target, maxiter=30 * len(limits))[0] - target
+    try:
+        residual = system @ nnls(system, target, maxiter=30 * len(limits))[0] - target
+    except (RuntimeError, ValueError):  # SciPy 1.13 cycles, or meets a singular matrix, if empty
+        return None
     return -residual[:-1] / residual[-1] * size if residual[-1] < -_EMPTY else None
