@@ -59,6 +59,7 @@ class KernelFit:
 
     kernel: Kernel
     fitted_at: int  # the number of observations then
+    warp: int | None = None  # the one of `LogWarps` that the last bee chose
 
 
 @record

@@ -111,10 +111,7 @@ class Surrogate:
             near, inputs = near[~spikes], inputs[~spikes]
             warps = LogWarps(known.cost[near])
             model = Posterior(model.kernel, inputs, warps.targets, warps.penalties)
-        if models.due(name, len(near), every):
-            models.refine(name, inputs, warps.targets[:, [model.warp]], every)
-            model = Posterior(models.kernel(name), inputs, warps.targets, warps.penalties)
-        return model, near
+        return models.warped(name, model, warps, every), near
 
     def _fit_constraints(self, near: Indices) -> ConstraintModel:
         def fit(name: str, targets: Array) -> Posterior:
