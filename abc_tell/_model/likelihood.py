@@ -55,7 +55,9 @@ class Prior:
 SMOOTH = Prior(1.0, 1.0, (-5.0, 2.3, -12.0))
 """For a deterministic output of continuous parameters."""
 ROUGH = Prior(5.0, 0.6, (-5.0, 2.3, -4.0))
-"""For one with steps or kinks, as grids and choices bring."""
+"""For one with steps or kinks."""
+UNEVEN = Prior(5.0, 1.4, (-5.0, 2.3, -4.0))
+"""For a rough one of which a few parameters decide, as is usual with grids and choices."""
 NOISY = Prior(5.0, 0.6, (-8.0, 2.3, -4.0), (2.0, 0.8, 3.0))
 """For one that differs from try to try, where ripples could not be told from noise."""
 

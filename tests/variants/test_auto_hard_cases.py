@@ -5,6 +5,8 @@ import pytest
 from colony_support import sphere
 
 from abc_tell import Colony, Float, Int
+from abc_tell._variants.auto.guided import bee
+from abc_tell._variants.auto.guided.policy import next_policy
 
 CUBE = [(0, 1)] * 6
 
@@ -76,3 +78,17 @@ def test_a_faint_slope_is_followed_to_the_wall_without_a_budget():
         layers, a, *rest = candidate.x
         colony.tell(candidate, (a - 0.3) ** 2 - layers / 20 + sum(rest) / 50)
     assert colony.best.value == pytest.approx(-0.25, abs=1e-3)
+
+
+@pytest.mark.parametrize(("optimum", "expected"), [(0.4, False), (-1, True)])
+def test_walls_are_trusted_once_the_best_result_lies_on_them(monkeypatch, optimum, expected):
+    trusted = []
+
+    def watched(hive):
+        trusted.append((chosen := next_policy(hive)).walls)
+        return chosen
+
+    monkeypatch.setattr(bee, "next_policy", watched)
+    space = {"n": Int(0, 20)} | {name: Float(0, 1) for name in "abcde"}
+    solved(space, 40, lambda x: sphere(np.append(x[1:], x[0] / 20) - optimum))
+    assert trusted[-10:] == [expected] * 10

@@ -56,7 +56,7 @@ class _Bee:
     def __init__(self, hive: Hive, rng: Generator) -> None:
         self.space, self.policy = hive.space, next_policy(hive)
         self.surrogate = Surrogate(hive, self.policy)
-        self.moves = Moves(hive, self.surrogate, self.policy.radius, rng)
+        self.moves = Moves(hive, self.surrogate, self.policy, rng)
         self._around = Encoding(hive.space, self.surrogate.centre)
         self._box = Encoding(hive.space, hive.space.low)
         self._out = self._from_middle(self.surrogate.centre[None])
@@ -80,11 +80,13 @@ class _Bee:
         excess = self._excess(effective, gaps)
         return Trials(points, x, np.where(excess > 0, _FORBIDDEN * (1 + excess), scores))
 
-    def _exploration(self, points: Array) -> Array:
+    def _exploration(self, points: Array) -> Array | float:
         """Less at the walls, where the deviation is greatest and would draw most bees.
 
         A wall is trusted as far as the centre has come towards it.
         """
+        if self.policy.walls:
+            return self.policy.exploration
         out = self._from_middle(points)
         trusted = np.where(out * self._out > 0, self._out, 0.0)
         walls = np.maximum(out**4 - trusted**4, 0).sum(axis=1) / max(out.shape[1], 3)

@@ -7,7 +7,7 @@ from abc_tell._engine.hive import Hive
 from abc_tell._model.encoding import Encoding
 from abc_tell._model.fit import fit_kernel
 from abc_tell._model.kernel import Kernel
-from abc_tell._model.likelihood import NOISY, ROUGH, SMOOTH, Prior
+from abc_tell._model.likelihood import NOISY, ROUGH, SMOOTH, UNEVEN, Prior
 from abc_tell._model.posterior import Posterior
 from abc_tell._model.warping import LogWarps
 from abc_tell._variants.auto.guided.state import KernelFit, state_of
@@ -28,7 +28,7 @@ class Models:
             len(state.observations),
             encoding,
         )
-        self._noisy, self._rough = hive.noisy, hive.space.discrete
+        self._noisy, self._discrete = hive.noisy, hive.space.discrete
 
     def kernel(self, name: str) -> Kernel:
         """The last one of that name. A local model's first is its broad one's."""
@@ -79,4 +79,6 @@ class Models:
         return self._now - self._fits[name].fitted_at if name in self._fits else math.inf
 
     def _prior(self, rough: bool) -> Prior:
-        return NOISY if self._noisy else ROUGH if rough or self._rough else SMOOTH
+        if self._noisy:
+            return NOISY
+        return UNEVEN if self._discrete else ROUGH if rough else SMOOTH

@@ -2,15 +2,20 @@
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
 from abc_tell._common.checks import Array
 from abc_tell._engine.hive import Hive
 from abc_tell._model.encoding import Encoding, canonical
 from abc_tell._variants.auto.guided.newton import HalfSpaces, newton_steps
+from abc_tell._variants.auto.guided.policy import Policy
 from abc_tell._variants.auto.guided.surrogate import Surrogate
 
 # How many trials of each kind. They cost a bee about as much as its model does.
 _GAUSSIAN, _BETWEEN, _ONE_COORDINATE, _UNIFORM, _REFINED, _CAREFUL = 60, 30, 30, 6, 40, 240
+_CORNERS, _TO_WALLS = 80, 15  # for a bee that trusts the walls
+# The share of its coordinates that such a trial changes is uniform between these.
+_CORNER_SHARES, _WALL_SHARES = (0.15, 1.0), (0.1, 0.6)
 # The lengths of Gaussian steps are log-uniform between these powers of ten: first of the radius,
 # and in a refinement of the distance that the best trial has come.
 _FIRST_LENGTHS, _REFINED_LENGTHS = (-1.2, 0.2), (-1.3, -0.2)
@@ -23,9 +28,9 @@ _LEAP_DRAWS = 8  # half of all draws are far enough, so that one of these nearly
 class Moves:
     """Trial points around the surrogate's centre. They may still lie off the box or its grids."""
 
-    def __init__(self, hive: Hive, surrogate: Surrogate, radius: float, rng: Generator) -> None:
+    def __init__(self, hive: Hive, surrogate: Surrogate, policy: Policy, rng: Generator) -> None:
         self._hive, self._space, self._surrogate, self._rng = hive, hive.space, surrogate, rng
-        self._radius, self._centre = radius, surrogate.centre
+        self._radius, self._walls, self._centre = policy.radius, policy.walls, surrogate.centre
         self._around = Encoding(hive.space, surrogate.centre)
         self._active = hive.space.active(surrogate.centre[None])[0]
         self._leap = int((rng.random(hive.space.dim) + self._active).argmax())
@@ -36,6 +41,8 @@ class Moves:
         lengths = self._radius * 10 ** self._rng.uniform(*_FIRST_LENGTHS, _GAUSSIAN)
         gaussian = self._gaussian(self._centre, lengths)
         anywhere = self._space.uniform(_UNIFORM, self._rng)
+        if self._walls:
+            anywhere = np.concatenate((anywhere, self._towards_corners()))
         return np.concatenate((gaussian, between, shifted, anywhere, self._newton(self._centre)))
 
     def refined(self, liked: Array) -> Array:
@@ -44,7 +51,8 @@ class Moves:
         length = self._surrogate.metric.length(self._around.offsets(liked[:1]))[0] or self._radius
         bases = liked[rng.integers(len(liked), size=n) * (rng.random(n) < 0.5)]
         gaussian = self._gaussian(bases, length * 10 ** rng.uniform(*_REFINED_LENGTHS, n))
-        return np.concatenate((gaussian, self._newton(liked[0])))
+        on_walls = [self._to_nearest_walls(liked[0])] if self._walls else []
+        return np.concatenate((gaussian, self._newton(liked[0]), *on_walls))
 
     def careful(self) -> Array:
         """Points between a good result and any other: valid, if the valid region is convex."""
@@ -80,6 +88,22 @@ class Moves:
         shifted = centre + stride * rng.choice((-1, 1), (n, 1))
         shifted = np.where(space.categories > 0, space.uniform(n, rng), shifted)
         return np.where(lots == lots.max(axis=1, keepdims=True), shifted, centre)
+
+    def _towards_corners(self) -> Array:
+        """The centre with some coordinates drawn anew, two thirds of them on a wall."""
+        space, rng = self._space, self._rng
+        far = space.low + space.width * rng.uniform(-1, 2, (_CORNERS, space.dim)).clip(0, 1)
+        far = np.where(space.categories > 0, space.uniform(_CORNERS, rng), far)
+        return np.where(self._some_coordinates(_CORNERS, _CORNER_SHARES), far, self._centre)
+
+    def _to_nearest_walls(self, point: Array) -> Array:
+        space = self._space
+        nearest = np.where(point > space.low + space.width / 2, space.high, space.low)
+        moved = self._some_coordinates(_TO_WALLS, _WALL_SHARES) & (space.categories == 0)
+        return np.where(moved, nearest, point)
+
+    def _some_coordinates(self, n: int, shares: tuple[float, float]) -> NDArray[np.bool_]:
+        return self._rng.random((n, self._space.dim)) < self._rng.uniform(*shares, (n, 1))
 
     def _gaussian(self, bases: Array, lengths: Array) -> Array:
         """Steps along the principal axes. About one choice in all the coordinates is drawn anew."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from abc_tell._engine.hive import Hive
+from abc_tell._model.encoding import Encoding
 from abc_tell._variants.auto.guided import restarts
 from abc_tell._variants.auto.guided.state import state_of
 
@@ -13,6 +14,10 @@ from abc_tell._variants.auto.guided.state import state_of
 _GREEDY, _CURIOUS, _BOLD = 0.1, 0.5, 1.5
 _SPACING, _ONLOOKER_SPACING, _SLOW_SPACING = 0.5, 0.2, 0.6  # of the radius
 _LEAPS_UNTIL = 0.4  # of the horizon
+# Walls are trusted while the incumbent lies so near to them in such a share of its coordinates.
+_AT_WALL, _WALLED = 0.05, 0.2
+# Good values then tend to lie in corners, far from each other, so bees dare more and go further.
+_CURIOUS_AT_WALLS, _BOLD_AT_WALLS, _TRUST_AT_WALLS = 1.0, 2.5, 4.0
 # Past the horizon, the employed bee keeps a little of the first step for half as long again.
 _LAST_RADIUS, _LAST_UNTIL = 0.02, 1.5
 _SLOW_DECADES, _SLOW_DELAY = 2.5, 1.5  # the fall of a slow restart's radius; the power of its time
@@ -38,6 +43,7 @@ class Policy:
     impatient: bool = False  # it takes a sure gain even within the spacing
     unwarped: bool = False  # its model takes the costs as they are
     careful: bool = False  # it stays between valid results
+    walls: bool = False  # it tries walls and corners, and counts their deviation in full
 
 
 def turn(hive: Hive) -> int:
@@ -64,21 +70,33 @@ def next_policy(hive: Hive) -> Policy:
     wide = widest * max(ahead, _LAST_RADIUS if done < _LAST_UNTIL else 0.0)
     radius = max(restart.step, wide)
     step = max(restart.step, wide * (1 if rough else ahead))
-    onlooker = local = Policy(radius, radius, _ONLOOKER_SPACING * step, _GREEDY, smooth=hive.noisy)
+    walls = rough and _at_walls(hive)
+    bold, curious = (_BOLD_AT_WALLS, _CURIOUS_AT_WALLS) if walls else (_BOLD, _CURIOUS)
+    trust, spacing = radius * (_TRUST_AT_WALLS if walls else 1), _ONLOOKER_SPACING * step
+    onlooker = local = Policy(radius, trust, spacing, _GREEDY, smooth=hive.noisy, walls=walls)
     if not hive.noisy:
         onlooker = replace(onlooker, impatient=True)
         local = replace(onlooker, radius=step, trust_radius=step, local=True)
     if done >= 1 and step < _CLOSED_IN * widest and _gaining(hive):
         return local
     if turn(hive) == 0 or _flat(hive):
-        return Policy(radius, math.inf, _SPACING * wide, _BOLD, smooth=hive.noisy)
-    if turn(hive) == 2 and done < _LEAPS_UNTIL:
-        return replace(onlooker, trust_radius=math.inf, exploration=_CURIOUS, leap=True)
+        return Policy(radius, math.inf, _SPACING * wide, bold, smooth=hive.noisy, walls=walls)
+    if turn(hive) == 2 and done < _LEAPS_UNTIL and not walls:
+        return replace(onlooker, trust_radius=math.inf, exploration=curious, leap=True)
     if rough and done < 1 and (turn(hive) == 2 or done < _LEAPS_UNTIL):
         # A warp makes a funnel of the best results, in which bees crawl past a plain slope.
-        far = replace(onlooker, radius=widest, trust_radius=math.inf, exploration=_CURIOUS)
+        far = replace(onlooker, radius=widest, trust_radius=math.inf, exploration=curious)
         return replace(far, unwarped=True)
     return local if turn(hive) == 2 else onlooker
+
+
+def _at_walls(hive: Hive) -> bool:
+    """Whether the incumbent says that walls pay. With an optimum inside, they waste bees."""
+    state = state_of(hive)
+    incumbent = state.observations.points[[state.restart.incumbent or 0]]
+    shares = Encoding(hive.space, hive.space.low).offsets(incumbent)
+    walled = int(np.count_nonzero(np.minimum(shares, 1 - shares) < _AT_WALL))
+    return walled >= max(_WALLED * shares.size, 1)
 
 
 def _gaining(hive: Hive) -> bool:
