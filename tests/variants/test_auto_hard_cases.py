@@ -1,5 +1,7 @@
 """The default colony under constraints, outliers and failures, and with an optimum on the walls."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from colony_support import sphere
@@ -80,15 +82,27 @@ def test_a_faint_slope_is_followed_to_the_wall_without_a_budget():
     assert colony.best.value == pytest.approx(-0.25, abs=1e-3)
 
 
-@pytest.mark.parametrize(("optimum", "expected"), [(0.4, False), (-1, True)])
-def test_walls_are_trusted_once_the_best_result_lies_on_them(monkeypatch, optimum, expected):
-    trusted = []
+@pytest.fixture
+def policies(monkeypatch):
+    """That of each guided bee."""
+    chosen = []
 
     def watched(hive):
-        trusted.append((chosen := next_policy(hive)).walls)
-        return chosen
+        chosen.append(next_policy(hive))
+        return chosen[-1]
 
     monkeypatch.setattr(bee, "next_policy", watched)
+    return chosen
+
+
+@pytest.mark.parametrize(("optimum", "expected"), [(0.4, False), (-1, True)])
+def test_walls_are_trusted_once_the_best_result_lies_on_them(policies, optimum, expected):
     space = {"n": Int(0, 20)} | {name: Float(0, 1) for name in "abcde"}
     solved(space, 40, lambda x: sphere(np.append(x[1:], x[0] / 20) - optimum))
-    assert trusted[-10:] == [expected] * 10
+    assert [policy.walls for policy in policies[-10:]] == [expected] * 10
+
+
+@pytest.mark.parametrize(("limit", "expected"), [(0.1, True), (9, False)])
+def test_local_bees_follow_each_other_only_where_a_constraint_binds(policies, limit, expected):
+    solved(CUBE[:3], 90, bowl, lambda x: [x @ x - limit])
+    assert any(first.local and second.local for first, second in pairwise(policies)) == expected

@@ -22,7 +22,9 @@ _CURIOUS_AT_WALLS, _BOLD_AT_WALLS, _TRUST_AT_WALLS = 1.0, 2.5, 4.0
 _LAST_RADIUS, _LAST_UNTIL = 0.02, 1.5
 _SLOW_DECADES, _SLOW_DELAY = 2.5, 1.5  # the fall of a slow restart's radius; the power of its time
 _SLOW_TRUST = 1.5  # radii
-_STREAK = 4  # bees after a gain that stay with the local model, once the descent has begun
+# The bees after a gain that stay with the local model, once the descent has begun. That finds the
+# corner of binding constraints sooner. In a free valley, it takes longer than taking turns does.
+_STREAK = 4
 _CLOSED_IN = 0.3  # of the first step; with a longer one, the broad model still sees enough
 _LATEST = 8  # results, by which failures are judged
 _OFTEN = 0.3  # the share of them that makes bees careful
@@ -77,7 +79,7 @@ def next_policy(hive: Hive) -> Policy:
     if not hive.noisy:
         onlooker = replace(onlooker, impatient=True)
         local = replace(onlooker, radius=step, trust_radius=step, local=True)
-    if done >= 1 and step < _CLOSED_IN * widest and _gaining(hive):
+    if done >= 1 and step < _CLOSED_IN * widest and _on_streak(hive):
         return local
     if turn(hive) == 0 or _flat(hive):
         return Policy(radius, math.inf, _SPACING * wide, bold, smooth=hive.noisy, walls=walls)
@@ -99,11 +101,11 @@ def _at_walls(hive: Hive) -> bool:
     return walled >= max(_WALLED * shares.size, 1)
 
 
-def _gaining(hive: Hive) -> bool:
-    """Whether one of the last bees to leave has brought the best result."""
+def _on_streak(hive: Hive) -> bool:
+    """Whether constraints bind, and one of the last bees to leave has brought the best result."""
     state = state_of(hive)
     since = len(state.observations) + len(hive.open) - (state.restart.incumbent or 0)
-    return since <= _STREAK and not hive.noisy
+    return since <= _STREAK and not hive.noisy and restarts.bound(state)
 
 
 def _wary(hive: Hive) -> bool:

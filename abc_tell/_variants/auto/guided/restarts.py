@@ -73,11 +73,11 @@ def progress(hive: Hive) -> float:
         most = _likely_budget(gone)
     else:
         most = math.inf
-    pace = _BOUND_PACE if not hive.space.discrete and _bound(state) else 1
+    pace = _BOUND_PACE if not hive.space.discrete and bound(state) else 1
     return pace * gone / max(min(state.restart.horizon, most), 1)
 
 
-def _bound(state: GuidedState) -> bool:
+def bound(state: GuidedState) -> bool:
     """Whether constraints bind: a result that breaks them has a lower cost than the incumbent."""
     known, first = state.observations, state.restart.first
     if not known.constraints.size:
