@@ -1,7 +1,7 @@
 """The default colony against its peers on the 24 BBOB functions.
 
 Results are kept in benchmarks/results/bbob. Delete a solver's file to run it again. Runs that use
-the model take seconds each, so they are on a subset of the problems unless --whole is given.
+the model take seconds each, so some rows are on a subset of the problems unless --whole is given.
 """
 
 import argparse
@@ -31,12 +31,9 @@ Size = tuple[int, int]
 Problems = list[tuple[int, int]]  # function and instance
 
 ALL: Problems = [(function, instance) for instance in INSTANCES for function in FUNCTIONS]
-TWO_INSTANCES = ALL[: 2 * len(FUNCTIONS)]
-SUBSETS = {
-    SMALL: ALL[: 5 * len(FUNCTIONS)],
-    MEDIUM: TWO_INSTANCES,
-    LARGE: ALL[1 : len(FUNCTIONS) : 3],
-}
+FIVE_INSTANCES = ALL[: 5 * len(FUNCTIONS)]
+SUBSETS = {SMALL: ALL, MEDIUM: ALL, LARGE: ALL[: 2 * len(FUNCTIONS)]}
+SIDE_SUBSETS = {SMALL: ALL, MEDIUM: FIVE_INSTANCES}  # for batches and the sampler
 
 
 class Runs:
@@ -77,10 +74,12 @@ def _name(size: Size) -> str:
 
 def headline(runs: Runs) -> str:
     rows = [runs.row("auto", size, SUBSETS[size]) for size in SIZES]
-    rows.append(runs.row("auto-batches", SMALL, SUBSETS[SMALL]))
-    rows += [runs.row("auto-sampler", size, TWO_INSTANCES) for size in (SMALL, MEDIUM)]
-    lopsided = runs.wins("auto", "tpe", SMALL, TWO_INSTANCES, lopsided=True)
-    rows.append(["auto, lopsided", _name(SMALL), rows[-1][2], lopsided])
+    for ours in ("auto-batches", "auto-sampler"):
+        rows += [runs.row(ours, size, problems) for size, problems in SIDE_SUBSETS.items()]
+    for size in (SMALL, MEDIUM):
+        count = len(runs.curves("auto", size, FIVE_INSTANCES, lopsided=True))
+        lopsided = runs.wins("auto", "tpe", size, FIVE_INSTANCES, lopsided=True)
+        rows.append(["auto, lopsided", _name(size), count, lopsided])
     return table(["Ours", "Size", "Problems", *RIVALS[SMALL]], rows)
 
 

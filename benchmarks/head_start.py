@@ -15,7 +15,7 @@ from benchmarks import cache
 from benchmarks.scores import SOLVED, table, win_rate
 
 BUDGET, ADDED = 30, 100
-SEEDS = range(6, 11)  # the colony was tuned on others
+SEEDS = range(6, 21)  # the colony was tuned on others
 WIDE = {name: Float(0, 2) for name in "abc"}
 SHAPES = {
     "sphere": lambda z: z @ z,

@@ -21,7 +21,9 @@ _QUICK, _SLOW = 20, 120  # horizons, in results for each dimension
 _ROOM_FOR_TWO = 4  # quick horizons; a smaller budget goes to one descent, which takes its time
 _LONE_SHARE = 0.6  # of such a budget
 _SLOW_SHARE = 0.85  # of the budget that is left, so that a descent can follow
-_BOUND_PACE = 2  # binding constraints leave less to explore, and their corners take longer to find
+# Binding constraints leave less to explore, and their corners take longer to find. After a change
+# of the space, much of it is known already.
+_FAST_PACE = 2
 _FIRST_GUESS = 50  # the smallest budget that is usual
 _LEAST_ROOM = 5  # evaluations for each dimension, without which a restart would find nothing
 
@@ -73,7 +75,8 @@ def progress(hive: Hive) -> float:
         most = _likely_budget(gone)
     else:
         most = math.inf
-    pace = _BOUND_PACE if not hive.space.discrete and bound(state) else 1
+    revised = since > state.restart.first
+    pace = _FAST_PACE if not hive.space.discrete and (revised or bound(state)) else 1
     return pace * gone / max(min(state.restart.horizon, most), 1)
 
 
