@@ -84,7 +84,7 @@ def headline(runs: Runs) -> str:
 
 
 def parts(runs: Runs) -> str:
-    """With one part switched off. No results are kept for it, so it is run only when asked for."""
+    """With one part switched off."""
     names, problems = [f"auto-no-{part}" for part in ("model", *PARTS)], SUBSETS[SMALL]
     rows = [[*runs.row(n, SMALL, problems), runs.wins(n, "auto", SMALL, problems)] for n in names]
     return table(["Ours", "Size", "Problems", *RIVALS[SMALL], "auto"], rows)
@@ -144,9 +144,7 @@ def plot(runs: Runs) -> str:
 def main() -> None:
     reports = {report.__name__: report for report in (headline, parts, variants, functions, plot)}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--only", nargs="+", choices=reports, default=[name for name in reports if name != "parts"]
-    )
+    parser.add_argument("--only", nargs="+", choices=reports, default=list(reports))
     parser.add_argument("--whole", action="store_true", help="all ten instances in every row")
     parser.add_argument("--workers", type=int, default=2)
     arguments = parser.parse_args()
