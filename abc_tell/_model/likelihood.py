@@ -1,7 +1,7 @@
 """How well a kernel explains data, and how likely it was beforehand."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -56,7 +56,7 @@ SMOOTH = Prior(1.0, 1.0, (-5.0, 2.3, -12.0))
 """For a deterministic output of continuous parameters."""
 ROUGH = Prior(5.0, 0.6, (-5.0, 2.3, -4.0))
 """For one with steps or kinks."""
-UNEVEN = Prior(5.0, 1.4, (-5.0, 2.3, -4.0))
+UNEVEN = replace(ROUGH, anisotropy=1.4)
 """For a rough one of which a few parameters decide, as is usual with grids and choices."""
 NOISY = Prior(5.0, 0.6, (-8.0, 2.3, -4.0), (2.0, 0.8, 3.0))
 """For one that differs from try to try, where ripples could not be told from noise."""
