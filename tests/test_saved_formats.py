@@ -5,10 +5,12 @@ its colony reported before it was saved.
 """
 
 import json
+import pickle
 from pathlib import Path
 
 import pytest
 from colony_support import sphere
+from saved import store
 
 from abc_tell import Colony
 from abc_tell._colony.state import file
@@ -39,17 +41,6 @@ def outputs(batch):
     return {"mass": sphere(batch.x), "life": batch.x[:, -1], "heat": batch.x[:, 0] + 0.2}
 
 
-def whole(colony):
-    return {
-        "problem": [repr(colony.space), colony.objectives, colony.constraints, colony.rules],
-        "run": [colony.variant, colony.seed, colony.budget, colony.evaluations, colony.notes],
-        "front": [[point.id, point.params, point.outputs] for point in colony.front],
-        "pending": [[candidate.id, candidate.params] for candidate in colony.pending],
-        "history": list(colony.history),
-        "revisions": colony.revisions,
-    }
-
-
 @pytest.mark.parametrize("outdated", [False, True])
 @pytest.mark.parametrize("name", [path.name for path in sorted(SAVED.glob("*.named.json"))])
 def test_a_revised_run_with_names_loads_whole_and_goes_on(name, outdated, tmp_path):
@@ -58,11 +49,32 @@ def test_a_revised_run_with_names_loads_whole_and_goes_on(name, outdated, tmp_pa
         state = file.read_state(path) | {"search": {"record": "Former", "fields": {}}}
         file.write_state(path := tmp_path / name, state)
     colony = Colony.load(path)
-    assert whole(colony) == json.loads((SAVED / name.replace(".named.", ".whole.")).read_text())
+    assert store.whole(colony) == json.loads(
+        (SAVED / name.replace(".named.", ".whole.")).read_text()
+    )
     while not colony.done:
         batch = colony.pending or colony.ask(4)
         colony.tell(batch, outputs(batch))
     assert colony.evaluations == colony.budget
+
+
+@pytest.mark.parametrize("path", sorted(SAVED.glob("*/*.named.*")), ids=lambda path: path.name)
+def test_a_run_that_stopped_midway_loads_whole_and_goes_on(path):
+    colony = Colony.load(path) if path.suffix == ".json" else pickle.loads(path.read_bytes())
+    expected = path.with_name(path.name.split(".")[0] + ".whole.json")
+    assert store.whole(colony) == json.loads(expected.read_text())
+    while not colony.done:
+        batch = colony.pending or colony.ask(4)
+        colony.tell(batch, store.outputs(batch))
+    assert colony.evaluations == colony.budget
+
+
+@pytest.mark.parametrize("path", sorted(SAVED.glob("*/handed.pickle")))
+def test_a_front_and_a_prediction_are_whole(path):
+    handed = pickle.loads(path.read_bytes())
+    front = json.loads(path.with_name("front.whole.json").read_text())["front"]
+    assert [[point.id, point.params, point.outputs] for point in handed["front"]] == front
+    assert handed["prediction"].low < handed["prediction"].value < handed["prediction"].high
 
 
 def test_every_format_is_among_them():

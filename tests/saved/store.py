@@ -53,7 +53,56 @@ def report(colony):
     }
 
 
+def outputs(batch):
+    x = np.nan_to_num(batch.x)
+    return {"mass": cost(x), "life": x[:, 1] - x[:, 0], "heat": x[:, 0] + 0.2}
+
+
+def midway(space, **settings):
+    """A run whose models have been fitted, with a failure and open candidates."""
+    colony = Colony(space, constraints=["heat <= 1"], budget=70, seed=2, **settings)
+    for _ in range(10):
+        batch = colony.ask(4)
+        colony.tell(batch, outputs(batch))
+    colony.tell(colony.ask(1), None, reason="diverged")
+    colony.ask(3)
+    return colony
+
+
+def whole(colony):
+    return {
+        "problem": [repr(colony.space), colony.objectives, colony.constraints, colony.rules],
+        "run": [colony.variant, colony.seed, colony.budget, colony.evaluations, colony.notes],
+        "front": [[point.id, point.params, point.outputs] for point in colony.front],
+        "pending": [[candidate.id, candidate.params] for candidate in colony.pending],
+        "history": list(colony.history),
+        "revisions": colony.revisions,
+    }
+
+
+def store_runs(folder):
+    box = {name: Float(-2, 3) for name in "abc"}
+    one, two = {"mass": "minimize"}, {"mass": "minimize", "life": "maximize"}
+    runs = {
+        "guided": midway(box, objectives=one, rules=["a + b <= 4"]),
+        "guided-mixed": midway(SPACE, objectives=one),
+        "front": midway(box, objectives=two),
+        "front-mixed": midway(SPACE, objectives=two),
+        "noisy": midway(box, objectives=one, noisy=True),
+        "noisy-front": midway(box, objectives=two, noisy=True),
+        "own-front": midway(box, objectives=two, variant=replace(VARIANTS["auto"], name="mine")),
+    }
+    for name, colony in runs.items():
+        if colony.variant == "auto":
+            colony.save(folder / f"{name}.named.json")
+        (folder / f"{name}.named.pickle").write_bytes(pickle.dumps(colony))
+        (folder / f"{name}.whole.json").write_text(json.dumps(whole(colony)))
+    handed = {"front": runs["front"].front, "prediction": runs["guided"].predict([[0, 0, 0]])}
+    (folder / "handed.pickle").write_bytes(pickle.dumps(handed))
+
+
 def main(folder):
+    store_runs(folder)
     colony, batch = begun()
     colonies = {
         "colony": colony,
