@@ -1,10 +1,10 @@
 """Artificial Bee Colony optimizers with an ask/tell interface."""
 
 from abc_tell import _moved
+from abc_tell._colony.analysis.prediction import Prediction
 from abc_tell._colony.batch import Batch, Best, Candidate
 from abc_tell._colony.colony import Colony
-from abc_tell._colony.history import History
-from abc_tell._colony.learnt import Prediction
+from abc_tell._colony.results.history import History
 from abc_tell._report import report
 from abc_tell._running.minimize import Result, minimize
 from abc_tell._space.parameters import Choice, Float, Int

@@ -7,8 +7,8 @@ from typing import Any, overload
 import numpy as np
 
 from abc_tell._colony import display
-from abc_tell._colony.goal import VALUE
-from abc_tell._colony.transfer import Kept, params_of
+from abc_tell._colony.problem.goal import VALUE
+from abc_tell._colony.problem.transfer import Kept, params_of
 from abc_tell._common.checks import Array, Indices
 from abc_tell._space.space import Space
 

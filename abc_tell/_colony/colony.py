@@ -7,13 +7,17 @@ from typing import Any, Literal, Self
 
 import numpy as np
 
-from abc_tell._colony import corrections, display, inputs, learnt, settings
+from abc_tell._colony import display
+from abc_tell._colony.analysis import prediction as learnt
 from abc_tell._colony.batch import Batch, Candidate
-from abc_tell._colony.columns import split_table
-from abc_tell._colony.goal import Goal
-from abc_tell._colony.ledger import Ledger
-from abc_tell._colony.points import check_rules, read_points
-from abc_tell._colony.revise import as_given, revise
+from abc_tell._colony.changes import corrections
+from abc_tell._colony.changes.revise import as_given, revise
+from abc_tell._colony.problem import settings
+from abc_tell._colony.problem.goal import Goal
+from abc_tell._colony.reading import inputs
+from abc_tell._colony.reading.columns import split_table
+from abc_tell._colony.reading.points import check_rules, read_points
+from abc_tell._colony.results.ledger import Ledger
 from abc_tell._colony.standing import Standing
 from abc_tell._colony.state import file, migrations, snapshot
 from abc_tell._common.checks import MAX_BATCH, MAX_COORDINATES, flag, show, whole

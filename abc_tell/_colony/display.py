@@ -13,7 +13,7 @@ from abc_tell._space.parameters import Choice, Float, Parameter
 if TYPE_CHECKING:
     from abc_tell._colony.batch import Batch, Best
     from abc_tell._colony.colony import Colony
-    from abc_tell._colony.history import History
+    from abc_tell._colony.results.history import History
 
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_CELL = 40, 40, 80
 _GAP = "…"

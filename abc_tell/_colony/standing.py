@@ -5,10 +5,11 @@ from typing import Any, Literal
 
 import numpy as np
 
-from abc_tell._colony import front, progress
+from abc_tell._colony.analysis import front
 from abc_tell._colony.batch import Batch, Best
-from abc_tell._colony.history import History
-from abc_tell._colony.ledger import Ledger
+from abc_tell._colony.results import progress
+from abc_tell._colony.results.history import History
+from abc_tell._colony.results.ledger import Ledger
 from abc_tell._common.checks import real, whole
 from abc_tell._engine.engine import Engine
 from abc_tell._engine.hive import Hive

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from abc_tell._colony.analysis.prediction import model_of
 from abc_tell._colony.colony import Colony
-from abc_tell._colony.learnt import model_of
 from abc_tell._common.checks import Array, Indices
 from abc_tell._common.markup import Html, joined, shortened, table, tag
 from abc_tell._insight.effects import Effect, effects

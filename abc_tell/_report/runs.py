@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from abc_tell._colony.analysis.front import _front_rows
 from abc_tell._colony.colony import Colony
-from abc_tell._colony.front import _front_rows
 from abc_tell._common.checks import Array, show
 
 Mask = NDArray[np.bool_]

@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from enum import IntEnum
 
 from abc_tell._colony import Colony
-from abc_tell._colony.headings import heading, output_headings, parameter_headings
+from abc_tell._colony.problem.headings import heading, output_headings, parameter_headings
 from abc_tell._common.checks import show, unknown
 from abc_tell._space.parameters import Choice
 from abc_tell._space.space import Space

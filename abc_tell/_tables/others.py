@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from abc_tell._colony import Colony
-from abc_tell._colony.headings import output_headings
+from abc_tell._colony.problem.headings import output_headings
 from abc_tell._common.checks import show
 from abc_tell._common.console import listed
 from abc_tell._tables.cells import kind_of, unescape

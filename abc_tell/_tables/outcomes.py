@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from abc_tell._colony import Colony
-from abc_tell._colony.history import OUTSIDE
+from abc_tell._colony.results.history import OUTSIDE
 from abc_tell._common.checks import show
 from abc_tell._common.console import counted
 from abc_tell._tables.cells import kind_of, unescape

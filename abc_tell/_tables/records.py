@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import Any
 
 from abc_tell._colony import Colony
-from abc_tell._colony.history import OUTSIDE
+from abc_tell._colony.results.history import OUTSIDE
 from abc_tell._common.console import listed
 from abc_tell._tables.cells import text
 from abc_tell._tables.constraints import by_name, constraint, constraint_headings

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from abc_tell._colony.points import check_rules
-from abc_tell._colony.transfer import coordinate
+from abc_tell._colony.problem.transfer import coordinate
+from abc_tell._colony.reading.points import check_rules
 from abc_tell._common.checks import show
 from abc_tell._space.axis import Axis
 from abc_tell._space.parameters import Choice, Int

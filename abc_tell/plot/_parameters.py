@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
+from abc_tell._colony.analysis.prediction import output_name
 from abc_tell._colony.display import choice_labels
-from abc_tell._colony.learnt import output_name
 from abc_tell._common.checks import show, unknown
 from abc_tell._common.markup import shortened
 from abc_tell._report.runs import colony_of, kinds, sideways

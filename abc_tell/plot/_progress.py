@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from abc_tell._colony.analysis.prediction import output_name
 from abc_tell._colony.colony import Colony
 from abc_tell._colony.display import goal
-from abc_tell._colony.learnt import output_name
 from abc_tell._common.checks import Array, show, unknown
 from abc_tell._report.runs import best_so_far, colony_of, kinds, volumes_so_far
 from abc_tell.plot._figures import LITERAL, finished, given_or_new, key, rug, value_axis

@@ -8,7 +8,7 @@ import pytest
 from report_support import BRACKET, anywhere, bracket, sampled, searched
 
 from abc_tell import Choice, Colony, Float, Int
-from abc_tell._colony.learnt import model_of
+from abc_tell._colony.analysis.prediction import model_of
 from abc_tell._insight.effects import effects
 
 CUBE = [(0, 1)] * 3

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from abc_tell._colony.history import Records
-from abc_tell._colony.ledger import Ledger
-from abc_tell._colony.ranking import scales
-from abc_tell._colony.rebuild import lessons_of
-from abc_tell._colony.settings import read_recipe
+from abc_tell._colony.changes.rebuild import lessons_of
+from abc_tell._colony.problem.settings import read_recipe
+from abc_tell._colony.results.history import Records
+from abc_tell._colony.results.ledger import Ledger
+from abc_tell._colony.results.ranking import scales
 from abc_tell._colony.state.file import FORMAT
 from abc_tell._common.checks import show
 from abc_tell._common.codec import OutdatedError, decode, encode, portable

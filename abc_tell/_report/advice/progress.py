@@ -3,7 +3,7 @@
 import numpy as np
 
 from abc_tell._colony.colony import Colony
-from abc_tell._colony.progress import stalled
+from abc_tell._colony.results.progress import stalled
 from abc_tell._common.markup import label
 from abc_tell._report.advice.remedies import Finding, Remedy, new_stop
 from abc_tell._report.runs import costs, kinds

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from abc_tell._colony import frames
 from abc_tell._colony.batch import Batch
 from abc_tell._colony.colony import Colony
-from abc_tell._colony.goal import VALUE
-from abc_tell._colony.inputs import read_values
+from abc_tell._colony.problem.goal import VALUE
+from abc_tell._colony.reading import frames
+from abc_tell._colony.reading.inputs import read_values
 from abc_tell._common.checks import show
 from abc_tell._running.outcomes import Outcome
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from abc_tell._colony.colony import Colony
-from abc_tell._colony.goal import VALUE
+from abc_tell._colony.problem.goal import VALUE
 from abc_tell._common.console import counted, listed
 from abc_tell._running.evaluators.command.output import Reading, Wanted
 from abc_tell._running.evaluators.command.quantities import differ_in_scale

@@ -9,7 +9,7 @@ from typing import Any
 
 from abc_tell._colony.batch import Batch
 from abc_tell._colony.colony import Colony
-from abc_tell._colony.goal import VALUE
+from abc_tell._colony.problem.goal import VALUE
 from abc_tell._common.console import listed
 from abc_tell._running.evaluators import Arrivals, Evaluator
 from abc_tell._running.evaluators.command import doubts

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from abc_tell._colony.goal import VALUE
+from abc_tell._colony.problem.goal import VALUE
 from abc_tell._common.checks import show
 from abc_tell._running.evaluators.command.lines import Labelled, find, last_object, pairs
 from abc_tell._running.evaluators.command.logs import quoted

@@ -4,13 +4,19 @@ from typing import Any
 
 import numpy as np
 
-from abc_tell._colony import backfill
-from abc_tell._colony.goal import VALUE, Goal
-from abc_tell._colony.ledger import Ledger
-from abc_tell._colony.new_room import new_room
-from abc_tell._colony.rebuild import Draft
-from abc_tell._colony.revisions import changes_in_words, definition, differences, equal, revision
-from abc_tell._colony.transfer import inside, transfer
+from abc_tell._colony.changes import backfill
+from abc_tell._colony.changes.rebuild import Draft
+from abc_tell._colony.changes.revisions import (
+    changes_in_words,
+    definition,
+    differences,
+    equal,
+    revision,
+)
+from abc_tell._colony.changes.scouts import new_room
+from abc_tell._colony.problem.goal import VALUE, Goal
+from abc_tell._colony.problem.transfer import inside, transfer
+from abc_tell._colony.results.ledger import Ledger
 from abc_tell._common.checks import flag, show
 from abc_tell._engine import replay
 from abc_tell._space.space import Space, SpaceLike

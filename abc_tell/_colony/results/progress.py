@@ -5,7 +5,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from abc_tell._colony.ledger import Ledger
+from abc_tell._colony.results.ledger import Ledger
 from abc_tell._common.checks import Array
 from abc_tell._engine.hive import ADDED
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from abc_tell._colony.ledger import Ledger
-from abc_tell._colony.revisions import equal
-from abc_tell._colony.transfer import inside, transfer
+from abc_tell._colony.changes.revisions import equal
+from abc_tell._colony.problem.transfer import inside, transfer
+from abc_tell._colony.results.ledger import Ledger
 from abc_tell._common.checks import Array
 from abc_tell._space.space import Space
 

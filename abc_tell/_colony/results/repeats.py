@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from abc_tell._colony.goal import VALUE, Goal, Outputs
-from abc_tell._colony.history import History
-from abc_tell._colony.results import Results
+from abc_tell._colony.problem.goal import VALUE, Goal, Outputs
+from abc_tell._colony.reading.results import Results
+from abc_tell._colony.results.history import History
 from abc_tell._common.checks import show
 
 Told = tuple[Outputs, list[float]]

@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from abc_tell._colony.points import read_points
+from abc_tell._colony.reading.points import read_points
 from abc_tell._common.checks import Array, show
 
 if TYPE_CHECKING:

@@ -5,10 +5,10 @@ from typing import Self
 
 import numpy as np
 
-from abc_tell._colony import settings
-from abc_tell._colony.goal import Goal
-from abc_tell._colony.history import Records
-from abc_tell._colony.ledger import Ledger
+from abc_tell._colony.problem import settings
+from abc_tell._colony.problem.goal import Goal
+from abc_tell._colony.results.history import Records
+from abc_tell._colony.results.ledger import Ledger
 from abc_tell._common.checks import Array
 from abc_tell._engine import replay
 from abc_tell._engine.hive import ADDED, ANY_SOURCE, Hive

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from abc_tell._colony import columns, frames, inputs
-from abc_tell._colony.goal import VALUE, Goal, Outputs
-from abc_tell._colony.outputs import Rows, as_rows, checked
+from abc_tell._colony.problem.goal import VALUE, Goal, Outputs
+from abc_tell._colony.reading import columns, frames, inputs
+from abc_tell._colony.reading.outputs import Rows, as_rows, checked
 from abc_tell._common.checks import Array, show
 
 

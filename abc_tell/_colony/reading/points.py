@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from abc_tell._colony import frames
 from abc_tell._colony.batch import Candidate
-from abc_tell._colony.headings import parameter_headings
-from abc_tell._colony.inputs import read_numbers
-from abc_tell._colony.transfer import Kept, coordinate, speaks
+from abc_tell._colony.problem.headings import parameter_headings
+from abc_tell._colony.problem.transfer import Kept, coordinate, speaks
+from abc_tell._colony.reading import frames
+from abc_tell._colony.reading.inputs import read_numbers
 from abc_tell._common.checks import Array, real, show, unknown
 from abc_tell._space.axis import Axis
 from abc_tell._space.parameters import Choice, position

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from abc_tell._colony import frames, repeats
-from abc_tell._colony.ledger import Ledger
-from abc_tell._colony.rebuild import Draft
-from abc_tell._colony.revisions import result_entry, result_in_words, revision
+from abc_tell._colony.changes.rebuild import Draft
+from abc_tell._colony.changes.revisions import result_entry, result_in_words, revision
+from abc_tell._colony.reading import frames
+from abc_tell._colony.results import repeats
+from abc_tell._colony.results.ledger import Ledger
 from abc_tell._common.checks import show
 from abc_tell._engine.hive import ADDED, ENQUEUED
 

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from abc_tell._colony import ranking, repeats
 from abc_tell._colony.batch import Batch, Best
-from abc_tell._colony.goal import VALUE, Goal
-from abc_tell._colony.history import History
-from abc_tell._colony.results import Reader, Results
-from abc_tell._colony.transfer import Kept, inside, params_of
+from abc_tell._colony.problem.goal import VALUE, Goal
+from abc_tell._colony.problem.transfer import Kept, inside, params_of
+from abc_tell._colony.reading.results import Reader, Results
+from abc_tell._colony.results import ranking, repeats
+from abc_tell._colony.results.history import History
 from abc_tell._common.checks import Array
 from abc_tell._engine.engine import Engine
 from abc_tell._engine.hive import ADDED, Flight

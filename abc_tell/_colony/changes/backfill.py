@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from abc_tell._colony.frames import is_blank
-from abc_tell._colony.goal import VALUE, Goal
-from abc_tell._colony.ledger import Ledger
-from abc_tell._colony.outputs import plain_output
-from abc_tell._colony.rebuild import Draft
-from abc_tell._colony.repeats import same
-from abc_tell._colony.revisions import equal
-from abc_tell._colony.transfer import Kept
+from abc_tell._colony.changes.rebuild import Draft
+from abc_tell._colony.changes.revisions import equal
+from abc_tell._colony.problem.goal import VALUE, Goal
+from abc_tell._colony.problem.transfer import Kept
+from abc_tell._colony.reading.frames import is_blank
+from abc_tell._colony.reading.outputs import plain_output
+from abc_tell._colony.results.ledger import Ledger
+from abc_tell._colony.results.repeats import same
 from abc_tell._common.checks import real, show, unknown
 from abc_tell._common.codec import portable
 from abc_tell._space.parameters import Choice, Parameter, position

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from abc_tell._colony.goal import VALUE, Goal
-from abc_tell._colony.ledger import Ledger
+from abc_tell._colony.problem.goal import VALUE, Goal
+from abc_tell._colony.results.ledger import Ledger
 from abc_tell._common.checks import show
 from abc_tell._common.codec import portable
 from abc_tell._space.parameters import Choice, Parameter

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from abc_tell._colony.batch import Best
-from abc_tell._colony.ledger import Ledger
-from abc_tell._colony.progress import violations_of
+from abc_tell._colony.results.ledger import Ledger
+from abc_tell._colony.results.progress import violations_of
 from abc_tell._common.checks import Array, Indices
 from abc_tell._variants.auto.front.pareto import nondominated, normalized
 

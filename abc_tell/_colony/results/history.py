@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abc_tell._colony import display
-from abc_tell._colony.goal import VALUE, Goal, Outputs
-from abc_tell._colony.headings import output_headings, parameter_headings
-from abc_tell._colony.transfer import Kept, params_of
+from abc_tell._colony.problem.goal import VALUE, Goal, Outputs
+from abc_tell._colony.problem.headings import output_headings, parameter_headings
+from abc_tell._colony.problem.transfer import Kept, params_of
 from abc_tell._common.checks import Array, show, unknown
 from abc_tell._space.space import Space
 

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from abc_tell._colony import frames
-from abc_tell._colony.goal import VALUE, Goal, Outputs
-from abc_tell._colony.inputs import read_numbers
+from abc_tell._colony.problem.goal import VALUE, Goal, Outputs
+from abc_tell._colony.reading import frames
+from abc_tell._colony.reading.inputs import read_numbers
 from abc_tell._common.checks import show
 
 Rows = list[Mapping[str, Any] | None]

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from numbers import Real
 from typing import Any, NamedTuple
 
-from abc_tell._colony import frames
-from abc_tell._colony.goal import VALUE, Goal
-from abc_tell._colony.headings import RESULT_COLUMNS, output_headings, parameter_headings
-from abc_tell._colony.outputs import Rows
+from abc_tell._colony.problem.goal import VALUE, Goal
+from abc_tell._colony.problem.headings import RESULT_COLUMNS, output_headings, parameter_headings
+from abc_tell._colony.reading import frames
+from abc_tell._colony.reading.outputs import Rows
 from abc_tell._common.checks import show
 
 PREFIX = "constraint_"  # of a column, which is no part of the constraint's name

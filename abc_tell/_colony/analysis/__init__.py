@@ -1,0 +1,1 @@
+"""What the results say: the front, the recommendation and predictions."""

@@ -1,0 +1,1 @@
+"""Correct results or revise the problem, and derive the rest anew."""

@@ -1,0 +1,1 @@
+"""The results that are in, and how they rank."""
