@@ -20,7 +20,7 @@ from abc_tell._cli.status import ending
 from abc_tell._common.checks import MAX_BATCH
 from abc_tell._common.console import counted, emit, listed, say
 from abc_tell._tables import sheets
-from abc_tell._tables.cells import as_json
+from abc_tell._tables.values.cells import as_json
 
 _HELP = """\
 Hand out candidates: the id, then the parameters.

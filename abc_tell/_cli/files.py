@@ -9,7 +9,7 @@ from pathlib import Path
 from abc_tell import Colony
 from abc_tell._cli import store
 from abc_tell._common.console import say
-from abc_tell._tables.document import Document
+from abc_tell._tables.formats.document import Document
 from abc_tell._tables.problems import Remedy, TableError
 
 _REMEDIES = {
@@ -52,7 +52,9 @@ def command_for(name: str, options: Namespace, *words: str) -> str:
 def write_table(options: Namespace, colony: Colony, content: bytes) -> None:
     """Write the output, but not over a sheet with results that were not told yet."""
     if Path(path := options.output).is_file():
-        from abc_tell._tables.untold import untold  # late, as writing needs no reader otherwise
+        from abc_tell._tables.results.untold import (
+            untold,  # late, as writing needs no reader otherwise
+        )
 
         if rows := untold(colony, path):
             raise ValueError(

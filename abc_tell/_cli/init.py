@@ -11,9 +11,9 @@ from abc_tell._cli.options import STOPS, Commands, add_command, add_stops, from_
 from abc_tell._cli.problem import add_problem, judging, needs, read_problem
 from abc_tell._common.checks import show, unknown
 from abc_tell._common.console import counted, say
-from abc_tell._tables.numerals import number
-from abc_tell._tables.parameters import FLAGS
-from abc_tell._tables.text import key
+from abc_tell._tables.formats.text import key
+from abc_tell._tables.spaces.parameters import FLAGS
+from abc_tell._tables.values.numerals import number
 
 _HELP = """\
 Start a run. An existing file is never replaced.

@@ -9,7 +9,7 @@ from typing import Any, Protocol
 
 from abc_tell import Colony
 from abc_tell._common.checks import show, whole
-from abc_tell._tables.numerals import number, whole_number
+from abc_tell._tables.values.numerals import number, whole_number
 
 STOPS = ("budget", "target", "patience")
 Action = Callable[[Namespace], int | None]

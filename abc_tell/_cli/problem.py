@@ -8,9 +8,9 @@ from abc_tell import Colony
 from abc_tell._cli.files import reading
 from abc_tell._cli.options import Add
 from abc_tell._common.checks import show
-from abc_tell._tables.definition import Definition
-from abc_tell._tables.document import read_document
-from abc_tell._tables.space_file import MAX_SPACE_BYTES, read_space
+from abc_tell._tables.formats.document import read_document
+from abc_tell._tables.spaces.definition import Definition
+from abc_tell._tables.spaces.space_file import MAX_SPACE_BYTES, read_space
 
 
 def add_problem(add: Add, new: bool) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 from abc_tell import Colony
 from abc_tell._cli.status import best_so_far
 from abc_tell._common.console import counted, listed, say
-from abc_tell._tables.tally import Tally
+from abc_tell._tables.results.tally import Tally
 
 
 def receipt(verb: str, tally: Tally, colony: Colony, revisions: list[dict[str, Any]]) -> None:

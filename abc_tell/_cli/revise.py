@@ -15,8 +15,8 @@ from abc_tell._cli.receipt import outsiders
 from abc_tell._cli.status import best_so_far
 from abc_tell._common.checks import show
 from abc_tell._common.console import listed, say
-from abc_tell._tables import edits
-from abc_tell._tables.definition import Definition
+from abc_tell._tables.spaces import edits
+from abc_tell._tables.spaces.definition import Definition
 
 _HELP = """\
 Change the problem, and keep every result.

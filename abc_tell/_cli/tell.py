@@ -10,13 +10,13 @@ from abc_tell._cli.files import reading
 from abc_tell._cli.options import Add, Commands, add_command, from_zero
 from abc_tell._cli.receipt import receipt
 from abc_tell._common.checks import show, unknown
-from abc_tell._tables import adding, telling
-from abc_tell._tables.columns import Columns
-from abc_tell._tables.document import Document, read_document
-from abc_tell._tables.header import Wanted, read_table, read_tables
-from abc_tell._tables.outcomes import is_failure
-from abc_tell._tables.table import Row, Table
-from abc_tell._tables.tally import Tally
+from abc_tell._tables.formats.document import Document, read_document
+from abc_tell._tables.layout.columns import Columns
+from abc_tell._tables.layout.header import Wanted, read_table, read_tables
+from abc_tell._tables.layout.table import Row, Table
+from abc_tell._tables.results import adding, telling
+from abc_tell._tables.results.tally import Tally
+from abc_tell._tables.rows.outcomes import is_failure
 
 _TELL_HELP = """\
 Record the results of candidates.

@@ -13,8 +13,8 @@ from abc_tell._cli.status import in_words
 from abc_tell._cli.summary import summary
 from abc_tell._common.console import counted, emit, printable, say
 from abc_tell._tables import sheets
-from abc_tell._tables.cells import as_json
-from abc_tell._tables.columns import FACTS
+from abc_tell._tables.layout.columns import FACTS
+from abc_tell._tables.values.cells import as_json
 
 _WIDTH = 79
 _STATUS_HELP = """\

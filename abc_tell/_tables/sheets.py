@@ -8,8 +8,8 @@ from typing import Any
 from abc_tell._colony import Colony
 from abc_tell._colony.batch import Batch
 from abc_tell._space.parameters import Choice, position
-from abc_tell._tables.cells import as_csv, text
-from abc_tell._tables.columns import FACTS, Columns
+from abc_tell._tables.layout.columns import FACTS, Columns
+from abc_tell._tables.values.cells import as_csv, text
 
 Cells = list[list[Any]]  # the header and the rows, with None for an empty cell
 
@@ -57,7 +57,9 @@ def as_file(path: str, title: str, cells: Cells) -> bytes:
     if suffix in _UNWRITTEN:
         raise ValueError(f"{path}: {suffix} files are not written. Name an .xlsx or a .csv file")
     if suffix == ".xlsx":
-        from abc_tell._tables.workbook import as_workbook  # late, as it needs the excel extra
+        from abc_tell._tables.formats.workbook import (
+            as_workbook,  # late, as it needs the excel extra
+        )
 
         return as_workbook(title, cells)
     data = as_text(cells)  # Excel needs the mark to recognise UTF-8

@@ -18,7 +18,7 @@ from cli_support import (  # noqa: F401
 )
 
 from abc_tell import Choice, Colony, Float, Int
-from abc_tell._tables import numerals
+from abc_tell._tables.values import numerals
 
 SHARE = '[share]\ntype = "float"\nlow = 0\nhigh = {}'
 

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from abc_tell._tables.numerals import decimal_marks, last_place, number, readings, rounds_to
+from abc_tell._tables.values.numerals import decimal_marks, last_place, number, readings, rounds_to
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=150)
 floats = st.floats(allow_nan=False, allow_infinity=False)

@@ -9,7 +9,7 @@ from abc_tell._colony.colony import Colony
 from abc_tell._common.checks import plain
 from abc_tell._space.axis import Axis
 from abc_tell._space.parameters import Choice, Float, Int
-from abc_tell._tables.cells import text
+from abc_tell._tables.values.cells import text
 
 _REPLACE = "from dataclasses import replace\nspace = colony.space\n"
 

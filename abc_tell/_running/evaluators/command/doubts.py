@@ -11,8 +11,8 @@ from abc_tell._common.console import counted, listed
 from abc_tell._running.evaluators.command.output import Reading, Wanted
 from abc_tell._running.evaluators.command.quantities import differ_in_scale
 from abc_tell._running.failures import failed_rows, has_worked
-from abc_tell._tables.constraints import by_name, constraint, constraint_headings
-from abc_tell._tables.text import key
+from abc_tell._tables.formats.text import key
+from abc_tell._tables.layout.constraints import by_name, constraint, constraint_headings
 
 _SAME_BARE = 5  # candidates; two or three may well share a plateau
 _SHOWN = 4  # lines that may hold the result instead

@@ -19,7 +19,7 @@ from abc_tell._running.evaluators.command.placeholders import (
 )
 from abc_tell._running.evaluators.command.processes import CannotStartError, Processes
 from abc_tell._running.outcomes import INTERRUPTED, Failure, Unfinished
-from abc_tell._tables.cells import as_json
+from abc_tell._tables.values.cells import as_json
 
 
 @dataclass

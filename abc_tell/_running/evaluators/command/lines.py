@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from abc_tell._running.evaluators.command.logs import quoted
 from abc_tell._running.evaluators.command.quantities import is_unit
-from abc_tell._tables.text import key
+from abc_tell._tables.formats.text import key
 
 _LONGEST_LINE = 2000  # that may hold several pairs
 _SHORT_NAME = 2  # letters, up to which T and t are likely to be two things

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from abc_tell._common.console import printable
-from abc_tell._tables.text import MAX_BYTES, marked_encoding
+from abc_tell._tables.formats.text import MAX_BYTES, marked_encoding
 
 _COLOUR = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]")
 _LONGEST_QUOTE = 200

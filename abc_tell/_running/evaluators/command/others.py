@@ -8,8 +8,8 @@ from typing import Any
 
 from abc_tell._running.evaluators.command.lines import pairs
 from abc_tell._running.evaluators.command.quantities import quantity
-from abc_tell._tables.constraints import constraint
-from abc_tell._tables.text import key
+from abc_tell._tables.formats.text import key
+from abc_tell._tables.layout.constraints import constraint
 
 _NAME = re.compile(r"[^\W\d][\w./\-]{0,39}(?: [^\W\d][\w./\-]{0,19}){0,2}")  # up to three words
 _SPICE_WORDS = {"at", "from", "to", "targ", "trig", "with"}  # that follow a .meas result

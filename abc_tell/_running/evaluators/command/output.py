@@ -13,9 +13,9 @@ from abc_tell._running.evaluators.command.logs import quoted
 from abc_tell._running.evaluators.command.others import other_outputs
 from abc_tell._running.evaluators.command.pattern import by_pattern, groups_of
 from abc_tell._running.evaluators.command.quantities import quantity
-from abc_tell._tables.constraints import constraint, in_order
-from abc_tell._tables.numerals import decimal_marks, readings
-from abc_tell._tables.text import key
+from abc_tell._tables.formats.text import key
+from abc_tell._tables.layout.constraints import constraint, in_order
+from abc_tell._tables.values.numerals import decimal_marks, readings
 
 _RESERVED = re.compile(r"^[ \t]*(?:value|constraint[\w.\-]*)[ \t]*[=:].*", re.I | re.M)
 _ALONE = re.compile(r"[ \t]*\S+[ \t]*")

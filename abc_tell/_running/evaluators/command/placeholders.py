@@ -12,8 +12,8 @@ from abc_tell._colony.batch import Candidate
 from abc_tell._common.checks import show, unknown
 from abc_tell._common.console import listed, say
 from abc_tell._space.parameters import Choice, Int, Parameter
-from abc_tell._tables.cells import text
-from abc_tell._tables.text import marked_encoding, read_bytes
+from abc_tell._tables.formats.text import marked_encoding, read_bytes
+from abc_tell._tables.values.cells import text
 
 OWN_FILES = PARAMS, STDOUT, STDERR, RESULT = (
     "params.json",

@@ -5,7 +5,7 @@ from collections.abc import Set
 from typing import NamedTuple
 
 from abc_tell._common.checks import show
-from abc_tell._tables.numerals import number, readings
+from abc_tell._tables.values.numerals import number, readings
 
 _SIGN = "[+\\-\u2212\u2013]"
 _GROUPED = rf"{_SIGN}?[1-9]\d{{0,2}}(?:[ \u00a0\u202f\u2009]\d{{3}})+(?:[.,]\d+)?(?![.,]?\d)"

@@ -1,0 +1,1 @@
+"""Where a table lies in a file, and what its columns are."""

@@ -1,0 +1,112 @@
+"""The numbers of a table's columns, with their decimal marks, units and percent signs."""
+
+import re
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from functools import cached_property
+
+from abc_tell._tables.layout.table import Table
+from abc_tell._tables.values.cells import Spelling, Stored, is_exact, kind_of, meanings
+from abc_tell._tables.values.numerals import decimal_marks, number, readings, whole_number
+
+UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]$")
+_PERCENT = ("%", "\uff05")
+
+
+class Quantities:
+    """Reads a cell in the light of its column, and of the other ``numeric`` columns."""
+
+    def __init__(self, table: Table, numeric: Iterable[str], units: Mapping[str, str]) -> None:
+        self._table = table
+        headings = table.columns | {heading: heading for heading in table.others}
+        self._units = {c: unit[1].strip() for c, h in headings.items() if (unit := UNIT.search(h))}
+        self._units |= {c: "%" for c, heading in headings.items() if "%" in heading}
+        self._units |= units
+        self._numeric = [column for column in numeric if column in table.columns]
+        self._texts: dict[str, set[str]] = {}
+        self._marks: dict[str, set[str]] = {}
+        self._groups: dict[str, set[str]] = {}
+        self._evidence: dict[str, set[str]] = {}
+
+    def unit(self, column: str) -> str:
+        return self._units.get(column, "")
+
+    def bare(self, column: str, cell: str) -> str:
+        """The cell without a percent sign, or the unit that its column declares."""
+        for unit in filter(None, (*_PERCENT, self.unit(column))):
+            if cell.endswith(unit) and readings(rest := cell.removesuffix(unit).strip()):
+                if kind_of(cell) == "number":
+                    return Stored(rest, "number") if unit == "%" else cell
+                return cell if readings(cell) else rest
+        return cell
+
+    def readings(self, column: str, cell: str) -> list[Decimal]:
+        """All that a cell may mean. 72% may be 72 or 0.72."""
+        found = list(dict.fromkeys(meanings(self.bare(column, cell)).values()))
+        return found + [value.scaleb(-2) for value in found if is_percent(cell)]
+
+    def positions(self, spelling: Spelling, column: str, cell: str) -> list[int]:
+        """The choices that a cell stands for: as it is, without its unit, or as a fraction."""
+        if found := spelling.positions(cell):
+            return found
+        found = spelling.positions(self.bare(column, cell := cell.strip()))
+        if not found and is_percent(cell) and (values := self.readings(column, cell)):
+            return spelling.positions(Stored(str(values[-1]), "number"))
+        return found
+
+    def number(self, name: str, column: str, cell: str) -> Decimal:
+        """The number that a cell shows, which is 72 for 72%."""
+        if is_exact(bare := self.bare(column, cell)):
+            return Decimal(bare)
+        if kind_of(cell) == "date":
+            raise ValueError(
+                f"{name} must be a number, got the date or time {cell}. A spreadsheet makes one "
+                "of an entry such as 3.5 or 1/2: format the cell as a number, and type it again"
+            )
+        try:
+            return number(name, bare := str(bare), self.marks(column))
+        except ValueError:
+            marks, found = self.marks(column), readings(bare)
+            if len(marks) == 1 and marks == self._grouped(column) and marks <= found.keys():
+                return found[min(marks)]
+            raise
+
+    def whole(self, column: str, cell: str) -> int:
+        return whole_number(column, str(cell), {"."} if is_exact(cell) else self.marks(column))
+
+    def marks(self, column: str) -> set[str]:
+        """The decimal mark of a column: by its cells, the other columns, or the separator."""
+        if column not in self._marks:
+            texts = self._written(column)
+            guess = self._table.separator == ";" and not any("." in text for text in texts)
+            self._marks[column] = self.evidence(column) or ({","} if guess else set())
+        return self._marks[column]
+
+    def evidence(self, column: str) -> set[str]:
+        """The decimal marks that the column uses beyond doubt, or else the table."""
+        if column not in self._evidence:
+            self._evidence[column] = decimal_marks(self._written(column)) or self._shared
+        return self._evidence[column]
+
+    @cached_property
+    def _shared(self) -> set[str]:
+        return decimal_marks(set().union(*map(self._written, self._numeric)))
+
+    def _grouped(self, column: str) -> set[str]:
+        """The decimal marks of those cells that surely have groups of digits, as 1,234.5 does."""
+        if column not in self._groups:
+            texts = self._written(column)
+            grouped = (text for text in texts if text.count(",") + text.count(".") > 1)
+            self._groups[column] = decimal_marks(grouped)
+        return self._groups[column]
+
+    def _written(self, column: str) -> set[str]:
+        """The cells that were typed as text, in the writer's own way."""
+        if column not in self._texts:
+            cells = {cell for cell in self._table.cells(column) if kind_of(cell) != "number"}
+            self._texts[column] = {self.bare(column, cell) for cell in cells}
+        return self._texts[column]
+
+
+def is_percent(cell: str) -> bool:
+    return cell.endswith(_PERCENT)

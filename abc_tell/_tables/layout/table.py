@@ -1,0 +1,74 @@
+"""The rows of a table under their columns, and what is wrong with them."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from abc_tell._common.checks import show
+from abc_tell._tables.problems import Remedy, TableError
+from abc_tell._tables.values.cells import kind_of
+
+_MOST_PROBLEMS = 10
+
+
+@dataclass(frozen=True)
+class Row:
+    line: int
+    cells: dict[str, str]
+
+    def text(self, column: str) -> str:
+        cell = self.cells.get(column, "")
+        if kind_of(cell) == "formula":
+            raise ValueError(
+                f"{column} is the formula {show(str(cell))}, whose value is not in the file. "
+                "Let a spreadsheet program calculate it, and save the workbook there"
+            )
+        return cell.strip()
+
+
+@dataclass
+class Table:
+    """The rows of a text or of one sheet.
+
+    Attributes
+    ----------
+    columns : dict
+        The heading in the file of each column that was recognised.
+    others : list
+        The other headings. A row has their cells too.
+    separator : str
+        Empty for a workbook's sheet.
+    notes : list
+        What a reader assumed, for the user to see.
+    """
+
+    name: str
+    columns: dict[str, str]
+    rows: list[Row]
+    others: list[str] = field(default_factory=list)
+    separator: str = ","
+    notes: list[str] = field(default_factory=list)
+    _problems: list[str] = field(default_factory=list)
+    _remedies: list[Remedy] = field(default_factory=list)
+
+    def cells(self, column: str) -> list[str]:
+        return [row.cells.get(column, "").strip() for row in self.rows]
+
+    def where(self, line: int) -> str:
+        return f"{self.name}, {'line' if self.separator else 'row'} {line}"
+
+    @contextmanager
+    def checking(self, row: Row) -> Iterator[None]:
+        """Note a row's error and go on, so that one message can name several."""
+        try:
+            yield
+        except (ValueError, TypeError) as error:
+            self._problems.append(f"{self.where(row.line)}: {error}" if row.line else f"{error}")
+            self._remedies += error.remedies if isinstance(error, TableError) else []
+            if len(self._problems) == _MOST_PROBLEMS:
+                self._problems.append("There may be more.")
+                self.refuse_problems()
+
+    def refuse_problems(self) -> None:
+        if self._problems:
+            raise TableError("\n".join(self._problems), self._remedies) from None

@@ -1,0 +1,1 @@
+"""Enter a table's rows into a colony."""

@@ -1,0 +1,1 @@
+"""The parameters and the outputs in one row."""

@@ -1,0 +1,1 @@
+"""Numbers and choices as text."""
