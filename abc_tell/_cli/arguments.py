@@ -5,23 +5,23 @@ from argparse import ArgumentParser, Namespace
 from importlib import import_module
 
 from abc_tell import __version__
-from abc_tell._cli.options import layout
+from abc_tell._cli.options.common import layout
 
 # The module that declares each command. Only the one in use is imported, for a quick start.
 _MODULES = {
-    "init": "init",
-    "ask": "ask",
-    "tell": "tell",
-    "add": "tell",
-    "run": "run_arguments",
-    "status": "views",
-    "export": "views",
-    "plot": "report",
-    "report": "report",
-    "cancel": "withdraw",
-    "retry": "withdraw",
-    "discard": "withdraw",
-    "revise": "revise",
+    "init": "commands.init",
+    "ask": "commands.ask",
+    "tell": "commands.tell",
+    "add": "commands.tell",
+    "run": "run.arguments",
+    "status": "commands.views",
+    "export": "commands.views",
+    "plot": "commands.report",
+    "report": "commands.report",
+    "cancel": "commands.withdraw",
+    "retry": "commands.withdraw",
+    "discard": "commands.withdraw",
+    "revise": "commands.revise",
 }
 _HELP = """\
 Optimize a simulator or an experiment with a bee colony.

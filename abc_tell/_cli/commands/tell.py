@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from typing import Any
 
 from abc_tell import Colony
-from abc_tell._cli import store
-from abc_tell._cli.files import reading
-from abc_tell._cli.options import Add, Commands, add_command, from_zero
-from abc_tell._cli.receipt import receipt
+from abc_tell._cli import run_file as store
+from abc_tell._cli.messages.receipt import receipt
+from abc_tell._cli.options.common import Add, Commands, add_command, from_zero
+from abc_tell._cli.options.files import reading
 from abc_tell._common.checks import show, unknown
 from abc_tell._tables.formats.document import Document, read_document
 from abc_tell._tables.layout.columns import Columns

@@ -7,12 +7,12 @@ from collections.abc import Container
 from typing import Any
 
 from abc_tell import Choice, Colony
-from abc_tell._cli import store
-from abc_tell._cli.files import command_for
-from abc_tell._cli.options import STOPS, Commands, add_command, add_stops, set_stops
-from abc_tell._cli.problem import add_problem, judging, needs, read_problem
-from abc_tell._cli.receipt import outsiders
-from abc_tell._cli.status import best_so_far
+from abc_tell._cli import run_file as store
+from abc_tell._cli.messages.receipt import outsiders
+from abc_tell._cli.messages.status import best_so_far
+from abc_tell._cli.options.common import STOPS, Commands, add_command, add_stops, set_stops
+from abc_tell._cli.options.files import command_for
+from abc_tell._cli.options.problem import add_problem, judging, needs, read_problem
 from abc_tell._common.checks import show
 from abc_tell._common.console import listed, say
 from abc_tell._tables.spaces import edits

@@ -12,10 +12,10 @@ from pathlib import Path
 from tqdm import tqdm
 
 from abc_tell import Batch, Colony
-from abc_tell._cli import run_notes as _notes
-from abc_tell._cli import store as _store
-from abc_tell._cli.options import set_stops
-from abc_tell._cli.status import best_so_far, ending, in_words
+from abc_tell._cli import run_file as _store
+from abc_tell._cli.messages.status import best_so_far, ending, in_words
+from abc_tell._cli.options.common import set_stops
+from abc_tell._cli.run import notes as _notes
 from abc_tell._common.console import Exit, counted, emit, say
 from abc_tell._running.checkpoint import Checkpoint
 from abc_tell._running.evaluators import Arrivals

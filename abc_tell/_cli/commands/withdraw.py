@@ -3,11 +3,11 @@
 from argparse import Namespace
 
 from abc_tell import Colony
-from abc_tell._cli import store
-from abc_tell._cli.files import command_for
-from abc_tell._cli.options import Add, Commands, add_command, from_zero
-from abc_tell._cli.status import best_so_far
-from abc_tell._cli.summary import failed_rows
+from abc_tell._cli import run_file as store
+from abc_tell._cli.messages.status import best_so_far
+from abc_tell._cli.messages.summary import failed_rows
+from abc_tell._cli.options.common import Add, Commands, add_command, from_zero
+from abc_tell._cli.options.files import command_for
 from abc_tell._common.console import counted, listed, say
 from abc_tell._engine.hive import ADDED
 

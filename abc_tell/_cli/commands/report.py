@@ -4,8 +4,8 @@ import io
 from argparse import Namespace
 from pathlib import Path
 
-from abc_tell._cli import store as _store
-from abc_tell._cli.options import Commands, add_command
+from abc_tell._cli import run_file as _store
+from abc_tell._cli.options.common import Commands, add_command
 from abc_tell._common.checks import unknown
 from abc_tell._common.console import say
 from abc_tell._report import check_name

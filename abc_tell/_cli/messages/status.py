@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from abc_tell import Choice, Colony
-from abc_tell._cli.summary import summary
+from abc_tell._cli.messages.summary import summary
 from abc_tell._common.checks import plain
 from abc_tell._common.console import counted, listed, printable
 from abc_tell._space.parameters import Parameter

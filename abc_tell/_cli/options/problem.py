@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from abc_tell import Colony
-from abc_tell._cli.files import reading
-from abc_tell._cli.options import Add
+from abc_tell._cli.options.common import Add
+from abc_tell._cli.options.files import reading
 from abc_tell._common.checks import show
 from abc_tell._tables.formats.document import read_document
 from abc_tell._tables.spaces.definition import Definition

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from abc_tell import Colony
-from abc_tell._cli import store
+from abc_tell._cli import run_file as store
 from abc_tell._common.console import say
 from abc_tell._tables.formats.document import Document
 from abc_tell._tables.problems import Remedy, TableError

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from abc_tell import VARIANTS, Colony
-from abc_tell._cli import store
-from abc_tell._cli.options import STOPS, Commands, add_command, add_stops, from_zero
-from abc_tell._cli.problem import add_problem, judging, needs, read_problem
+from abc_tell._cli import run_file as store
+from abc_tell._cli.options.common import STOPS, Commands, add_command, add_stops, from_zero
+from abc_tell._cli.options.problem import add_problem, judging, needs, read_problem
 from abc_tell._common.checks import show, unknown
 from abc_tell._common.console import counted, say
 from abc_tell._tables.formats.text import key

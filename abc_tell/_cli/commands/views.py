@@ -6,11 +6,11 @@ from dataclasses import asdict
 from typing import Any
 
 from abc_tell import Colony
-from abc_tell._cli import store
-from abc_tell._cli.files import write_table
-from abc_tell._cli.options import Commands, add_command, add_output, is_json
-from abc_tell._cli.status import in_words
-from abc_tell._cli.summary import summary
+from abc_tell._cli import run_file as store
+from abc_tell._cli.messages.status import in_words
+from abc_tell._cli.messages.summary import summary
+from abc_tell._cli.options.common import Commands, add_command, add_output, is_json
+from abc_tell._cli.options.files import write_table
 from abc_tell._common.console import counted, emit, printable, say
 from abc_tell._tables import sheets
 from abc_tell._tables.layout.columns import FACTS

@@ -4,7 +4,7 @@ import re
 from argparse import ArgumentTypeError, Namespace
 from functools import partial
 
-from abc_tell._cli.options import Commands, add_command, add_stops, integer, real
+from abc_tell._cli.options.common import Commands, add_command, add_stops, integer, real
 
 _MAX_WORKERS = 1000
 _SECONDS = {"d": 86400, "h": 3600, "m": 60, "s": 1}
@@ -68,6 +68,6 @@ def _pattern(text: str) -> re.Pattern[str]:
 
 
 def _start(options: Namespace) -> int:
-    from abc_tell._cli.run import run
+    from abc_tell._cli.run.command import run
 
     return run(options)

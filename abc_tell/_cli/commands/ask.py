@@ -4,9 +4,9 @@ from argparse import Namespace
 from functools import partial
 
 from abc_tell import Batch, Colony
-from abc_tell._cli import store
-from abc_tell._cli.files import command_for, write_table
-from abc_tell._cli.options import (
+from abc_tell._cli import run_file as store
+from abc_tell._cli.messages.status import ending
+from abc_tell._cli.options.common import (
     STOPS,
     Commands,
     add_command,
@@ -16,7 +16,7 @@ from abc_tell._cli.options import (
     is_json,
     set_stops,
 )
-from abc_tell._cli.status import ending
+from abc_tell._cli.options.files import command_for, write_table
 from abc_tell._common.checks import MAX_BATCH
 from abc_tell._common.console import counted, emit, listed, say
 from abc_tell._tables import sheets

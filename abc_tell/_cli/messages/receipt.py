@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from abc_tell import Colony
-from abc_tell._cli.status import best_so_far
+from abc_tell._cli.messages.status import best_so_far
 from abc_tell._common.console import counted, listed, say
 from abc_tell._tables.results.tally import Tally
 
