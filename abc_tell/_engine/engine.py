@@ -1,6 +1,7 @@
 """The cycle that every variant runs: which bees leave next."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,10 @@ from numpy.random import Generator
 from abc_tell._common.checks import Array, Indices
 from abc_tell._engine.hive import ADDED, ANY_SOURCE, ENQUEUED, SCOUT, START, Flight, Hive
 from abc_tell._engine.judging import Judge
+from abc_tell._engine.lessons import Lessons
 from abc_tell._engine.recipe import Move, Recipe
 from abc_tell._engine.relabel import Relabelling
+from abc_tell._space.space import Space
 
 
 class Engine:
@@ -72,7 +75,14 @@ class Engine:
             self.queue = [bee for bee in self.queue if bee[0] != ANY_SOURCE]
 
     def receive(
-        self, flight: Flight, rows: list[int], costs: Array, violations: Array, constraints: Array
+        self,
+        flight: Flight,
+        rows: list[int],
+        costs: Array,
+        violations: Array,
+        constraints: Array,
+        errors: Array | None = None,
+        residuals: Sequence[Array | None] | None = None,
     ) -> int | None:
         """`land` for results with a row of costs each, which may lie outside the space."""
         record = None
@@ -80,23 +90,47 @@ class Engine:
             record = self.judge.land(flight, rows, costs[:, 0].tolist(), violations.tolist(), None)
         elif flight.role != ADDED:
             self.hive.evaluations += len(rows)
-        lessons = flight.points[rows], costs, violations, constraints
+        lessons = Lessons(flight.points[rows], costs, violations, constraints, errors, residuals)
         if np.isinf(violations).any():
-            placed = self.hive.space.placeable(flight.x[rows])
-            lessons = (
-                flight.points[rows][placed],
-                costs[placed],
-                violations[placed],
-                constraints[placed],
-            )
+            lessons = lessons.take(np.flatnonzero(self.hive.space.placeable(flight.x[rows])))
         self.teach(*lessons)
         return record
 
-    def teach(self, points: Array, costs: Array, violations: Array, constraints: Array) -> None:
-        """Show results to the recipe."""
-        if self.recipe.observe and len(points):
-            cost = costs if self.hive.objectives > 1 else costs[:, 0]
-            self.recipe.observe(self.hive, points, cost, violations, constraints)
+    def teach(self, *columns: Any) -> None:
+        """Show results to the recipe. The arguments are the fields of `Lessons`."""
+        hive, lessons = self.hive, Lessons(*columns)
+        if self.recipe.observe is None or not len(lessons.points):
+            return
+        if hive.misfit is not None:
+            hive.residuals += lessons.residuals or [None] * len(lessons.points)
+        cost = lessons.costs if hive.objectives > 1 else lessons.costs[:, 0]
+        self.recipe.observe(hive, lessons.points, cost, lessons.violations, lessons.constraints)
+
+    def recall(self, lessons: Lessons) -> None:
+        """After loading, give back what is not saved of the results that were observed."""
+        self.hive.residuals = list(lessons.residuals or ())
+
+    @contextmanager
+    def holding(self, view: Space) -> Iterator[None]:
+        """Bees that leave meanwhile keep to a part of the space. Enqueued points wait."""
+        hive = self.hive
+        space, seen, wishes = hive.space, hive.seen, self.wishes
+        hive.space, hive.seen, self.wishes = view, seen and seen.within(view), []
+        try:
+            yield
+        finally:
+            hive.space, hive.seen, self.wishes = space, seen, wishes
+
+    def shared(self, columns: Sequence[int], n: int) -> dict[int, float]:
+        """Values in these columns of ``x`` for the next ``n`` bees to have in common."""
+        hive = self.hive
+        if self.queue or len(hive) < hive.quorum:
+            points = hive.space.uniform(1, self.rng)
+        else:
+            slot = self.rng.integers(len(hive), size=1, dtype=np.intp)
+            points = self._fly("", self.recipe.phases[0].move, slot, -1).points
+        row = hive.space._rows(hive.space.snap(points)[0])[0]
+        return {column: row.item(column) for column in columns}
 
     def _next(self, most: int, natural: bool) -> Flight:
         hive, phases = self.hive, self.recipe.phases

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from abc_tell._common.checks import Array, Indices
+from abc_tell._engine.lessons import Lessons
 from abc_tell._engine.seen import Seen
 from abc_tell._space.space import Space
 
@@ -16,6 +17,8 @@ ANY_SOURCE = -1
 
 START, SCOUT, ENQUEUED, ADDED = "start", "scout", "enqueued", "added"
 """The roles of results that belong to no phase."""
+
+_BUDGET_DIGITS = 9  # nine times a ninth is one
 
 COLUMNS = ("x", "cost", "violation", "failures", "successes", "occupant")
 
@@ -90,6 +93,8 @@ class Hive:
         self.batch = 0  # the largest natural batch
         self.started = False
         self.evaluations = 0
+        self.savings = 0.0  # what the results at cheap levels have cost less than full ones
+        self.fallbacks = 0  # the bees that flew without a model because it failed
         self.revised_at = 0  # how many results were in when the space last changed
         self.x: Array = np.empty((0, space.dim))
         self.cost: Array = np.empty(0)
@@ -102,6 +107,10 @@ class Hive:
         self.best_rank = (math.inf, math.inf)  # violation, cost
         self.memory: dict[str, Any] = {}
         self.state: Any = None  # the declared record of a variant that keeps one
+        # The colony derives these three from its records, so they are not saved.
+        self.misfit: int | None = None  # the objective that is the sum of squared residuals
+        self.residuals: list[Array | None] = []  # of each result that the recipe has observed
+        self.related: list[Lessons] = []
         self._open: dict[int, Flight] = {}
         self._latest: Flight | None = None  # open, and not yet entered there
         self.seen: Seen | None = None
@@ -122,6 +131,22 @@ class Hive:
     def out(self) -> int:
         """How many candidates are open."""
         return len(self._open) + (0 if self._latest is None else len(self._latest.x))
+
+    @property
+    def spent(self) -> float:
+        """What the results have cost, in evaluations at the last level."""
+        return self.evaluations - self.savings
+
+    @spent.setter
+    def spent(self, cost: float) -> None:
+        self.savings = self.evaluations - cost
+
+    @property
+    def left(self) -> float:
+        """The budget that is neither spent nor promised to open candidates."""
+        if self.budget is None:
+            return math.inf
+        return round(self.budget - self.spent - self.out, _BUDGET_DIGITS)
 
     def depart(self, flight: Flight) -> None:
         """Open a flight. Most come back whole before the next, so its ids are entered late."""

@@ -122,6 +122,9 @@ class Recipe:
     relabel : bool
         Show the parts each Choice in a new random order at every call, so that arithmetic on
         positions favours no neighbours. Switch it off for parts that know about choices.
+    modelled : bool
+        The recipe learns from related runs. Its ``observe`` also gets the keywords ``errors`` and
+        ``levels``, for results that have them.
     several : Recipe, optional
         The recipe that runs in its place if there are several objectives. Its ``observe`` gets a
         row of costs for each result, and chooses the sources: the engine judges nothing.
@@ -143,6 +146,7 @@ class Recipe:
     review: Callable[[Hive, Generator], None] | None = None
     distinct: bool = False
     relabel: bool = True
+    modelled: bool = False
     several: "Recipe | None" = None
 
     def __post_init__(self) -> None:

@@ -1,24 +1,14 @@
 """Give a fresh hive its sources from results that are already in."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from abc_tell._common.checks import Array, Indices
 from abc_tell._engine.engine import Engine
+from abc_tell._engine.lessons import Lessons as Lessons
 from abc_tell._space.space import Space
 
 # Sources are chosen among the best third of the results: ten for each source, and at most these.
 _POOL_SHARE, _POOL_PER_SOURCE, _LARGEST_POOL = 3, 10, 2000
-
-
-class Lessons(NamedTuple):
-    """Results as a search sees them, with a column of ``costs`` for each objective."""
-
-    points: Array
-    costs: Array
-    violations: Array
-    constraints: Array
 
 
 def settle(engine: Engine, ids: list[int], lessons: Lessons) -> int | None:
@@ -26,7 +16,7 @@ def settle(engine: Engine, ids: list[int], lessons: Lessons) -> int | None:
 
     With several objectives there is no best, and the recipe chooses its sources as it observes.
     """
-    hive, (points, costs, violations, _) = engine.hive, lessons
+    hive, (points, costs, violations) = engine.hive, lessons[:3]
     order = np.lexsort((costs[:, 0], violations))
     order = order[np.isfinite(violations[order])]
     if hive.objectives > 1 or not order.size:

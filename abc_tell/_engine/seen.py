@@ -24,6 +24,12 @@ class Seen:
         self._round = 0  # of the random series; 0 during the walk
         self._restart()
 
+    def within(self, view: Space) -> "Seen":
+        """The same record, whose search for a new row keeps to a part of the space."""
+        part = Seen(view)
+        part.counts = self.counts
+        return part
+
     def novel(self, x: Array) -> Array:
         """The rows that are not here, each once."""
         rows = {

@@ -87,5 +87,6 @@ AUTO = Recipe(
     review=_review,
     distinct=True,
     relabel=False,
+    modelled=True,
     several=FRONT,
 )

@@ -117,4 +117,5 @@ FRONT = Recipe(
     review=_review,
     distinct=True,
     relabel=False,
+    modelled=True,
 )

@@ -1,0 +1,48 @@
+"""Results as a search sees them."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from abc_tell._common.checks import Array, Indices
+
+
+class Lessons(NamedTuple):
+    """A row for each result. A failure has infinite costs and an infinite violation.
+
+    A result with finite costs and an infinite violation teaches a model but can never lead: it
+    lies outside the space, is at a cheap level, or lacks an output.
+
+    Attributes
+    ----------
+    points : ndarray of shape (n, dim)
+        In a related run, NaN stands for a parameter that it lacks.
+    costs : ndarray of shape (n, objectives)
+    violations : ndarray of shape (n,)
+    constraints : ndarray of shape (n, m)
+    errors : ndarray of shape (n, objectives + m), optional
+        Standard errors: 0 where none was stated, and infinite where nothing was measured.
+    residuals : sequence of ndarray or None, optional
+        With ``match``, the vector of (output - target) / error, where a result has it.
+    levels : ndarray of int, optional
+        The position of each result's level.
+    """
+
+    points: Array
+    costs: Array
+    violations: Array
+    constraints: Array
+    errors: Array | None = None
+    residuals: Sequence[Array | None] | None = None
+    levels: Indices | None = None
+
+    def take(self, rows: Indices) -> "Lessons":
+        """Some of the results."""
+        return Lessons(
+            self.points[rows],
+            self.costs[rows],
+            self.violations[rows],
+            self.constraints[rows],
+            None if self.errors is None else self.errors[rows],
+            None if self.residuals is None else [self.residuals[row] for row in rows],
+            None if self.levels is None else self.levels[rows],
+        )
