@@ -15,6 +15,7 @@ h1{font-size:26px;line-height:1.2;margin:0}
 h2{font-size:18px;margin:0 0 8px}
 h3{font-size:15px;margin:16px 0 4px}
 p{margin:6px 0}
+.live{color:var(--gold);font-size:14px;font-weight:600}
 .soft,footer,caption{color:var(--soft);font-size:14px}
 section,.tiles div{background:var(--card);border:1px solid var(--rule);border-radius:8px}
 section{margin:16px 0;padding:18px 20px}
@@ -100,23 +101,47 @@ background:var(--mark);vertical-align:middle}
 """.replace("FIRST_HIDDEN", str(FIRST_ROWS + 1))
 
 # Numbers sort before text, and empty cells stay last. A cell's title holds all of its digits.
+# A live page carries the reader's view over a reload in the history's state, which a file can use.
 SCRIPT = """
+const all = selector => Array.from(document.querySelectorAll(selector));
 const words = new Intl.Collator(undefined, {numeric: true});
-for (const heading of document.querySelectorAll(".sortable th")) {
-  heading.addEventListener("click", () => {
-    const table = heading.closest("table"), body = table.tBodies[0];
-    const sign = heading.getAttribute("aria-sort") === "ascending" ? -1 : 1;
-    const keyed = Array.from(body.rows, row => {
-      const cell = row.cells[heading.cellIndex], text = cell.title || cell.textContent;
-      const number = Number(text.replace(/^(-?)inf$/, "$1Infinity"));
-      return {row, text, number, group: text === "" ? 2 : Number.isNaN(number) ? 1 : 0};
-    });
-    keyed.sort((a, b) => a.group - b.group ||
-      sign * (a.group ? words.compare(a.text, b.text) : a.number - b.number));
-    for (const other of table.querySelectorAll("th")) other.removeAttribute("aria-sort");
-    heading.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
-    body.textContent = "";
-    for (const {row} of keyed) body.append(row);
+function sort(heading, order) {
+  const table = heading.closest("table"), body = table.tBodies[0];
+  const sign = order === "ascending" ? 1 : -1;
+  const keyed = Array.from(body.rows, row => {
+    const cell = row.cells[heading.cellIndex], text = cell.title || cell.textContent;
+    const number = Number(text.replace(/^(-?)inf$/, "$1Infinity"));
+    return {row, text, number, group: text === "" ? 2 : Number.isNaN(number) ? 1 : 0};
   });
+  keyed.sort((a, b) => a.group - b.group ||
+    sign * (a.group ? words.compare(a.text, b.text) : a.number - b.number));
+  for (const other of table.querySelectorAll("th")) other.removeAttribute("aria-sort");
+  heading.setAttribute("aria-sort", order);
+  body.textContent = "";
+  for (const {row} of keyed) body.append(row);
+}
+for (const heading of all(".sortable th")) {
+  heading.addEventListener("click", () =>
+    sort(heading, heading.ariaSort === "ascending" ? "descending" : "ascending"));
+}
+
+const parts = all(".sortable th, details, .scroll, #all");
+const key = part => [
+  part.closest("section").id, part.tagName, part.matches("th") ? part.textContent :
+    Array.from(part.closest("section").querySelectorAll(part.tagName)).indexOf(part)].join();
+const view = history.state || {};
+for (const part of parts.filter(part => key(part) in view)) {
+  const {order, ...rest} = view[key(part)];
+  order ? sort(part, order) : Object.assign(part, rest);
+}
+if (document.body.dataset.reload) {
+  setInterval(() => {
+    if (!getSelection().isCollapsed) return;
+    history.replaceState(Object.fromEntries(parts.map(part => {
+      const {ariaSort: order, open, checked, scrollTop, scrollLeft} = part;
+      return [key(part), {order, open, checked, scrollTop, scrollLeft}];
+    })), "");
+    location.reload();
+  }, 1000 * document.body.dataset.reload);
 }
 """

@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import time
 from pathlib import Path
 
 from abc_tell._colony.colony import Colony
@@ -10,6 +11,8 @@ from abc_tell._common.markup import Html, joined, tag
 from abc_tell._report import found, learnt, records
 from abc_tell._report.advice import advice
 from abc_tell._report.assets import SCRIPT, STYLE
+
+_RELOAD_SECONDS = 5
 
 # The browser itself refuses any request, and any script but ours.
 _DIGEST = base64.b64encode(hashlib.sha256(SCRIPT.encode()).digest()).decode()
@@ -23,8 +26,18 @@ _HEAD = Html(
 )
 
 
-def page(colony: Colony, file: str | None, title: str | None, *, commands: bool = True) -> str:
-    """``file`` is the run file, for the advice. Its ``commands`` are of no use to another host."""
+def page(
+    colony: Colony,
+    file: str | None,
+    title: str | None,
+    *,
+    commands: bool = True,
+    live: bool = False,
+) -> str:
+    """``file`` is the run file, for the advice. Its ``commands`` are of no use to another host.
+
+    A ``live`` page reloads itself. It says when it was written, since a killed run leaves it so.
+    """
     aim = goal(colony)
     aim = aim[0].upper() + aim[1:]
     title = title or (Path(file).name if file else aim)
@@ -35,10 +48,20 @@ def page(colony: Colony, file: str | None, title: str | None, *, commands: bool 
         *records.sections(colony),
     ]
     head = tag("head", _HEAD, tag("title", title), tag("style", Html(STYLE)))
-    header = tag("header", tag("h1", title), _problem(colony, aim if aim != title else None))
-    main = tag("main", found.tiles(colony), *sections)
+    stamp = f"Live, as of {time.strftime('%Y-%m-%d %H:%M:%S %Z')}. This page reloads itself."
+    header = tag(
+        "header",
+        tag("h1", title),
+        _problem(colony, aim if aim != title else None),
+        tag("p", stamp, class_="live") if live else None,
+    )
     body = tag(
-        "body", header, main, tag("footer", "Made with abc-tell"), tag("script", Html(SCRIPT))
+        "body",
+        header,
+        tag("main", found.tiles(colony), *sections),
+        tag("footer", "Made with abc-tell"),
+        tag("script", Html(SCRIPT)),
+        data_reload=_RELOAD_SECONDS if live else None,
     )
     return f"<!DOCTYPE html>\n{tag('html', head, body, lang='en')}\n"
 

@@ -5,13 +5,14 @@ import re
 import subprocess
 import sys
 import textwrap
-from pathlib import Path
 
 import pytest
+from cli_support import ROOT, folder, posix  # noqa: F401
+from docs_support import FENCE, follow
 
-ROOT = Path(__file__).parents[2]
+from abc_tell import Colony
+
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-FENCE = re.compile(r"^ *```(\w*)[^\n]*\n(.*?)^ *```", re.MULTILINE | re.DOTALL)
 LINK = re.compile(r"\]\(([^)\s]+)[^)]*\)")
 
 
@@ -56,3 +57,12 @@ def test_relative_links_resolve(page):
         ):
             broken.append(link)
     assert not broken
+
+
+@posix
+def test_the_lab_walk_through():
+    pytest.importorskip("openpyxl")
+    follow("start-lab.md")
+    colony = Colony.load("glue.json")
+    assert (colony.best.id, colony.history[0]["strength"], len(colony.pending)) == (2, 12.4, 5)
+    assert {sum(params.values()) for params in colony.pending.params} == {100}

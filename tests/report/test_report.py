@@ -1,13 +1,12 @@
 """The report, as a browser shows it."""
 
 import runpy
-import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
 from cli_support import call, folder, ok  # noqa: F401
-from report_support import BRACKET, bracket, chromium, sampled, searched
+from report_support import BRACKET, bracket, browser, sampled, searched, shown  # noqa: F401
 
 from abc_tell import Choice, Colony, Float, minimize, report
 from abc_tell._report.scales import Scale
@@ -16,34 +15,6 @@ HOSTILE = (
     "</td></title><img src=x onerror=document.title=1>\"'&amp;<script>document.title=2</script>"
 )
 THREE = {"mass": "minimize", "stress": "minimize", "cost": "maximize"}
-
-
-@pytest.fixture(scope="module")
-def browser():
-    pytest.importorskip("playwright")
-    if not shutil.which("chromium"):
-        pytest.skip("needs chromium")
-    with chromium() as opened:
-        yield opened
-
-
-@pytest.fixture
-def shown(browser):
-    """Opens a run's report on a phone. It may ask for nothing, and complain of nothing."""
-    page, events = browser.new_page(viewport={"width": 360, "height": 700}), []
-    page.on("console", lambda message: events.append(message.text))
-    page.on("pageerror", events.append)
-    page.on("request", lambda r: r.url.endswith("/report.html") or events.append(r.url))
-
-    def show(run, **options):
-        report(run, "report.html", **options)
-        page.goto(Path("report.html").resolve().as_uri())
-        assert page.evaluate("document.documentElement.scrollWidth") <= 360
-        return page
-
-    yield show
-    page.close()
-    assert events == []
 
 
 def column(page, heading):

@@ -2,11 +2,12 @@
 
 import math
 import shutil
-from contextlib import contextmanager
+from pathlib import Path
 
 import numpy as np
+import pytest
 
-from abc_tell import Choice, Colony, Float, Int
+from abc_tell import Choice, Colony, Float, Int, report
 
 BRACKET = {
     "wall": Float(1, 9),
@@ -53,11 +54,31 @@ def anywhere(space, n, seed=0, rules=None):
     return [inner.params(row) for row in rows]
 
 
-@contextmanager
-def chromium():
-    from playwright.sync_api import sync_playwright
+@pytest.fixture(scope="module")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api")
+    if not shutil.which("chromium"):
+        pytest.skip("needs chromium")
+    with playwright.sync_playwright() as driver:
+        opened = driver.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
+        yield opened
+        opened.close()
 
-    with sync_playwright() as driver:
-        browser = driver.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
-        yield browser
-        browser.close()
+
+@pytest.fixture
+def shown(browser):
+    """Opens a run's report on a phone. It may ask for nothing, and complain of nothing."""
+    page, events = browser.new_page(viewport={"width": 360, "height": 700}), []
+    page.on("console", lambda message: events.append(message.text))
+    page.on("pageerror", lambda error: events.append(error))
+    page.on("request", lambda r: r.url.endswith("/report.html") or events.append(r.url))
+
+    def show(run, **options):
+        report(run, "report.html", **options)
+        page.goto(Path("report.html").resolve().as_uri())
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360
+        return page
+
+    yield show
+    page.close()
+    assert events == []
