@@ -8,7 +8,7 @@ from typing import Any
 from abc_tell._colony import Colony
 from abc_tell._colony.batch import Batch
 from abc_tell._space.parameters import Choice, position
-from abc_tell._tables.layout.columns import FACTS, Columns
+from abc_tell._tables.rows.columns import FACTS, Columns
 from abc_tell._tables.values.cells import as_csv, text
 
 Cells = list[list[Any]]  # the header and the rows, with None for an empty cell

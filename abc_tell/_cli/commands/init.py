@@ -11,8 +11,8 @@ from abc_tell._cli.options.common import STOPS, Commands, add_command, add_stops
 from abc_tell._cli.options.problem import add_problem, judging, needs, read_problem
 from abc_tell._common.checks import show, unknown
 from abc_tell._common.console import counted, say
-from abc_tell._tables.formats.text import key
 from abc_tell._tables.spaces.parameters import FLAGS
+from abc_tell._tables.values.names import key
 from abc_tell._tables.values.numerals import number
 
 _HELP = """\

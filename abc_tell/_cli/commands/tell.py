@@ -11,12 +11,12 @@ from abc_tell._cli.options.common import Add, Commands, add_command, from_zero
 from abc_tell._cli.options.files import reading
 from abc_tell._common.checks import show, unknown
 from abc_tell._tables.formats.document import Document, read_document
-from abc_tell._tables.layout.columns import Columns
 from abc_tell._tables.layout.header import Wanted, read_table, read_tables
 from abc_tell._tables.layout.table import Row, Table
 from abc_tell._tables.results import adding, telling
 from abc_tell._tables.results.tally import Tally
-from abc_tell._tables.rows.outcomes import is_failure
+from abc_tell._tables.rows.columns import Columns
+from abc_tell._tables.rows.outputs import is_failure
 
 _TELL_HELP = """\
 Record the results of candidates.

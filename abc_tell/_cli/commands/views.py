@@ -13,7 +13,7 @@ from abc_tell._cli.options.common import Commands, add_command, add_output, is_j
 from abc_tell._cli.options.files import write_table
 from abc_tell._common.console import counted, emit, printable, say
 from abc_tell._tables import sheets
-from abc_tell._tables.layout.columns import FACTS
+from abc_tell._tables.rows.columns import FACTS
 from abc_tell._tables.values.cells import as_json
 
 _WIDTH = 79

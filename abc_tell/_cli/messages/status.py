@@ -10,8 +10,8 @@ from abc_tell._cli.messages.summary import summary
 from abc_tell._common.checks import plain
 from abc_tell._common.console import counted, listed, printable
 from abc_tell._space.parameters import Parameter
-from abc_tell._tables.layout.constraints import constraint_headings
 from abc_tell._tables.values.cells import text
+from abc_tell._tables.values.names import constraint_headings
 
 _ENDINGS = {
     "budget": "The budget is spent. A larger --budget continues the run.",

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from abc_tell import Best, Colony
-from abc_tell._tables.layout.constraints import constraint_headings
+from abc_tell._tables.values.names import constraint_headings
 
 
 def summary(colony: Colony) -> dict[str, Any]:

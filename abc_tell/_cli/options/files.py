@@ -10,7 +10,7 @@ from abc_tell import Colony
 from abc_tell._cli import run_file as store
 from abc_tell._common.console import say
 from abc_tell._tables.formats.document import Document
-from abc_tell._tables.problems import Remedy, TableError
+from abc_tell._tables.layout.table import Remedy, TableError
 
 _REMEDIES = {
     Remedy.ADD: "'abc-tell add' keeps a result with its parameters, a second measurement too.",

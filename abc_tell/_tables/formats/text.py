@@ -3,10 +3,10 @@
 import codecs
 import re
 import sys
-import unicodedata
 from pathlib import Path
 
 from abc_tell._common.checks import show
+from abc_tell._tables.values.names import key as key
 
 MEGABYTE = 1_000_000
 MAX_BYTES = 20 * MEGABYTE
@@ -62,11 +62,6 @@ def decode(name: str, data: bytes, notes: list[str]) -> str:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise ValueError(f"{name}, line {line}: expected text, got a zero byte")
     return _as_windows(name, text, notes) if _NOT_UTF8.search(text) else text
-
-
-def key(text: str) -> str:
-    """What is left of a name without its letter case and spacing."""
-    return re.sub(r"[\s_]+", "_", unicodedata.normalize("NFKC", text).casefold().strip())
 
 
 def _as_windows(name: str, text: str, notes: list[str]) -> str:

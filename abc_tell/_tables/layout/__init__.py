@@ -1,1 +1,1 @@
-"""Where a table lies in a file, and what its columns are."""
+"""Where a table lies in a file, and how its columns write numbers."""

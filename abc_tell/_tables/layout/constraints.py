@@ -1,52 +1,5 @@
-"""The names of constraints that are told as numbers, in columns such as constraint_mass."""
+"""Moved to values/names.py."""
 
-import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from abc_tell._tables.values.names import by_name, constraint, constraint_headings, in_order
 
-from abc_tell._common.console import listed
-from abc_tell._tables.formats.text import key
-
-_PREFIX = "constraint_"
-_CONSTRAINT = re.compile(r"constraints?(?:[_.\-]+(.*)|(\d*))")
-
-
-def constraint(heading: str) -> str | None:
-    """The usual spelling of a constraint's heading, or None if it is none."""
-    match = _CONSTRAINT.fullmatch(key(heading))
-    return match and f"{_PREFIX}{match[1] or match[2] or ''}"
-
-
-def in_order(headings: Iterable[str]) -> list[str]:
-    """Sorted by name, with 2 before 10."""
-    return sorted(headings, key=lambda name: re.sub(r"\d+", lambda n: n[0].zfill(20), name))
-
-
-def constraint_headings(names: Sequence[str], count: int) -> list[str]:
-    """The headings of a run's constraints, which are numbered if they have no names."""
-    return [n if n.startswith(_PREFIX) else _PREFIX + n for n in names or map(str, range(count))]
-
-
-def arranged(names: Sequence[str], headings: Collection[str]) -> list[str]:
-    """The headings in the order of a run's constraints, which have these names if any."""
-    if not names or _numbered(headings):
-        return in_order(headings)
-    expected = [constraint(heading) or heading for heading in constraint_headings(names, 0)]
-    if sorted(expected) != sorted(headings):
-        raise ValueError(
-            f"expected the constraints {listed(expected)}, as earlier results had, "
-            f"got {listed(in_order(headings)) or 'none'}"
-        )
-    return expected
-
-
-def by_name(names: Sequence[str], told: Mapping[str, float]) -> dict[str, float] | list[float]:
-    """One result's constraints for `Colony.tell`, from their values by heading."""
-    headings = arranged(names, told)
-    values = [told[heading] for heading in headings]
-    if _numbered(headings):
-        return values
-    return dict(zip(names or [h.removeprefix(_PREFIX) for h in headings], values, strict=True))
-
-
-def _numbered(headings: Collection[str]) -> bool:
-    return bool(headings) and set(headings) == set(constraint_headings([], len(headings)))
+__all__ = ["by_name", "constraint", "constraint_headings", "in_order"]

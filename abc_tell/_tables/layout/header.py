@@ -8,10 +8,9 @@ from abc_tell._common.checks import show, unknown
 from abc_tell._common.console import listed
 from abc_tell._tables.formats.delimited import MAX_TITLE_LINES, Delimited, check_width
 from abc_tell._tables.formats.document import MAX_ROWS, Document, Record
-from abc_tell._tables.formats.text import key
-from abc_tell._tables.layout.table import Row, Table
-from abc_tell._tables.problems import NoHeaderError, Remedy, TableError
+from abc_tell._tables.layout.table import NoHeaderError, Remedy, Row, Table, TableError
 from abc_tell._tables.values.cells import unescape
+from abc_tell._tables.values.names import key
 
 Match = tuple[int, str]  # how loosely a heading matches, and the column that it may stand for
 

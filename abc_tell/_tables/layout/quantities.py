@@ -1,15 +1,14 @@
 """The numbers of a table's columns, with their decimal marks, units and percent signs."""
 
-import re
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from functools import cached_property
 
 from abc_tell._tables.layout.table import Table
 from abc_tell._tables.values.cells import Spelling, Stored, is_exact, kind_of, meanings
+from abc_tell._tables.values.names import UNIT
 from abc_tell._tables.values.numerals import decimal_marks, number, readings, whole_number
 
-UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]$")
 _PERCENT = ("%", "\uff05")
 
 

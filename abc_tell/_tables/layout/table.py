@@ -1,14 +1,42 @@
 """The rows of a table under their columns, and what is wrong with them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from enum import Enum, auto
 
 from abc_tell._common.checks import show
-from abc_tell._tables.problems import Remedy, TableError
 from abc_tell._tables.values.cells import kind_of
 
 _MOST_PROBLEMS = 10
+
+
+class Remedy(Enum):
+    """What a front end may offer for an error."""
+
+    ADD = auto()  # enter the result by its parameters, as one from elsewhere
+    AMEND = auto()  # record the setting that really ran
+    CORRECT = auto()  # replace the recorded result
+    CORRECT_SETTING = auto()  # replace the setting of a recorded result
+    OUTSIDE = auto()  # take a result from beyond the space or the rules
+    RENAME = auto()  # say what a heading stands for
+    SHEET = auto()  # say which sheet is meant
+
+
+class TableError(ValueError):
+    def __init__(self, message: str, remedies: Iterable[Remedy] = ()) -> None:
+        super().__init__(message)
+        self.remedies = list(dict.fromkeys(remedies))
+
+
+class NoHeaderError(TableError):
+    """No line of the file has the columns that are needed."""
+
+    def __init__(
+        self, message: str, missing: Sequence[str] = (), remedies: Iterable[Remedy] = ()
+    ) -> None:
+        super().__init__(message, remedies)
+        self.missing = missing
 
 
 @dataclass(frozen=True)

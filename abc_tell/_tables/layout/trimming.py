@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable
 
 from abc_tell._common.console import listed
-from abc_tell._tables.formats.text import key
 from abc_tell._tables.layout.table import Row, Table
 from abc_tell._tables.values.cells import kind_of
+from abc_tell._tables.values.names import key
 from abc_tell._tables.values.numerals import readings
 
 _LONGEST_UNIT = 24

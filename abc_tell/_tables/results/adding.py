@@ -4,14 +4,14 @@ from collections import Counter
 from typing import Any
 
 from abc_tell._colony import Colony
-from abc_tell._tables.layout.columns import Columns
 from abc_tell._tables.layout.table import Table
-from abc_tell._tables.layout.trials import adapt_trials
+from abc_tell._tables.results.optuna import adapt_trials
 from abc_tell._tables.results.records import Record, Recorded, keywords
 from abc_tell._tables.results.tally import Tally, refuse_unless_row
-from abc_tell._tables.rows.outcomes import Outcomes
+from abc_tell._tables.rows.columns import Columns
+from abc_tell._tables.rows.outputs import Outcomes
+from abc_tell._tables.rows.parameters import Settings
 from abc_tell._tables.rows.rounding import Params
-from abc_tell._tables.rows.settings import Settings
 from abc_tell._tables.values.cells import text
 
 _MOST_NOTED = 5

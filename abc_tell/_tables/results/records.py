@@ -10,10 +10,9 @@ from typing import Any
 from abc_tell._colony import Colony
 from abc_tell._colony.results.history import OUTSIDE
 from abc_tell._common.console import listed
-from abc_tell._tables.formats.text import key
-from abc_tell._tables.layout.constraints import by_name, constraint, constraint_headings
-from abc_tell._tables.rows.outcomes import Outcome
+from abc_tell._tables.rows.outputs import Outcome
 from abc_tell._tables.values.cells import text
+from abc_tell._tables.values.names import by_name, constraint, constraint_headings, key
 from abc_tell._tables.values.numerals import last_place, rounds_to
 
 _SAME_FROM_DIGITS = 6  # a result that comes again may have lost its digits after these

@@ -4,14 +4,14 @@ from abc_tell._colony import Colony
 from abc_tell._common.checks import show
 from abc_tell._common.console import listed
 from abc_tell._engine.hive import ADDED
-from abc_tell._tables.layout.columns import Columns, nearest
-from abc_tell._tables.layout.table import Row, Table
-from abc_tell._tables.problems import Remedy, TableError
+from abc_tell._tables.layout.table import Remedy, Row, Table, TableError
 from abc_tell._tables.results.records import Record, Recorded, keywords
 from abc_tell._tables.results.tally import Tally, refuse_unless_row
-from abc_tell._tables.rows.outcomes import Outcome, Outcomes
+from abc_tell._tables.rows.columns import Columns
+from abc_tell._tables.rows.outputs import Outcome, Outcomes
+from abc_tell._tables.rows.parameters import Settings
 from abc_tell._tables.rows.rounding import Comparison, Params
-from abc_tell._tables.rows.settings import Settings
+from abc_tell._tables.values.names import nearest
 
 
 def tell(

@@ -3,11 +3,11 @@
 from abc_tell._colony import Colony
 from abc_tell._common.console import listed
 from abc_tell._tables.formats.document import read_document
-from abc_tell._tables.layout.columns import Columns
 from abc_tell._tables.layout.header import Wanted, read_tables
-from abc_tell._tables.problems import NoHeaderError, TableError
+from abc_tell._tables.layout.table import NoHeaderError, TableError
 from abc_tell._tables.results.records import Recorded
-from abc_tell._tables.rows.outcomes import Outcomes
+from abc_tell._tables.rows.columns import Columns
+from abc_tell._tables.rows.outputs import Outcomes
 
 
 def untold(colony: Colony, path: str) -> str:

@@ -7,9 +7,9 @@ from abc_tell._colony import Colony
 from abc_tell._colony.problem.headings import output_headings
 from abc_tell._common.checks import show
 from abc_tell._common.console import listed
-from abc_tell._tables.layout.columns import Columns
 from abc_tell._tables.layout.quantities import Quantities
 from abc_tell._tables.layout.table import Row, Table
+from abc_tell._tables.rows.columns import Columns
 from abc_tell._tables.values.cells import kind_of, unescape
 from abc_tell._tables.values.numerals import readings
 

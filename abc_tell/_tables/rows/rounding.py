@@ -9,9 +9,9 @@ from typing import Any
 from abc_tell._common.checks import show
 from abc_tell._space.axis import Axis
 from abc_tell._space.parameters import Choice, Float, Int, position
-from abc_tell._tables.layout.columns import Columns
 from abc_tell._tables.layout.quantities import Quantities
 from abc_tell._tables.layout.table import Row, Table
+from abc_tell._tables.rows.columns import Columns
 from abc_tell._tables.values.cells import Spelling, text
 from abc_tell._tables.values.numerals import last_place, rounds_to
 

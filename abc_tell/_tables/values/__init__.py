@@ -1,1 +1,1 @@
-"""Numbers and choices as text."""
+"""What one name or one cell means."""

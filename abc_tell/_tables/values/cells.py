@@ -9,7 +9,7 @@ from decimal import Decimal
 from typing import Any, Literal, Self
 
 from abc_tell._space.parameters import Choice
-from abc_tell._tables.formats.text import key
+from abc_tell._tables.values.names import key
 from abc_tell._tables.values.numerals import last_place, readings, rounds_to
 
 # Where a formula could start. Some locales split a row at semicolons, even inside quotes.

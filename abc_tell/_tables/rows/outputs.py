@@ -10,16 +10,15 @@ from abc_tell._colony import Colony
 from abc_tell._colony.results.history import OUTSIDE
 from abc_tell._common.checks import show
 from abc_tell._common.console import counted
-from abc_tell._tables.formats.text import key
-from abc_tell._tables.layout.columns import Columns
-from abc_tell._tables.layout.constraints import arranged, constraint
 from abc_tell._tables.layout.quantities import Quantities
 from abc_tell._tables.layout.table import Row, Table
 from abc_tell._tables.layout.trimming import take_totals, take_units
+from abc_tell._tables.rows.columns import Columns
 from abc_tell._tables.rows.extra_outputs import Others
 from abc_tell._tables.rows.percentages import check_percentages
 from abc_tell._tables.rows.units import compare_units
 from abc_tell._tables.values.cells import kind_of, unescape
+from abc_tell._tables.values.names import arranged, constraint, key
 from abc_tell._tables.values.numerals import readings
 
 _FAILURES = {"failed", "fail", "failure", "error", "crash", "crashed", "timeout", "none"}

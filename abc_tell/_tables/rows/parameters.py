@@ -13,12 +13,12 @@ from abc_tell._colony.reading.points import check_rules
 from abc_tell._common.checks import show
 from abc_tell._space.axis import Axis
 from abc_tell._space.parameters import Choice, Int
-from abc_tell._tables.layout.columns import Columns, nearest
 from abc_tell._tables.layout.quantities import Quantities, is_percent
-from abc_tell._tables.layout.table import Row, Table
-from abc_tell._tables.problems import Remedy, TableError
+from abc_tell._tables.layout.table import Remedy, Row, Table, TableError
+from abc_tell._tables.rows.columns import Columns
 from abc_tell._tables.rows.rounding import Params, allows
 from abc_tell._tables.values.cells import meanings, text, unescape
+from abc_tell._tables.values.names import nearest
 from abc_tell._tables.values.numerals import last_place, rounds_to
 
 

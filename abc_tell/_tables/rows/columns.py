@@ -3,7 +3,6 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from difflib import get_close_matches
 from enum import IntEnum
 
 from abc_tell._colony import Colony
@@ -11,14 +10,11 @@ from abc_tell._colony.problem.headings import heading, output_headings, paramete
 from abc_tell._common.checks import show, unknown
 from abc_tell._space.parameters import Choice
 from abc_tell._space.space import Space
-from abc_tell._tables.formats.text import key
-from abc_tell._tables.layout.constraints import constraint, constraint_headings
 from abc_tell._tables.layout.header import Match
-from abc_tell._tables.layout.quantities import UNIT
 from abc_tell._tables.values.cells import Spelling, misread, unescape
+from abc_tell._tables.values.names import UNIT, constraint, constraint_headings, key, nearest
 
 FACTS = ("status", "feasible", "role", "reason")  # the columns that describe a result
-_MISSPELT = 0.75  # difflib's ratio from which one name is probably meant for another
 
 
 class Claim(IntEnum):
@@ -164,10 +160,3 @@ def _titles(headings: dict[str, str], outputs: Collection[str]) -> dict[str, str
     taken = {*map(key, own.values())}
     facts = {f: heading(f, {*taken, *outputs}, f in taken, "result_") for f in FACTS}
     return facts | {headings[name]: title for name, title in own.items()}
-
-
-def nearest(name: str, known: Iterable[str]) -> str | None:
-    """The known name of which this one looks like a misspelling."""
-    by_key = {key(other): other for other in known}
-    close = get_close_matches(key(UNIT.sub("", name)), by_key, 1, _MISSPELT)
-    return by_key[close[0]] if close else None

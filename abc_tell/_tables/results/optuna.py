@@ -1,9 +1,8 @@
 """Optuna's ``trials_dataframe()`` as a table of results. `Columns` knows its prefixes."""
 
 from abc_tell._common.console import listed
-from abc_tell._tables.formats.text import key
-from abc_tell._tables.layout.constraints import constraint
 from abc_tell._tables.layout.table import Table
+from abc_tell._tables.values.names import constraint, key
 
 _NO_RESULT = {"pruned", "running", "waiting"}  # a pruned trial's value is not its last
 _STATES = {"complete", "fail", *_NO_RESULT}
