@@ -15,9 +15,9 @@ from abc_tell._space.space import SpaceLike
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-    from abc_tell._running.evaluators import Evaluator
-    from abc_tell._running.evaluators.function import Objective
-    from abc_tell._running.terminal import Interrupt
+    from abc_tell._running.function.objective import Objective
+    from abc_tell._running.loop.evaluator import Evaluator
+    from abc_tell._running.loop.terminal import Interrupt
 
 __all__ = ["Result", "minimize"]  # pickles of 0.1.0 look for Result here
 
@@ -76,12 +76,12 @@ def minimize(
     -------
     Result
     """
-    from abc_tell._running.evaluators.function import Objective
-    from abc_tell._running.failures import Failures
-    from abc_tell._running.jobs import Queue
-    from abc_tell._running.loop import Loop
+    from abc_tell._running.function.objective import Objective
+    from abc_tell._running.loop.jobs import Queue
+    from abc_tell._running.loop.limits import Failures
+    from abc_tell._running.loop.loop import Loop
+    from abc_tell._running.loop.terminal import Interrupt, Progress, is_watched
     from abc_tell._running.resume import checkpoint_path, resume
-    from abc_tell._running.terminal import Interrupt, Progress, is_watched
 
     if not callable(f):
         raise TypeError(f"f must be a function, got {show(f)}")
@@ -94,7 +94,7 @@ def minimize(
     evaluator = _evaluator(objective, colony, workers, executor, interrupt)
     with ExitStack() as stack:
         if checkpoint is not None:
-            from abc_tell._running.checkpoint import Checkpoint
+            from abc_tell._running.loop.checkpoint import Checkpoint
 
             path = checkpoint_path(checkpoint)
             file = stack.enter_context(closing(Checkpoint(path, warn)))
@@ -118,14 +118,14 @@ def _evaluator(
     executor: "Executor | None",
     interrupt: "Interrupt",
 ) -> "Evaluator":
-    from abc_tell._running.evaluators.function import InProcess
+    from abc_tell._running.function.objective import InProcess
 
     if workers is None and executor is None:
         return InProcess(objective, interrupt)
-    from abc_tell._running.evaluators.cluster import Cluster, is_dask
-    from abc_tell._running.evaluators.cores import cores
-    from abc_tell._running.evaluators.executor import Borrowed
-    from abc_tell._running.evaluators.workers import Workers
+    from abc_tell._running.executors.dask import Cluster, is_dask
+    from abc_tell._running.executors.futures import Borrowed
+    from abc_tell._running.function.workers import Workers
+    from abc_tell._running.system.cores import cores
 
     if executor is not None:
         size = None if workers is None else whole("workers", workers, 1, MAX_BATCH)

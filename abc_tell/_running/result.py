@@ -12,7 +12,7 @@ from abc_tell._colony.colony import Colony
 from abc_tell._common.checks import Array
 
 if TYPE_CHECKING:
-    from abc_tell._running.loop import Loop
+    from abc_tell._running.loop.loop import Loop
 
 _MESSAGES = {
     "budget": "The budget is spent.",

@@ -14,7 +14,7 @@ from minimize_support import ABC, BOX, sphere, start
 
 from abc_tell import VARIANTS, Choice, Colony, minimize
 from abc_tell._cli import main
-from abc_tell._running import checkpoint as _checkpoint
+from abc_tell._running.loop import checkpoint as _checkpoint
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -10,10 +10,10 @@ import pytest
 from minimize_support import ABC, BOX, is_gone, reasons, sphere, start, ticket, tickets, until
 
 from abc_tell import Choice, Colony, minimize
-from abc_tell._running.evaluators import cores as _cores
-from abc_tell._running.evaluators import worker as _worker
-from abc_tell._running.evaluators.function import Objective
-from abc_tell._running.evaluators.workers import Workers
+from abc_tell._running.function import worker as _worker
+from abc_tell._running.function.objective import Objective
+from abc_tell._running.function.workers import Workers
+from abc_tell._running.system import cores as _cores
 
 pytestmark = [
     pytest.mark.filterwarnings("error"),

@@ -7,8 +7,8 @@ import re
 
 import pytest
 
-from abc_tell._running.evaluators.command.output import Wanted, read_output
-from abc_tell._running.evaluators.command.quantities import differ_in_scale
+from abc_tell._running.output.numbers import differ_in_scale
+from abc_tell._running.output.reading import Wanted, read_output
 
 
 def read(text, *names, pattern=None):

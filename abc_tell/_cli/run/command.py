@@ -17,17 +17,17 @@ from abc_tell._cli.messages.status import best_so_far, ending, in_words
 from abc_tell._cli.options.common import set_stops
 from abc_tell._cli.run import notes as _notes
 from abc_tell._common.console import Exit, counted, emit, say
-from abc_tell._running.checkpoint import Checkpoint
-from abc_tell._running.evaluators import Arrivals
-from abc_tell._running.evaluators.command.claims import Claims, id_of
-from abc_tell._running.evaluators.command.evaluator import Command
-from abc_tell._running.evaluators.command.output import Reading, in_short
-from abc_tell._running.evaluators.command.pattern import check_pattern
-from abc_tell._running.evaluators.command.placeholders import Simulation
-from abc_tell._running.failures import Failures, failed_rows, has_worked
-from abc_tell._running.loop import Loop
-from abc_tell._running.outcomes import Failure, Outcome
-from abc_tell._running.terminal import Interrupt, Progress
+from abc_tell._running.command.claims import Claims, id_of
+from abc_tell._running.command.evaluator import Command
+from abc_tell._running.command.placeholders import Simulation
+from abc_tell._running.loop.checkpoint import Checkpoint
+from abc_tell._running.loop.evaluator import Arrivals
+from abc_tell._running.loop.limits import Failures, failed_rows, has_worked
+from abc_tell._running.loop.loop import Loop
+from abc_tell._running.loop.outcomes import Failure, Outcome
+from abc_tell._running.loop.terminal import Interrupt, Progress
+from abc_tell._running.output.pattern import check_pattern
+from abc_tell._running.output.reading import Reading, in_short
 
 _FAILURES_AT_FIRST = 8
 _FAILURES_LATER = 25

@@ -17,8 +17,8 @@ import numpy as np
 from abc_tell import Colony
 from abc_tell._common.checks import plain
 from abc_tell._common.console import counted, say
-from abc_tell._running.evaluators.command.doubts import trust_bare_numbers
-from abc_tell._running.failures import failed_rows
+from abc_tell._running.command.consistency import trust_bare_numbers
+from abc_tell._running.loop.limits import failed_rows
 
 
 def remember(colony: Colony, options: Namespace, root: Path) -> None:

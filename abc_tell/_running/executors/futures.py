@@ -9,12 +9,12 @@ from typing import Any
 from abc_tell._colony.batch import Batch
 from abc_tell._colony.colony import Colony
 from abc_tell._common.checks import show
-from abc_tell._running.evaluators import Arrivals
-from abc_tell._running.evaluators.call import Call, Parcel, RaisedError, evaluate
-from abc_tell._running.evaluators.cores import cores
-from abc_tell._running.evaluators.function import FunctionEvaluator, Objective, attempt
-from abc_tell._running.evaluators.pickling import UnsendableError
-from abc_tell._running.outcomes import INTERRUPTED, Failure, Unfinished
+from abc_tell._running.executors.call import Call, Parcel, RaisedError, evaluate
+from abc_tell._running.function.objective import FunctionEvaluator, Objective, attempt
+from abc_tell._running.function.pickling import UnsendableError
+from abc_tell._running.loop.evaluator import Arrivals
+from abc_tell._running.loop.outcomes import INTERRUPTED, Failure, Unfinished
+from abc_tell._running.system.cores import cores
 
 
 class Borrowed(FunctionEvaluator):

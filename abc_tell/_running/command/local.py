@@ -9,8 +9,8 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from abc_tell._running.evaluators.command.placeholders import NO_SHELL, STDERR, STDOUT
-from abc_tell._running.evaluators.reaper import Reaper
+from abc_tell._running.command.placeholders import NO_SHELL, STDERR, STDOUT
+from abc_tell._running.system.reaper import Reaper
 
 _POSIX = os.name == "posix"
 _GRACE = 2.0  # seconds from SIGTERM to SIGKILL

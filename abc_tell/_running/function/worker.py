@@ -8,9 +8,9 @@ from contextlib import suppress
 from multiprocessing.connection import Pipe
 from typing import Any
 
-from abc_tell._running.evaluators.function import attempt
-from abc_tell._running.evaluators.pickling import offer, pack_answer, unpack, unpack_objective
-from abc_tell._running.outcomes import Unfinished
+from abc_tell._running.function.objective import attempt
+from abc_tell._running.function.pickling import offer, pack_answer, unpack, unpack_objective
+from abc_tell._running.loop.outcomes import Unfinished
 
 _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 # The first message is read before any slow import, since a long one holds up its sender.
@@ -23,7 +23,7 @@ def start():
         sys.path[:], sys.argv[:], packed, spares = pipe.recv()
     except (EOFError, OSError):
         sys.exit()
-    from abc_tell._running.evaluators.worker import serve
+    from abc_tell._running.function.worker import serve
     serve(pipe, packed, spares)
 globals().pop("start")()
 """

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 from abc_tell._colony.problem.goal import VALUE
 from abc_tell._common.checks import show
-from abc_tell._running.evaluators.command.lines import Labelled, find, last_object, pairs
-from abc_tell._running.evaluators.command.logs import quoted
-from abc_tell._running.evaluators.command.others import other_outputs
-from abc_tell._running.evaluators.command.pattern import by_pattern, groups_of
-from abc_tell._running.evaluators.command.quantities import quantity
+from abc_tell._running.output.labels import Labelled, find, last_object, pairs
+from abc_tell._running.output.logs import quoted
+from abc_tell._running.output.numbers import quantity
+from abc_tell._running.output.others import other_outputs
+from abc_tell._running.output.pattern import by_pattern, groups_of
 from abc_tell._tables.formats.text import key
 from abc_tell._tables.layout.constraints import constraint, in_order
 from abc_tell._tables.values.numerals import decimal_marks, readings

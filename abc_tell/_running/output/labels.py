@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from abc_tell._running.evaluators.command.logs import quoted
-from abc_tell._running.evaluators.command.quantities import is_unit
+from abc_tell._running.output.logs import quoted
+from abc_tell._running.output.numbers import is_unit
 from abc_tell._tables.formats.text import key
 
 _LONGEST_LINE = 2000  # that may hold several pairs

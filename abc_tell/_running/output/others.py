@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence, Set
 from contextlib import suppress
 from typing import Any
 
-from abc_tell._running.evaluators.command.lines import pairs
-from abc_tell._running.evaluators.command.quantities import quantity
+from abc_tell._running.output.labels import pairs
+from abc_tell._running.output.numbers import quantity
 from abc_tell._tables.formats.text import key
 from abc_tell._tables.layout.constraints import constraint
 

@@ -9,9 +9,9 @@ from typing import Any, Self
 
 from abc_tell._colony.batch import Batch
 from abc_tell._colony.colony import Colony
-from abc_tell._running.evaluators import Arrivals
-from abc_tell._running.failures import failed_rows
-from abc_tell._running.outcomes import Outcome
+from abc_tell._running.loop.evaluator import Arrivals
+from abc_tell._running.loop.limits import failed_rows
+from abc_tell._running.loop.outcomes import Outcome
 
 _PRESSES = 3  # that break into anything, should it hang
 

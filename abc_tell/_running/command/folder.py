@@ -8,17 +8,17 @@ from pathlib import Path
 from typing import Any
 
 from abc_tell._colony.batch import Candidate
-from abc_tell._running.evaluators.command.logs import last_words, tail
-from abc_tell._running.evaluators.command.output import Reading, Wanted, read_output
-from abc_tell._running.evaluators.command.placeholders import (
+from abc_tell._running.command.local import CannotStartError, Processes
+from abc_tell._running.command.placeholders import (
     PARAMS,
     RESULT,
     STDERR,
     STDOUT,
     Simulation,
 )
-from abc_tell._running.evaluators.command.processes import CannotStartError, Processes
-from abc_tell._running.outcomes import INTERRUPTED, Failure, Unfinished
+from abc_tell._running.loop.outcomes import INTERRUPTED, Failure, Unfinished
+from abc_tell._running.output.logs import last_words, tail
+from abc_tell._running.output.reading import Reading, Wanted, read_output
 from abc_tell._tables.values.cells import as_json
 
 

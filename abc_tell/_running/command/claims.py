@@ -8,9 +8,9 @@ from typing import Any
 
 from abc_tell._colony.batch import Batch
 from abc_tell._colony.colony import Colony
-from abc_tell._running.evaluators.command.folder import move_aside
+from abc_tell._running.command.folder import move_aside
 from abc_tell._running.lock import Lock
-from abc_tell._running.outcomes import Outcome
+from abc_tell._running.loop.outcomes import Outcome
 
 
 def attempts(colony: Colony) -> Counter[int]:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from abc_tell._colony.colony import Colony
 from abc_tell._running.lock import Lock
-from abc_tell._running.terminal import Interrupt
+from abc_tell._running.loop.terminal import Interrupt
 
 # A save takes longer as the history grows. Beyond this many results, each save is followed by a
 # rest of a few times its own length, so that a quick objective is not held up.

@@ -5,7 +5,7 @@ from typing import Any
 
 from abc_tell._colony.batch import Batch
 from abc_tell._colony.colony import Colony
-from abc_tell._running.outcomes import Failure, Outcome, Unfinished
+from abc_tell._running.loop.outcomes import Failure, Outcome, Unfinished
 
 # Jobs that have ended, each with its answer, a `Failure` or an `Unfinished`.
 Arrivals = list[tuple[Batch, Any]]

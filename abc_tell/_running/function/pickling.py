@@ -16,8 +16,8 @@ from typing import Any
 
 import cloudpickle
 
-from abc_tell._running.evaluators.function import attempt
-from abc_tell._running.outcomes import Failure, Unfinished
+from abc_tell._running.function.objective import attempt
+from abc_tell._running.loop.outcomes import Failure, Unfinished
 
 _CACHED = type(functools.cache(len))
 _LARGEST_SPARE = 1_000_000  # bytes; the methods of a class may drag in large globals

@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 
 from abc_tell._common.checks import show
-from abc_tell._running.evaluators.command.lines import Labelled
-from abc_tell._running.evaluators.command.logs import quoted
-from abc_tell._running.evaluators.command.quantities import is_cut
+from abc_tell._running.output.labels import Labelled
+from abc_tell._running.output.logs import quoted
+from abc_tell._running.output.numbers import is_cut
 from abc_tell._tables.formats.text import key
 
 Pattern = re.Pattern[str] | None

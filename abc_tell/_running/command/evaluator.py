@@ -11,14 +11,14 @@ from abc_tell._colony.batch import Batch
 from abc_tell._colony.colony import Colony
 from abc_tell._colony.problem.goal import VALUE
 from abc_tell._common.console import listed
-from abc_tell._running.evaluators import Arrivals, Evaluator
-from abc_tell._running.evaluators.command import doubts
-from abc_tell._running.evaluators.command.claims import attempts, id_of
-from abc_tell._running.evaluators.command.folder import Evaluation
-from abc_tell._running.evaluators.command.output import Reading, Wanted, in_short
-from abc_tell._running.evaluators.command.placeholders import Simulation
-from abc_tell._running.evaluators.command.processes import Processes
-from abc_tell._running.outcomes import Failure, Outcome, Unfinished
+from abc_tell._running.command import consistency as doubts
+from abc_tell._running.command.claims import attempts, id_of
+from abc_tell._running.command.folder import Evaluation
+from abc_tell._running.command.local import Processes
+from abc_tell._running.command.placeholders import Simulation
+from abc_tell._running.loop.evaluator import Arrivals, Evaluator
+from abc_tell._running.loop.outcomes import Failure, Outcome, Unfinished
+from abc_tell._running.output.reading import Reading, Wanted, in_short
 
 
 class Command(Evaluator):

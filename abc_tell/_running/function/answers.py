@@ -11,7 +11,7 @@ from abc_tell._colony.problem.goal import VALUE
 from abc_tell._colony.reading import frames
 from abc_tell._colony.reading.inputs import read_values
 from abc_tell._common.checks import show
-from abc_tell._running.outcomes import Outcome
+from abc_tell._running.loop.outcomes import Outcome
 
 
 def read_answer(colony: Colony, job: Batch, answer: Any, vectorized: bool) -> Outcome:

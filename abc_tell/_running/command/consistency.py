@@ -8,9 +8,9 @@ from typing import Any
 from abc_tell._colony.colony import Colony
 from abc_tell._colony.problem.goal import VALUE
 from abc_tell._common.console import counted, listed
-from abc_tell._running.evaluators.command.output import Reading, Wanted
-from abc_tell._running.evaluators.command.quantities import differ_in_scale
-from abc_tell._running.failures import failed_rows, has_worked
+from abc_tell._running.loop.limits import failed_rows, has_worked
+from abc_tell._running.output.numbers import differ_in_scale
+from abc_tell._running.output.reading import Reading, Wanted
 from abc_tell._tables.formats.text import key
 from abc_tell._tables.layout.constraints import by_name, constraint, constraint_headings
 

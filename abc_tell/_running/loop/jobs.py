@@ -5,7 +5,7 @@ from typing import Protocol
 
 from abc_tell._colony.batch import Batch
 from abc_tell._colony.colony import Colony
-from abc_tell._running.outcomes import Outcome
+from abc_tell._running.loop.outcomes import Outcome
 
 
 class Jobs(Protocol):

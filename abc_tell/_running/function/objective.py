@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 from abc_tell._colony.batch import Batch
 from abc_tell._colony.colony import Colony
-from abc_tell._running.evaluators import Arrivals, Evaluator
-from abc_tell._running.evaluators.answers import read_answer, wrong_form
-from abc_tell._running.outcomes import INTERRUPTED, Failure, Outcome
-from abc_tell._running.terminal import Interrupt
+from abc_tell._running.function.answers import read_answer, wrong_form
+from abc_tell._running.loop.evaluator import Arrivals, Evaluator
+from abc_tell._running.loop.outcomes import INTERRUPTED, Failure, Outcome
+from abc_tell._running.loop.terminal import Interrupt
 
 
 class Objective(NamedTuple):

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from abc_tell._running.evaluators.function import attempt
-from abc_tell._running.evaluators.pickling import pack, pack_answer, unpack_objective
-from abc_tell._running.outcomes import Failure, Unfinished
+from abc_tell._running.function.objective import attempt
+from abc_tell._running.function.pickling import pack, pack_answer, unpack_objective
+from abc_tell._running.loop.outcomes import Failure, Unfinished
 
 
 @dataclass(eq=False, repr=False)

@@ -9,12 +9,12 @@ from pkgutil import resolve_name
 from typing import Any
 
 from abc_tell._colony.batch import Batch
-from abc_tell._running.evaluators import Arrivals
-from abc_tell._running.evaluators.call import Call, evaluate
-from abc_tell._running.evaluators.executor import Borrowed, undelivered
-from abc_tell._running.evaluators.function import Objective
-from abc_tell._running.evaluators.pickling import UnsendableError, pack
-from abc_tell._running.outcomes import Failure, Unfinished
+from abc_tell._running.executors.call import Call, evaluate
+from abc_tell._running.executors.futures import Borrowed, undelivered
+from abc_tell._running.function.objective import Objective
+from abc_tell._running.function.pickling import UnsendableError, pack
+from abc_tell._running.loop.evaluator import Arrivals
+from abc_tell._running.loop.outcomes import Failure, Unfinished
 
 _RECOUNT_SECONDS = 1.0  # a cluster may grow and shrink
 _EVERYWHERE = "Dask's scheduler and workers"

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abc_tell._colony.colony import Colony
-from abc_tell._running.outcomes import Failure
+from abc_tell._running.loop.outcomes import Failure
 
 _FEWEST_JOBS = 3  # or one mishap of a vectorized objective would be enough
 

@@ -16,13 +16,13 @@ from typing import Any
 
 from abc_tell._colony.batch import Batch
 from abc_tell._colony.colony import Colony
-from abc_tell._running.evaluators import Arrivals
-from abc_tell._running.evaluators.cores import cores
-from abc_tell._running.evaluators.function import FunctionEvaluator, Objective, attempt
-from abc_tell._running.evaluators.pickling import pack, spare_classes
-from abc_tell._running.evaluators.reaper import Reaper
-from abc_tell._running.evaluators.worker import Worker, refuse_to_multiply
-from abc_tell._running.outcomes import Failure, Unfinished
+from abc_tell._running.function.objective import FunctionEvaluator, Objective, attempt
+from abc_tell._running.function.pickling import pack, spare_classes
+from abc_tell._running.function.worker import Worker, refuse_to_multiply
+from abc_tell._running.loop.evaluator import Arrivals
+from abc_tell._running.loop.outcomes import Failure, Unfinished
+from abc_tell._running.system.cores import cores
+from abc_tell._running.system.reaper import Reaper
 
 _GRACE = 2.0  # seconds for a worker to end before it is killed
 

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 from abc_tell._colony.batch import Batch
 from abc_tell._colony.colony import Colony
-from abc_tell._running.evaluators import Arrivals, Evaluator
-from abc_tell._running.failures import Failures
-from abc_tell._running.jobs import Jobs
-from abc_tell._running.outcomes import INTERRUPTED, Failure, Outcome, Unfinished
-from abc_tell._running.terminal import Interrupt, Progress
+from abc_tell._running.loop.evaluator import Arrivals, Evaluator
+from abc_tell._running.loop.jobs import Jobs
+from abc_tell._running.loop.limits import Failures
+from abc_tell._running.loop.outcomes import INTERRUPTED, Failure, Outcome, Unfinished
+from abc_tell._running.loop.terminal import Interrupt, Progress
 
 if TYPE_CHECKING:  # a run without a file need not import filelock
-    from abc_tell._running.checkpoint import Checkpoint
+    from abc_tell._running.loop.checkpoint import Checkpoint
 
 _TICK = 0.1  # seconds between looks at Ctrl-C
 _NO_ANSWER = (Failure, Unfinished)

@@ -1,1 +1,0 @@
-"""Evaluate by running a command."""

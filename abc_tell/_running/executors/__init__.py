@@ -1,0 +1,1 @@
+"""Evaluate a Python function on an executor of the user's."""

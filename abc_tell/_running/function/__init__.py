@@ -1,0 +1,1 @@
+"""Evaluate a Python function, in this process or on local workers."""

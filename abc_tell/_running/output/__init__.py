@@ -1,0 +1,1 @@
+"""Read the result from what a simulator printed."""

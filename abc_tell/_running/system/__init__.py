@@ -1,0 +1,1 @@
+"""What the evaluators ask of the operating system and of a scheduler."""
