@@ -9,7 +9,12 @@ OLDEST_TESTS = tests/variants tests/model tests/test_saved_formats.py tests/inte
 	tests/running/test_locks.py \
 	$(addprefix tests/integrations/optuna/test_optuna,.py _spaces.py _storage.py _exchange.py)
 
-.PHONY: demo test test-oldest lint
+# The newest Optuna and scikit-learn may need a newer Python than ours.
+NEWEST_PYTHON ?= $(firstword $(wildcard $(shell pyenv prefix 3 2> /dev/null)/bin/python3.1[3-9]) \
+	$(shell command -v python3.15 || command -v python3.14) python3.13)
+NEWEST_TESTS = tests/integrations/optuna tests/integrations/sklearn
+
+.PHONY: demo test test-oldest test-newest test-hosts test-slurm lint docs
 
 demo: $(VENV)/core-installed
 	$(BIN)/python examples/pressure_vessel.py
@@ -20,11 +25,26 @@ test: $(VENV)/dev-installed
 test-oldest: $(VENV)-oldest/installed
 	$(VENV)-oldest/bin/pytest -q -n 2 $(OLDEST_TESTS)
 
+test-newest: $(VENV)-newest/installed
+	$(VENV)-newest/bin/pytest -q -n 2 $(NEWEST_TESTS)
+
+# Real Xopt and optimas, which are heavy.
+test-hosts: $(VENV)-hosts/installed
+	$(VENV)-hosts/bin/pytest -q tests/hosts
+
+# Starts and stops a Slurm of one node. It needs root, and the Debian packages that .ci/run names.
+test-slurm: $(VENV)/dev-installed
+	tests/slurm/cluster.sh $(BIN)/pytest -q tests/slurm
+
 lint: $(VENV)/dev-installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Open build/site/index.html. A warning, such as a broken link, is an error.
+docs: $(VENV)/dev-installed
+	$(BIN)/python -m sphinx -q -W -E -d build/doctrees docs build/site
 
 $(VENV)/core-installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -38,4 +58,14 @@ $(VENV)/dev-installed: $(VENV)/core-installed
 $(VENV)-oldest/installed: pyproject.toml Makefile
 	$(PYTHON) -m venv $(@D)
 	$(@D)/bin/pip install -q -e ".[dask]" pandas pytest pytest-xdist $(OLDEST)
+	touch $@
+
+$(VENV)-newest/installed: pyproject.toml Makefile
+	$(NEWEST_PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install -q -U -e ".[optuna,sklearn,dask]" pandas pytest pytest-xdist
+	touch $@
+
+$(VENV)-hosts/installed: pyproject.toml Makefile
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install -q -e ".[gest]" xopt optimas pytest
 	touch $@
