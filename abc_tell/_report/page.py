@@ -8,9 +8,9 @@ from pathlib import Path
 from abc_tell._colony.colony import Colony
 from abc_tell._colony.display import goal
 from abc_tell._common.markup import Html, joined, tag
-from abc_tell._report import found, learnt, records
 from abc_tell._report.advice import advice
-from abc_tell._report.assets import SCRIPT, STYLE
+from abc_tell._report.drawing.assets import SCRIPT, STYLE
+from abc_tell._report.sections import found, learnt, records
 
 _RELOAD_SECONDS = 5
 

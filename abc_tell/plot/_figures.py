@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from abc_tell._common.checks import Array, show
-from abc_tell._report.scales import wants_log
+from abc_tell._report.drawing.scales import wants_log
 
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}  # a user's $ is a dollar
 STYLES: dict[str, dict[str, Any]] = {

@@ -9,7 +9,7 @@ from cli_support import call, folder, ok  # noqa: F401
 from report_support import BRACKET, bracket, browser, sampled, searched, shown  # noqa: F401
 
 from abc_tell import Choice, Colony, Float, minimize, report
-from abc_tell._report.scales import Scale
+from abc_tell._report.drawing.scales import Scale
 
 HOSTILE = (
     "</td></title><img src=x onerror=document.title=1>\"'&amp;<script>document.title=2</script>"

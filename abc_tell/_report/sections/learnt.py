@@ -11,9 +11,9 @@ from abc_tell._common.markup import Html, joined, shortened, table, tag
 from abc_tell._insight.effects import Effect, effects
 from abc_tell._insight.importance import shares
 from abc_tell._insight.model import RunModel
+from abc_tell._report.drawing.scales import Scale
+from abc_tell._report.drawing.svg import Chart, grid, legend
 from abc_tell._report.runs import kinds
-from abc_tell._report.scales import Scale
-from abc_tell._report.svg import Chart, grid, legend
 from abc_tell._space.parameters import Choice, Parameter
 
 _MOST_OUTPUTS = 6  # each costs a model

@@ -11,7 +11,8 @@ from abc_tell._colony.display import settings
 from abc_tell._common.checks import Array
 from abc_tell._common.console import counted
 from abc_tell._common.markup import Html, label, shortened, tag
-from abc_tell._report.results import results_table
+from abc_tell._report.drawing.scales import Scale
+from abc_tell._report.drawing.svg import Chart, grid, legend
 from abc_tell._report.runs import (
     Mask,
     best_so_far,
@@ -21,8 +22,7 @@ from abc_tell._report.runs import (
     kinds,
     volumes_so_far,
 )
-from abc_tell._report.scales import Scale
-from abc_tell._report.svg import Chart, grid, legend
+from abc_tell._report.sections.results import results_table
 
 _ENDINGS = {
     None: "not finished",

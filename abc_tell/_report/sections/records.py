@@ -9,9 +9,9 @@ import numpy as np
 from abc_tell._colony.colony import Colony
 from abc_tell._common.console import counted
 from abc_tell._common.markup import Html, shortened, table, tag
-from abc_tell._report.assets import FIRST_ROWS
-from abc_tell._report.results import results_table
+from abc_tell._report.drawing.assets import FIRST_ROWS
 from abc_tell._report.runs import kinds
+from abc_tell._report.sections.results import results_table
 
 _MOST_CAUSES, _MOST_IDS, _MOST_REVISIONS, _LONGEST_TEXT = 20, 6, 200, 400
 # Messages of one cause differ in their measurements, but "exit code 2" is not "exit code 137".

@@ -8,7 +8,7 @@ import numpy as np
 
 from abc_tell._common.checks import Array
 from abc_tell._common.markup import Html, shortened, tag
-from abc_tell._report.scales import Scale
+from abc_tell._report.drawing.scales import Scale
 
 _GRID = 1000  # positions are rounded to this many steps, which also merges dots that coincide
 _CHARACTER = 7  # pixels

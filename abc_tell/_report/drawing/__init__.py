@@ -1,0 +1,1 @@
+"""Axes, charts and the style sheet. They know nothing of runs."""
