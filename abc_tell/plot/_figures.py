@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 from matplotlib import pyplot as plt
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from abc_tell._common.checks import Array, show
 from abc_tell._report.drawing.scales import wants_log
@@ -23,6 +25,7 @@ STYLES: dict[str, dict[str, Any]] = {
     "best": {"marker": "*", "markersize": 12, "color": "C1", "mec": "black", "mew": 0.6},
     "front": {"marker": "o", "markersize": 5, "color": "C1", "mec": "black", "mew": 0.5},
 }
+_SHORT_LOG = 300  # the ratio of its ends
 _RUG = 0.03  # the height of a row of failures, as a part of the axes
 
 
@@ -72,6 +75,15 @@ def value_axis(ax: Axes, values: Array, rugs: int) -> None:
         ax.set_ymargin(0.05 + 1.5 * _RUG * min(rugs, 10))
 
 
+def log_ticks(axis: Axis, ratio: float) -> None:
+    """Plain numbers on a short logarithmic axis, where powers of ten would be too few."""
+    if ratio < _SHORT_LOG:
+        even = MaxNLocator(4, min_n_ticks=1, steps=[1, 2, 5, 10])
+        axis.set_major_locator(even if ratio < 10 else LogLocator(subs=(1, 3)))
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter(NullFormatter())
+
+
 def choose_scale(ax: Axes, side: str, values: Array) -> None:
     values = values[np.isfinite(values)]
     if not wants_log(values):
@@ -79,6 +91,7 @@ def choose_scale(ax: Axes, side: str, values: Array) -> None:
     set_scale, axis = (ax.set_xscale, ax.xaxis) if side == "x" else (ax.set_yscale, ax.yaxis)
     if values.min() > 0:
         set_scale("log")
+        log_ticks(axis, values.max() / values.min())
         return
     low = math.floor(math.log10(max(values[values > 0].min(), 1e-100)))  # a zero has to show too
     high = max(low, math.floor(math.log10(values.max())))

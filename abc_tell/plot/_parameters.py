@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib import pyplot as plt
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import MaxNLocator
 
 from abc_tell._colony.analysis.prediction import output_name
 from abc_tell._colony.display import choice_labels
@@ -16,7 +16,15 @@ from abc_tell._common.checks import show, unknown
 from abc_tell._common.markup import shortened
 from abc_tell._report.runs import colony_of, kinds, sideways
 from abc_tell._space.parameters import Choice, Int, Parameter
-from abc_tell.plot._figures import LITERAL, STYLES, finished, legend_below, rug, value_axis
+from abc_tell.plot._figures import (
+    LITERAL,
+    STYLES,
+    finished,
+    legend_below,
+    log_ticks,
+    rug,
+    value_axis,
+)
 
 _MOST_PANELS = 36
 _MOST_TICKS = 12
@@ -100,20 +108,19 @@ def _parameter_axis(ax: Axes, name: str, parameter: Parameter) -> None:
     if isinstance(parameter, Choice):
         texts = choice_labels(parameter)
         ticks = range(0, len(texts), math.ceil(len(texts) / _MOST_TICKS))
-        labels = [shortened(texts[at], _LONGEST_TICK) for at in ticks]
+        for length in _LONGEST_TICK, 2 * _LONGEST_TICK:  # names may differ only in their middles
+            labels = [shortened(texts[at], length) for at in ticks]
+            if len(set(labels)) == len(labels):
+                break
         slant: dict[str, Any] = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
         crowded = len(labels) * max(map(len, labels)) > 22
         ax.set_xticks(ticks, labels, **LITERAL | (slant if crowded else {}))
         ax.set_xlim(-0.5, len(texts) - 0.5)
         return
-    even = MaxNLocator(4, integer=isinstance(parameter, Int), min_n_ticks=1, steps=[1, 2, 5, 10])
     if parameter.log:
         ax.set_xscale("log")
-        if (ratio := parameter.high / parameter.low) < 100:  # labels like 3 × 10⁰ would overlap
-            ax.xaxis.set_major_locator(even if ratio < 10 else LogLocator(subs=(1, 3)))
-            ax.xaxis.set_major_formatter("{x:g}")
-            ax.xaxis.set_minor_formatter(NullFormatter())
-    elif isinstance(parameter, Int):
-        ax.xaxis.set_major_locator(even)
+        log_ticks(ax.xaxis, parameter.high / parameter.low)
+    if isinstance(parameter, Int) and (not parameter.log or parameter.high < 10 * parameter.low):
+        ax.xaxis.set_major_locator(MaxNLocator(4, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
     ax.update_datalim([(parameter.low, 1), (parameter.high, 1)], updatey=False)
     ax.autoscale(axis="x")

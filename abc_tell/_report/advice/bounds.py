@@ -1,7 +1,8 @@
 """A best result that presses against the end of a range.
 
 To lie there is not enough: a parameter without effect may lie anywhere, and a search likes corners.
-The results must also improve towards that end, once the other parameters are allowed for.
+The results must also improve towards that end, once the other parameters are allowed for. Or a
+constraint pushes: they improve towards it among results that come as close to its limit.
 """
 
 import math
@@ -10,7 +11,7 @@ from fractions import Fraction
 import numpy as np
 
 from abc_tell._colony.colony import Colony
-from abc_tell._common.checks import Array, plain
+from abc_tell._common.checks import Array, Indices, plain
 from abc_tell._common.console import listed
 from abc_tell._expressions import parse
 from abc_tell._report.advice.remedies import Finding, new_ranges, roundest, with_end
@@ -26,6 +27,8 @@ _KNEE = 0.03  # of the costs' span, where their logarithms bend
 _DEGREE = 3  # a parabola would turn up at the end of a decay, too
 _SURE, _TURNS_UP = 3.0, 1.0  # standard errors
 _LAST_STRETCH = 0.7  # where it begins, from 0 in the middle to 1 at the end
+_BINDING = 0.1  # a limit binds within this share of its usual margin
+_NEIGHBOURHOODS = 0.04, 0.1  # shares of the ranges, within which results weigh about alike
 _FEWEST_STEPS = 2  # of two values, each is a bound
 _WIDEST_FACTOR = 100  # by which the end of a logarithmic range moves
 
@@ -41,6 +44,7 @@ def on_bounds(colony: Colony) -> Finding:
     places = np.column_stack([_places(axis, x[:, at]) for at, axis in enumerate(axes)])
     good = rows[costs(colony)[rows, 0].argsort(kind="stable")[: len(rows) // 3]]
     pressing: dict[int, Mask] = {}
+    pushed = _pushed(colony, places, rows, np.flatnonzero(leaders))
     ends, ranges = [], {}
     for column, axis in enumerate(axes):
         if isinstance(axis.parameter, Choice) or axis.name in tied:
@@ -56,7 +60,7 @@ def on_bounds(colony: Colony) -> Finding:
             pressing = pressing or _pressing(axes, places[rows], _criteria(colony)[rows])
             settled = (outward[good] >= -_NEAR).mean() >= _FRONT_SHARE
             falls = pressing[side][column, : None if settled else len(colony.objectives)]
-            if falls.any() and (wider := _widened(axis, side)):
+            if (falls.any() or pushed[column] == side) and (wider := _widened(axis, side)):
                 ends.append(f"the {word} bound of {axis.name} ({plain(end)})")
                 ranges[axis.name] = wider
     if not ranges:
@@ -118,9 +122,7 @@ def _pressing(axes: list[Axis], places: Array, criteria: Array) -> dict[int, Mas
     powers = np.arange(1, 1 + np.clip((room - len(levels)) // len(ordered), 1, _DEGREE))
     polynomials = (lines[:, ordered, None] ** powers).reshape(n, -1)
     design = np.column_stack((polynomials, np.ones(n), *levels))
-    solver = np.linalg.pinv(design, 1e-6)
-    leverages = np.einsum("ij,ji->i", design, solver)
-    errors = (criteria - design @ (solver @ criteria)) / np.maximum(1 - leverages, 0.05)[:, None]
+    solver, errors = _regression(design, criteria)
     coefficients = solver[: polynomials.shape[1]].reshape(len(ordered), len(powers), n)
 
     def rise(start: float, end: float) -> Array:
@@ -132,6 +134,52 @@ def _pressing(axes: list[Axis], places: Array, criteria: Array) -> dict[int, Mas
         falls = np.minimum(rise(0, side), rise(-side, side)) < -_SURE
         found[ordered] = falls & (rise(_LAST_STRETCH * side, side) < _TURNS_UP)
     return pressing
+
+
+def _pushed(colony: Colony, places: Array, rows: Indices, leaders: Indices) -> Array:
+    """For each parameter, the side at which a constraint presses the best against its end, or 0.
+
+    Near a constrained optimum, the cost is to first order a sum over the limits and the bounds
+    that bind, each margin times its Lagrange multiplier. A local regression finds those. On a
+    front, the other objectives are limits too.
+    """
+    history, values = colony.history, costs(colony) / 2
+    best = leaders[values[leaders, 0].argsort(kind="stable")[len(leaders) // 2]]
+    margins = np.hstack((history.constraints, history.margins, (values - values[best])[:, 1:]))
+    rows = rows[np.isfinite(margins[rows]).all(axis=1)]
+    sides = 1.0 * (places[best] >= 1 - _NEAR) - (places[best] <= _NEAR)
+    pushed = np.zeros(len(sides))
+    if len(rows) < _FEWEST_RESULTS:
+        return pushed
+    usual = np.maximum(np.median(np.abs(margins[rows]), axis=0), -margins[rows].min(axis=0))
+    binding = (-margins[best] <= _BINDING * usual) & (usual > 0)
+    numeric = np.array([not isinstance(p, Choice) for p in colony.space.values()])
+    ends = np.flatnonzero(numeric & (sides != 0))
+    if not binding.any() or len(ends) + binding.sum() > min(len(rows) // 3, _MOST_TERMS):
+        return pushed
+    steps = np.nan_to_num(places[rows] - places[best])
+    distances = (np.where(numeric, steps, steps != 0) ** 2).sum(axis=1)
+    limits = np.arcsinh(margins[rows][:, binding] / usual[binding])
+    design = np.column_stack((steps[:, ends] * sides[ends], limits, np.ones(len(rows))))
+    gaps = values[rows, :1] - values[best, 0]
+    gaps = np.arcsinh(gaps / np.quantile(np.abs(gaps), 0.9))
+    if not (np.isfinite(design).all() and np.isfinite(gaps).all()):
+        return pushed
+    for radius in _NEIGHBOURHOODS:
+        weights = 1 / (distances[:, None] + radius**2)  # as the second order grows
+        solver, errors = _regression(weights * design, weights * gaps)
+        rises = solver @ (weights * gaps) / np.sqrt(solver**2 @ errors**2 + 1e-6)
+        falling = ends[rises[: len(ends), 0] < -_SURE]
+        pushed[falling] = sides[falling]
+    return pushed
+
+
+def _regression(design: Array, targets: Array) -> tuple[Array, Array]:
+    """The matrix that gives the coefficients, and each row's error when it is left out."""
+    solver = np.linalg.pinv(design, 1e-6)
+    leverages = np.einsum("ij,ji->i", design, solver)
+    errors = targets - design @ (solver @ targets)
+    return solver, errors / np.maximum(1 - leverages, 0.05)[:, None]
 
 
 def _widened(axis: Axis, side: int) -> Float | Int | None:

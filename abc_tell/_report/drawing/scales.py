@@ -1,21 +1,20 @@
 """Where a value lies along an axis, and where the ticks are."""
 
 import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
 
-from abc_tell._colony.display import choice_labels
 from abc_tell._common.checks import Array
-from abc_tell._common.markup import shortened
-from abc_tell._space.parameters import Choice, Int, Parameter
 
 _LOG_SPAN = 100  # positive values that span this factor get a logarithmic axis
 _MARGIN = 0.04
-_MOST_TICKS = 5
-_MOST_CHOICE_TICKS = 6
-_CHARACTERS = 32  # that fit side by side under the narrowest chart
+_MOST_STEPS = 5  # between the ticks of a linear axis
+_MOST_TICKS = 8
+_CHARACTERS = 28  # that fit side by side under the narrowest chart
 _FAR = 3  # a value is far out beyond this many times the span of the middle 80%
 
 
@@ -33,7 +32,6 @@ class Scale:
     high: float
     log: bool = False
     whole: bool = False
-    labels: tuple[str, ...] = ()  # of a choice, whose values are positions
     zero: bool = False  # on a logarithmic axis, ``low`` stands for an exact zero
 
     @classmethod
@@ -45,9 +43,9 @@ class Scale:
         if not len(values):
             return cls(0, 1)
         if not linear and wants_log(values):
-            least, most = float(values[values > 0].min()), float(values.max())
+            least, most = float(values[values > 0].min()), _round(values.max(), math.ceil)
             if values.min() > 0:
-                return cls(least, most, log=True)
+                return cls(_round(least, math.floor), most, log=True)
             gap = max(10, (most / max(least, 1e-100)) ** 0.15)
             return cls(max(least, 1e-100) / gap, most, log=True, zero=True)
         first, last = np.quantile(values / 8, [0.1, 0.9])  # eighths cannot overflow
@@ -58,12 +56,6 @@ class Scale:
         low, high = float(values.min()), float(values.max())
         room = (abs(low) / 10 or 1.0) * (high / 2 - low / 2 <= abs(low) * 1e-14 + 1e-300)
         return cls(max(low - room, -1.79e308), min(high + room, 1.79e308))
-
-    @classmethod
-    def along(cls, parameter: Parameter) -> Self:
-        if isinstance(parameter, Choice):
-            return cls(-0.4, len(parameter.choices) - 0.6, labels=tuple(choice_labels(parameter)))
-        return cls(parameter.low, parameter.high, parameter.log, isinstance(parameter, Int))
 
     def __call__(self, values: Array | float) -> Array:
         """From 0 to 1."""
@@ -76,40 +68,47 @@ class Scale:
             return np.clip(_MARGIN + (1 - 2 * _MARGIN) * shares, 0, 1)
 
     def ticks(self) -> list[tuple[float, str]]:
-        if self.labels:
-            shown = range(0, len(self.labels), math.ceil(len(self.labels) / _MOST_CHOICE_TICKS))
-            return [(at, shortened(self.labels[at], _CHARACTERS // len(shown))) for at in shown]
-        values = self._decades() if self.log else []
-        values = values if len(values) > 2 - self.zero else self._steps()
-        texts = _distinct(values)
-        stride = math.ceil(len(values) * (max(map(len, texts), default=0) + 1) / _CHARACTERS) or 1
-        return [(self.low, "0")] * self.zero + list(zip(values, texts, strict=True))[::stride]
+        """The densest round numbers whose texts do not touch."""
+        for numbers in self._round_numbers():
+            ticks = [(self.low, "0")] * self.zero + numbers
+            if len(ticks) <= _MOST_TICKS and all(
+                (self(b) - self(a)) * _CHARACTERS >= (len(left) + len(right)) / 2 + 1
+                for (a, left), (b, right) in pairwise(ticks)
+            ):
+                break
+        return ticks
 
-    def _decades(self) -> list[float]:
-        first = math.ceil(math.log10(self.low) - 1e-9 + 0.9 * self.zero)
-        last = math.floor(math.log10(self.high) + 1e-9)
-        if last - first >= 2:
-            stride = (last - first) // _MOST_TICKS + 1
-            return [10.0**power for power in range(last, first - 1, -stride)][::-1]
-        leads = (1, 3) if self.high > 30 * self.low else (1, 2, 5)
-        near = (k * 10.0**power for power in range(first - 1, last + 1) for k in leads)
-        return [value for value in near if self.low <= value <= self.high]
+    def _round_numbers(self) -> Iterator[list[tuple[float, str]]]:
+        """Ever sparser ticks. Thinning keeps the highest."""
+        if self.log and self.high >= 10 * self.low:
+            powers = range(math.floor(math.log10(self.low)), math.ceil(math.log10(self.high)) + 1)
+            for leads in (1, 2, 5), (1, 3), (1,):
+                near = (float(f"{lead}e{power}") for power in powers for lead in leads)
+                values = [v for v in near if self.low * (1 + self.zero) <= v <= self.high]
+                yield _written(values)
+        else:
+            least = max(self.high / _MOST_STEPS - self.low / _MOST_STEPS, self.whole, 1e-305)
+            decade = 10.0 ** math.floor(math.log10(least))
+            step = next(k * decade for k in (1, 2, 5, 10) if k * decade >= least * (1 - 1e-9))
+            first, last = math.ceil(self.low / step - 1e-9), math.floor(self.high / step + 1e-9)
+            values = [k * step for k in range(first, last + 1)]
+        for stride in range(1, len(values) + 2):
+            yield _written(values)[::-stride][::-1]
 
-    def _steps(self) -> list[float]:
-        least = max(self.high / _MOST_TICKS - self.low / _MOST_TICKS, self.whole, 1e-305)
-        decade = 10.0 ** math.floor(math.log10(least))
-        step = next(k * decade for k in (1, 2, 5, 10) if k * decade >= least * (1 - 1e-9))
-        first, last = math.ceil(self.low / step - 1e-9), math.floor(self.high / step + 1e-9)
-        return [k * step for k in range(first, last + 1)]
+
+def _round(value: float, way: Callable[[float], int]) -> float:
+    """The next power of ten that way, so that the end of a logarithmic axis has a tick."""
+    return float(f"1e{max(way(math.log10(value)), -323)}")
 
 
-def _distinct(values: list[float]) -> list[str]:
-    """Short texts that tell the ticks apart."""
+def _written(values: list[float]) -> list[tuple[float, str]]:
+    """Each tick with a short text that tells it from the others."""
     for digits in range(5, 18):
         texts = [f"{value:.{digits}g}" for value in values]
         if len(set(texts)) == len(texts) and _evenly_rounded(values, texts):
             break
-    return [text.replace("e+0", "e").replace("e+", "e").replace("e-0", "e-") for text in texts]
+    texts = [text.replace("e+0", "e").replace("e+", "e").replace("e-0", "e-") for text in texts]
+    return list(zip(values, texts, strict=True))
 
 
 def _evenly_rounded(values: list[float], texts: list[str]) -> bool:

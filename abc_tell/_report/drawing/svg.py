@@ -4,6 +4,8 @@ Positions are shares of the chart's size, while text, dots and lines keep their 
 therefore fits any width, without a script.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from abc_tell._common.checks import Array
@@ -12,7 +14,7 @@ from abc_tell._report.drawing.scales import Scale
 
 _GRID = 1000  # positions are rounded to this many steps, which also merges dots that coincide
 _CHARACTER = 7  # pixels
-_TITLE = 48  # characters
+_TITLE, _NAME = 48, 120  # characters
 
 
 class Chart:
@@ -47,26 +49,26 @@ class Chart:
         self._path("".join(f"M{a} {_GRID}v-40" for a in sorted(places)), f"line {kind}")
 
     def html(self) -> Html:
-        across = [(f"{self.x(value):.1%}", text) for value, text in self.x.ticks()]
         upward = [(f"{1 - self.y(value):.1%}", text) for value, text in self.y.ticks()]
         frame = [tag("line", x1=0, x2="100%", y1=at, y2=at) for at, _ in upward]
-        frame += [tag("line", x1=0, x2="100%", y1="100%", y2="100%", class_="axis")]
         frame += [tag("text", text, x=-6, y=at, dy=4, class_="y") for at, text in upward]
-        frame += [tag("text", text, x=at, y="100%", dy=16) for at, text in across]
-        marks = tag("svg", *self._marks, viewBox=f"0 0 {_GRID} {_GRID}", preserveAspectRatio="none")
         x_title, y_title = self._titles
         indent = 8 + _CHARACTER * max((len(text) for _, text in upward), default=0)
-        picture = tag("svg", *frame, marks, role="img", aria_label=f"{y_title} against {x_title}")
+        picture = self._picture(*frame, *_foot(self.x), label=f"{y_title} against {x_title}")
         return tag(
             "figure",
-            tag("div", shortened(y_title, _TITLE), class_="y-title"),
+            _title(self.y, y_title, "y"),
             tag(
                 "div",
                 picture,
-                tag("div", shortened(x_title, _TITLE), class_="x-title"),
+                _title(self.x, x_title, "x"),
                 style=f"margin-left:{max(indent, 36)}px",
             ),
         )
+
+    def _picture(self, *frame: Html, label: str) -> Html:
+        marks = tag("svg", *self._marks, viewBox=f"0 0 {_GRID} {_GRID}", preserveAspectRatio="none")
+        return tag("svg", *frame, marks, role="img", aria_label=label)
 
     def _places(self, x: Array, y: Array) -> list[tuple[int, int]]:
         known = ~(np.isnan(x) | np.isnan(y))
@@ -84,7 +86,50 @@ class Chart:
             self._marks.append(tag("path", d=path, class_=kind))
 
 
-def grid(charts: list[Chart], *, fill: bool = False) -> Html:
+class Rows:
+    """Named rows over one axis. A name stands on a line of its own, so that it may be long."""
+
+    def __init__(self, x: Scale, x_title: str, y_title: str) -> None:
+        self.x, self._titles = x, (x_title, y_title)
+        self._rows: list[tuple[str, Chart]] = []
+
+    def add(self, name: str, low: float, high: float, dots: dict[str, float]) -> None:
+        """An interval, with a dot of each kind."""
+        row = Chart(self.x, Scale(-1, 1), *self._titles)
+        row.line(np.array([low, high]), np.zeros(2), "interval")
+        for kind, value in dots.items():
+            row.dots(np.array([value]), np.zeros(1), kind)
+        self._rows.append((name, row))
+
+    def html(self) -> Html:
+        x_title, y_title = self._titles
+        places = (f"{self.x(value):.1%}" for value, _ in self.x.ticks())
+        frame = [tag("line", x1=at, x2=at, y1=0, y2="100%") for at in places]
+        rows = (
+            tag(
+                "div",
+                tag("small", shortened(name, _NAME)),
+                row._picture(*frame, label=f"{x_title} with {name}"),
+            )
+            for name, row in self._rows
+        )
+        foot = tag("div", tag("svg", *_foot(self.x)), _title(self.x, x_title, "x"))
+        title = tag("div", shortened(y_title, _NAME), class_="y-title")
+        return tag("figure", title, *rows, foot, class_="rows")
+
+
+def _foot(x: Scale) -> list[Html]:
+    """The line and the ticks of a horizontal axis."""
+    ticks = (tag("text", text, x=f"{x(value):.1%}", y="100%", dy=16) for value, text in x.ticks())
+    return [tag("line", x1=0, x2="100%", y1="100%", y2="100%", class_="axis"), *ticks]
+
+
+def _title(scale: Scale, name: str, side: str) -> Html:
+    words = shortened(name, _TITLE) + ", log scale" * scale.log
+    return tag("div", words, class_=f"{side}-title")
+
+
+def grid(charts: Sequence[Chart | Rows], *, fill: bool = False) -> Html:
     """Charts side by side, as many as fit. With ``fill``, a few take the whole width."""
     return tag("div", *(chart.html() for chart in charts), class_="grid" + " fill" * fill)
 

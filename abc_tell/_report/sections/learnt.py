@@ -6,18 +6,21 @@ import numpy as np
 
 from abc_tell._colony.analysis.prediction import model_of
 from abc_tell._colony.colony import Colony
+from abc_tell._colony.display import choice_labels
 from abc_tell._common.checks import Array, Indices
 from abc_tell._common.markup import Html, joined, shortened, table, tag
 from abc_tell._insight.effects import Effect, effects
 from abc_tell._insight.importance import shares
 from abc_tell._insight.model import RunModel
 from abc_tell._report.drawing.scales import Scale
-from abc_tell._report.drawing.svg import Chart, grid, legend
+from abc_tell._report.drawing.svg import Chart, Rows, grid, legend
 from abc_tell._report.runs import kinds
-from abc_tell._space.parameters import Choice, Parameter
+from abc_tell._space.axis import Axis
+from abc_tell._space.parameters import Choice, Int
 
 _MOST_OUTPUTS = 6  # each costs a model
 _FIRST_SHARES, _FIRST_EFFECTS = 10, 8  # the others are folded away
+_MOST_CHOICES = 12  # in the effect of one parameter
 _MOST_EFFECTS = 120  # for all outputs together
 
 
@@ -92,11 +95,10 @@ def _effects(colony: Colony, model: RunModel, order: Indices, name: str) -> Html
     ends = np.concatenate([end for effect in found for end in effect.estimate[1:]])
     scale = _common_scale(np.concatenate([effect.estimate.value for effect in found]), ends)
     at = int(np.flatnonzero(colony.history.ids == anchor.id)[0])
-    charts = []
-    for column, effect in zip(columns, found, strict=True):
-        chart = _chart(effect, axes[column].name, axes[column].parameter, scale, name)
-        chart.dots(anchor.x[column, None], model.values[at, None], "best")
-        charts.append(chart)
+    charts = [
+        _chart(effect, axes[column], scale, name, (anchor.x[column], model.values[at]))
+        for column, effect in zip(columns, found, strict=True)
+    ]
     which = "balanced choice" if several else "recommendation" if colony.noisy else "best result"
     rest = charts[_FIRST_EFFECTS:]
     words = f"What to expect if one parameter of the {which} changes and the others stay."
@@ -121,16 +123,30 @@ def _common_scale(values: Array, ends: Array) -> Scale:
         return Scale.of(ends.clip(low - reach, high + reach), linear=True)
 
 
-def _chart(effect: Effect, name: str, parameter: Parameter, scale: Scale, output: str) -> Chart:
-    chart = Chart(Scale.along(parameter), scale, name + " (when active)" * effect.switched, output)
-    value, low, high = effect.estimate
-    if isinstance(parameter, Choice):
-        chart.bars(effect.x, low, high, "interval")
-        chart.dots(effect.x, value, "estimate")
-    else:
+def _chart(
+    effect: Effect, axis: Axis, scale: Scale, output: str, anchor: tuple[float, float]
+) -> Chart | Rows:
+    """``anchor`` is the setting and the value of the result that the effect starts from."""
+    title = axis.name + " (when active)" * effect.switched
+    (value, low, high), (setting, result) = effect.estimate, anchor
+    if not isinstance(axis.parameter, Choice):
+        across = Scale(axis.low, axis.high, axis.log, isinstance(axis.parameter, Int))
+        chart = Chart(across, scale, title, output)
         chart.band(effect.x, low, high)
         chart.line(effect.x, value, "estimate")
-    return chart
+        chart.dots(np.array([setting]), np.array([result]), "best")
+        return chart
+    names, shown = choice_labels(axis.parameter), np.arange(len(value))
+    if len(shown) > _MOST_CHOICES:
+        order, half = value.argsort(kind="stable"), _MOST_CHOICES // 2
+        shown = np.concatenate((order[:half], order[-half:]))
+        shown = order[np.isin(order, shown) | (effect.x[order] == setting)]
+        title += f": the lowest and the highest of {len(names):,}"
+    rows = Rows(scale, output, title)
+    for at in shown:
+        dots = {"estimate": value[at]} | ({"best": result} if effect.x[at] == setting else {})
+        rows.add(names[int(effect.x[at])], low[at], high[at], dots)
+    return rows
 
 
 def _note(words: str) -> Html:
