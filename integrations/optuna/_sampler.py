@@ -18,8 +18,8 @@ from abc_tell._expressions import parse_all
 from abc_tell.parts import Recipe
 
 from . import _private as private
-from ._settings import Direction, Settings
-from ._study import Follower
+from ._search.follower import Follower
+from ._search.settings import Direction, Settings
 
 _T = TypeVar("_T")
 _DIRECTIONS: dict[StudyDirection, Direction] = {

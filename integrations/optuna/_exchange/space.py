@@ -11,8 +11,8 @@ from optuna.trial import FrozenTrial, TrialState
 from abc_tell import Choice
 from abc_tell._space.parameters import position
 
-from .. import _branches as branches
-from .._axis import Axis
+from .._space import branches
+from .._space.axis import Axis
 from .distributions import Parameter, as_distribution, as_parameter, covering, labels
 
 

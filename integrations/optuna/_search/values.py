@@ -1,5 +1,8 @@
 """The values that a trial gets: its candidate's, or others where that has none that fits."""
 
+import warnings
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
@@ -7,15 +10,17 @@ from typing import Any
 from optuna.distributions import BaseDistribution
 from optuna.trial import FrozenTrial, TrialState
 
-from . import _private as private
-from ._axis import Axis
-from ._colony import Proposal, TrialColony
-from ._marks import Mark
-from ._rules import obeying
-from ._settings import Settings
-from ._space import SearchSpace
-from ._starts import first_values, uniform
-from ._survey import Survey
+from abc_tell import Choice, Colony, Float, Int
+from abc_tell._expressions import Comparison
+
+from .. import _private as private
+from .._space.axis import Axis
+from .._space.space import SearchSpace
+from .._space.starts import first_values, uniform
+from .._space.survey import Survey
+from .colony import Proposal, TrialColony
+from .marks import Mark
+from .settings import Settings
 
 _RECENT = 100  # the results that a colony for a single parameter starts from
 
@@ -45,7 +50,7 @@ class Supplier:
         # Parameters that are new together, such as the shares of a mixture, tend to be alike.
         expected = (dict.fromkeys(ruled, axis) if name not in axes else {}) | axes
         seed = self._seed_for(name, trial.number)
-        return obeying(axis, value, self.settings.rules, settled, expected, seed)
+        return _obeying(axis, value, self.settings.rules, settled, expected, seed)
 
     def _proposed(
         self, trial: FrozenTrial, proposal: Proposal | None, name: str, asked: BaseDistribution
@@ -80,3 +85,61 @@ class Supplier:
 
     def _seed_for(self, *keys: object) -> int:
         return int(uniform(self.seed, *keys) * 2**53)
+
+
+def _obeying(
+    axis: Axis,
+    preferred: Any,
+    rules: Sequence[Comparison],
+    settled: Mapping[str, Any],
+    expected: Mapping[str, Axis],
+    seed: int,
+) -> Any:
+    """``preferred``, or else a random value that leaves the trial a way to obey the rules.
+
+    It serves where no candidate can be relied on: in the first trial, in a new branch, with a range
+    that depends on the trial, and beside dictated values that the colony could not hold.
+    ``settled`` holds the trial's values so far, and ``expected`` the ranges that it is likely to
+    ask for next. If those leave no way, only the rules that this value completes are kept.
+    """
+    name = axis.name
+    for ahead in (expected.keys() - settled.keys(), set()):
+        if not (linked := _linked(name, rules, settled, ahead)):
+            return preferred
+        texts = [rule.text for rule in linked]
+        others = {
+            other: _only(settled[other]) if other in settled else expected[other].own_range
+            for rule in linked
+            for other in rule.names
+            if other != name
+        }
+        with suppress(ValueError):
+            Colony(others | {name: _only(preferred)}, variant="abc", rules=texts, seed=seed).ask(1)
+            return preferred
+        with suppress(ValueError):
+            colony = Colony(others | {name: axis.own_range}, variant="abc", rules=texts, seed=seed)
+            return colony.ask(1)[0].params[name]
+    known = {other: settled[other] for other in others}
+    warnings.warn(
+        f"This trial breaks the rules {texts}: no value of {name!r} obeys them beside {known}. "
+        "Start a study with study.enqueue_trial at a point that obeys its rules.",
+        stacklevel=2,
+    )
+    return preferred
+
+
+def _linked(
+    name: str, rules: Sequence[Comparison], settled: Mapping[str, Any], ahead: set[str]
+) -> list[Comparison]:
+    """The rules that bear on a parameter, directly or through others that are still to come."""
+    usable = [rule for rule in rules if set(rule.names) <= {name, *settled, *ahead}]
+    reached = {name}
+    while True:
+        linked = [rule for rule in usable if reached.intersection(rule.names)]
+        if not (more := ahead.intersection(n for rule in linked for n in rule.names) - reached):
+            return linked
+        reached |= more
+
+
+def _only(value: Any) -> Float | Int | Choice:
+    return Float(value, value) if type(value) in (int, float) else Choice([value])

@@ -1,23 +1,28 @@
 """A colony that speaks in trials, for one search space."""
 
+import heapq
 import logging
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Any
 
-from optuna.trial import FrozenTrial
+from optuna.trial import FrozenTrial, TrialState
 
-from ._earlier import Params, revisits, twins, without
-from ._marks import Mark, digest
-from ._results import Results
-from ._settings import Settings
-from ._space import SearchSpace
+from .._private import constraints
+from .._space.space import SearchSpace
+from .marks import Mark, digest
+from .results import Results
+from .settings import Direction, Settings
+
+Params = dict[str, Any]
 
 # With few parameters, one call of a colony costs as much as the rest of a trial. A published
 # variant is then asked for a small lot: enough candidates to hold this many values, within a limit.
 _LOT_VALUES, _LARGEST_LOT = 20, 10
 _SHORTEST_START = 5
+_REVISITED = 3  # enough for a model to start from
 _logger = logging.getLogger("optuna.abc_tell")  # obeys optuna.logging.set_verbosity
 
 
@@ -60,7 +65,7 @@ class TrialColony:
         self._results = Results(space, settings)
         self._keep(trials)
         self._start(mark)
-        for row in [] if repeats else revisits(space, trials, settings.directions):
+        for row in [] if repeats else _revisits(space, trials, settings.directions):
             self._enqueue(row)
 
     def ask(
@@ -82,11 +87,11 @@ class TrialColony:
             self._colony.reseed(_stream(mark))
         held: list[int] = []
         enqueued = enqueued or {}
-        run = twins(self._trials, enqueued)
+        run = _twins(self._trials, enqueued)
         while True:
             proposal = self._next(mark)
             point = digest(proposal.params)
-            known = point in taken or (run and without(proposal.params, enqueued) in run)
+            known = point in taken or (run and _without(proposal.params, enqueued) in run)
             wanted = not known or len(held) >= len(taken) + len(run)
             if self.repeats or (wanted and len(held) >= mark.skips):
                 break
@@ -212,3 +217,33 @@ class TrialColony:
 
 def _stream(mark: Mark) -> int:
     return (mark.seed << 40) + mark.number
+
+
+def _revisits(
+    space: SearchSpace, trials: Sequence[FrozenTrial], directions: Sequence[Direction]
+) -> Iterator[list[float]]:
+    """If the best trials lie outside the space, the nearest points inside."""
+
+    def rank(trial: FrozenTrial) -> tuple[float, ...]:
+        violation = sum(max(excess, 0.0) for excess in constraints(trial).values())
+        pairs = zip(trial.values, directions, strict=True)
+        return violation, *(value if way == "minimize" else -value for value, way in pairs)
+
+    complete = (trial for trial in trials if trial.state == TrialState.COMPLETE)
+    for trial in heapq.nsmallest(_REVISITED, complete, key=rank):
+        if space.row(trial):
+            return
+        if row := space.row(trial, clip=True):
+            yield row
+
+
+def _twins(trials: Sequence[FrozenTrial], enqueued: Params) -> list[Params]:
+    """The other parameters of the trials that ran with the enqueued values, if there are any."""
+    if not enqueued:
+        return []
+    alike = (trial.params for trial in trials if enqueued.items() <= trial.params.items())
+    return [rest for params in alike if (rest := _without(params, enqueued))]
+
+
+def _without(params: Params, names: Collection[str]) -> Params:
+    return {name: value for name, value in params.items() if name not in names}

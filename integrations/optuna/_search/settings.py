@@ -10,7 +10,7 @@ from abc_tell import VARIANTS, Colony
 from abc_tell._expressions import Comparison
 from abc_tell.parts import Recipe
 
-from ._space import SearchSpace
+from .._space.space import SearchSpace
 
 _SOURCES = 10  # the papers' 30 to 75 would spend most studies on their starts
 

@@ -10,9 +10,9 @@ from optuna.trial import FrozenTrial
 
 from abc_tell import Choice, Float, Int
 
-from ._axis import Axis
-from ._branches import Condition
-from ._starts import uniform
+from .axis import Axis
+from .branches import Condition
+from .starts import uniform
 
 
 @dataclass(frozen=True)

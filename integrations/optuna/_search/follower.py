@@ -9,14 +9,14 @@ from optuna.trial import FrozenTrial
 
 from abc_tell._common.checks import unknown
 
-from . import _private as private
-from ._colony import Proposal, TrialColony
-from ._marks import KEY, Mark, claim, digest
-from ._settings import Settings
-from ._space import SearchSpace
-from ._starts import first_values
-from ._survey import Survey
-from ._values import Supplier
+from .. import _private as private
+from .._space.space import SearchSpace
+from .._space.starts import first_values
+from .._space.survey import Survey
+from .colony import Proposal, TrialColony
+from .marks import KEY, Mark, claim, digest
+from .settings import Settings
+from .values import Supplier
 
 _LONGEST_REPLAY = 1000  # asks of the model; a longer past is added instead
 _ATTEMPTS = 50  # at a point that no other process has claimed meanwhile

@@ -7,7 +7,7 @@ from typing import Any
 
 from optuna.trial import FrozenTrial
 
-from ._axis import Axis
+from .axis import Axis
 
 _GOLDEN = (math.sqrt(5) - 1) / 2
 

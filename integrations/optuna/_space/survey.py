@@ -8,10 +8,10 @@ from typing import Any
 from optuna.distributions import BaseDistribution
 from optuna.trial import FrozenTrial, TrialState
 
-from . import _branches as branches
-from ._axis import Axis
-from ._private import constraints
-from ._space import SearchSpace
+from .._private import constraints
+from . import branches
+from .axis import Axis
+from .space import SearchSpace
 
 _SETTLED = 8  # a range that changes again within so many trials depends on the trial
 _PATIENCE = 20  # a parameter is dropped when so many complete trials in a row lack it

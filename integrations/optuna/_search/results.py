@@ -9,12 +9,12 @@ from optuna.trial import FrozenTrial, TrialState
 
 from abc_tell._space.space import Space
 
-from ._private import constraints
-from ._pruned.curves import Curve, behind
-from ._pruned.forecast import Forecast
-from ._pruned.gate import Gate
-from ._settings import Settings
-from ._space import SearchSpace
+from .._private import constraints
+from .._pruned.curves import Curve, behind
+from .._pruned.forecast import Forecast
+from .._pruned.gate import Gate
+from .._space.space import SearchSpace
+from .settings import Settings
 
 Row = list[float]
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from optuna.trial import FrozenTrial, TrialState
 
-from ._axis import Axis
+from .axis import Axis
 
 _MOST_VALUES = 32  # of a parent: each value that is met may cost a new colony
 

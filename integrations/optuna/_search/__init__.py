@@ -1,0 +1,1 @@
+"""A colony that follows a study, and gives its trials their values."""
