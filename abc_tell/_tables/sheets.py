@@ -57,9 +57,7 @@ def as_file(path: str, title: str, cells: Cells) -> bytes:
     if suffix in _UNWRITTEN:
         raise ValueError(f"{path}: {suffix} files are not written. Name an .xlsx or a .csv file")
     if suffix == ".xlsx":
-        from abc_tell._tables.formats.workbook import (
-            as_workbook,  # late, as it needs the excel extra
-        )
+        from abc_tell._tables.formats.new_workbook import as_workbook  # needs the excel extra
 
         return as_workbook(title, cells)
     data = as_text(cells)  # Excel needs the mark to recognise UTF-8

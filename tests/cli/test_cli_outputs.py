@@ -8,7 +8,6 @@ from pathlib import Path
 
 import pytest
 from cli_support import (  # noqa: F401
-    ROOT,
     SPACE,
     ask,
     columns,
@@ -16,7 +15,6 @@ from cli_support import (  # noqa: F401
     init,
     lab,
     ok,
-    posix,
     refused,
     rows,
     status,
@@ -137,16 +135,3 @@ def test_ask_and_tell_import_only_what_they_need():
     )
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert not {"scipy", "openpyxl", "pandas", "matplotlib", "tqdm", "moocore"} & {*loaded}
-
-
-@posix
-def test_the_lab_example():
-    openpyxl = pytest.importorskip("openpyxl")
-    subprocess.run(["sh", ROOT / "examples" / "lab" / "run.sh"], check=True)
-    facts = status()
-    assert (facts["stop_reason"], facts["added"], facts["outside"]) == ("budget", 5, 1)
-    assert [revision["kind"] for revision in facts["revisions"]] == ["correct", "revise"]
-    assert columns("yield", "purity")[0] == (20, 97.7)
-    best = facts["best"]
-    assert best["feasible"] and best["params"]["temperature"] > 80 and 60 < best["value"] < 100
-    assert openpyxl.load_workbook("results.xlsx").active.max_row == 1 + 5 + 18

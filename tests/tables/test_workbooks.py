@@ -232,6 +232,6 @@ def test_other_kinds_of_workbook_are_named():
 def test_without_openpyxl_nothing_is_handed_out(monkeypatch):
     lab()
     monkeypatch.setitem(sys.modules, "openpyxl", None)
-    monkeypatch.delitem(sys.modules, "abc_tell._tables.formats.workbook", raising=False)
+    monkeypatch.delitem(sys.modules, "abc_tell._tables.formats.new_workbook", raising=False)
     reply = call("ask", "run.json", "-o", "plan.xlsx")
     assert (reply.code, status()["pending"]) == (1, 0) and "abc-tell[excel]" in reply.err

@@ -8,7 +8,7 @@ from abc_tell import Colony
 from abc_tell._cli import run_file as store
 from abc_tell._cli.messages.receipt import receipt
 from abc_tell._cli.options.common import Add, Commands, add_command, from_zero
-from abc_tell._cli.options.files import reading
+from abc_tell._cli.options.files import add_encoding, reading
 from abc_tell._common.checks import show, unknown
 from abc_tell._tables.formats.document import Document, read_document
 from abc_tell._tables.layout.header import Wanted, read_table, read_tables
@@ -65,6 +65,7 @@ def _add_results(add: Add) -> None:
     add("files", nargs="*", default=[], metavar="FILE", help="a table of results, or - for stdin")
     add("--column", metavar="HEADING=NAME", help="what a heading means; no NAME ignores it", **each)
     add("--sheet", metavar="NAME", help="a sheet of the workbook to read; repeatable", **each)
+    add_encoding(add)
     add(
         "--value",
         metavar="[NAME=]X",
@@ -113,7 +114,7 @@ def _read_files(options: Namespace, needed: list[str]) -> list[Document]:
         for name in "id", "value", "constraint", "param", "reason":
             if getattr(options, name, None) not in (None, []):
                 raise ValueError(f"expected either a file of results or {flags}, got also --{name}")
-        return [read_document(path) for path in options.files]
+        return [read_document(path, encoding=options.encoding) for path in options.files]
     for name in needed:
         if not getattr(options, name):
             raise ValueError(f"expected a file of results, or {flags}, got no --{name}")

@@ -1,13 +1,14 @@
 """The options and messages that go with users' files."""
 
 import shlex
-from argparse import Namespace
+from argparse import ArgumentTypeError, Namespace
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from abc_tell import Colony
 from abc_tell._cli import run_file as store
+from abc_tell._cli.options.common import Add
 from abc_tell._common.console import say
 from abc_tell._tables.formats.document import Document
 from abc_tell._tables.layout.table import Remedy, TableError
@@ -27,6 +28,18 @@ _REMEDIES = {
     Remedy.RENAME: 'If a column has another heading, name it with --column "HEADING=NAME".',
     Remedy.SHEET: "Choose with --sheet NAME.",
 }
+
+
+def add_encoding(add: Add) -> None:
+    add("--encoding", type=_encoding, metavar="NAME", help="of text that is not Unicode: cp932")
+
+
+def _encoding(name: str) -> str:
+    try:
+        b"a".decode(name, "ignore")
+    except (LookupError, ValueError):
+        raise ArgumentTypeError(f"it must be one such as cp1250 or cp932, got {name!r}") from None
+    return name
 
 
 @contextmanager

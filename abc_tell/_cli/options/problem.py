@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from abc_tell import Colony
 from abc_tell._cli.options.common import Add
-from abc_tell._cli.options.files import reading
+from abc_tell._cli.options.files import add_encoding, reading
 from abc_tell._common.checks import show
 from abc_tell._tables.formats.document import read_document
 from abc_tell._tables.spaces.definition import Definition
@@ -17,6 +17,7 @@ def add_problem(add: Add, new: bool) -> None:
     each = {"action": "append", "default": []}
     add("--space", required=new, metavar="FILE", help="the parameters, as TOML, CSV or .xlsx")
     add("--sheet", metavar="NAME", help="the sheet of that workbook, if several hold a space")
+    add_encoding(add)
     add("--objective", metavar="NAME:min|max", help="an output to optimize; repeatable", **each)
     add("--constraint", metavar="TEXT", help="a limit on outputs; repeatable", **each)
     add("--rule", metavar="TEXT", help="a limit on parameters; repeatable", **each)
@@ -26,7 +27,7 @@ def read_problem(options: Namespace) -> Definition:
     """The space file, with the options' objectives, constraints and rules beside its own."""
     found = Definition()
     if options.space is not None:
-        document = read_document(options.space, MAX_SPACE_BYTES)
+        document = read_document(options.space, MAX_SPACE_BYTES, options.encoding)
         with reading([document]):
             found = read_space(document, options.sheet)
     if objectives := options.objective:

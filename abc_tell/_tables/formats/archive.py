@@ -1,4 +1,4 @@
-"""Unpack a workbook's archive within a limit, before any parser sees it."""
+"""Unpack a workbook's archive and measure every part, before any parser sees it."""
 
 import io
 import zlib
@@ -8,6 +8,7 @@ from abc_tell._tables.formats.text import MEGABYTE
 
 _MAX_UNPACKED = 50 * MEGABYTE  # about a million cells
 _MAX_PARTS = 10_000
+_MAX_ELEMENTS = 4_000_000  # of XML, and as many attributes; a cell takes two or three of each
 _OTHER_KINDS = {
     "content.xml": "an OpenDocument file (.ods)",
     "xl/workbook.bin": "a binary workbook (.xlsb)",
@@ -28,7 +29,14 @@ def unpacked(name: str, data: bytes) -> dict[str, bytes]:
         raise damaged(name, error) from None
     if any(mark in part for part in parts.values() for mark in _ENTITY):
         raise damaged(name, "it defines XML entities")
+    elements = sum(part.count(b"<") - part.count(b"</") for part in parts.values())
+    if max(elements, sum(part.count(b"=") for part in parts.values())) > _MAX_ELEMENTS:
+        raise too_large(name, f"{_MAX_ELEMENTS:,} XML elements, such as cells and styles")
     return parts
+
+
+def too_large(name: str, limit: str) -> ValueError:
+    return ValueError(f"{name} is too large: the limit is {limit}. Save the table alone, as CSV")
 
 
 def damaged(name: str, cause: object) -> ValueError:
@@ -38,10 +46,7 @@ def damaged(name: str, cause: object) -> ValueError:
 def _check(name: str, archive: ZipFile) -> None:
     parts, names = archive.infolist(), set(archive.namelist())
     if len(parts) > _MAX_PARTS or sum(part.file_size for part in parts) > _MAX_UNPACKED:
-        raise ValueError(
-            f"{name} is too large when unpacked: the limit is {_MAX_UNPACKED // MEGABYTE} MB in "
-            f"{_MAX_PARTS:,} parts. Save the table alone, as CSV"
-        )
+        raise too_large(name, f"{_MAX_UNPACKED // MEGABYTE} MB unpacked, in {_MAX_PARTS:,} parts")
     for part, kind in _OTHER_KINDS.items():
         if part in names:
             raise ValueError(f"{name} is {kind}, which is not read. {_FIX}")

@@ -7,11 +7,13 @@ from contextlib import suppress
 from itertools import islice
 
 from abc_tell._common.checks import show
-from abc_tell._tables.formats.document import MAX_ROWS, Record
+from abc_tell._tables.values.cells import Record
 
+MAX_ROWS = 100_000
 MAX_TITLE_LINES = 200
 _MAX_LINES = 2_000_000  # a spreadsheet may save its million empty rows
 _MAX_HEADER = 1_000_000
+_LONGEST_CELL = 2**31 - 1  # a cell may hold a curve, and the file has a limit of its own
 _HEADER_LINES = 20  # that quoted headings may span
 
 
@@ -33,20 +35,22 @@ class Delimited:
                         reader = _reader(lines[at : at + _HEADER_LINES], separator, strict=False)
                         yield (at + 1, next(reader)), separator
 
-    def records(self, header: int, separator: str) -> Iterator[Record]:
-        """The rows under the line ``header``, each with the number of its first line."""
-        reader, line = _reader(islice(self._lines, header - 1, None), separator, True), header
+    def records(self, start: int, separator: str) -> Iterator[Record]:
+        """The rows from the line ``start`` on, each with the number of its first line."""
+        reader, line = _reader(islice(self._lines, start - 1, None), separator, True), start
+        limit = csv.field_size_limit(_LONGEST_CELL)
         try:
             for cells in reader:
-                if line > header and "".join(cells).strip():
+                if "".join(cells).strip():
                     yield line, cells
-                line = header + reader.line_num  # type: ignore[attr-defined]
+                line = start + reader.line_num  # type: ignore[attr-defined]
         except csv.Error as error:
             raise ValueError(
-                f"{self._name}, line {line}: expected cells of at most "
-                f"{csv.field_size_limit():,} characters with their quotes in pairs, "
+                f"{self._name}, line {line}: expected cells with their quotes in pairs, "
                 f"got {show(self._lines[line - 1].strip())} ({error})"
             ) from None
+        finally:
+            csv.field_size_limit(limit)
 
 
 def check_width(cells: list[str], header: list[str], separator: str, used: Iterable[int]) -> None:
@@ -69,8 +73,11 @@ def check_width(cells: list[str], header: list[str], separator: str, used: Itera
 
 
 def _reader(lines: Iterable[str], separator: str, strict: bool) -> Iterator[list[str]]:
-    if separator == " ":
-        lines = (line.strip().removeprefix("#").strip() for line in lines)
+    if separator == " ":  # the header may be a comment, and later comments are no rows
+        lines = (
+            "" if at and line.lstrip().startswith("#") else line.strip().removeprefix("#").strip()
+            for at, line in enumerate(lines)
+        )
     padding = re.compile(r'(?<=[^"]") +(?=[,;\t]|$)')  # between a closing quote and the separator
     tidy = (padding.sub("", line) if '" ' in line else line for line in lines)
     return csv.reader(tidy, delimiter=separator, skipinitialspace=True, strict=strict)

@@ -3,18 +3,9 @@
 from dataclasses import dataclass, field
 
 from abc_tell._tables.formats.text import MAX_BYTES, decode, read_bytes, title
+from abc_tell._tables.formats.workbook import Sheet, read_sheets
 
-MAX_ROWS = 100_000
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-
-Record = tuple[int, list[str]]  # the number of a line or row that is not empty, and its cells
-
-
-@dataclass(frozen=True)
-class Sheet:
-    name: str
-    records: list[Record]
-    hidden: bool = False
 
 
 @dataclass(frozen=True)
@@ -27,7 +18,7 @@ class Document:
     notes: list[str] = field(default_factory=list)
 
 
-def read_document(path: str, limit: int = MAX_BYTES) -> Document:
+def read_document(path: str, limit: int = MAX_BYTES, encoding: str | None = None) -> Document:
     name, data, notes = title(path), read_bytes(path, limit), list[str]()
     if data.startswith(_COMPOUND):
         raise ValueError(
@@ -35,12 +26,5 @@ def read_document(path: str, limit: int = MAX_BYTES) -> Document:
             "Save it as CSV, or as .xlsx without a password"
         )
     if data.startswith(_ZIP):
-        from abc_tell._tables.formats.archive import unpacked
-
-        parts = unpacked(name, data)
-        from abc_tell._tables.formats.workbook import (
-            read_sheets,  # late, as it needs the excel extra
-        )
-
-        return Document(name, sheets=read_sheets(name, parts))
-    return Document(name, decode(name, data, notes), notes=notes)
+        return Document(name, sheets=read_sheets(name, data))
+    return Document(name, decode(name, data, notes, encoding), notes=notes)

@@ -1,168 +1,297 @@
-"""Read and write .xlsx workbooks."""
+"""Read the cells of an .xlsx workbook, in the usual or the Strict form of Office Open XML.
+
+Only the parts that hold cells are parsed, each once and as a stream, so the work is bounded by
+what `archive` has measured. openpyxl gives no such bound, nor a formula together with its value.
+"""
 
 import datetime
-import io
-import math
+import posixpath
 import re
-import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Any
-from zipfile import ZipFile
+from xml.etree.ElementTree import Element, ParseError, XMLPullParser
 
-from abc_tell._tables.formats.archive import damaged
-from abc_tell._tables.formats.document import Sheet
-from abc_tell._tables.values.cells import Stored, text
+from abc_tell._tables.formats.archive import damaged, too_large, unpacked
+from abc_tell._tables.formats.delimited import MAX_TITLE_LINES
+from abc_tell._tables.formats.formulas import Area, Formula, Place, column_number
+from abc_tell._tables.values.cells import Record, Stored
 
-try:
-    import openpyxl
-    from openpyxl.cell.read_only import ReadOnlyCell
-    from openpyxl.styles import Font
-    from openpyxl.utils import get_column_letter, range_boundaries
-    from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
-except ImportError as error:
-    raise ImportError(
-        "workbooks need openpyxl: pip install 'abc-tell[excel]'. CSV files need nothing"
-    ) from error
+_MAX_CELLS = 5_000_000  # with the empty ones between them, and those that formulas read
+_MAX_DEPTH = 64  # of XML
+_MOST_READINGS = 100  # rows that a formula makes one result of
+_LAST_COLUMN = 16_384
+_CHUNK = 1_000_000
+_YES, _NO = ("1", "true"), ("0", "false")
+_ADDRESS = re.compile(r"\$?([A-Z]{1,3})\$?(\d{1,7})")
+_SPELT = re.compile(r"_x(00[01][0-9A-F]|005F|D[89A-F][0-9A-F]{2}|FFF[EF])_")  # as XML cannot hold
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^\]\[]*\]')  # the parts of a number format that are text
+_DATE_FORMATS = (*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59))
+_BUILT_IN = {"9": "%", "10": "%"} | {str(id): "d" for id in _DATE_FORMATS}  # ECMA-376, 18.8.30
 
-_MAX_CELLS = 5_000_000  # with the empty ones between them, and those that merged cells cover
-_LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')  # the parts of a number format that are text
-# XML cannot hold control characters, so a workbook spells them as _x000D_.
-_UNSAFE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
-_SPELT = re.compile(r"_x(00[01][0-9A-F]|005F|D[89A-F][0-9A-F]{2}|FFF[EF])_")
-_WIDTHS = 12, 40  # of a column, in characters
+
+@dataclass(frozen=True)
+class Sheet:
+    """It has the methods of `Delimited`, with "" for the separator."""
+
+    name: str
+    rows: list[Record]
+    hidden: bool
+    hidden_rows: set[int]
+
+    def headers(self) -> Iterator[tuple[Record, str]]:
+        return ((record, "") for record in self.rows[:MAX_TITLE_LINES])
+
+    def records(self, start: int, separator: str) -> Iterator[Record]:
+        return (record for record in self.rows if record[0] >= start)
+
+
+@dataclass
+class _Grid:
+    """A sheet as it is read. Its ``cells`` are those that show something, by row and column."""
+
+    hidden: bool
+    cells: dict[int, dict[int, Stored]] = field(default_factory=dict)
+    formulas: dict[Place, Formula] = field(default_factory=dict)
+    merged: list[tuple[Place, Place]] = field(default_factory=list)
+    hidden_rows: set[int] = field(default_factory=set)
 
 
 class _TooLargeError(Exception):
     pass
 
 
-def read_sheets(name: str, parts: Mapping[str, bytes]) -> list[Sheet]:
-    """The sheets of a workbook, from the parts of its archive."""
-    with ZipFile(file := io.BytesIO(), "w") as archive:
-        for part, content in parts.items():
-            archive.writestr(part, content)
-    # A program that cannot calculate may store 0 for each formula, and ask for a calculation.
-    stale = bool(re.search(rb'fullCalcOnLoad="(1|true)"', parts.get("xl/workbook.xml", b"")))
+def read_sheets(name: str, data: bytes) -> list[Sheet]:
+    parts = unpacked(name, data)
     try:
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-            book = openpyxl.load_workbook(file, read_only=True, keep_links=False)
-            sheets, room = [], _MAX_CELLS
-            for sheet in book.worksheets:
-                parser = _Parser(sheet, stale, room)
-                sheets.append(Sheet(sheet.title, parser.records(), sheet.sheet_state != "visible"))
-                room = parser.room
-            return sheets
+        return _Workbook(parts).sheets()
     except _TooLargeError:
-        raise ValueError(f"{name} is too large: the limit is {_MAX_CELLS:,} cells") from None
-    except MemoryError:
-        raise
-    except Exception as error:  # openpyxl has no class of its own for a malformed part
+        raise too_large(name, f"{_MAX_CELLS:,} cells") from None
+    except (ParseError, ValueError, ArithmeticError) as error:
         raise damaged(name, error) from None
+    except LookupError as error:
+        raise damaged(name, f"it lacks {error}") from None
 
 
-def as_workbook(title: str, rows: Sequence[Sequence[Any]]) -> bytes:
-    """One sheet whose first row is the header. Text stays text, and floats keep every digit."""
-    book = openpyxl.Workbook()
-    sheet = book.worksheets[0]
-    sheet.title, sheet.freeze_panes = title, "A2"
-    for line, row in enumerate(rows, 1):
-        for column, value in enumerate(row, 1):
-            if value is not None:
-                _fill(sheet.cell(line, column), value)
-    for column, cells in enumerate(zip(*rows, strict=True), 1):
-        sheet.cell(1, column).font = Font(bold=True)
-        longest = max(len(cell) for cell in cells if isinstance(cell, str)) + 2
-        width = min(max(longest, _WIDTHS[0]), _WIDTHS[1])
-        sheet.column_dimensions[get_column_letter(column)].width = width
-    book.save(file := io.BytesIO())
-    return file.getvalue()
+class _Workbook:
+    def __init__(self, parts: dict[str, bytes]) -> None:
+        self._parts, self._room = parts, _MAX_CELLS
+        self._epoch = datetime.datetime(1899, 12, 30)
+        self._zeros_are_stale = self._all_are_stale = False
+        self._strings: list[str] = []
+        self._formats: list[str] = []  # of each style
+        self._grids: dict[str, _Grid] = {}
 
+    def sheets(self) -> list[Sheet]:
+        main = dict(self._links("").values())["officeDocument"]
+        links = self._links(main)
+        for kind, path in links.values():
+            if kind == "sharedStrings":
+                self._strings = [text for tag, _, text in self._elements(path) if tag == "si"]
+            elif kind == "styles":
+                self._formats = self._read_formats(path)
+        for sheet in self._read_contents(main):
+            kind, path = links[{name.rpartition("}")[2]: v for name, v in sheet.items()}["id"]]
+            if kind == "worksheet":
+                hidden = sheet.get("state", "visible") != "visible"
+                self._grids[sheet["name"]] = self._read_grid(path, _Grid(hidden))
+        self._judge_formulas()
+        return [
+            Sheet(name, self._records(grid), grid.hidden, grid.hidden_rows)
+            for name, grid in self._grids.items()
+        ]
 
-def _fill(cell: Any, value: Any) -> None:
-    if isinstance(value, bool):
-        cell.value = value
-    elif isinstance(value, int | float) and math.isfinite(value):
-        cell.value = repr(value)  # openpyxl would round a float to 16 digits
-        cell.data_type = "n"
-    else:
-        cell.value = _UNSAFE.sub(lambda match: f"_x{ord(match[0]):04X}_", text(value))
-        cell.data_type = "s"  # and neither a formula nor an error
-        cell.number_format = "@"
+    def _elements(self, path: str) -> Iterator[tuple[str, dict[str, str], str]]:
+        """The name, attributes and text of each element of a part, as it ends.
 
+        The text of a string, or of a cell that holds one, is that of all its runs.
+        """
+        data, parser = self._parts.pop(path), XMLPullParser(["start", "end"])
+        around, runs = list[Element](), list[str]()
+        for start in range(0, len(data), _CHUNK):
+            parser.feed(data[start : start + _CHUNK])
+            for event, element in parser.read_events():  # type: ignore[misc]
+                if event == "start":
+                    around.append(element)
+                    if len(around) > _MAX_DEPTH:
+                        raise ValueError("its XML nests too deeply")
+                    continue
+                around.pop()
+                tag, text = element.tag.rpartition("}")[2], element.text or ""
+                if tag == "t" and not around[-1].tag.endswith("rPh"):  # which tells how to say it
+                    runs.append(text)
+                elif tag in ("si", "is"):
+                    text, runs = "".join(runs), []
+                yield tag, element.attrib, text
+                element.clear()
+        parser.close()
 
-class _Parser(WorkSheetParser):
-    """openpyxl's parser, which unlike its worksheets gives a formula together with its value.
+    def _links(self, part: str) -> dict[str, tuple[str, str]]:
+        """The kind and the path of each part that this one refers to."""
+        folder, file = posixpath.split(part)
+        return {
+            link["Id"]: (
+                link["Type"].rpartition("/")[2],
+                posixpath.normpath(posixpath.join("/", folder, link["Target"])).lstrip("/"),
+            )
+            for tag, link, _ in self._elements(posixpath.join(folder, "_rels", f"{file}.rels"))
+            if tag == "Relationship"
+        }
 
-    It also leaves the empty cells out, so that the work is bounded by the size of the file.
-    """
+    def _read_contents(self, path: str) -> list[dict[str, str]]:
+        """The entry of each sheet. The settings that hold for all of them are noted."""
+        sheets = []
+        for tag, attributes, _ in self._elements(path):
+            if tag == "sheet":
+                sheets.append(attributes)
+            elif tag == "workbookPr" and attributes.get("date1904") in _YES:
+                self._epoch = datetime.datetime(1904, 1, 1)
+            elif tag == "calcPr":  # a program that cannot calculate stores 0 for each formula
+                manual = attributes.get("calcMode") == "manual"
+                self._zeros_are_stale = manual or attributes.get("fullCalcOnLoad") in _YES
+                self._all_are_stale = manual and attributes.get("calcOnSave") in _NO
+        return sheets
 
-    def __init__(self, sheet: Any, stale: bool, room: int) -> None:
-        book = sheet.parent
-        super().__init__(
-            sheet._get_source(),
-            sheet._shared_strings,
-            data_only=True,
-            epoch=book.epoch,
-            date_formats=book._date_formats,
-            timedelta_formats=book._timedelta_formats,
-        )
-        self._sheet, self._stale, self.room = sheet, stale, room
-        self._percents: dict[int, bool] = {}
+    def _read_formats(self, path: str) -> list[str]:
+        """For each style of a cell, "%" if it shows percent, "d" for a date, and otherwise ""."""
+        formats, ids = dict(_BUILT_IN), list[str]()
+        for tag, attributes, _ in self._elements(path):
+            if tag == "numFmt":
+                code = _LITERAL.sub("", attributes.get("formatCode", ""))
+                date = re.search("[dmhys]", code.partition(";")[0], re.IGNORECASE)
+                formats[attributes["numFmtId"]] = "d" if date else "%" * ("%" in code)
+            elif tag == "xf":
+                ids.append(attributes.get("numFmtId", ""))
+            elif tag == "cellStyleXfs":  # those were the named styles
+                ids = []
+            elif tag == "cellXfs":
+                break
+        return [formats.get(id, "") for id in ids]
 
-    def records(self) -> list[tuple[int, list[str]]]:
-        rows: dict[int, dict[int, str]] = {}
-        for line, cells in self.parse():
-            if filled := {cell["column"]: cell["text"] for cell in cells if cell["text"]}:
-                rows.setdefault(line, {}).update(filled)
-        self._fill_down(rows, self.merged_cells.mergeCell if self.merged_cells else ())
-        self._use(sum(map(max, rows.values())))
+    def _read_grid(self, path: str, grid: _Grid) -> _Grid:
+        line, column, value, formula = 0, 0, None, None
+        cells, written = dict[int, Stored](), dict[int, tuple[str, str | None]]()
+        shared: dict[str | None, Formula] = {}
+        for tag, attributes, text in self._elements(path):
+            if tag in ("v", "is"):
+                value = text
+            elif tag == "f":
+                formula = text, attributes.get("si")
+            elif tag == "c":
+                column = _place(attributes["r"])[1] if "r" in attributes else column + 1
+                if column > _LAST_COLUMN:
+                    raise ValueError(f"a row has more than {_LAST_COLUMN:,} cells")
+                if cell := self._cell(attributes, value, formula and formula[0]):
+                    cells[column] = cell
+                    written |= {column: formula} if formula else {}
+                value = formula = None
+            elif tag == "row":
+                line = int(float(attributes.get("r", line + 1)))
+                if cells:
+                    self._use(max(cells))
+                    grid.cells.setdefault(line, {}).update(cells)
+                    if attributes.get("hidden") in _YES or attributes.get("ht") == "0":
+                        grid.hidden_rows.add(line)
+                for at, (code, id) in written.items():
+                    if code:
+                        shared[id] = Formula(code, (line, at))
+                    grid.formulas[line, at] = shared.get(id, Formula("", (line, at)))
+                column, cells, written = 0, {}, {}
+            elif tag == "mergeCell":
+                first, _, last = attributes["ref"].partition(":")
+                grid.merged.append((_place(first), _place(last or first)))
+        return grid
+
+    def _cell(self, attributes: dict[str, str], value: str | None, formula: str | None) -> Stored:
+        kind = attributes.get("t", "n")
+        if formula is not None:
+            zero = kind == "n" and value and float(value) == 0
+            lacking = not value and kind != "str"
+            if lacking or self._all_are_stale or (zero and self._zeros_are_stale):
+                return Stored(f"={formula}", "formula")
+        if not value:
+            return Stored("", "text")
+        if kind == "n":
+            style = int(attributes.get("s") or 0)
+            return self._number(value, self._formats[style] if style < len(self._formats) else "")
+        if kind == "b":
+            return Stored("true" if value in _YES else "false", "text")
+        if kind == "d":
+            return Stored(value.removesuffix("T00:00:00").replace("T", " "), "date")
+        text = self._strings[int(value)] if kind == "s" else value
+        return Stored(_SPELT.sub(lambda match: chr(int(match[1], 16)), text), "text")
+
+    def _number(self, value: str, form: str) -> Stored:
+        number = int(value) if value.lstrip("-").isdigit() else float(value)
+        if form == "%":
+            return Stored(f"{Decimal(repr(number)).scaleb(2):f}%", "number")
+        if form != "d":
+            return Stored(repr(number), "number")
+        try:
+            moment = self._epoch + datetime.timedelta(seconds=round(number * 86_400, 3))
+        except OverflowError:
+            return Stored(repr(number), "date")
+        shown = moment.time() if 0 <= number < 1 else moment
+        return Stored(str(shown).removesuffix(" 00:00:00"), "date")
+
+    def _judge_formulas(self) -> None:
+        """Mark the totals, and empty the formulas that wait for a reading, or for one that does."""
+        computed: list[tuple[_Grid, Place, list[Area]]] = []
+        for grid in self._grids.values():
+            rows = reversed(grid.cells.values()) if grid.formulas else ()
+            headings = {str(cell): at for cells in rows for at, cell in cells.items()}
+            for place, formula in grid.formulas.items():
+                self._use(len(formula.text) // 20)
+                cell, areas = grid.cells[place[0]][place[1]], [*formula.areas(place, headings)]
+                cell.total = formula.is_total(place, areas)
+                if cell.kind != "text" or cell.startswith("#"):  # a number, or an error
+                    computed.append((grid, place, areas))
+        while True:
+            fed = []
+            for grid, (row, column), areas in computed:
+                empty = [self._is_empty(area, grid) for area in areas]
+                if grid.formulas[row, column].lacks_input(empty):
+                    grid.cells[row][column] = Stored("", "idle", grid.cells[row][column].total)
+                else:
+                    fed.append((grid, (row, column), areas))
+            if len(fed) == len(computed):
+                return
+            computed = fed
+
+    def _is_empty(self, area: Area, own: _Grid) -> bool:
+        grid = self._grids.get(area.sheet) if area.sheet else own
+        if grid is None or len(area.rows) > _MOST_READINGS:  # another file, or a table to look in
+            return False
+        for row in area.rows:
+            cells = grid.cells.get(row, {})
+            self._use(max(1, min(len(cells), len(area.columns))))
+            near = area.columns if len(area.columns) < len(cells) else cells
+            if any(cells.get(column) for column in near if column in area.columns):
+                return False
+        return True
+
+    def _records(self, grid: _Grid) -> list[Record]:
+        """The rows. Each has the cells that are merged across it, such as a shared setting."""
+        rows, last = grid.cells, max(grid.cells, default=0)
+        for (top, column), (bottom, _) in grid.merged:
+            if shared := rows.get(top, {}).get(column):
+                for line in range(top + 1, min(bottom, last) + 1):
+                    self._use(max(1, column - max(rows.get(line, [column]))))
+                    if line in rows:
+                        rows[line][column] = shared
         return [
             (line, [cells.get(column, "") for column in range(1, max(cells) + 1)])
             for line, cells in sorted(rows.items())
             if "".join(cells.values()).strip()
         ]
 
-    def parse_cell(self, element: Any) -> dict[str, Any]:
-        cell = super().parse_cell(element)
-        value, formula = cell["value"], element.find(FORMULA_TAG)
-        missing = (value is None and element.get("t") != "str") or (self._stale and value == 0)
-        if formula is not None and missing:
-            cell["text"] = Stored(f"={formula.text or ''}", "formula")
-        else:
-            cell["text"] = "" if value is None else self._text(value, cell)
-        return cell
-
-    def _text(self, value: Any, cell: dict[str, Any]) -> Stored:
-        if isinstance(value, str):
-            return Stored(_SPELT.sub(lambda match: chr(int(match[1], 16)), value), "text")
-        if isinstance(value, bool):
-            return Stored(text(value), "text")
-        if not isinstance(value, int | float):
-            whole_day = isinstance(value, datetime.datetime) and value.time() == datetime.time()
-            return Stored(str(value.date() if whole_day else value), "date")
-        if self._is_percent(cell["style_id"]):
-            return Stored(f"{Decimal(repr(value)).scaleb(2):f}%", "number")
-        return Stored(repr(value), "number")
-
-    def _is_percent(self, style: int) -> bool:
-        if style not in self._percents:
-            cell = ReadOnlyCell(self._sheet, 1, 1, None, style_id=style or 0)
-            self._percents[style] = "%" in _LITERAL.sub("", cell.number_format or "")
-        return self._percents[style]
-
-    def _fill_down(self, rows: dict[int, dict[int, str]], merged: Iterable[Any]) -> None:
-        """Give each row the cell that is merged across it, such as a setting that they share."""
-        last = max(rows, default=0)
-        for cells in merged:
-            column, top, _, bottom = range_boundaries(cells.ref)
-            if column and top and bottom and (shared := rows.get(top, {}).get(column)):
-                lines = range(top + 1, min(bottom, last) + 1)
-                self._use(len(lines))
-                for line in filter(rows.__contains__, lines):
-                    rows[line][column] = shared
-
     def _use(self, cells: int) -> None:
-        self.room -= cells
-        if self.room < 0:
+        self._room -= cells
+        if self._room < 0:
             raise _TooLargeError
+
+
+def _place(address: str) -> Place:
+    if not (match := _ADDRESS.fullmatch(address.upper())):
+        raise ValueError(f"no cell is called {address[:20]!r}")
+    return int(match[2]), column_number(match[1])

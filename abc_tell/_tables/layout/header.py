@@ -3,13 +3,15 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import count, islice
+from typing import NamedTuple
 
 from abc_tell._common.checks import show, unknown
 from abc_tell._common.console import listed
-from abc_tell._tables.formats.delimited import MAX_TITLE_LINES, Delimited, check_width
-from abc_tell._tables.formats.document import MAX_ROWS, Document, Record
+from abc_tell._tables.formats.delimited import MAX_ROWS, Delimited, check_width
+from abc_tell._tables.formats.document import Document
+from abc_tell._tables.formats.workbook import Sheet
 from abc_tell._tables.layout.table import NoHeaderError, Remedy, Row, Table, TableError
-from abc_tell._tables.values.cells import unescape
+from abc_tell._tables.values.cells import Record, unescape
 from abc_tell._tables.values.names import key
 
 Match = tuple[int, str]  # how loosely a heading matches, and the column that it may stand for
@@ -31,40 +33,53 @@ class Wanted:
         return missing + list(self.any_of if found.isdisjoint(self.any_of) else ())
 
 
-def read_tables(document: Document, wanted: Wanted, sheets: Sequence[str] = ()) -> list[Table]:
-    """The table of a text, or those of the named sheets, or of all visible ones that have one."""
+class Source(NamedTuple):
+    """A text, or one sheet of a workbook, with what messages call it."""
+
+    name: str
+    cells: Delimited | Sheet
+    notes: list[str]
+
+
+def sources(document: Document, sheets: Sequence[str] = ()) -> list[Source]:
+    """The text of a file, or its named sheets, or else the visible ones."""
     if document.sheets is None:
         if sheets:
             raise ValueError(f"{document.name} is text, and has no sheet {show(sheets[0])}")
-        text = Delimited(document.name, document.text)
-        (line, header), separator = _find(document.name, text.headers(), wanted)
-        table = Table(document.name, {}, [], separator=separator, notes=document.notes)
-        return [_filled(table, (line, header), text.records(line, separator), wanted)]
+        return [Source(document.name, Delimited(document.name, document.text), document.notes)]
     by_name = {key(sheet.name): sheet for sheet in document.sheets}
     for name in sheets:
         if key(name) not in by_name:
             names = [sheet.name for sheet in document.sheets]
             raise ValueError(f"{document.name}: {unknown('sheet', name, names)}")
     chosen = [by_name[name] for name in dict.fromkeys(map(key, sheets))]
+    chosen = chosen or [sheet for sheet in document.sheets if not sheet.hidden]
+    if not chosen:
+        raise NoHeaderError(f"{document.name} has no visible sheet")
+    several = len(document.sheets) > 1
+    return [
+        Source(document.name + f", sheet {sheet.name!r}" * several, sheet, document.notes)
+        for sheet in chosen
+    ]
+
+
+def read_tables(document: Document, wanted: Wanted, sheets: Sequence[str] = ()) -> list[Table]:
+    """The table of a text, or those of the named sheets, or of all visible ones that have one."""
     tables, misses = [], []
-    for sheet in chosen or [sheet for sheet in document.sheets if not sheet.hidden]:
-        name = document.name + f", sheet {sheet.name!r}" * (len(document.sheets) > 1)
+    for source in sources(document, sheets):
         try:
-            head, _ = _find(name, ((r, "") for r in sheet.records[:MAX_TITLE_LINES]), wanted)
+            (line, header), separator = _find(source.name, source.cells.headers(), wanted)
         except NoHeaderError as error:
-            if chosen:
+            if sheets or document.sheets is None:
                 raise
             misses.append(error)
             if len(error.missing) * 2 <= len(wanted.required):
-                document.notes.append(f"{name}: passed over, as it lacks {listed(error.missing)}.")
-            continue
-        table = Table(name, {}, [], separator="", notes=document.notes)
-        tables.append(_filled(table, head, (r for r in sheet.records if r[0] > head[0]), wanted))
+                lacking = listed(error.missing)
+                document.notes.append(f"{source.name}: passed over, as it lacks {lacking}.")
+        else:
+            tables.append(table_at(source, line, separator, header, wanted))
     if not tables:
-        hidden = NoHeaderError(f"{document.name} has no visible sheet", wanted.required)
-        raise min(
-            misses, key=lambda error: (len(error.missing), not error.remedies), default=hidden
-        )
+        raise min(misses, key=lambda error: (len(error.missing), not error.remedies))
     return [table for table in tables if table.rows] or tables[:1]
 
 
@@ -79,16 +94,16 @@ def read_table(document: Document, wanted: Wanted, sheet: str | None = None) -> 
 
 def _find(name: str, lines: Iterable[tuple[Record, str]], wanted: Wanted) -> tuple[Record, str]:
     """The first of the lines that has the wanted columns, with its separator."""
-    nearest: tuple[list[str], Record, str] | None = None
+    columns, misses = [*wanted.required, *wanted.any_of], []
     for record, separator in lines:
         if not (missing := wanted.missing(record[1])):
             return record, separator
-        if nearest is None or len(missing) < len(nearest[0]):
-            nearest = missing, record, separator
-    columns = [*wanted.required, *wanted.any_of]
-    if nearest is None:
+        # Split at its spaces, any line may seem to have a column or two.
+        distance = len(missing) == len(columns), separator == " ", len(missing)
+        misses.append((distance, missing, record, separator))
+    if not misses:
         raise NoHeaderError(f"{name} is empty: expected a header with {listed(columns)}", columns)
-    missing, (line, cells), separator = nearest
+    _, missing, (line, cells), separator = min(misses, key=lambda miss: miss[0])
     raise NoHeaderError(
         f"{name}, {'line' if separator else 'row'} {line}: expected a header with the columns "
         f"{listed(columns)}, got {show((separator or ', ').join(cells))}, "
@@ -114,8 +129,12 @@ def _places(header: list[str], wanted: Wanted) -> tuple[dict[str, int], list[tup
     return {column: at for column, (_, at) in best.items()}, ties
 
 
-def _filled(table: Table, head: Record, records: Iterable[Record], wanted: Wanted) -> Table:
-    start, header = head
+def table_at(
+    source: Source, start: int, separator: str, header: list[str], wanted: Wanted
+) -> Table:
+    """The rows from the line ``start`` on, but for the header."""
+    table = Table(source.name, {}, [], separator=separator, notes=source.notes)
+    table.hidden = source.cells.hidden_rows if isinstance(source.cells, Sheet) else set()
     known, ties = _places(header, wanted)
     for column, at in ties:
         first = known[column]
@@ -134,7 +153,8 @@ def _filled(table: Table, head: Record, records: Iterable[Record], wanted: Wante
                 name = next(f"{name} {n}" for n in count(2) if f"{name} {n}" not in places)
             places[name] = at
             table.others.append(name)
-    if len(records := list(islice(records, MAX_ROWS + 1))) > MAX_ROWS:
+    records = list(islice(source.cells.records(start, separator), MAX_ROWS + 2))
+    if len(records) > MAX_ROWS + 1:
         raise ValueError(f"{table.name} is too large: the limit is {MAX_ROWS:,} rows")
     names = {at: column for column, at in places.items()}
     for line, cells in records:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 
 from abc_tell._common.checks import show
+from abc_tell._common.console import listed
 from abc_tell._tables.values.cells import kind_of
 
 _MOST_PROBLEMS = 10
@@ -49,7 +50,8 @@ class Row:
         if kind_of(cell) == "formula":
             raise ValueError(
                 f"{column} is the formula {show(str(cell))}, whose value is not in the file. "
-                "Let a spreadsheet program calculate it, and save the workbook there"
+                "In a spreadsheet program, set the calculation to automatic, do a full "
+                "recalculation (Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice), and save"
             )
         return cell.strip()
 
@@ -68,6 +70,8 @@ class Table:
         Empty for a workbook's sheet.
     notes : list
         What a reader assumed, for the user to see.
+    hidden : set
+        The numbers of the rows that a spreadsheet does not show.
     """
 
     name: str
@@ -76,6 +80,7 @@ class Table:
     others: list[str] = field(default_factory=list)
     separator: str = ","
     notes: list[str] = field(default_factory=list)
+    hidden: set[int] = field(default_factory=set)
     _problems: list[str] = field(default_factory=list)
     _remedies: list[Remedy] = field(default_factory=list)
 
@@ -83,7 +88,10 @@ class Table:
         return [row.cells.get(column, "").strip() for row in self.rows]
 
     def where(self, line: int) -> str:
-        return f"{self.name}, {'line' if self.separator else 'row'} {line}"
+        return f"{self.name}, {self.places([line])}"
+
+    def places(self, lines: Iterable[int]) -> str:
+        return f"{'line' if self.separator else 'row'} {listed(lines)}"
 
     @contextmanager
     def checking(self, row: Row) -> Iterator[None]:

@@ -1,11 +1,10 @@
-"""Take away the rows of a table that are no results: its units, and its totals."""
+"""Take away the rows of a table that are no results: its units, its totals, and hidden ones."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
-from abc_tell._common.console import listed
 from abc_tell._tables.layout.table import Row, Table
-from abc_tell._tables.values.cells import kind_of
+from abc_tell._tables.values.cells import Stored, kind_of
 from abc_tell._tables.values.names import key
 from abc_tell._tables.values.numerals import readings
 
@@ -26,13 +25,30 @@ def take_units(table: Table, is_result: Callable[[Row], bool]) -> dict[str, str]
     return {column: unit for column, unit in units.items() if unit}
 
 
-def take_totals(table: Table, is_result: Callable[[Row], bool]) -> None:
-    """Remove the last rows if they start with a word such as "Mean", and no row above does."""
+def take_hidden(table: Table) -> None:
+    """Remove the rows that the user does not see."""
+    _take(table, "hidden", {row.line for row in table.rows} & table.hidden)
+
+
+def take_totals(
+    table: Table, outputs: Iterable[str], is_result: Callable[[Row], bool] = lambda row: False
+) -> None:
+    """Remove the rows in which a formula sums up one of the ``outputs``.
+
+    So go the last rows if they start with a word such as "Mean", and no row above does.
+    """
+    cells = ((row.line, row.cells.get(column)) for column in outputs for row in table.rows)
+    lines = {line for line, cell in cells if isinstance(cell, Stored) and cell.total}
     labelled = [_is_labelled(row) and not is_result(row) for row in table.rows]
     if any(labelled) and (first := labelled.index(True)) and all(labelled[first:]):
-        lines = [row.line for row in table.rows[first:]]
-        table.notes.append(f"{table.name}: totals or averages, so skipped: line {listed(lines)}.")
-        del table.rows[first:]
+        lines |= {row.line for row in table.rows[first:]}
+    _take(table, "totals or averages", lines)
+
+
+def _take(table: Table, why: str, lines: set[int]) -> None:
+    if lines:
+        table.rows = [row for row in table.rows if row.line not in lines]
+        table.notes.append(f"{table.name}: {why}, so skipped: {table.places(sorted(lines))}.")
 
 
 def _is_labelled(row: Row) -> bool:

@@ -10,10 +10,9 @@ from abc_tell._common.console import listed
 from abc_tell._tables.layout.quantities import Quantities
 from abc_tell._tables.layout.table import Row, Table
 from abc_tell._tables.rows.columns import Columns
-from abc_tell._tables.values.cells import kind_of, unescape
+from abc_tell._tables.values.cells import is_code, kind_of, unescape
 from abc_tell._tables.values.numerals import readings
 
-_CODE = re.compile(r"[+-]?0\d+|\d{16,}")  # digits that name something, and would not survive
 _EXPORTED = {"status", "feasible", "role"}
 
 
@@ -53,7 +52,7 @@ class Others:
         if not cell:
             return None
         kind = kind_of(cell)
-        if kind != "number" and ((kind and self._typed) or _CODE.fullmatch(cell)):
+        if is_code(cell) or (self._typed and kind not in (None, "number")):
             return unescape(cell)
         try:
             number = self._quantities.number(column, column, cell)

@@ -69,7 +69,7 @@ class Outcomes:
         self._checked = partial and not self._constraints
         numeric = [h for name, h in columns.headings.items() if name not in columns.spellings]
         numeric += ["id", *self._needed.values(), *self._constraints]
-        take_totals(table, self._is_result)
+        take_totals(table, self._needed.values(), self._is_result)
         self.quantities = Quantities(table, numeric, take_units(table, self._is_result))
         compare_units(colony, table, numeric, self.quantities)
         self._others = Others(colony, columns, table, self.quantities)

@@ -19,24 +19,28 @@ _ESCAPE = re.compile(rf"^(?={_FORMULA})|(?<=[;\t])(?='*{_SIGN})")
 _UNESCAPE = re.compile(rf"^'(?={_FORMULA})|(?<=[;\t])'(?='*{_SIGN})")
 
 
-Kind = Literal["number", "text", "date", "formula"]
+Record = tuple[int, list[str]]  # the number of a line or row that is not empty, and its cells
+Kind = Literal["number", "text", "date", "formula", "idle"]
 
 
 class Stored(str):
     """A workbook's cell as text. Its kind is known, where that of a CSV cell must be guessed.
 
-    A number has a decimal point and no groups. A formula is one whose value was not saved.
+    A number has a decimal point and no groups. A formula is one whose value was not calculated.
+    An idle cell is empty, as its formula reads empty cells. A ``total`` sums up its column.
     """
 
+    __slots__ = ("kind", "total")
     kind: Kind
+    total: bool
 
-    def __new__(cls, content: str, kind: Kind) -> Self:
+    def __new__(cls, content: str, kind: Kind, total: bool = False) -> Self:
         cell = super().__new__(cls, content)
-        cell.kind = kind
+        cell.kind, cell.total = kind, total
         return cell
 
     def strip(self, chars: str | None = None) -> "Stored":
-        return Stored(super().strip(chars), self.kind)
+        return Stored(super().strip(chars), self.kind, self.total)
 
 
 def kind_of(cell: str) -> Kind | None:
@@ -113,6 +117,11 @@ def meanings(cell: str) -> Mapping[str, Decimal]:
 
 def is_exact(cell: str) -> bool:
     return kind_of(cell) == "number" and not cell.endswith("%")
+
+
+def is_code(cell: str) -> bool:
+    """Whether digits name something, as 007 does, and would not survive as a number."""
+    return kind_of(cell) != "number" and bool(re.fullmatch(r"[+-]?0\d+|\d{16,}", cell))
 
 
 def misread(cell: str) -> str:

@@ -1,0 +1,226 @@
+"""Tables whose headings no run foretells: catalogues, features and curves."""
+
+import math
+import re
+from collections import Counter
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from abc_tell._common.checks import Array, show
+from abc_tell._common.console import listed
+from abc_tell._tables.formats.document import Document, read_document
+from abc_tell._tables.formats.text import MEGABYTE
+from abc_tell._tables.layout.header import Source, Wanted, sources, table_at
+from abc_tell._tables.layout.quantities import Quantities
+from abc_tell._tables.layout.table import Remedy, Row, Table, TableError
+from abc_tell._tables.layout.trimming import take_hidden, take_totals, take_units
+from abc_tell._tables.values.cells import Record, is_code, meanings, unescape
+from abc_tell._tables.values.names import UNIT, key
+from abc_tell._tables.values.units import is_unit
+
+MAX_DATA_BYTES = 50 * MEGABYTE
+
+_ANY = Wanted(lambda heading: (), ())
+_GAPS = {"", "nan", "na", "n/a", "#n/a"}
+_ERRORS = re.compile(r"(.*_)?(±|err|errors?|sd|se|sem|std|stdev|sigma|uncertainty)")
+
+
+def read_rows(
+    path: str, sheet: str | None = None, encoding: str | None = None, notes: list[str] | None = None
+) -> list[dict[str, Any]]:
+    """A table's rows by heading. A column holds numbers if all its cells do, and None for a gap.
+
+    What was assumed is added to ``notes``.
+    """
+    source = _only_source(read_document(path, MAX_DATA_BYTES, encoding), sheet)
+    records, separator = _first_records(source)
+    width = Counter(_width(cells) for _, cells in records[::-1]).most_common(1)[0][0]
+    line, header = next(record for record in records if _width(record[1]) >= width)
+    if all(map(meanings, header[:width])):
+        raise ValueError(f"{source.name} must start with headings, got {show(header)}")
+    if twice := [h for h, n in Counter(map(str.strip, header)).items() if h and n > 1]:
+        raise ValueError(f"{source.name} must have distinct headings, got {show(twice[0])} twice")
+    table = _trimmed(table_at(source, line, separator, header, _ANY), named=True)
+    quantities = Quantities(table, table.columns, _take_units(table))
+    columns = [_typed(table, quantities, heading) for heading in table.columns]
+    table.refuse_problems()
+    if notes is not None:
+        notes += table.notes
+    return [dict(zip(table.columns, row, strict=True)) for row in zip(*columns, strict=True)]
+
+
+def read_curve(source: str, name: str, encoding: str | None = None) -> Array:
+    """The numbers of `read_measured_curve`."""
+    return read_measured_curve(source, name, encoding)[0]
+
+
+def read_measured_curve(
+    source: str, name: str, encoding: str | None = None, notes: list[str] | None = None
+) -> tuple[Array, Array | None]:
+    """A column of a file with NaN for its gaps, and a column of its errors if there is one.
+
+    ``source`` is FILE:COLUMN, with a heading or a number from 1. Or it is a file with a column
+    called ``name``, or with one column, or with an ordered one such as the time and one more.
+    """
+    path, _, column = (source, "", "") if Path(source).exists() else source.rpartition(":")
+    if not Path(path).is_file():
+        path, column = source, ""
+    table = _numeric_table(_only_source(read_document(path, MAX_DATA_BYTES, encoding), None))
+    quantities = Quantities(table, table.columns, {})
+    heading = _curve_heading(table, quantities, name, column)
+    following = [*table.columns][[*table.columns].index(heading) + 1 :][:1]
+    errors = [_numbers(table, quantities, h) for h in following if _ERRORS.fullmatch(_bare(h))]
+    values = _numbers(table, quantities, heading)
+    if notes is not None:
+        with_errors = f", with the errors in {show(following[0])}" if errors else ""
+        notes += table.notes
+        notes.append(f"{table.name}: {name} has the {len(values):,} numbers of {heading}")
+        notes[-1] += f"{with_errors}."
+    return values, errors[0] if errors else None
+
+
+def _only_source(document: Document, sheet: str | None) -> Source:
+    found = [s for s in sources(document, [sheet] if sheet else []) if any(s.cells.headers())]
+    if not found:
+        raise ValueError(f"{document.name} is empty: expected a table")
+    if len(found) > 1:
+        names = listed(source.name.removeprefix(f"{document.name}, ") for source in found)
+        raise TableError(f"{document.name} must have one table, got {names}", [Remedy.SHEET])
+    return found[0]
+
+
+def _first_records(source: Source) -> tuple[list[Record], str]:
+    """The first lines, as split by the separator that the later ones of them have."""
+    splits: dict[str, list[Record]] = {}
+    for record, separator in source.cells.headers():
+        splits.setdefault(separator, []).append(record)
+    if len(splits) == 1:
+        return splits[""], ""
+    # Each line must have the separator, as a comma may be a decimal mark and a space in a name.
+    rows = {
+        s: [cells for _, cells in records[len(records) // 2 :]] for s, records in splits.items()
+    }
+    share = {s: sum(len(cells) > 1 for cells in rows[s]) / len(rows[s]) for s in rows}
+    numeric = sum(all(map(meanings, cells)) for cells in rows[" "]) > len(rows[" "]) / 2
+    order = "\t; ," if numeric else "\t;,"
+    separator = next((s for s in order if share[s] > 0.5), ";")
+    if separator == "," and numeric:  # one column with decimal commas, or two without
+        above = [cells for _, cells in splits[","] if not any(map(meanings, cells))]
+        if not above:
+            raise ValueError(
+                f"{source.name}: {show(','.join(rows[','][0]))} may be one number or two. "
+                "Put a line of headings above the numbers"
+            )
+        separator = "," if len(above[-1]) > 1 else ";"
+    return splits[separator], separator
+
+
+def _width(cells: list[str]) -> int:
+    return max((at for at, cell in enumerate(cells, 1) if cell.strip()), default=0)
+
+
+def _trimmed(table: Table, named: bool = False) -> Table:
+    table.columns, table.others = {heading: heading for heading in table.others}, []
+    take_hidden(table)
+    take_totals(table, table.columns, lambda row: named)  # a choice may be called mean
+    return table
+
+
+def _take_units(table: Table) -> dict[str, str]:
+    """In a table of any headings, a row of units has known ones, and only above numbers."""
+
+    def is_entry(row: Row) -> bool:
+        return not all(
+            is_unit(cell.strip(" ()[]")) and any(c[:1].isdigit() for c in table.cells(column))
+            for column, cell in row.cells.items()
+            if cell.strip()
+        )
+
+    return take_units(table, is_entry)
+
+
+def _typed(table: Table, quantities: Quantities, heading: str) -> list[Any]:
+    cells = {cell for cell in table.cells(heading) if key(cell) not in _GAPS}
+    words = [c for c in cells if is_code(c) or not quantities.readings(heading, c)]
+    if cells and not words:
+        numbers = _numbers(table, quantities, heading).tolist()
+        whole = all(re.fullmatch(r"[+-]?\d+", quantities.bare(heading, cell)) for cell in cells)
+        return [None if math.isnan(n) else int(n) if whole else n for n in numbers]
+    if 2 * len(words) < len(cells):
+        table.notes.append(f"{table.name}: {heading} is read as text, for {show(min(words))}.")
+    texts = []
+    for row in table.rows:
+        with table.checking(row):
+            texts.append(unescape(row.text(heading)) or None)
+    return texts
+
+
+def _numbers(table: Table, quantities: Quantities, heading: str) -> Array:
+    numbers = np.full(len(table.rows), math.nan)
+    for at, row in enumerate(table.rows):
+        with table.checking(row):
+            if key(cell := row.text(heading)) not in _GAPS:
+                numbers[at] = quantities.number(heading, heading, cell)
+    table.refuse_problems()
+    return numbers
+
+
+def _numeric_table(source: Source) -> Table:
+    """The rows from the first one of numbers on, under the headings above it or their numbers."""
+    records, separator = _first_records(source)
+    numeric = [[bool(meanings(cell)) for cell in cells[: _width(cells)]] for _, cells in records]
+    starts = [at for at, row in enumerate(numeric) if row and all(row)]
+    first = min(starts or [at for at, row in enumerate(numeric) if any(row[-2:])], default=None)
+    if first is None:
+        raise ValueError(f"{source.name} must hold a column of numbers, got {show(records[-1][1])}")
+    while first and numeric[first - 1][:1] == [True]:  # it has a gap, or a word to be refused
+        first -= 1
+    width = max(_width(cells) for _, cells in records[first:] if not cells[0].startswith("#"))
+    above = [cells for _, cells in records[:first] if _width(cells) == width]
+    names = [cells for cells in above if not any(map(_is_only_unit, cells))] or above or [[]]
+    header = [*names[-1], *[""] * width][:width]
+    header = [cell.strip("# ") or f"column {at}" for at, cell in enumerate(header, 1)]
+    table = table_at(source, records[first][0], separator, header, _ANY)
+    table.rows = [row for row in table.rows if not _is_remark(row.cells, names[-1])]
+    return _trimmed(table)
+
+
+def _is_only_unit(cell: str) -> bool:
+    return bool(UNIT.fullmatch(cell.strip())) or cell.strip().startswith("°")
+
+
+def _is_remark(cells: dict[str, str], header: list[str]) -> bool:
+    return next(iter(cells.values())).startswith("# ") or [*cells.values()] == header
+
+
+def _bare(heading: str) -> str:
+    return key(UNIT.sub("", heading))
+
+
+def _curve_heading(table: Table, quantities: Quantities, name: str, column: str) -> str:
+    headings = list(table.columns)
+    for spelling in str, key, _bare:
+        named = [h for h in headings if spelling(h) in (column or name, key(column or name))]
+        if len(named) == 1:
+            return named[0]
+    if column.isdecimal() and 1 <= int(column) <= len(headings):
+        return headings[int(column) - 1]
+    values = [heading for heading in headings if not _ERRORS.fullmatch(_bare(heading))] or headings
+    if not column and len(values) == 1:
+        return values[0]
+    if not column and len(values) == 2:
+        first = [quantities.readings(values[0], cell) for cell in table.cells(values[0])]
+        ordered = not all(first) or any(
+            all(a <= b for a, b in pairwise(way * float(found[end]) for found in first))
+            for way in (1, -1)
+            for end in (0, -1)
+        )
+        if ordered:
+            return values[1]
+    raise ValueError(
+        f"{table.name} must have a column {show(column or name)}, got {listed(headings)}. "
+        "Name one as FILE:HEADING, or FILE:NUMBER"
+    )

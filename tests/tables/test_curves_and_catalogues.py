@@ -1,0 +1,84 @@
+"""Tables whose headings no run foretells."""
+
+import math
+
+import numpy as np
+import pytest
+from cli_support import folder, write  # noqa: F401
+
+from abc_tell._tables.data import read_curve, read_measured_curve, read_rows
+
+CURVES = {
+    "bare": "20.5\n1.25\n-3\n",
+    "heading": "T\n20.5\n1.25\n-3\n",
+    "decimal commas": "T\n20,5\n1,25\n-3,0\n",
+    "against time": "0,20.5\n1,1.25\n2,-3\n",
+    "named": "Cooling (K),time,other\n20.5,0,1\n1.25,1,1\n-3,2,1\n",
+    "semicolons": "Messung vom 3. Mai\n\nt;T\n[s];[°C]\n0;20,5\n0,5;1,25\n1;-3\n",
+    "spice": " 0.0e+00  2.05e+01 \n 1.0e+00  1.25e+00 \n 2.0e+00 -3.0e+00 \n",
+    "savetxt": "# made by hand\n# cooling t x\n20.5 0 1\n# 9 9 9\n1.25 1 1\n-3 2 1\n",
+    "spaces and decimal commas": "0,5 20,5\n1,5 1,25\n2,5 -3,0\n",
+    "samples": "sample,T\nA,20.5\nB,1.25\nC,-3\n",
+    "pandas": ",0\n0,20.5\n1,1.25\n2,-3\n",
+    "mean": "t,T\n0,20.5\n1,1.25\n2,-3\nMean,6.25\n",
+}
+
+
+@pytest.mark.parametrize("form", CURVES)
+def test_a_curve_in_any_form(form):
+    assert read_curve(write("c.csv", CURVES[form]), "cooling").tolist() == [20.5, 1.25, -3]
+
+
+def test_a_column_is_chosen_by_heading_or_number():
+    write("a:b.csv", "t,T (K),sd,p\n0,,1,7\n1,5,0.5,8\n2,nan,2,9\n")
+    assert read_curve("a:b.csv:4", "y").tolist() == [7, 8, 9]
+    assert read_curve("a:b.csv:t", "y").tolist() == [0, 1, 2]
+    values, errors = read_measured_curve("a:b.csv:T (K)", "y")
+    np.testing.assert_array_equal([values, errors], [[math.nan, 5, math.nan], [1, 0.5, 2]])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("1,5\n2,25\n", "may be one number or two"),
+        ("0 1 2\n1 2 3\n", "Name one as FILE:HEADING"),
+        ("T,t\n5,0\n7,1\n6,2\n", "must have a column 'y', got T, t"),
+        ("t,y\n0,high\n1,2\n2,3\n", "line 2: y must be a number, got 'high'"),
+        ("y\n1\nbroken\n3\n", "line 3: y must be a number"),
+        ("no\nnumbers\n", "must hold a column of numbers"),
+        ("", "is empty"),
+    ],
+)
+def test_an_unclear_curve_is_refused(text, message):
+    with pytest.raises(ValueError, match=message):
+        read_curve(write("c.csv", text), "y")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "part,alloy,wall,ribs\n007,cast iron,1.5,3\n008,NA,,4\n",
+        "Catalogue 2024\n\npart;alloy;wall;ribs\n;;mm;\n007;cast iron;1,5 mm;3\n008;NA;n/a;4\n",
+        "part\talloy\twall\tribs\r\n007\tcast iron\t1,5\t3\r\n008\tNA\t\t4\r\n".encode("utf-16"),
+    ],
+)
+def test_a_catalogue_in_any_form(text):
+    assert repr(read_rows(write("c.csv", text))) == repr(
+        [
+            {"part": "007", "alloy": "cast iron", "wall": 1.5, "ribs": 3},
+            {"part": "008", "alloy": "NA", "wall": None, "ribs": 4},
+        ]
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("1,2.5\n3,4.5\n", "must start with headings"),
+        ("a,b,a\n1,2,3\n", "'a' twice"),
+        ("a,b\nx,1\ny,2,5\nz,3\n", "line 3: expected no more cells"),
+    ],
+)
+def test_an_unclear_catalogue_is_refused(text, message):
+    with pytest.raises(ValueError, match=message):
+        read_rows(write("c.csv", text))
