@@ -57,7 +57,7 @@ def parse(arguments: list[str]) -> Namespace:
     if name == "run" and "--" in rest:
         rest, command = rest[: rest.index("--")], rest[rest.index("--") + 1 :]
     parser = commands[name]
-    options, extra = parser.parse_known_intermixed_args(_attach_negatives(rest))
+    options, extra = parser.parse_known_intermixed_args(_attach_values(rest))
     if name == "run" and extra and not command:
         parser.error("expected -- and then a command, as in: run run.json -- ./simulate {wall}")
     if extra:
@@ -66,14 +66,18 @@ def parse(arguments: list[str]) -> Namespace:
     return options
 
 
-def _attach_negatives(arguments: list[str]) -> list[str]:
+def _attach_values(arguments: list[str]) -> list[str]:
     """Turn ``--value -1e-3`` into ``--value=-1e-3``, or argparse sees an option in the number."""
     joined: list[str] = []
     for argument in arguments:
         negative = re.match(r"-([\d.,]|inf|nan)", argument, re.IGNORECASE)
         if joined and joined[-1] in ("--constraint", "--rule"):
             negative = negative or re.match("-(?!-).*[<>=]", argument)
-        if negative and joined and re.fullmatch(r"--[a-z\-]+", joined[-1]):
+        if (
+            (negative or joined[-1:] == ["--slurm"])
+            and joined
+            and re.fullmatch(r"--[a-z\-]+", joined[-1])
+        ):
             joined[-1] += f"={argument}"
         else:
             joined.append(argument)

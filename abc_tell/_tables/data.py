@@ -65,9 +65,7 @@ def read_measured_curve(
     ``source`` is FILE:COLUMN, with a heading or a number from 1. Or it is a file with a column
     called ``name``, or with one column, or with an ordered one such as the time and one more.
     """
-    path, _, column = (source, "", "") if Path(source).exists() else source.rpartition(":")
-    if not Path(path).is_file():
-        path, column = source, ""
+    path, column = split_source(source)
     table = _numeric_table(_only_source(read_document(path, MAX_DATA_BYTES, encoding), None))
     quantities = Quantities(table, table.columns, {})
     heading = _curve_heading(table, quantities, name, column)
@@ -80,6 +78,14 @@ def read_measured_curve(
         notes.append(f"{table.name}: {name} has the {len(values):,} numbers of {heading}")
         notes[-1] += f"{with_errors}."
     return values, errors[0] if errors else None
+
+
+def split_source(source: str) -> tuple[str, str]:
+    """The file and the column, if any, in FILE:COLUMN. A path may have colons of its own."""
+    path, colon, column = source.rpartition(":")
+    if not colon or Path(source).exists() or re.fullmatch("[A-Za-z]", path):  # a drive
+        return source, ""
+    return (path, column) if Path(path).exists() or "/" not in column else (source, "")
 
 
 def _only_source(document: Document, sheet: str | None) -> Source:

@@ -1,24 +1,14 @@
 """The shell lines of the command's pages run, with the files that the pages show."""
 
-import re
 import subprocess
 
 import pytest
 from cli_support import ROOT, folder, history, ok, posix, status, write  # noqa: F401
+from docs_support import follow
 
 from abc_tell import Colony
 
 pytestmark = posix
-
-
-def follow(page):
-    """Write each block that names its file in a comment, and run the sh blocks."""
-    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
-    for language, block in re.findall(r"^```(\w+)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
-        if language == "sh" and "make test" not in block:
-            subprocess.run(["sh", "-ec", block], check=True)
-        elif name := re.match(r"(?:#!.*\n)?# ([\w.]+)\n", block):
-            write(name[1], block)
 
 
 def test_the_command_line_page():
@@ -47,17 +37,3 @@ def test_the_simulators_page_and_its_job_array():
     for row in history():
         expected = 3 * row["wall"], 175 / row["wall"]
         assert (row["mass"], row["stress"]) == pytest.approx(expected, rel=1e-4)
-
-
-def test_the_lab_walk_through():
-    pytest.importorskip("openpyxl")
-    follow("start-lab.md")
-    colony = Colony.load("glue.json")
-    assert (colony.best.id, colony.history[0]["strength"], len(colony.pending)) == (2, 12.4, 5)
-    assert {sum(params.values()) for params in colony.pending.params} == {100}
-
-
-def test_the_readme():
-    follow("../README.md")
-    colony = Colony.load("wall.json")
-    assert (colony.evaluations, len(colony.pending), colony.best.feasible) == (12, 4, True)
