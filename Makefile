@@ -12,7 +12,13 @@ OLDEST_TESTS = tests/variants tests/model tests/test_saved_formats.py tests/inte
 # The newest Optuna and scikit-learn may need a newer Python than ours.
 NEWEST_PYTHON ?= $(firstword $(wildcard $(shell pyenv prefix 3 2> /dev/null)/bin/python3.1[3-9]) \
 	$(shell command -v python3.15 || command -v python3.14) python3.13)
-NEWEST_TESTS = tests/integrations/optuna tests/integrations/sklearn
+NEWEST_TESTS = tests/integrations $(addprefix --ignore=tests/integrations/, \
+	optuna/test_optuna_storage.py optuna/test_optuna_scripts.py sklearn/test_sklearn_parallel.py)
+HOST_TESTS = $(addprefix tests/integrations/gest/test_gest_,xopt.py optimas.py)
+
+# Compile only what is imported, and keep that: the tests start many processes.
+INSTALL = pip install -q --no-compile
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test test-oldest test-newest test-hosts test-slurm lint docs
 
@@ -30,7 +36,8 @@ test-newest: $(VENV)-newest/installed
 
 # Real Xopt and optimas, which are heavy.
 test-hosts: $(VENV)-hosts/installed
-	$(VENV)-hosts/bin/pytest -q tests/hosts
+	$(VENV)-hosts/bin/python -c "import xopt, optimas"  # or the tests would skip themselves
+	$(VENV)-hosts/bin/pytest -q $(HOST_TESTS)
 
 # Starts and stops a Slurm of one node. It needs root, and the Debian packages that .ci/run names.
 test-slurm: $(VENV)/dev-installed
@@ -48,24 +55,24 @@ docs: $(VENV)/dev-installed
 
 $(VENV)/core-installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install -q -e .
+	$(BIN)/$(INSTALL) -e .
 	touch $@
 
 $(VENV)/dev-installed: $(VENV)/core-installed
-	$(BIN)/pip install -q -e ".[dev]"
+	$(BIN)/$(INSTALL) -e ".[dev]"
 	touch $@
 
 $(VENV)-oldest/installed: pyproject.toml Makefile
 	$(PYTHON) -m venv $(@D)
-	$(@D)/bin/pip install -q -e ".[dask]" pandas pytest pytest-xdist $(OLDEST)
+	$(@D)/bin/$(INSTALL) -e ".[dask]" pandas pytest pytest-xdist $(OLDEST)
 	touch $@
 
 $(VENV)-newest/installed: pyproject.toml Makefile
 	$(NEWEST_PYTHON) -m venv $(@D)
-	$(@D)/bin/pip install -q -U -e ".[optuna,sklearn,dask]" pandas pytest pytest-xdist
+	$(@D)/bin/$(INSTALL) -U -e ".[optuna,sklearn,gest]" pandas pytest pytest-xdist skops
 	touch $@
 
 $(VENV)-hosts/installed: pyproject.toml Makefile
 	$(PYTHON) -m venv $(@D)
-	$(@D)/bin/pip install -q -e ".[gest]" xopt optimas pytest
+	$(@D)/bin/$(INSTALL) -e ".[gest]" torch==2.13.0 xopt optimas pytest
 	touch $@

@@ -1,5 +1,8 @@
 """Test functions and design problems from the bee colony papers, with their known optima.
 
+``NAMES`` holds every name that `get` accepts. ``SUITES[paper][label]`` is the name and the range of
+a function of the paper "mabc", "abc-sa" or "eabc-bb".
+
 Examples
 --------
 >>> from abc_tell import problems

@@ -21,6 +21,9 @@ Points = ArrayLike | Mapping[str, float]
 class Problem:
     """A function to minimise, with its bounds and its known optimum. Make one with `get`.
 
+    Problems pickle. A copy of the noisy quartic carries its generator with it, so copies that are
+    sent to several workers repeat the same noise.
+
     Attributes
     ----------
     name : str
@@ -28,7 +31,8 @@ class Problem:
     bounds : list of (float, float)
         The range of each coordinate.
     optimum : float or None
-        The best known feasible value, before any noise. None if custom bounds make it unknown.
+        The best known feasible value, before any noise. None if custom bounds exclude its point,
+        or widen the range of ``schwefel_2_26`` or ``michalewicz``.
     x_optimum : ndarray of shape (dim,) or None
         A point with that value.
     """

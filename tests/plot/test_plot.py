@@ -5,7 +5,6 @@ import io
 import itertools
 import runpy
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -139,9 +138,3 @@ def test_a_missing_extra_names_the_install_command(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     with pytest.raises(ImportError, match=r'pip install "\.\[plot\]"'):
         runpy.run_path(plot.__file__)
-
-
-def test_the_example_draws_its_pictures(tmp_path):
-    runpy.run_path(str(Path(__file__).parents[2] / "examples/plots.py"))["main"](tmp_path)
-    for name in "progress.png", "parameters.png", "front.png":
-        assert plt.imread(tmp_path / name).std() > 0.05

@@ -96,6 +96,7 @@ def test_the_page_shows_the_cached_results_and_all_are_read(monkeypatch):
 
     monkeypatch.setattr(cache, "run", read)
     monkeypatch.setattr(cache, "_compute", lambda _, jobs, __: pytest.fail(f"no {jobs[0]} cached"))
-    page = (Path(__file__).parents[2] / "docs" / "reproduction.md").read_text(encoding="utf-8")
+    pages = (Path(__file__).parents[2] / "docs").glob("reproduction*.md")
+    page = "".join(page.read_text(encoding="utf-8") for page in pages)
     assert [title for title, text in tables(workers=1) if text not in page] == []
     assert set().union(*unread.values()) == set()

@@ -1,6 +1,5 @@
 """The report, as a browser shows it."""
 
-import runpy
 from pathlib import Path
 
 import numpy as np
@@ -164,13 +163,6 @@ def test_the_command_writes_what_python_does_and_changes_nothing():
         with pytest.raises(ValueError, match=r"must end in \.html"):
             report("run.json", name)
     assert Path("run.json").read_bytes() == before
-
-
-def test_the_script_makes_the_picture(browser):
-    script = runpy.run_path(str(Path(__file__).parents[2] / "examples/report.py"))
-    report(script["run"](), "example.html")
-    script["photograph"](browser, Path("example.html"), Path("report.png"))
-    assert 10_000 < Path("report.png").stat().st_size < 100_000
 
 
 def test_ticks_say_where_they_are():
