@@ -1,11 +1,15 @@
 """The site. It needs no network, whether it is built or read, and searches from a folder too."""
 
+from pygments.lexers.special import TextLexer
+from sphinx.highlighting import lexers
+
 import abc_tell
 
 project = "abc-tell"
 release = abc_tell.__version__
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 myst_heading_anchors = 4  # as on GitHub, so that a link works in both places
+lexers["csv"] = TextLexer()
 
 default_role = "py:obj"
 add_module_names = False
