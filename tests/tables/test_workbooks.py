@@ -1,9 +1,7 @@
 """Workbooks, in and out."""
 
 import datetime
-import re
 import sys
-import zipfile
 from pathlib import Path
 
 import pytest
@@ -19,38 +17,9 @@ from cli_support import (  # noqa: F401
     status,
     write,
 )
+from workbook_support import HEADER, book, edit, openpyxl
 
 from abc_tell import Choice, Colony, Float
-
-openpyxl = pytest.importorskip("openpyxl")
-HEADER = ["id", "yield", "purity"]
-
-
-def book(*rows, formats=(), merged=(), sheets=()):
-    """Save b.xlsx, with the rows on its last sheet."""
-    workbook = openpyxl.Workbook()
-    workbook.remove(workbook.active)
-    for title, content in *dict(sheets).items(), ("Data", rows):
-        sheet = workbook.create_sheet(title)
-        sheet.sheet_state = "hidden" if title == "hidden" else "visible"
-        for row in content:
-            sheet.append(row)
-    for cell, form in dict(formats).items():
-        sheet[cell].number_format = form
-    for cells in merged:
-        sheet.merge_cells(cells)
-    workbook.save("b.xlsx")
-    return "b.xlsx"
-
-
-def edit(path, pattern, replacement):
-    """Change the XML, to get what other programs save."""
-    with zipfile.ZipFile(path) as archive:
-        parts = {name: archive.read(name).decode() for name in archive.namelist()}
-    assert any(re.search(pattern, part) for part in parts.values())
-    with zipfile.ZipFile(path, "w") as archive:
-        for name, part in parts.items():
-            archive.writestr(name, re.sub(pattern, replacement, part))
 
 
 def cells(path):
@@ -185,41 +154,34 @@ def test_a_wrong_dimension_hides_no_row():
     assert columns("yield") == [(1,), (2,)]
 
 
+@pytest.mark.parametrize("day", ['t="n"><v>45352</v>', 't="d"><v>2024-03-01T00:00:00</v>'])
+def test_strict_open_xml(day):
+    lab(asked=1)
+    book([*HEADER, "day"], [0, 0.72, 99, datetime.date(2024, 3, 1)], formats={"B2": "0%"})
+    edit("b.xlsx", 't="n"><v>45352</v>', day)
+    edit(
+        "b.xlsx",
+        r"schemas.openxmlformats.org/(spreadsheetml|officeDocument)/2006",
+        r"purl.oclc.org/ooxml/\1",
+    )
+    ok("tell", "run.json", "b.xlsx")
+    assert columns("yield", "day") == [(72, "2024-03-01")]
+
+
+def test_text_in_runs_is_joined_without_its_pronunciation():
+    lab()
+    book(["heat", "solvent", "yield", "purity"], [30, "DMF", 1, 99])
+    edit("b.xlsx", "<t>DMF</t>", "<r><t>DM</t></r><r><t>F</t></r><rPh><t>dee</t></rPh>")
+    ok("add", "run.json", "b.xlsx")
+    assert columns("solvent") == [("DMF",)]
+
+
 def test_a_space_in_a_workbook():
     rows = [["Name", "Type", "Low", "High", "Log"], ["rate", "float", 0.001, 1.234, True]]
     ok("init", "run.json", "--space", book(*rows, ["loss", "min"]), "--budget", 9)
     colony = Colony.load("run.json")
     assert colony.space == {"rate": Float(0.001, 1.234, log=True)}
     assert colony.objectives == {"loss": "minimize"}
-
-
-@pytest.mark.parametrize(
-    ("parts", "message"),
-    [
-        ({"xl/sheet.xml": b" " * 50_000_001}, "the limit is 50 MB"),
-        ({"xl/sheet.xml": b'<!DOCTYPE a [<!ENTITY b "c">]>'}, "XML entities"),
-        ({"xl/workbook.xml": b"<"}, "damaged workbook"),
-        ({"content.xml": b""}, "OpenDocument file (.ods), which is not read"),
-        ({"xl/workbook.bin": b""}, "(.xlsb)"),
-        ({"a.csv": b""}, "another archive"),
-    ],
-    ids=lambda value: value if isinstance(value, str) else "",
-)
-def test_an_archive_that_is_not_read(parts, message):
-    init()
-    with zipfile.ZipFile("b.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        for name, content in parts.items():
-            archive.writestr(name, content)
-    assert message in refused("tell", "run.json", "b.xlsx")
-
-
-def test_a_small_file_cannot_stand_for_endless_cells():
-    lab(asked=1)
-    merge = '</sheetData><mergeCells><mergeCell ref="C2:XFD1048576"/></mergeCells>'
-    edit(book(HEADER, [0, 1, 99]), "</sheetData>", merge)
-    ok("tell", "run.json", "b.xlsx")
-    book(HEADER, *[{"XFD": 1}] * 400)
-    assert "the limit is 5,000,000 cells" in refused("tell", "run.json", "b.xlsx")
 
 
 def test_other_kinds_of_workbook_are_named():

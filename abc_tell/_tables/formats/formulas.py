@@ -10,7 +10,8 @@ _SHEET = r"(?:'((?:[^']|''){1,64})'|([\w.]{1,31}))!"
 _AREA = re.compile(rf"(?<![\w.\]!])(?:{_SHEET})?{_CELL}(?::{_CELL})?(?![\w(\[])")
 _OWN_ROW = re.compile(r"\[#This Row\],\[([^\[\]]+)\](?::\[([^\[\]]+)\])?")  # of an Excel table
 _TABLE_TOTAL = re.compile(r"\w+\((?:\d+,)?\w*\[[^@#\[\]]+\]\)")
-_MINDS_BLANKS = re.compile(r"\b(?:IFS?|ISBLANK|COUNT\w*|SUM|AVERAGE|MEDIAN|MIN|MAX)\(")
+# A test for an empty cell, or a statistic of those readings that there are.
+_MINDS_BLANKS = re.compile(r'""|ISBLANK|ISNUMBER|(?:SUM|AVERAGE|MEDIAN|MIN|MAX)\([\w$:,!]+\)')
 
 Place = tuple[int, int]  # a row and a column, from 1
 

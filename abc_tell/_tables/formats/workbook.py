@@ -13,7 +13,7 @@ from decimal import Decimal
 from xml.etree.ElementTree import Element, ParseError, XMLPullParser
 
 from abc_tell._tables.formats.archive import damaged, too_large, unpacked
-from abc_tell._tables.formats.delimited import MAX_TITLE_LINES
+from abc_tell._tables.formats.delimited import MAX_ROWS, MAX_TITLE_LINES
 from abc_tell._tables.formats.formulas import Area, Formula, Place, column_number
 from abc_tell._tables.values.cells import Record, Stored
 
@@ -38,11 +38,14 @@ class Sheet:
     rows: list[Record]
     hidden: bool
     hidden_rows: set[int]
+    too_long: bool  # and so not read to its end
 
     def headers(self) -> Iterator[tuple[Record, str]]:
         return ((record, "") for record in self.rows[:MAX_TITLE_LINES])
 
     def records(self, start: int, separator: str) -> Iterator[Record]:
+        if self.too_long:
+            raise too_large(f"sheet {self.name!r}", f"{MAX_ROWS:,} rows")
         return (record for record in self.rows if record[0] >= start)
 
 
@@ -55,6 +58,10 @@ class _Grid:
     formulas: dict[Place, Formula] = field(default_factory=dict)
     merged: list[tuple[Place, Place]] = field(default_factory=list)
     hidden_rows: set[int] = field(default_factory=set)
+
+    @property
+    def too_long(self) -> bool:
+        return len(self.cells) > MAX_ROWS + MAX_TITLE_LINES
 
 
 class _TooLargeError(Exception):
@@ -97,7 +104,7 @@ class _Workbook:
                 self._grids[sheet["name"]] = self._read_grid(path, _Grid(hidden))
         self._judge_formulas()
         return [
-            Sheet(name, self._records(grid), grid.hidden, grid.hidden_rows)
+            Sheet(name, self._records(grid), grid.hidden, grid.hidden_rows, grid.too_long)
             for name, grid in self._grids.items()
         ]
 
@@ -181,7 +188,8 @@ class _Workbook:
                 column = _place(attributes["r"])[1] if "r" in attributes else column + 1
                 if column > _LAST_COLUMN:
                     raise ValueError(f"a row has more than {_LAST_COLUMN:,} cells")
-                if cell := self._cell(attributes, value, formula and formula[0]):
+                filled = value or formula
+                if filled and (cell := self._cell(attributes, value, formula and formula[0])):
                     cells[column] = cell
                     written |= {column: formula} if formula else {}
                 value = formula = None
@@ -197,6 +205,8 @@ class _Workbook:
                         shared[id] = Formula(code, (line, at))
                     grid.formulas[line, at] = shared.get(id, Formula("", (line, at)))
                 column, cells, written = 0, {}, {}
+                if grid.too_long:
+                    break
             elif tag == "mergeCell":
                 first, _, last = attributes["ref"].partition(":")
                 grid.merged.append((_place(first), _place(last or first)))

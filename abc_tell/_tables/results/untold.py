@@ -17,6 +17,7 @@ def untold(colony: Colony, path: str) -> str:
     recorded, places = Recorded(colony), []
     try:
         for table in read_tables(read_document(path), wanted):
+            table.hidden = set()  # their results would be lost as well
             outcomes = Outcomes(colony, columns, table, partial=True)
             for row in table.rows:
                 with table.checking(row):

@@ -12,7 +12,7 @@ from abc_tell._common.checks import show
 from abc_tell._common.console import counted
 from abc_tell._tables.layout.quantities import Quantities
 from abc_tell._tables.layout.table import Row, Table
-from abc_tell._tables.layout.trimming import take_totals, take_units
+from abc_tell._tables.layout.trimming import take_hidden, take_totals, take_units
 from abc_tell._tables.rows.columns import Columns
 from abc_tell._tables.rows.extra_outputs import Others
 from abc_tell._tables.rows.percentages import check_percentages
@@ -69,6 +69,7 @@ class Outcomes:
         self._checked = partial and not self._constraints
         numeric = [h for name, h in columns.headings.items() if name not in columns.spellings]
         numeric += ["id", *self._needed.values(), *self._constraints]
+        take_hidden(table)
         take_totals(table, self._needed.values(), self._is_result)
         self.quantities = Quantities(table, numeric, take_units(table, self._is_result))
         compare_units(colony, table, numeric, self.quantities)
@@ -77,6 +78,11 @@ class Outcomes:
             title = key(table.columns.get(column, ""))
             if re.fullmatch(r"values?(_\d+)?", title) and title != key(name):
                 table.notes.append(f"{table.name}: read the column {title} as {name}.")
+            if idle := [r.line for r in table.rows if kind_of(r.cells.get(column, "")) == "idle"]:
+                table.notes.append(
+                    f"{table.name}: {name} is a formula over empty cells, and so counts as empty: "
+                    f"{table.places(idle)}."
+                )
             check_percentages(colony, name, table, column, self.quantities)
 
     def read(self, row: Row) -> Outcome:
