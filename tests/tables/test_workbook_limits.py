@@ -39,10 +39,11 @@ def test_a_small_file_cannot_stand_for_endless_cells():
 @pytest.mark.parametrize(
     ("before", "item", "count", "message"),
     [
-        ("</cellXfs>", "<xf/>", 9_000_000, "the limit is 4,000,000 XML elements"),
-        ("</row></sheetData>", "<c/>", 11_000_000, "the limit is 4,000,000 XML elements"),
-        ("</a:theme>", "<a/>", 4_000_000, "the limit is 4,000,000 XML elements"),
+        ("</cellXfs>", "<xf/>", 9_000_000, "the limit is 3,000,000 XML elements"),
+        ("</row></sheetData>", "<c/>", 11_000_000, "the limit is 3,000,000 XML elements"),
+        ("</a:theme>", "<a/>", 600_000, "500,000 for styles and the like"),
         ("</row></sheetData>", "<c/>", 20_000, "more than 16,384 cells"),
+        ("><numFmts", " " * 100, 9_000, "an endless element"),
         ("</cellXfs>", "<xf>", 100, "nests too deeply"),
         ("</sheets>", '<sheet name="b" xmlns:r="r" r:id="rId1"/>', 9, "damaged workbook"),
     ],

@@ -1,6 +1,7 @@
 """Unpack a workbook's archive and measure every part, before any parser sees it."""
 
 import io
+import re
 import zlib
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile
 
@@ -8,7 +9,9 @@ from abc_tell._tables.formats.text import MEGABYTE
 
 _MAX_UNPACKED = 50 * MEGABYTE  # about a million cells
 _MAX_PARTS = 10_000
-_MAX_ELEMENTS = 4_000_000  # of XML, and as many attributes; a cell takes two or three of each
+_MAX_ELEMENTS = 3_000_000  # of XML; a cell takes two or three
+_MAX_OTHERS = 500_000  # in the parts that hold no cells
+_HOLDS_CELLS = re.compile("sheets/|strings|calcchain|pivotcache|charts/", re.IGNORECASE)
 _OTHER_KINDS = {
     "content.xml": "an OpenDocument file (.ods)",
     "xl/workbook.bin": "a binary workbook (.xlsb)",
@@ -29,9 +32,11 @@ def unpacked(name: str, data: bytes) -> dict[str, bytes]:
         raise damaged(name, error) from None
     if any(mark in part for part in parts.values() for mark in _ENTITY):
         raise damaged(name, "it defines XML entities")
-    elements = sum(part.count(b"<") - part.count(b"</") for part in parts.values())
-    if max(elements, sum(part.count(b"=") for part in parts.values())) > _MAX_ELEMENTS:
-        raise too_large(name, f"{_MAX_ELEMENTS:,} XML elements, such as cells and styles")
+    sizes = {path: _elements(part) for path, part in parts.items()}
+    others = sum(size for path, size in sizes.items() if not _HOLDS_CELLS.search(path))
+    if sum(sizes.values()) > _MAX_ELEMENTS or others > _MAX_OTHERS:
+        limit = f"{_MAX_ELEMENTS:,} XML elements, and {_MAX_OTHERS:,} for styles and the like"
+        raise too_large(name, limit)
     return parts
 
 
@@ -41,6 +46,11 @@ def too_large(name: str, limit: str) -> ValueError:
 
 def damaged(name: str, cause: object) -> ValueError:
     return ValueError(f"{name} is a damaged workbook ({cause}). {_FIX} again")
+
+
+def _elements(part: bytes) -> int:
+    """How many elements a part has, if it is XML. Two attributes weigh as much as one."""
+    return max(part.count(b"<") - part.count(b"</"), part.count(b"=") // 2)
 
 
 def _check(name: str, archive: ZipFile) -> None:

@@ -21,7 +21,7 @@ _MAX_CELLS = 5_000_000  # with the empty ones between them, and those that formu
 _MAX_DEPTH = 64  # of XML
 _MOST_READINGS = 100  # rows that a formula makes one result of
 _LAST_COLUMN = 16_384
-_CHUNK = 1_000_000
+_CHUNK = 250_000  # bytes, which is more than any cell holds
 _YES, _NO = ("1", "true"), ("0", "false")
 _ADDRESS = re.compile(r"\$?([A-Z]{1,3})\$?(\d{1,7})")
 _SPELT = re.compile(r"_x(00[01][0-9A-F]|005F|D[89A-F][0-9A-F]{2}|FFF[EF])_")  # as XML cannot hold
@@ -116,7 +116,10 @@ class _Workbook:
         data, parser = self._parts.pop(path), XMLPullParser(["start", "end"])
         around, runs = list[Element](), list[str]()
         for start in range(0, len(data), _CHUNK):
-            parser.feed(data[start : start + _CHUNK])
+            chunk = data[start : start + _CHUNK]
+            if len(chunk) == _CHUNK and b"<" not in chunk:
+                raise ValueError("its XML has an endless element")
+            parser.feed(chunk)
             for event, element in parser.read_events():  # type: ignore[misc]
                 if event == "start":
                     around.append(element)
@@ -130,7 +133,8 @@ class _Workbook:
                 elif tag in ("si", "is"):
                     text, runs = "".join(runs), []
                 yield tag, element.attrib, text
-                element.clear()
+                if around:
+                    del around[-1][:]
         parser.close()
 
     def _links(self, part: str) -> dict[str, tuple[str, str]]:
