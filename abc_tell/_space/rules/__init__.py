@@ -7,8 +7,8 @@ import numpy as np
 from abc_tell._common.checks import Array, show, unknown
 from abc_tell._expressions import Comparison
 from abc_tell._space.axis import Axis
+from abc_tell._space.regions.region import Region
 from abc_tell._space.rules.block import Block, Conditions, Mask
-from abc_tell._space.rules.region import Region
 from abc_tell._space.rules.system import System
 
 _MOST_SIFTED = 10  # rules of which an error names only the guilty: each takes a search

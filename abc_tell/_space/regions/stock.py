@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from abc_tell._common.checks import Array, Indices
-from abc_tell._space.rules.repair import repair
+from abc_tell._space.regions.repair import repair
 from abc_tell._space.rules.system import System
 
 _SCATTERINGS = 3
@@ -18,7 +18,7 @@ _DRIFT = 16  # steps between returns to the equations: differences magnify round
 _SHRINKING = np.array([1, 1 / 4, 1 / 16, 1 / 64, 1 / 1024])
 
 
-class Pool:
+class Stock:
     """Allowed rows, sorted by their *branch*: the set of links that are in force.
 
     A draw stays in its branch. Otherwise a rule that leaves little room would make its parameters
@@ -61,39 +61,39 @@ class Pool:
         longest = np.where(allowed.any(axis=1), allowed.argmax(axis=1), 1)
         return trials.reshape(n, -1, m)[np.arange(n), longest]
 
-    def spread(self, rng: Generator) -> "Pool":
-        """A pool that fills the region evenly, from one that repairs have left on its edge.
+    def spread(self, rng: Generator) -> "Stock":
+        """A stock that fills the region evenly, from one that repairs have left on its edge.
 
         The last stage is ter Braak's "A Markov Chain Monte Carlo version of the genetic algorithm
         Differential Evolution". A difference of two members has the region's size and shape, be it
         tiny, thin or flat.
         """
-        system, block, pool = self.system, self.system.block, self
+        system, block, stock = self.system, self.system.block, self
         n, m = len(self.rows), int(block.movable.sum())
         for _ in range(_SCATTERINGS):  # off a vertex, where all may have landed
             noise = rng.standard_normal(self.rows.shape) * 10 ** rng.uniform(-8, 0, (n, 1))
-            pool = pool._moved(noise * block.movable, clip=True, repairs=True)
+            stock = stock._moved(noise * block.movable, clip=True, repairs=True)
         bent = bool(system.equal.any() and (block.movable & (block.log | (block.step > 0))).any())
         for _ in range(_GATHERINGS):  # off the edge
-            ways = block.to_unit(pool.rows[pool.fellows(pool.rows, rng)]) - block.to_unit(pool.rows)
-            pool = pool._moved(ways * block.movable * rng.random((n, 1)) / 2, False, bent)
+            ways = block.to_unit(stock.rows[stock.fellows(stock.rows, rng)]) - block.to_unit(stock.rows)
+            stock = stock._moved(ways * block.movable * rng.random((n, 1)) / 2, False, bent)
         for left in range(_REPAIRED_STEPS if bent else min(_STEPS_PER_COLUMN * m, _MOST_STEPS))[
             ::-1
         ]:
             lengths = np.minimum((4 * m) ** rng.uniform(-0.8, 0.2, (n, 1)), 1.0)
-            pool = pool._moved(pool._differences(pool.rows, rng) * lengths, False, bent)
+            stock = stock._moved(stock._differences(stock.rows, rng) * lengths, False, bent)
             if left % _DRIFT == 0 and system.equal.any() and not bent:
-                rows, allowed = repair(system, pool.rows, np.zeros_like(pool.rows))
-                pool = Pool(system, np.where(allowed[:, None], rows, pool.rows))
-        return pool
+                rows, allowed = repair(system, stock.rows, np.zeros_like(stock.rows))
+                stock = Stock(system, np.where(allowed[:, None], rows, stock.rows))
+        return stock
 
     def _differences(self, rows: Array, rng: Generator) -> Array:
         block = self.system.block
         one, other = (block.to_unit(self.rows[self.fellows(rows, rng)]) for _ in range(2))
         return np.asarray((one - other) * block.movable)
 
-    def _moved(self, steps: Array, clip: bool, repairs: bool) -> "Pool":
-        """The pool after those of the steps that end in the region."""
+    def _moved(self, steps: Array, clip: bool, repairs: bool) -> "Stock":
+        """The stock after those of the steps that end in the region."""
         system, block = self.system, self.system.block
         unit = block.to_unit(self.rows) + steps
         inside = clip | ((unit >= 0) & (unit <= 1)).all(axis=1)
@@ -106,7 +106,7 @@ class Pool:
         ):
             pull = unit[near] - block.to_unit(trials[near])
             trials[near], allowed[near] = repair(system, trials[near], pull)
-        return Pool(system, np.where(allowed[:, None], trials, self.rows))
+        return Stock(system, np.where(allowed[:, None], trials, self.rows))
 
     @cached_property
     def _tree(self) -> Any:
@@ -122,3 +122,6 @@ def _branches(system: System, rows: Array) -> Indices:
         return np.zeros(len(rows), dtype=np.intp)
     # Powers of an odd number, which wrap around, make a hash.
     return system.idle(rows) @ np.full(len(system.links), 1_000_003, dtype=np.intp).cumprod()
+
+
+Pool = Stock  # its name in released pickles

@@ -5,8 +5,8 @@ from functools import cache
 import numpy as np
 
 from abc_tell._common.checks import Array
+from abc_tell._space.regions.projection import project
 from abc_tell._space.rules.block import Mask
-from abc_tell._space.rules.projection import project
 from abc_tell._space.rules.system import System
 
 _LEAPS = 200  # steps in several grids at once, tried where a step in one is no help

@@ -3,7 +3,7 @@
 import numpy as np
 
 from abc_tell._common.checks import Array
-from abc_tell._space.rules.boxes import hopeless
+from abc_tell._space.regions.boxes import hopeless
 from abc_tell._space.rules.system import System
 
 MAX_LISTED = 20_000  # ten times the largest usual budget, and listed in some 50 ms

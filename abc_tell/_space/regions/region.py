@@ -6,16 +6,16 @@ import numpy as np
 from numpy.random import Generator
 
 from abc_tell._common.checks import Array
+from abc_tell._space.regions.boxes import hopeless, shave
+from abc_tell._space.regions.listing import listing
+from abc_tell._space.regions.projection import polished
+from abc_tell._space.regions.repair import repair, retreat
+from abc_tell._space.regions.stock import Stock
 from abc_tell._space.rules.block import Mask
-from abc_tell._space.rules.boxes import hopeless, shave
-from abc_tell._space.rules.listing import listing
-from abc_tell._space.rules.pool import Pool
-from abc_tell._space.rules.projection import polished
-from abc_tell._space.rules.repair import repair, retreat
 from abc_tell._space.rules.system import System
 
-_POOL = 256
-_STARTS = (_POOL, 16 * _POOL)  # random rows to repair, before the rules count as unsatisfiable
+_STOCK = 256
+_STARTS = (_STOCK, 16 * _STOCK)  # random rows to repair, before the rules count as unsatisfiable
 _MOST_ENTRIES = 2_000_000  # of the arrays of one repair
 _JITTER = 1e-3  # of a grid's step
 
@@ -53,10 +53,10 @@ class Region:
 
     def random(self, rows: Array, rng: Generator) -> Array:
         """Random rows of the region, in place of random rows of the box that it does not allow."""
-        drawn = self._pool.rows[self._pool.fellows(rows, rng)]
+        drawn = self._stock.rows[self._stock.fellows(rows, rng)]
         if self.complete:
             return drawn
-        return self.nearest(self._pool.varied(drawn, rng), np.zeros_like(drawn))
+        return self.nearest(self._stock.varied(drawn, rng), np.zeros_like(drawn))
 
     @cached_property
     def listed(self) -> tuple[Array, dict[bytes, int]]:
@@ -73,15 +73,15 @@ class Region:
         return rows[at] if at < len(rows) else None
 
     @cached_property
-    def _pool(self) -> Pool:
+    def _stock(self) -> Stock:
         if self.complete:  # a value of a log grid has the share of the box that rounds to it
-            return Pool(
+            return Stock(
                 self.system,
                 self.found,
                 np.where(self.block.log, self.block.low / self.found, 1.0).prod(axis=1),
             )
-        rows = np.resize(self.found, (_POOL, self.found.shape[1]))
-        return Pool(self.system, rows).spread(np.random.default_rng(1))
+        rows = np.resize(self.found, (_STOCK, self.found.shape[1]))
+        return Stock(self.system, rows).spread(np.random.default_rng(1))
 
     def _nearest(self, rows: Array, pull: Array) -> Array:
         system, block = self.system, self.block
@@ -92,12 +92,12 @@ class Region:
         if block.grids.size:
             pull = pull + self._jitter(block.to_unit(given) + pull)
         if self.complete:
-            rows[at] = self._pool.nearest(block.to_unit(given) + pull)
+            rows[at] = self._stock.nearest(block.to_unit(given) + pull)
             return rows
         rows[at], repaired = self._repaired(given, pull)
         if not repaired.all():
             at, given = at[~repaired], given[~repaired]
-            anchors = self._pool.nearest(block.to_unit(given))
+            anchors = self._stock.nearest(block.to_unit(given))
             close_call = system.allows(given)[:, None]  # it obeys, and there is no room for more
             rows[at] = np.where(close_call, given, retreat(system, given, anchors))
         return rows

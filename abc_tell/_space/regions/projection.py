@@ -3,8 +3,8 @@
 import numpy as np
 
 from abc_tell._common.checks import Array
+from abc_tell._space.regions.quadratic import shortest_steps, times
 from abc_tell._space.rules.block import Mask
-from abc_tell._space.rules.quadratic import shortest_steps, times
 from abc_tell._space.rules.system import ROUNDING, System
 
 _MARGIN = 100 * ROUNDING  # of a link's size: a row lands this far inside, safe from rounding
