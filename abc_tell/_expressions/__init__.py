@@ -1,6 +1,7 @@
-"""Comparisons as text, such as "bore + 2 * wall <= 90". They are parsed, and never run as code."""
+"""Constraints and rules as text, such as "bore + 2 * wall <= 90". They are never run as code."""
 
 from abc_tell._expressions.comparison import Comparison
+from abc_tell._expressions.logic import Rule, one_of, parse_rules
 from abc_tell._expressions.parser import parse, parse_all
 
-__all__ = ["Comparison", "parse", "parse_all"]
+__all__ = ["Comparison", "Rule", "one_of", "parse", "parse_all", "parse_rules"]

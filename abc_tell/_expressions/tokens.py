@@ -5,12 +5,15 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-NUMBER, NAME, QUOTED, SIGN, END = "number", "name", "quoted", "sign", "end"
+NUMBER, NAME, QUOTED, TEXT, SIGN, END = "number", "name", "quoted", "text", "sign", "end"
 
 _NUMBER = re.compile(r"(\d+(_\d+)*(\.\d*)?|\.\d+)([eE][-+\N{MINUS SIGN}]?\d+)?", re.ASCII)
+_TEXT = re.compile("'[^']*'|\"[^\"]*\"|\u2018[^\u2019]*\u2019|\u201c[^\u201d]*\u201d")
 _SIGN = re.compile(r"\*\*|<=|>=|==|=<|=>|!=|<>|//|\S")
 _SIGNS = {"**", "<=", ">=", "==", *"<>+-*/(),"}
+_LOGIC_SIGNS = {"!=", "[", "]"}
 _PASTED = {
+    "≠": "!=",
     "≤": "<=",
     "⩽": "<=",
     "≦": "<=",
@@ -27,11 +30,16 @@ _PASTED = {
 _HINTS = {
     ("^", "²", "³"): "write a power with **, as in x**2",
     ("=", "=<", "=>"): "compare with <=, >=, <, > or ==",
-    ("!=", "<>", "≠"): "there is no 'not equal'; for whole numbers, write abs(a - b) >= 1",
+    ("!=", "<>"): "there is no 'not equal'; for whole numbers, write abs(a - b) >= 1",
     ("%",): "write a plain number, such as 0.05 for 5%; there is no remainder either",
     ("&", ";"): "give each comparison as a text of its own",
     ("'", '"'): "only numbers are compared, and a name is quoted with backticks, as in `flow rate`",
     ("`",): "a quoted name stands between two backticks, as in `flow rate`",
+}
+_LOGIC_HINTS = {
+    ("<>",): "write 'not equal' as !=",
+    ("&", "|", "!", "~"): "write and, or and not as words",
+    ("'", '"'): "text stands between two quotes of one kind, as in 'lbfgs'",
 }
 _OTHERWISE = "a name with such a character needs backticks, as in `pump.rate`"
 
@@ -41,8 +49,8 @@ class Token(NamedTuple):
     text: str
 
 
-def tokens(text: str) -> Iterator[Token]:
-    """The tokens of a text, and then `END`."""
+def tokens(text: str, logic: bool = False) -> Iterator[Token]:
+    """The tokens of a text, and then `END`. Only a rule's ``logic`` has `TEXT`, with its quotes."""
     at = 0
     while at < len(text):
         end = at + 1
@@ -56,9 +64,12 @@ def tokens(text: str) -> Iterator[Token]:
         elif text[at] == "`" and (closing := text.find("`", end)) > end:
             yield Token(QUOTED, text[end:closing])
             end = closing + 1
+        elif logic and (quoted := _TEXT.match(text, at)):
+            end = quoted.end()
+            yield Token(TEXT, quoted.group())
         elif sign := _SIGN.match(text, at):
             end = sign.end()
-            yield Token(SIGN, _known(_PASTED.get(sign.group(), sign.group())))
+            yield Token(SIGN, _known(_PASTED.get(sign.group(), sign.group()), logic))
         at = end
     yield Token(END, "")
 
@@ -69,8 +80,9 @@ def _finite(number: str) -> str:
     return number
 
 
-def _known(sign: str) -> str:
-    if sign not in _SIGNS:
-        hint = next((hint for signs, hint in _HINTS.items() if sign in signs), _OTHERWISE)
+def _known(sign: str, logic: bool) -> str:
+    if sign not in _SIGNS and not (logic and sign in _LOGIC_SIGNS):
+        hints = [*_LOGIC_HINTS.items()] * logic + [*_HINTS.items()]
+        hint = next((hint for signs, hint in hints if sign in signs), _OTHERWISE)
         raise ValueError(f"unexpected {sign!r}: {hint}")
     return sign

@@ -1,6 +1,6 @@
 """An arithmetic expression as a tree, and its value in floats."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -58,3 +58,14 @@ def evaluate(node: Node, values: Mapping[str, Any]) -> Any:
     for operator, operand in zip(node.operators, node.operands[1:], strict=True):
         value = OPERATORS[operator](value, evaluate(operand, values))
     return value
+
+
+def names_in(node: Node) -> Iterator[str]:
+    """The names in an expression, as often as they come."""
+    if isinstance(node, str):
+        yield node
+    elif isinstance(node, Call):
+        yield from names_in(node.argument)
+    elif isinstance(node, Operation):
+        for operand in node.operands:
+            yield from names_in(operand)

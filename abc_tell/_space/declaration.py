@@ -9,7 +9,8 @@ import numpy as np
 
 from abc_tell._common.checks import MAX_PARAMETERS, Array, show, unknown
 from abc_tell._space.axis import Axis
-from abc_tell._space.parameters import Float, Parameter
+from abc_tell._space.parameters import Fidelity, Float, Label, Parameter
+from abc_tell._space.pool import Pool
 
 
 def read_parameters(space: Any) -> dict[str, Parameter]:
@@ -32,6 +33,16 @@ def read_parameters(space: Any) -> dict[str, Parameter]:
                 f"space[{name!r}] must be Float(low, high), Int(low, high) or Choice([...]), "
                 f"got {show(parameter)}"
             )
+        if isinstance(parameter, Label) and not isinstance(space, Pool):
+            raise TypeError(
+                f"space[{name!r}] is the label of a pool, without its rows. Pass the Pool itself, "
+                "or a new Pool of the rows and columns that you want"
+            )
+    if len(levelled := [name for name, p in space.items() if isinstance(p, Fidelity)]) > 1:
+        raise ValueError(
+            f"space must have at most one Fidelity, got {show(levelled)}. Make the combinations "
+            "that you want the levels of one"
+        )
     return dict(space)
 
 
@@ -64,6 +75,11 @@ def read_conditions(axes: list[Axis]) -> tuple[list[int], dict[int, list[tuple[i
         context = f"when of {axes[child].name!r}"
         for name, values in graph[axes[child].name].items():
             axis = axes[columns[name]]
+            if isinstance(axis.parameter, Fidelity):
+                raise ValueError(
+                    f"{context} cannot name the Fidelity {name!r}: a candidate must be the same "
+                    "at every level"
+                )
             if not axis.step:
                 raise ValueError(
                     f"{context} must name a Choice, an Int or a Float with a step, "

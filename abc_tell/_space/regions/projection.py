@@ -19,16 +19,18 @@ def project(system: System, rows: Array, free: Mask, pull: Array | None = None) 
     Each pass solves the rules' linear form. ``pull`` leads from each row to the point that it
     should stay near, in the unit cube.
     """
-    block, rows = system.block, rows.copy()
+    block, (rows, pinned, idle) = system.block, system.pinned(rows)
+    if not system.planes.size:
+        return rows
     linear = not system.curved and not block.has_choices
     relaxed = bool(block.step[free].any())  # rounding follows, so near is enough
-    idle, todo = system.idle(rows), np.arange(len(rows))
+    loose, todo = free & ~pinned, np.arange(len(rows))
     strikes = np.full(len(rows), _STRIKES - 1 if linear else 0)
     residuals, sizes = system.residuals(rows)
     for _ in range(_LINEAR_PASSES if linear else _CURVED_PASSES):
         before = rows[todo]
-        after, solvable = _pass(system, before, free, pull, residuals, sizes, idle[todo])
-        rows[todo] = after
+        after, solvable = _pass(system, before, loose[todo], pull, residuals, sizes, idle[todo])
+        rows[todo] = after = after if relaxed else polished(system, after)
         strikes[todo] += ~solvable
         if linear and relaxed:
             break
@@ -62,27 +64,29 @@ def _pass(
         excess += np.where(stepped, np.where(steps > 0, steps, np.inf).min(axis=2), 0.0)
     used = ~idle & (lengths > 0) & np.isfinite(excess + lengths)
     room = (block.low - rows) / scale * free, (block.high - rows) / scale * free
+    planes = system.planes if system.pins.size else slice(None)
     step, solvable = shortest_steps(
-        np.where(used[:, :, None], normals / lengths[:, :, None], 0.0),
-        np.where(used, excess / lengths, 0.0),
-        np.where(used, margins * np.where(system.equal, 0.01, 0.5) / lengths, 1.0),
-        system.equal,
+        np.where(used[:, planes, None], normals[:, planes] / lengths[:, planes, None], 0.0),
+        np.where(used, excess / lengths, 0.0)[:, planes],
+        np.where(used, margins * np.where(system.equal, 0.01, 0.5) / lengths, 1.0)[:, planes],
+        system.equal[planes],
         room,
         np.zeros_like(rows) if pull is None else pull * free,
     )
     moved = np.minimum(np.maximum(rows + step * scale, block.low), block.high)
     moved = np.where(step <= room[0], block.low, np.where(step >= room[1], block.high, moved))
-    moved = np.where(free, moved, rows)
-    return (moved if block.step[free].any() else polished(system, moved)), solvable
+    return np.where(free, moved, rows), solvable
 
 
 def polished(system: System, rows: Array) -> Array:
     """Rows with each equation's last rounding error given to one entry: ``a == b`` is exact."""
     block, every = system.block, np.arange(len(rows))
-    for link in np.flatnonzero(system.equal & system.continuous):
+    for link in system.planes[(system.equal & system.continuous)[system.planes]]:
         residuals, sizes = (array[:, link] for array in system.residuals(rows))
         slopes = system.coefficients[link] * (block.movable & (block.step == 0))
         reach = np.abs(slopes) * np.minimum(rows - block.low, block.high - rows)
+        if system.pins.size:
+            reach *= ~system.pinned(rows)[1]
         column = reach.argmax(axis=1)
         fits = np.abs(residuals) <= np.minimum(reach[every, column], _MARGIN * sizes)
         fits &= (residuals != 0) & ~system.idle(rows)[:, link]

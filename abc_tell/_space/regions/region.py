@@ -6,8 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from abc_tell._common.checks import Array
-from abc_tell._space.regions.boxes import hopeless, shave
-from abc_tell._space.regions.listing import listing
+from abc_tell._space.regions.boxes import listing, shave
 from abc_tell._space.regions.projection import polished
 from abc_tell._space.regions.repair import repair, retreat
 from abc_tell._space.regions.stock import Stock
@@ -38,10 +37,12 @@ class Region:
         self._chunk = max(_MOST_ENTRIES // ((2 * m + k) * (m + k)), 1)
         self.found: Array = np.empty((0, m))
         shave(system)
-        self.complete = bool(hopeless(system, block.low[None], block.high[None]).any())
-        if not self.complete and ((block.step > 0) | (block.low == block.high)).all():
+        self.complete = bool(system.hopeless(block.low[None], block.high[None])[0])
+        even = ((block.step > 0) | (block.low == block.high)).all() and not block.digits.size
+        if not self.complete and even:
             self.found, self.complete = listing(system, rng)
-        convex = not system.curved and not block.grids.size  # then any start leads to the region
+        # In a convex region any start leads to an allowed row.
+        convex = not (system.curved or block.step.any() or system.logic.alternatives)
         for n in () if self.complete else _STARTS[: 1 if convex else None]:
             self.found = np.concatenate((self._reached(rng.random((n, m))), self.found))
             if len(self.found):
@@ -53,6 +54,8 @@ class Region:
 
     def random(self, rows: Array, rng: Generator) -> Array:
         """Random rows of the region, in place of random rows of the box that it does not allow."""
+        if self.system.pins.size and not self.complete:
+            return self._beside_pins(rows, rng)
         drawn = self._stock.rows[self._stock.fellows(rows, rng)]
         if self.complete:
             return drawn
@@ -80,8 +83,26 @@ class Region:
                 self.found,
                 np.where(self.block.log, self.block.low / self.found, 1.0).prod(axis=1),
             )
+        if self.system.pins.size:
+            return Stock(self.system, self.found)
         rows = np.resize(self.found, (_STOCK, self.found.shape[1]))
         return Stock(self.system, rows).spread(np.random.default_rng(1))
+
+    def _beside_pins(self, rows: Array, rng: Generator) -> Array:
+        """Random rows with the pins of the given ones, which have too many patterns to stock.
+
+        The other numbers are drawn anew. Where that is not allowed, the row lies between the
+        nearest allowed rows of two such draws.
+        """
+        block, (n, m) = self.block, rows.shape
+        rows, kept, _ = self.system.pinned(rows)
+        kept |= block.choices | ~block.movable
+        kept[:, block.parents] = True
+        draws = np.where(kept, rows, block.from_unit(rng.random((2, n, m)))).reshape(-1, m)
+        one, other = block.to_unit(self.nearest(draws, np.zeros_like(draws))).reshape(2, n, m)
+        between = np.where(kept, rows, block.from_unit(one + rng.random((n, 1)) * (other - one)))
+        chosen = np.where(self.system.allows(draws[:n])[:, None], draws[:n], between)
+        return self.nearest(chosen, np.zeros_like(chosen))
 
     def _nearest(self, rows: Array, pull: Array) -> Array:
         system, block = self.system, self.block
@@ -89,7 +110,7 @@ class Region:
         if not at.size:
             return rows
         rows, given, pull = rows.copy(), rows[at], pull[at] * ~block.unordered
-        if block.grids.size:
+        if block.step.any():
             pull = pull + self._jitter(block.to_unit(given) + pull)
         if self.complete:
             rows[at] = self._stock.nearest(block.to_unit(given) + pull)

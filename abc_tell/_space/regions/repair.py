@@ -33,10 +33,14 @@ def repair(system: System, rows: Array, pull: Array) -> tuple[Array, Mask]:
 def _rounded(system: System, relaxed: Array, continuous: Mask) -> tuple[Array, Mask]:
     """Rows that obey off the grids, put on them. Where that breaks a rule, they go step by step."""
     block = system.block
+    if block.digits.size and block.movable[block.grids].any():  # digits are finer, and give way
+        finer = block.movable.copy()
+        finer[block.grids] = False
+        relaxed = project(system, np.where(finer, relaxed, block.rounded(relaxed)), finer)
     rows, aim = block.rounded(relaxed), block.to_unit(relaxed)
     allowed = system.allows(rows)
     todo, grids = np.flatnonzero(~allowed), np.flatnonzero(block.movable & ~continuous)
-    singles, leaps = (counts @ np.diag(block.step)[grids] for counts in _steps(len(grids)))
+    singles, leaps = (counts @ np.eye(len(block.step))[grids] for counts in _steps(len(grids)))
     for _ in range(len(grids) + 4):  # rounding is off by less than a step in each grid
         if todo.size and continuous.any():
             rows[todo] = project(system, rows[todo], continuous)
@@ -78,7 +82,7 @@ def _stepped(system: System, rows: Array, steps: Array, aim: Array) -> tuple[Arr
     """Each row after the step that leaves the least violation, and where none lessens it."""
     block, (n, m), every = system.block, rows.shape, np.arange(len(rows))
     steps = np.concatenate((np.zeros((1, m)), steps))
-    trials = block.rounded((rows[:, None] + steps).reshape(-1, m))
+    trials = block.rounded((rows[:, None] + steps * block.cells(rows)[:, None]).reshape(-1, m))
     residuals, sizes = system.residuals(trials)
     met = (system.met(residuals, sizes) | system.idle(trials)).reshape(n, len(steps), -1)
     sizes = sizes.reshape(met.shape)

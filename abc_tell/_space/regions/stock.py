@@ -75,7 +75,9 @@ class Stock:
             stock = stock._moved(noise * block.movable, clip=True, repairs=True)
         bent = bool(system.equal.any() and (block.movable & (block.log | (block.step > 0))).any())
         for _ in range(_GATHERINGS):  # off the edge
-            ways = block.to_unit(stock.rows[stock.fellows(stock.rows, rng)]) - block.to_unit(stock.rows)
+            ways = block.to_unit(stock.rows[stock.fellows(stock.rows, rng)]) - block.to_unit(
+                stock.rows
+            )
             stock = stock._moved(ways * block.movable * rng.random((n, 1)) / 2, False, bent)
         for left in range(_REPAIRED_STEPS if bent else min(_STEPS_PER_COLUMN * m, _MOST_STEPS))[
             ::-1

@@ -3,12 +3,14 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from numbers import Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from abc_tell._common.checks import Array, Indices, show
+from abc_tell._common.checks import Array, Indices
 from abc_tell._space.axis import Axis
+from abc_tell._space.digits import last_places, rounded_within
 from abc_tell._space.parameters import LARGEST_BOUND, Choice
 
 Mask = NDArray[np.bool_]
@@ -22,25 +24,33 @@ class Block:
 
     A *row* of a block is as in ``x``, except that an inactive parameter keeps its latent value, and
     that a choice which a rule names is the rank of its number. So each column is a range or a grid.
+    Choices that are not all numbers get *codes* for numbers, which are equal where they are.
 
     Attributes
     ----------
     columns : list of int
         Their places in ``x``, parents first.
     low, high, step : ndarray
-        The step is 0 in a continuous column.
+        The step is 0 in a continuous column, and the finest one in a column with digits.
     start, end, width : ndarray
         The ranges as those of a point's coordinates.
     movable : ndarray of bool
         The columns that a rule names, and that are not fixed.
+    grids, digits : ndarray of int
+        The columns with an even grid, and those with significant digits.
+    ties : list of ndarray
+        Columns with digits that end at one decimal place, so that their sum can be exact.
+    coded : set of str
+        The names of the choices that have codes.
     """
 
     def __init__(
         self, axes: Sequence[Axis], columns: list[int], named: set[str], conditions: Conditions
     ) -> None:
         self.columns = columns
-        self._axes = own = [axes[column] for column in columns]
+        self.axes = own = [axes[column] for column in columns]
         self.names = [axis.name for axis in own]
+        self._number_choices(named)
         numbers = [(a.step, a.low, a.high, a.origin, a.stride, a.scale) for a in own]
         self.step, *self._lattice = np.array(numbers).T
         self.narrow(*self._lattice[:2])
@@ -49,13 +59,11 @@ class Block:
         self.unordered = np.array([axis.categories > 0 for axis in own])
         self.movable = np.array([a.name in named and a.low < a.high for a in own])
         self.grids = np.flatnonzero(self.step)
+        self.digits = np.flatnonzero([axis.digits for axis in own])
+        self.ties: list[Indices] = []
+        self._precision = np.array([(axis.digits, axis.finest) for axis in own]).T
+        self.step[self.digits] = 10.0 ** self._precision[1, self.digits]
         self.weight = np.where(self.movable, 1.0, _PARENT_WEIGHT)
-        self._positions, self._numbers = {}, {}  # of each choice, by rank
-        for at, axis in enumerate(own):
-            if isinstance(axis.parameter, Choice) and axis.name in named:
-                values = _numbers(axis.name, axis.parameter)
-                self._positions[at] = values.argsort(kind="stable")
-                self._numbers[at] = values[self._positions[at]]
         self.has_choices = bool(self._numbers)
         self._conditions = [
             (child, at, self._ranks(at, allowed))
@@ -67,10 +75,27 @@ class Block:
         self.children = sorted({child for child, _, _ in self._conditions})
         self.parents = sorted({parent for _, parent, _ in self._conditions})
 
+    def code(self, value: object) -> float:
+        """The number that stands for a choice."""
+        try:
+            return self._codes.setdefault(value, float(len(self._codes)))
+        except TypeError:  # it cannot be hashed
+            return self.code(("object", id(value)))
+
+    def entry(self, at: int, number: float) -> float:
+        """What a column holds where rules see a number, or NaN if it never does."""
+        if at in self._numbers:
+            ranks = np.flatnonzero(self._numbers[at] == number)
+            number = float(ranks[0]) if ranks.size else np.nan
+        row = self.low.copy()
+        row[at] = number
+        nearest = float(self.rounded(row[None])[0, at])
+        return nearest if abs(nearest - number) <= 1e-14 * abs(number) else np.nan
+
     def narrow(self, low: Array, high: Array) -> None:
         """Set the ranges, and with them the unit cube."""
         self.low, self.high = low, high
-        ends = zip(self._axes, low.tolist(), high.tolist(), strict=True)
+        ends = zip(self.axes, low.tolist(), high.tolist(), strict=True)
         ranges = [replace(axis, low=a, high=b).search_range() for axis, a, b in ends]
         self.start, self.end = np.array(ranges).T
         self.width = np.where(self.end > self.start, self.end - self.start, 1.0)
@@ -107,7 +132,17 @@ class Block:
         rows = np.minimum(np.maximum(rows, self.low), self.high)
         if (grids := self.grids).size:
             rows[..., grids] = self.on_grid(rows[..., grids], grids)
+        if (at := self.digits).size:
+            places = self._places(rows)[..., at]
+            rows[..., at] = rounded_within(rows[..., at], places, self.low[at], self.high[at])
         return rows
+
+    def cells(self, rows: Array) -> Array:
+        """The step from each entry to the next value of its column."""
+        cells = np.tile(self.step, (len(rows), 1))
+        if (at := self.digits).size:
+            cells[:, at] = 10.0 ** self._places(rows)[:, at]
+        return cells
 
     def on_grid(self, entries: Array, columns: Indices | int) -> Array:
         """The nearest grid values for entries that are in range."""
@@ -130,6 +165,32 @@ class Block:
         """The change in each entry for a small step in the unit cube, divided by that step."""
         return np.where(self.log, rows, 1.0) * self.width
 
+    def _places(self, rows: Array) -> Array:
+        """The last decimal place of each entry, in the columns with digits."""
+        places = last_places(rows, *self._precision)
+        for tied in self.ties + self.ties[-2::-1]:  # and back, for sums that overlap
+            places[..., tied] = places[..., tied].max(axis=-1, keepdims=True)
+        return places
+
+    def _number_choices(self, named: set[str]) -> None:
+        """Sort the named choices by their numbers. A held one is held at its rank."""
+        self.coded: set[str] = set()
+        self._codes: dict[object, float] = {}
+        self._positions: dict[int, Indices] = {}  # of each choice, by rank
+        self._numbers: dict[int, Array] = {}
+        for at, axis in enumerate(self.axes):
+            if isinstance(axis.parameter, Choice) and axis.name in named:
+                values = axis.parameter.choices
+                if not all(map(is_number, values)):
+                    self.coded.add(axis.name)
+                    values = [self.code(value) for value in values]
+                numbers = np.array(values, dtype=float)
+                self._positions[at] = numbers.argsort(kind="stable")
+                self._numbers[at] = numbers[self._positions[at]]
+                if axis.low == axis.high:
+                    rank = float(self._ranks(at, np.array(axis.low)))
+                    self.axes[at] = axis.between(rank, rank)
+
     def _ranks(self, at: int, positions: Array) -> Array:
         if at not in self._positions:
             return positions
@@ -137,12 +198,6 @@ class Block:
         return np.interp(positions, np.arange(len(ranks)), ranks, left=np.nan, right=np.nan)
 
 
-def _numbers(name: str, choice: Choice) -> Array:
-    for value in choice.choices:
-        numeric = isinstance(value, Real | np.bool_)
-        if not (numeric and abs(value) <= LARGEST_BOUND):
-            raise ValueError(
-                f"rules: a rule can name only a Choice of finite numbers, but {name!r} has the "
-                f"choice {show(value)}. To make a parameter depend on it, use when="
-            )
-    return np.array(choice.choices, dtype=float)
+def is_number(value: Any) -> bool:
+    """Whether a rule can do arithmetic with a value."""
+    return isinstance(value, Real | np.bool_) and bool(abs(value) <= LARGEST_BOUND)

@@ -5,10 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from abc_tell._common.checks import Array, show
-from abc_tell._expressions import Comparison
+from abc_tell._expressions import Rule
+from abc_tell._expressions.intervals import bounds
 from abc_tell._expressions.linear import linear_form
 from abc_tell._expressions.tree import Operation, evaluate
+from abc_tell._space.digits import leeway
+from abc_tell._space.parameters import Float
 from abc_tell._space.rules.block import Block, Mask
+from abc_tell._space.rules.logic import Logic
 
 # These are shares of a link's size: the sum of the magnitudes of its terms.
 ROUNDING = 1e-14  # what another order of summation, or a spreadsheet's 15 digits, may change
@@ -17,10 +21,16 @@ _GIVEN_EQUALITY = 1e-9  # how exactly a user's point must
 _MOST_FORGIVEN = 1e-6  # on grids, however large the terms are: whole numbers stay exact
 
 _DIFFERENCE = 1e-7  # of the box: near the square root of the precision, as forward differences need
+_MOST_SLOPES = 2_000_000  # that are held at once
+_PINNINGS = 3  # rounds, since the values of one rule's pins may change another's alternative
+_TIE = 1e-9  # of the box: alternatives that differ by less are chosen as if by lot
 
 
 class System:
     """The links of some rules, over the rows of their block. NumPy's warnings must be off.
+
+    For each row some links are *idle*, and the others must hold. A link is idle if it names an
+    inactive parameter, or belongs to an alternative that is further from holding than another.
 
     Attributes
     ----------
@@ -34,18 +44,16 @@ class System:
         The links that are not linear.
     coefficients : ndarray of shape (links, columns)
         Of the linear links.
-    owner : ndarray of int
-        The position of each link's rule in ``rules``.
+    pins, planes : ndarray of int
+        The links of a logical rule that give one column a value, and the others.
     """
 
-    def __init__(self, rules: Sequence[Comparison], block: Block) -> None:
+    def __init__(self, rules: Sequence[Rule], block: Block) -> None:
         self.rules, self.block = rules, block
-        self.links = [link for rule in rules for link in rule.links]
-        self.owner = np.repeat(np.arange(len(rules)), [len(rule) for rule in rules])
+        self.logic = logic = Logic(rules, block)
+        self.links, self.named = logic.links, logic.named
         self.equal = np.array([link.relation == "==" for link in self.links])
         self.strict = np.array([link.relation == "<" for link in self.links])
-        named = [[name in names for name in block.names] for names in (set(r.names) for r in rules)]
-        self.named = np.array(named)[self.owner]
         self.continuous = (self.named & block.movable & (block.step == 0)).any(axis=1)
         self.conditional = self.named[:, block.children].any(axis=1)
         self._forms = np.zeros((len(self.links), len(block.names) + 1))
@@ -56,7 +64,7 @@ class System:
                 self._forms[at] = form
             elif self.equal[at]:
                 raise ValueError(
-                    f"rules: an equality must be linear, got {show(rules[self.owner[at]].text)}. "
+                    f"rules: an equality must be linear, got {show(rules[logic.owner[at]].text)}. "
                     "Give it some room, as in '0.99 <= a * b <= 1.01', or compute one parameter "
                     "from the others in your objective"
                 )
@@ -67,6 +75,10 @@ class System:
         self._magnitudes = np.abs(self.coefficients).T.copy()
         largest = np.abs(block.values(np.array([block.low, block.high]))).max(axis=0)
         self.largest_sizes = np.abs(self._forms) @ np.append(largest, 1.0)  # of linear links
+        for link in np.flatnonzero(self.equal & ~self.continuous):
+            if (tied := block.digits[self.coefficients[link, block.digits] != 0]).size > 1:
+                block.ties.append(tied)
+        self._find_pins()
 
     def residuals(self, rows: Array) -> tuple[Array, Array]:
         """The smaller side of each link less the larger one, and its size. Both (rows, links).
@@ -76,13 +88,30 @@ class System:
         values = self.block.values(rows)
         smaller, larger = self._sides(values, range(len(self.links)))
         sides = np.abs(smaller) + np.abs(larger)
+        if self.block.conditional and self.logic.traces.any():  # an inactive ingredient is absent
+            sides[(self.block.inactive(rows) @ self.named.T) & (self.logic.traces > 0)] = np.nan
         return smaller - larger + 0 * sides, np.maximum(sides, np.abs(values) @ self._magnitudes)
 
     def idle(self, rows: Array) -> Mask:
-        """Shape (rows, links): where a link's rule names an inactive parameter."""
-        if not self.block.conditional:
-            return np.zeros((len(rows), len(self.links)), dtype=bool)
-        return self.block.inactive(rows) @ self.named.T
+        """Shape (rows, links): where a link need not hold."""
+        void = self._void(rows)
+        if not self.logic.alternatives:
+            return void
+        return void | self.logic.passed_over(np.where(void, -np.inf, self._distances(rows)))
+
+    def pinned(self, rows: Array) -> tuple[Array, Mask, Mask]:
+        """The rows with the values that their pins give, where those are, and the `idle` links."""
+        rows, idle, pinned = rows.copy(), self.idle(rows), np.zeros(rows.shape, dtype=bool)
+        if not self.pins.size:
+            return rows, pinned, idle
+        for _ in range(_PINNINGS):
+            before, (at, pin) = rows.copy(), np.nonzero(~idle[:, self.pins] & self._reachable)
+            columns, pinned[:] = self._pinned_columns[pin], False
+            rows[at, columns], pinned[at, columns] = self._pinned_entries[pin], True
+            if len(self.logic.alternatives) < 2 or np.array_equal(rows, before):
+                break
+            idle = self.idle(rows)
+        return rows, pinned, idle
 
     def met(self, residuals: Array, sizes: Array, safely: bool = False) -> Mask:
         """Where links hold as floats evaluate them; ``safely``, in whatever order they do.
@@ -101,14 +130,29 @@ class System:
         """Which rows may be handed out."""
         return np.all(self.met(*self.residuals(rows), safely) | self.idle(rows), axis=1)
 
-    def broken(self, rows: Array) -> Mask:
-        """Shape (rows, rules), for a user's rows: NaN is inactive, and rounding is forgiven."""
-        absent = np.isnan(rows)
-        residuals, sizes = self.residuals(np.where(absent, self.block.low, rows))
+    def misses(self, rows: Array, ran: bool) -> Array:
+        """Shape (rows, rules): by how much a user's rows break each rule, or 0. NaN is inactive.
+
+        A float's rounding is forgiven, and weighing too if the rows really ``ran``. The amount is
+        infinite where it cannot be told.
+        """
+        absent = np.isnan(rows) @ self.named.T
+        rows = np.where(np.isnan(rows), self.block.low, rows)
+        (residuals, sizes), traces = self.residuals(rows), self.logic.traces
         tolerance = np.where(self.equal & self.continuous, _GIVEN_EQUALITY, ROUNDING) * sizes
         excess = np.where(self.equal, np.abs(residuals), residuals)
-        met = np.where(self.strict, excess < 0, excess <= tolerance) | (absent @ self.named.T)
-        return ~met @ (self.owner[:, None] == np.arange(len(self.rules)))
+        met = np.where(self.strict | (traces > 0), excess < traces, excess <= tolerance)
+        met = np.where(absent, traces == 0, met)
+        if ran:
+            doubtful = np.flatnonzero(self.logic.of_rules(1.0 * ~met).max(axis=1) > 0)
+            for at in np.array_split(doubtful, 1 + len(doubtful) * self.named.size // _MOST_SLOPES):
+                met[at] |= excess[at] < self._leeway(rows[at]) * ~self.logic.counted
+        told = (excess > 0) & ~self.logic.counted & ~self.logic.coded
+        return np.maximum(self.logic.of_rules(np.where(met, 0, np.where(told, excess, np.inf))), 0)
+
+    def hopeless(self, low: Array, high: Array) -> Mask:
+        """In which boxes a rule is sure to fail throughout."""
+        return np.any(self.logic.of_rules(1.0 * self._failing(low, high)) > 0, axis=1)
 
     def slopes(self, rows: Array) -> Array:
         """Shape (rows, links, columns): the derivatives of the residuals by the entries."""
@@ -142,9 +186,78 @@ class System:
         limits = (sliver - residuals)[used], (sliver + residuals)[twice]
         return np.concatenate((normals[used], -normals[twice])), np.concatenate(limits)
 
+    def _leeway(self, rows: Array) -> Array:
+        """Shape (rows, links): how much rounding and weighing may have changed a residual."""
+        axes = self.block.axes
+        widths = np.array([np.ptp(axis.bounds) for axis in axes])
+        on_grid = np.array([a.holds(c) & (a.step > 0) for a, c in zip(axes, rows.T, strict=True)])
+        weighed = [isinstance(axis.parameter, Float) for axis in axes]
+        slopes = np.abs(self.slopes(rows))
+        unequal, equal = (
+            np.einsum("nkm,nm->nk", slopes, room * weighed)
+            for room in leeway(rows, widths, on_grid.T)
+        )
+        return np.where(self.equal, equal, unequal)
+
+    def _void(self, rows: Array) -> Mask:
+        """Shape (rows, links): where a link holds because a parameter is inactive."""
+        if not self.block.conditional:
+            return np.zeros((len(rows), len(self.links)), dtype=bool)
+        return (self.block.inactive(rows) @ self.named.T) & (self.logic.traces == 0)
+
+    def _distances(self, rows: Array) -> Array:
+        """About how far each link is from holding, in units of the box; negative where it does.
+
+        A change of a choice counts as far, so that numbers give way first.
+        """
+        residuals, sizes = self.residuals(rows)
+        shares = np.abs(residuals) / np.where(self._spans > 0, self._spans, sizes + 1e-300)
+        phases = 1e4 * self.block.to_unit(rows) @ np.sqrt(np.arange(rows.shape[1]) + 2)
+        lots = 2 + np.sin(phases[:, None] * np.arange(1, len(self.links) + 1))
+        distances = np.where(self._on_choices, 2 + shares / 1e3, shares) + _TIE * lots
+        unmet = np.where(self._impossible | np.isnan(distances), np.inf, distances)
+        return np.where(self.met(residuals, sizes), -distances, unmet)
+
+    def _failing(self, low: Array, high: Array) -> Mask:
+        """Shape (boxes, links): where a link is sure to fail in all of a box."""
+        block = self.block
+        ends = zip(block.values(low).T, block.values(high).T, strict=True)
+        boxes = dict(zip(block.names, ends, strict=True))
+        failing = np.empty((len(low), len(self.links)), dtype=bool)
+        for at, link in enumerate(self.links):
+            smaller, larger = bounds(link.smaller, boxes), bounds(link.larger, boxes)
+            slack = 10 * ROUNDING * self.largest_sizes[at]
+            if self.equal[at]:
+                failing[:, at] = (smaller[0] > larger[1] + slack) | (larger[0] > smaller[1] + slack)
+            elif self.strict[at]:
+                failing[:, at] = smaller[0] >= larger[1]
+            else:
+                failing[:, at] = smaller[0] > larger[1] + (0.0 if self.continuous[at] else slack)
+        if block.conditional:  # a rule counts only once all the parents in the box are settled
+            unsettled = np.any((low < high)[:, block.parents], axis=1)
+            failing &= ~self._void(low) & ~(unsettled[:, None] & self.conditional)
+        return failing
+
+    def _find_pins(self) -> None:
+        """Sort the links into pins and planes, and prepare to choose among alternatives."""
+        block, terms = self.block, self.coefficients != 0
+        single = self.equal & self.logic.logical & (terms.sum(axis=1) == 1)
+        self.pins, self.planes = np.flatnonzero(single), np.flatnonzero(~single)
+        self._pinned_columns = columns = terms[single].argmax(axis=1)
+        numbers = -self._forms[self.pins, -1] / self._forms[self.pins, columns] + 0.0
+        self._pinned_entries = np.array(list(map(block.entry, columns, numbers)))
+        self._reachable = ~np.isnan(self._pinned_entries)
+        if self.logic.alternatives:
+            self._impossible = self._failing(block.low[None], block.high[None])[0]
+            self._impossible[self.pins] |= ~self._reachable
+            extents = np.ptp(block.values(np.array([block.low, block.high])), axis=0)
+            self._spans = np.linalg.norm(self.coefficients * extents, axis=1)
+            self._on_choices = terms.any(axis=1) & ~terms[:, ~block.choices].any(axis=1)
+
     def _opposed(self) -> Mask:
         """The links that make an equation with another, as in ``1 <= a + b <= 1``."""
-        plain = ~self.strict & ~self.conditional & self._forms[:, :-1].any(axis=1)
+        plain = ~self.strict & ~self.conditional & ~self.logic.optional
+        plain &= self._forms[:, :-1].any(axis=1)
         forms = self._forms / np.abs(self._forms).max(axis=1, keepdims=True)
         known = {tuple(form) for form in forms[plain].tolist()}
         return plain & np.array([tuple(form) in known for form in (-forms).tolist()])
