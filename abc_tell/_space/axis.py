@@ -104,6 +104,10 @@ class Axis:
             return self.parameter.choices[int(number)]
         return int(number) if isinstance(self.parameter, Int) else number
 
+    def stated(self, number: float) -> str:
+        """A coordinate of ``x`` for a message, as in "solvent = 'DMF'"."""
+        return f"{self.name} = {show(self.value(float(number)))}"
+
     def number(self, value: object, context: str, ran: bool = False) -> float:
         """The coordinate of ``x`` for a user's value, which is `checked`."""
         if not isinstance(self.parameter, Choice):

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abc_tell._common.checks import MAX_PARAMETERS, Array, show, unknown
+from abc_tell._space.digits import SINGLE
 from abc_tell._space.parameters import (
     LARGEST_BOUND,
     LARGEST_INT,
@@ -20,6 +21,7 @@ from abc_tell._space.parameters import (
     Int,
     Label,
     Parameter,
+    position,
 )
 
 MAX_ROWS = 1_000_000
@@ -67,7 +69,7 @@ class Pool(Mapping[str, Parameter]):
         if label is None and (pair := _repeated(self.x)):
             raise ValueError(
                 f"a pool must hold each row once, but rows {pair[0]} and {pair[1]} (counted from "
-                f"1) are both {show(self._row(pair[0] - 1))}. Drop the repeats; to run a row "
+                f"1) are both {show(self.row(pair[0] - 1))}. Drop the repeats; to run a row "
                 "again, pass noisy=True to the colony"
             )
 
@@ -87,6 +89,11 @@ class Pool(Mapping[str, Parameter]):
         return [
             dict(zip(self, row, strict=True)) for row in zip(*self.columns.values(), strict=True)
         ]
+
+    def row(self, at: int) -> dict[str, Any]:
+        """One of the `rows`."""
+        cells = zip(self.items(), self.x[at, :, None], strict=True)
+        return {name: _values(parameter, cell)[0] for (name, parameter), cell in cells}
 
     def __getitem__(self, name: str) -> Parameter:
         return self._parameters[name]
@@ -108,9 +115,20 @@ class Pool(Mapping[str, Parameter]):
         label = "" if self.label is None else f", label={self.label!r}"
         return f"Pool(<{self.size:,} rows of {show(list(self))}>{label})"
 
-    def _row(self, at: int) -> dict[str, Any]:
-        cells = zip(self.items(), self.x[at, :, None], strict=True)
-        return {name: _values(parameter, cell)[0] for (name, parameter), cell in cells}
+
+def completed(pool: Pool, params: Mapping[str, Any]) -> Mapping[str, Any]:
+    """A user's dict, with the rest of the one row that has its label, or else its values."""
+    if pool.label is None or params.keys() >= pool.keys():
+        return params
+    found, names = np.arange(pool.size), list(pool)
+    for name in [pool.label] if pool.label in params else params.keys() & pool.keys():
+        parameter, value = pool[name], params[name]
+        number = position(parameter, value) if isinstance(parameter, Choice) else value
+        if not isinstance(number, int | float | np.number):
+            return params
+        slack = SINGLE * abs(number) if isinstance(parameter, Float) else 0
+        found = found[np.abs(pool.x[found, names.index(name)] - number) <= slack]
+    return {**pool.row(found[0]), **params} if len(found) == 1 else params
 
 
 def digests(rows: Array) -> NDArray[np.uint64]:

@@ -28,6 +28,7 @@ class Regions:
 
     @np.errstate(all="ignore")
     def __init__(self, rules: Rules, known: Sequence[Region] = (), held: str = "") -> None:
+        self.rules = rules
         self._regions: list[Region] = []
         for places, system in zip(rules.groups, rules.systems, strict=True):
             same = (region for region in known if region.system.rules == system.rules)

@@ -7,7 +7,7 @@ from abc_tell._expressions import Rule
 from abc_tell._space.axis import Axis
 from abc_tell._space.parameters import Fidelity
 from abc_tell._space.rules.block import Block, Conditions
-from abc_tell._space.rules.system import System
+from abc_tell._space.rules.system import System, Weighed
 
 
 class Rules:
@@ -45,11 +45,11 @@ class Rules:
         return System(own, Block(self._axes, columns, named, self._conditions))
 
     @np.errstate(all="ignore")
-    def misses(self, x: Array, ran: bool = False) -> Array:
+    def misses(self, x: Array, weighed: Weighed = None) -> Array:
         """`System.misses` of all the rules."""
         misses = np.empty((len(x), len(self.texts)))
         for places, system in zip(self.groups, self.systems, strict=True):
-            misses[:, places] = system.misses(system.block.read(x), ran)
+            misses[:, places] = system.misses(system.block.read(x), weighed)
         return misses
 
     @np.errstate(all="ignore")

@@ -1,6 +1,7 @@
 """The rules of one block as a system of inequalities and equations: residuals and slopes."""
 
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from abc_tell._space.digits import leeway
 from abc_tell._space.parameters import Float
 from abc_tell._space.rules.block import Block, Mask
 from abc_tell._space.rules.logic import Logic
+
+Weighed = Literal["all", "equations"] | None
 
 # These are shares of a link's size: the sum of the magnitudes of its terms.
 ROUNDING = 1e-14  # what another order of summation, or a spreadsheet's 15 digits, may change
@@ -130,11 +133,11 @@ class System:
         """Which rows may be handed out."""
         return np.all(self.met(*self.residuals(rows), safely) | self.idle(rows), axis=1)
 
-    def misses(self, rows: Array, ran: bool) -> Array:
+    def misses(self, rows: Array, weighed: Weighed) -> Array:
         """Shape (rows, rules): by how much a user's rows break each rule, or 0. NaN is inactive.
 
-        A float's rounding is forgiven, and weighing too if the rows really ``ran``. The amount is
-        infinite where it cannot be told.
+        A float's rounding is forgiven, and weighing too in the links that are ``weighed``. The
+        amount is infinite where it cannot be told.
         """
         absent = np.isnan(rows) @ self.named.T
         rows = np.where(np.isnan(rows), self.block.low, rows)
@@ -143,10 +146,11 @@ class System:
         excess = np.where(self.equal, np.abs(residuals), residuals)
         met = np.where(self.strict | (traces > 0), excess < traces, excess <= tolerance)
         met = np.where(absent, traces == 0, met)
-        if ran:
+        if weighed:
+            forgiving = ~self.logic.counted & (self.equal | (weighed == "all"))
             doubtful = np.flatnonzero(self.logic.of_rules(1.0 * ~met).max(axis=1) > 0)
             for at in np.array_split(doubtful, 1 + len(doubtful) * self.named.size // _MOST_SLOPES):
-                met[at] |= excess[at] < self._leeway(rows[at]) * ~self.logic.counted
+                met[at] |= forgiving & (excess[at] < self._leeway(rows[at]))
         told = (excess > 0) & ~self.logic.counted & ~self.logic.coded
         return np.maximum(self.logic.of_rules(np.where(met, 0, np.where(told, excess, np.inf))), 0)
 
