@@ -13,7 +13,7 @@ import numpy as np
 from abc_tell import VARIANTS
 from benchmarks import cache
 from benchmarks.bbob_run import errors
-from benchmarks.ours import OURS, PARTS
+from benchmarks.ours import OURS
 from benchmarks.peers import PEERS
 from benchmarks.scores import table, win_rate
 
@@ -83,13 +83,6 @@ def headline(runs: Runs) -> str:
     return table(["Ours", "Size", "Problems", *RIVALS[SMALL]], rows)
 
 
-def parts(runs: Runs) -> str:
-    """With one part switched off."""
-    names, problems = [f"auto-no-{part}" for part in ("model", *PARTS)], SUBSETS[SMALL]
-    rows = [[*runs.row(n, SMALL, problems), runs.wins(n, "auto", SMALL, problems)] for n in names]
-    return table(["Ours", "Size", "Problems", *RIVALS[SMALL], "auto"], rows)
-
-
 def variants(runs: Runs) -> str:
     pairs = [(SMALL, "tpe"), (MEDIUM, "tpe"), (LARGE, "cma")]
     names = ["auto-no-model", *(name for name in VARIANTS if name != "auto")]
@@ -142,7 +135,7 @@ def plot(runs: Runs) -> str:
 
 
 def main() -> None:
-    reports = {report.__name__: report for report in (headline, parts, variants, functions, plot)}
+    reports = {report.__name__: report for report in (headline, variants, functions, plot)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=reports, default=list(reports))
     parser.add_argument("--whole", action="store_true", help="all ten instances in every row")

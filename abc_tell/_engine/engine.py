@@ -31,11 +31,16 @@ class Engine:
         self.plan: Indices = np.empty(0, dtype=np.intp)  # the slots left in this phase
 
     def launch(self, most: int, natural: bool) -> Flight | None:
-        """Send out the next bees of one role, or none if the space has run out."""
+        """Send out the next bees of one role, or none if the space or the budget has run out."""
         hive, seen = self.hive, self.hive.seen
         if seen is not None and seen.first_unseen() is None:
             return None
-        flight = self._next(most, natural)
+        if hive.space.fidelity is None:
+            flight = self._next(most, natural)
+        elif hive.left >= 1:
+            flight = self._next_at_level(most, natural)
+        else:  # a cheap result could not be confirmed any more
+            return None
         if seen is not None:
             room = seen.admit(flight.points, flight.x, self.rng)
             flight.points, flight.x = flight.points[:room], flight.x[:room]
@@ -91,8 +96,11 @@ class Engine:
         elif flight.role != ADDED:
             self.hive.evaluations += len(rows)
         lessons = Lessons(flight.points[rows], costs, violations, constraints, errors, residuals)
+        if (space := self.hive.space).fidelity is not None:
+            lessons = lessons._replace(levels=(levels := space.levels(flight.x[rows])))
+            self.hive.savings += float((1 - space.costs[levels]).sum()) * (flight.role != ADDED)
         if np.isinf(violations).any():
-            lessons = lessons.take(np.flatnonzero(self.hive.space.placeable(flight.x[rows])))
+            lessons = lessons.take(np.flatnonzero(space.placeable(flight.x[rows])))
         self.teach(*lessons)
         return record
 
@@ -104,7 +112,9 @@ class Engine:
         if hive.misfit is not None:
             hive.residuals += lessons.residuals or [None] * len(lessons.points)
         cost = lessons.costs if hive.objectives > 1 else lessons.costs[:, 0]
-        self.recipe.observe(hive, lessons.points, cost, lessons.violations, lessons.constraints)
+        more = {"errors": lessons.errors, "levels": lessons.levels} if self.recipe.modelled else {}
+        more = {name: column for name, column in more.items() if column is not None}
+        self.recipe.observe(hive, lessons.points, cost, *lessons[2:4], **more)
 
     def recall(self, lessons: Lessons) -> None:
         """After loading, give back what is not saved of the results that were observed."""
@@ -127,9 +137,13 @@ class Engine:
         if self.queue or len(hive) < hive.quorum:
             points = hive.space.uniform(1, self.rng)
         else:
-            slot = self.rng.integers(len(hive), size=1, dtype=np.intp)
-            points = self._fly("", self.recipe.phases[0].move, slot, -1).points
-        row = hive.space._rows(hive.space.snap(points)[0])[0]
+            slot = np.array([self.rng.integers(len(hive)) if len(hive) else ANY_SOURCE])
+            hive.sharing = np.isin(hive.space.free, columns), n
+            try:
+                points = self._fly("", self.recipe.phases[0].move, slot, -1).points
+            finally:
+                hive.sharing = None
+        row = hive.space.rows(hive.space.snap(points)[0])[0]
         return {column: row.item(column) for column in columns}
 
     def _next(self, most: int, natural: bool) -> Flight:
@@ -157,6 +171,16 @@ class Engine:
                     return flight
             self._turn()
         raise ValueError(f"the phases of recipe {self.recipe.name!r} must select a bee, got none")
+
+    def _next_at_level(self, most: int, natural: bool) -> Flight:
+        """The recipe chooses the level, as far as that leaves the budget for a last-level bee."""
+        hive, space, choose = self.hive, self.hive.space, self.recipe.level
+        flight = self._next(1 if choose else int(min(most, hive.left)), natural)
+        if choose and flight.role != ENQUEUED and space.fidelity not in space.holdings:
+            level = choose(hive, flight.points[0])
+            if hive.left - space.costs[level] >= 1:
+                flight.x = space.at_level(flight.x, np.array([level]))
+        return flight
 
     def _begin(self, n: int) -> None:
         """Queue the recipe's start; later on, random points for results that failed or are out."""
@@ -189,7 +213,7 @@ class Engine:
         points, notes = moved if isinstance(moved, tuple) else (moved, None)
         points = self._checked(move, points, slots.size)
         points, x = hive.space.snap(view.restored(points) if view else points)
-        occupants = hive.occupant[slots].tolist()
+        occupants = (hive.occupant[slots] if hive.occupant.size else slots).tolist()
         return Flight(
             self.next_id, role, points, x, slots.tolist(), occupants, notes, phase, -1, hive.tenancy
         )

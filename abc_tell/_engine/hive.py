@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from abc_tell._common.checks import Array, Indices
 from abc_tell._engine.lessons import Lessons
@@ -111,6 +112,8 @@ class Hive:
         self.misfit: int | None = None  # the objective that is the sum of squared residuals
         self.residuals: list[Array | None] = []  # of each result that the recipe has observed
         self.related: list[Lessons] = []
+        # While a bee chooses for a batch: which coordinates that has in common, and its size.
+        self.sharing: tuple[NDArray[np.bool_], int] | None = None
         self._open: dict[int, Flight] = {}
         self._latest: Flight | None = None  # open, and not yet entered there
         self.seen: Seen | None = None
@@ -142,11 +145,17 @@ class Hive:
         self.savings = self.evaluations - cost
 
     @property
+    def promised(self) -> float:
+        """What the open candidates will cost."""
+        costs = self.space.costs
+        return self.out if len(costs) == 1 else float(costs[self.open_levels()].sum())
+
+    @property
     def left(self) -> float:
         """The budget that is neither spent nor promised to open candidates."""
         if self.budget is None:
             return math.inf
-        return round(self.budget - self.spent - self.out, _BUDGET_DIGITS)
+        return round(self.budget - self.spent - self.promised, _BUDGET_DIGITS)
 
     def depart(self, flight: Flight) -> None:
         """Open a flight. Most come back whole before the next, so its ids are entered late."""
@@ -170,6 +179,11 @@ class Hive:
         """The points whose results are still out."""
         rows = [flight.points[id - flight.first] for id, flight in self.open.items()]
         return np.array(rows).reshape(len(rows), self.space.dim)
+
+    def open_levels(self) -> Indices:
+        """The position of the level of each of those."""
+        rows = [flight.x[id - flight.first] for id, flight in self.open.items()]
+        return self.space.levels(np.array(rows).reshape(len(rows), len(self.space.names)))
 
     def slot_of(self, occupant: int) -> int | None:
         """Where an occupant lives now, or None if it has been replaced."""

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from abc_tell._common.checks import Array, Indices
 
 
@@ -34,6 +36,18 @@ class Lessons(NamedTuple):
     errors: Array | None = None
     residuals: Sequence[Array | None] | None = None
     levels: Indices | None = None
+
+    def ranking(self) -> Indices:
+        """The results that have the first objective, from its best to its worst."""
+        known = np.isfinite(self.costs[:, 0])
+        rows = np.flatnonzero(
+            known if self.errors is None else known & (self.errors[:, 0] < np.inf)
+        )
+        return rows[self.costs[rows, 0].argsort(kind="stable")]
+
+    def filled(self, point: Array) -> "Lessons":
+        """With the coordinates of a point for the parameters that a related run lacks."""
+        return self._replace(points=np.where(np.isnan(self.points), point, self.points))
 
     def take(self, rows: Indices) -> "Lessons":
         """Some of the results."""

@@ -122,6 +122,9 @@ class Recipe:
     relabel : bool
         Show the parts each Choice in a new random order at every call, so that arithmetic on
         positions favours no neighbours. Switch it off for parts that know about choices.
+    level : callable, optional
+        ``level(hive, point)`` gives the position of the level at which a bee flies, in a space
+        with a `Fidelity`. Without it, all fly at the last.
     modelled : bool
         The recipe learns from related runs. Its ``observe`` also gets the keywords ``errors`` and
         ``levels``, for results that have them.
@@ -146,6 +149,7 @@ class Recipe:
     review: Callable[[Hive, Generator], None] | None = None
     distinct: bool = False
     relabel: bool = True
+    level: Callable[[Hive, Array], int] | None = None
     modelled: bool = False
     several: "Recipe | None" = None
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from abc_tell._common.checks import Array
-from abc_tell._insight.design import uniform
 from abc_tell._insight.model import Estimate, RunModel
 from abc_tell._space.axis import Axis
 
@@ -35,8 +34,8 @@ def effects(model: RunModel, anchor: Array, columns: list[int]) -> list[Effect]:
 
     A parameter that is inactive there takes the median of its values in the results.
     """
-    space, samples = model.space, uniform(model.space, _TRIES)
-    active = ~np.isnan(space._deactivate(samples.copy()))
+    space, samples = model.space, model.samples(_TRIES)
+    active = ~np.isnan(space.deactivate(samples.copy()))
     base = anchor.copy()
     for column in np.flatnonzero(np.isnan(anchor)).tolist():
         seen = np.sort(model.x[space.axes[column].holds(model.x[:, column]), column])
@@ -49,12 +48,12 @@ def effects(model: RunModel, anchor: Array, columns: list[int]) -> list[Effect]:
         x = np.unique(np.append(_along(space.axes[column]), row[column]))
         rows = np.tile(row, (len(x), 1))
         rows[:, column] = x
-        found.append(Effect(x, model.predict(space._deactivate(rows)), switched))
+        found.append(Effect(x, model.predict(space.deactivate(rows)), switched))
     return found
 
 
 def _ancestors(model: RunModel, column: int) -> list[int]:
-    parents = [parent for parent, _ in model.space._conditions.get(column, ())]
+    parents = [parent for parent, _ in model.space.conditions.get(column, ())]
     return parents + [further for parent in parents for further in _ancestors(model, parent)]
 
 

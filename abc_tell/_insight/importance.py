@@ -3,7 +3,6 @@
 import numpy as np
 
 from abc_tell._common.checks import Array
-from abc_tell._insight.design import uniform
 from abc_tell._insight.model import RunModel
 
 _PREDICTIONS = 8192  # in all, which the parameters share
@@ -20,12 +19,12 @@ def shares(model: RunModel) -> Array:
     """
     space = model.space
     n = int(np.clip(_PREDICTIONS // space.dim, *_PAIRS))
-    rows, others = uniform(space, 2 * n).reshape(2, n, -1)
-    before, totals = model.surface(space._deactivate(rows.copy())), np.zeros(len(space.names))
-    for column in space._free:
+    rows, others = model.samples(2 * n).reshape(2, n, -1)
+    before, totals = model.surface(space.deactivate(rows.copy())), np.zeros(len(space.names))
+    for column in space.free:
         changed = rows.copy()
         changed[:, column] = others[:, column]
-        changed = space._deactivate(changed)
+        changed = space.deactivate(changed)
         squares, allowed = (model.surface(changed) - before) ** 2, space.obeys(changed)
         totals[column] = squares[allowed].mean() if allowed.mean() >= _ALLOWED else squares.mean()
     if not totals.sum() > 0:

@@ -5,12 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from abc_tell._common.checks import Array
-from abc_tell._insight import design, validation
-from abc_tell._insight.fit import fit, initial
+from abc_tell._insight import validation
 from abc_tell._insight.validation import CrossValidation
-from abc_tell._insight.warps import Warps
+from abc_tell._model.encoding import Encoding, points_of
 from abc_tell._model.kernel import Kernel
-from abc_tell._model.posterior import Posterior
+from abc_tell._model.kernel.priors import LogNormal, Prior
+from abc_tell._model.numerical import NumericalError, numerical
+from abc_tell._model.regressor import Regressor
+from abc_tell._model.rows import farthest_first
+from abc_tell._model.warps import Warps
 from abc_tell._space.space import Space
 
 FEWEST_RESULTS, MOST_PARAMETERS = 10, 200
@@ -19,7 +22,16 @@ _MOST_RESULTS = 300
 _FITTED = 30, 150  # and from so many to so many to fit kernels on,
 _FITTED_PER_PARAMETER = 5  # or more, if there are many parameters.
 _CROWDED = 0.1  # of the usual gap: closer results would teach the kernel only about the optimum
-_FOLDS, _REFITS, _PROBES = 5, 2, 1000
+_FOLDS, _PROBES = 5, 1000
+_FAR = 10.0  # ranges from the centre; a result beyond says nothing about the space
+_RESTING = 3, 0.1  # so many results, and such a share of all, on one extreme: it is a hard limit
+# Faint ripples, and little noise unless it shows.
+_PRIOR = Prior(
+    0.0, 1.1, LogNormal(-7.0, 4.0, -16.0, 4.0, 1.5), LogNormal(-5.0, 3.0, -18.0, 3.0, 1.2)
+)
+# Either tail may be drawn in, as an output may be maximized. A run's many good results vote for a
+# sharp logarithm, which serves the rest of the space badly, so bending has a price.
+_WARPS = Warps(signs=(1.0, -1.0), price=0.4)
 _LOT = 256  # rows that are predicted at once
 
 
@@ -48,14 +60,20 @@ class RunModel:
         With too few results, or if it fails its cross-validation. The message uses ``name``.
     """
 
-    def __init__(self, space: Space, x: Array, values: Array, name: str) -> None:
+    def __init__(
+        self, space: Space, x: Array, values: Array, name: str, errors: Array | None = None
+    ) -> None:
         self.space, self.x, self.values = space, x, values
         if not 1 <= space.dim <= MOST_PARAMETERS:
             raise ValueError(
                 f"a model of the run takes 1 to {MOST_PARAMETERS} parameters that can vary, "
                 f"got {space.dim:,}"
             )
-        known = ~np.isnan(values) & design.usable(space, x)
+        self._encoding = Encoding(space, space.low + space.width / 2)
+        known = ~np.isnan(values) & space.placeable(x)
+        known[known] = (np.abs(self._encoding.offsets(points_of(space, x[known]))) <= _FAR).all(
+            axis=1
+        )
         if (n := int(known.sum())) < (needed := max(FEWEST_RESULTS, space.dim + 2)):
             raise ValueError(
                 f"there are too few results for a model of {name!r}: it needs at least {needed} "
@@ -64,11 +82,11 @@ class RunModel:
         self._range = values[known].min(), values[known].max()
         if self._range[0] == self._range[1]:
             raise ValueError(f"there is nothing to learn about {name!r}: all results are the same")
+        errors = np.zeros(len(x)) if errors is None else errors
         try:
-            with np.errstate(all="ignore"):
-                check = self._learn(design.inputs(space, x[known]), values[known])
-                passed = check.passed and np.isfinite(self._width)
-        except (ArithmeticError, ValueError):  # NumPy's LinAlgError is a ValueError
+            with numerical():
+                passed = self._learn(self._inputs(x[known]), values[known], errors[known])
+        except NumericalError:
             passed = False
         if not passed:
             raise ValueError(
@@ -77,9 +95,8 @@ class RunModel:
             )
 
     def predict(self, x: Array) -> Estimate:
-        means, deviations = np.empty((2, len(self._posteriors), len(x)))
-        for at, posterior in enumerate(self._posteriors):
-            means[at], deviations[at] = self._predict(posterior, x)
+        predictions = (self._predict(model, x) for model in self._models)
+        means, deviations = map(np.array, zip(*predictions, strict=True))
         deviation = np.sqrt((deviations**2).mean(axis=0) + means.var(axis=0))
         return self._estimate(means.mean(axis=0), deviation)
 
@@ -89,54 +106,59 @@ class RunModel:
         It stays near those, or one wild extrapolation would outweigh all that is known.
         """
         low, high = self._range
-        with np.errstate(over="ignore"):
-            values = self._warps.inverse(self._predict(self._posteriors[0], x)[0], self._warp)
-            return ((values / 2 - low / 2) / (high / 2 - low / 2)).clip(-0.5, 1.5)
+        values = self._estimate(self._predict(self._models[0], x)[0], np.zeros(len(x))).value
+        return ((values / 2 - low / 2) / (high / 2 - low / 2)).clip(-0.5, 1.5)
 
-    def _learn(self, inputs: Array, values: Array) -> CrossValidation:
-        space, unit = self.space, design.unit_kernel(self.space)
+    def samples(self, n: int) -> Array:
+        """Rows from all over the space, the same every time. Inactive parameters have values."""
+        return self.space.rows(self.space.uniform(n, np.random.default_rng(0)))
+
+    def _learn(self, inputs: Array, values: Array, errors: Array) -> bool:
+        """Whether the model passes its cross-validation."""
+        resting = (values[:, None] == self._range).sum(axis=0) >= max(
+            _RESTING[0], _RESTING[1] * len(values)
+        )
+        self._limits = np.where(resting, self._range, (-np.inf, np.inf))
+        unit = Kernel.initial(self._encoding, rotates=False).matern
         extremes = [int(values.argmin()), int(values.argmax())]
-        order, gaps = design.farthest_first(unit, inputs, extremes, _MOST_RESULTS)
-        inputs, values = inputs[order], values[order]
-        probes = design.inputs(space, space._deactivate(design.uniform(space, _PROBES)))
-        spread = int((gaps >= _CROWDED * design.usual_gap(unit, probes, inputs)).sum())
-        most = max(_FITTED[1], _FITTED_PER_PARAMETER * space.dim)
+        order, gaps = farthest_first(unit.embed(inputs), extremes, _MOST_RESULTS)
+        inputs, values, errors = inputs[order], values[order], errors[order]
+        probes = self._inputs(self.space.deactivate(self.samples(_PROBES)))
+        spread = int((gaps >= _CROWDED * validation.usual_gap(unit, probes, inputs)).sum())
+        most = max(_FITTED[1], _FITTED_PER_PARAMETER * self.space.dim)
         n = min(max(spread, _FITTED[0]), most, len(values))
-        kernels = [self._choose_warp(unit, inputs[:n], values[:n])]
-        targets = self._warps.forward(values, self._warp)
+        whole = Regressor.learnt(self._encoding, inputs[:n], values[:n], _PRIOR, errors[:n], _WARPS)
+        self._warp, targets = whole.warp, whole.warp(values)
+        errors = np.exp(np.log(errors) + self._warp.log_slopes(targets))
+        self._models = [Regressor(whole.kernel, inputs, targets[:, None], errors)]
         folds, (means, deviations) = np.arange(n) % _FOLDS, np.empty((2, n))
         for fold in range(_FOLDS):
             rest, rows = np.flatnonzero(folds != fold), np.flatnonzero(folds == fold)
-            kernels.append(kernel := fit(unit, inputs[rest], targets[rest]))
-            means[rows], deviations[rows] = validation.held_out(
-                kernel, inputs, targets, probes, rows
+            part = Regressor.learnt(
+                self._encoding, inputs[rest], targets[rest], _PRIOR, errors[rest]
             )
-        weights = validation.weights(kernels[0], probes, inputs[:n])
+            self._models.append(model := Regressor(part.kernel, inputs, targets[:, None], errors))
+            means[rows], deviations[rows] = validation.held_out(model, probes, rows)
+        weights = validation.weights(whole.kernel.matern, probes, inputs[:n])
         check = CrossValidation(targets[:n], means, deviations, weights)
-        self._posteriors = [Posterior(kernel, inputs, targets[:, None]) for kernel in kernels]
         self._width = check.width
         self.actual, self.held_out = values[:n], self._estimate(means, deviations).value
-        return check
+        return check.passed and bool(np.isfinite(self._width))
 
-    def _choose_warp(self, unit: Kernel, inputs: Array, values: Array) -> Kernel:
-        """Choose the warp and fit the kernel in turn, until they agree."""
-        self._warps, self._warp, kernel = Warps(values), -1, initial(unit)
-        for _ in range(1 + _REFITS):
-            if (warp := self._warps.likeliest(kernel, inputs)) == self._warp:
-                break
-            self._warp = warp
-            kernel = fit(unit, inputs, self._warps.forward(values, warp), kernel)
-        return kernel
+    def _inputs(self, x: Array) -> Array:
+        return self._encoding(points_of(self.space, x))
 
-    def _predict(self, posterior: Posterior, x: Array) -> tuple[Array, Array]:
-        inputs, (means, deviations) = design.inputs(self.space, x), np.empty((2, len(x)))
+    def _predict(self, model: Regressor, x: Array) -> tuple[Array, Array]:
+        inputs, (means, deviations) = self._inputs(x), np.empty((2, len(x)))
         for start in range(0, len(x), _LOT):
             lot = slice(start, start + _LOT)
-            prediction = posterior.predict(inputs[lot])
+            prediction = model.predict(inputs[lot])
             means[lot], deviations[lot] = prediction.means[:, 0], prediction.deviations[:, 0]
-        return means, np.hypot(deviations, posterior.noise_deviations)
+        return means, np.hypot(deviations, model.noise_deviations)
 
     def _estimate(self, means: Array, deviations: Array) -> Estimate:
-        targets = (means + side * self._width * deviations for side in (0, -1, 1))
         with np.errstate(over="ignore"):
-            return Estimate(*(np.nan_to_num(self._warps.inverse(t, self._warp)) for t in targets))
+            ends = [
+                self._warp.inverse(means + side * self._width * deviations) for side in (0, -1, 1)
+            ]
+        return Estimate(*np.nan_to_num(ends).clip(*self._limits))

@@ -9,11 +9,11 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import cho_solve, cholesky
 
 from abc_tell._common.checks import Array, Indices
-from abc_tell._insight.design import usual_gap
-from abc_tell._model.kernel import Kernel
+from abc_tell._model.correlation import rank_correlation
+from abc_tell._model.kernel.matern import Matern, squared_distances
+from abc_tell._model.regressor import Regressor
 
 LEVEL = 0.9
 _NORMAL_WIDTH = 1.645  # the deviations within which that share of a normal distribution lies
@@ -36,9 +36,8 @@ class CrossValidation:
     def passed(self) -> bool:
         """Whether the ranks of the means follow those of the targets, beyond chance."""
         weights = (self.weights + 1 / len(self.weights)) / 2  # every result is some evidence
-        a, b = (_ranks(values, weights) for values in (self.targets, self.means))
-        correlation = weights @ (a * b) / np.sqrt((weights @ a**2) * (weights @ b**2))
-        return bool(correlation >= max(_USEFUL, _SURE / math.sqrt(_size(weights) - 1)))
+        needed = max(_USEFUL, _SURE / math.sqrt(_size(weights) - 1))
+        return rank_correlation(self.targets, self.means, weights) >= needed
 
     @property
     def width(self) -> float:
@@ -53,46 +52,46 @@ class CrossValidation:
         return math.sqrt(quantile * _NORMAL_WIDTH * math.sqrt(self.weights @ errors**2))
 
 
-def weights(kernel: Kernel, probes: Array, inputs: Array) -> Array:
+def usual_gap(matern: Matern, probes: Array, inputs: Array) -> float:
+    """How far a point from anywhere usually lies from its nearest result."""
+    return float(np.sqrt(np.median(_squares(matern, probes, inputs).min(axis=1))))
+
+
+def weights(matern: Matern, probes: Array, inputs: Array) -> Array:
     """By the square root of the part of the space that is nearest to each input.
 
     With the parts themselves, a dozen results would decide everything. Repeats share their part.
     """
-    squares = kernel.squared_distances(probes, inputs)
+    squares = _squares(matern, probes, inputs)
     nearest = squares <= squares.min(axis=1, keepdims=True) + _ROUNDING
     roots = np.sqrt((nearest / nearest.sum(axis=1, keepdims=True)).sum(axis=0))
     return roots / roots.sum()
 
 
-def held_out(
-    kernel: Kernel, inputs: Array, targets: Array, probes: Array, rows: Indices
-) -> tuple[Array, Array]:
+def held_out(model: Regressor, probes: Array, rows: Indices) -> tuple[Array, Array]:
     """The mean and the deviation at these rows, each without itself and its neighbours.
 
     One inverse gives them all: the errors of a block that is left out are the block of the
     precision matrix, solved for that part of its product with the targets.
     """
-    n, squares = len(inputs), kernel.squared_distances(inputs, inputs)
-    matrix = kernel.covariance(squares) + kernel.noise * np.eye(n)
-    precision = cho_solve((cholesky(matrix, lower=True), True), np.eye(n))
-    sums = precision.sum(axis=1)
-    precision -= np.outer(sums, sums) / sums.sum()  # the constant mean is unknown too
-    alpha, reach = precision @ targets, (_BUFFER * usual_gap(kernel, probes, inputs)) ** 2
+    matern, inputs, (white, shifts) = model.kernel.matern, model.inputs, model.whitened()
+    n, squares = len(inputs), _squares(matern, inputs, inputs)
+    precision, alpha = shifts.T @ shifts, shifts.T @ white
+    reach = (_BUFFER * usual_gap(matern, probes, inputs)) ** 2
     np.fill_diagonal(squares, -1)
     errors, variances = np.empty((2, len(rows)))
     for at, row in enumerate(rows):
         count = min(int((squares[row] < reach - _ROUNDING).sum()), n // 2, _MOST_LEFT_OUT)
         block = squares[row].argsort(kind="stable")[:count]
         first = np.linalg.solve(precision[np.ix_(block, block)], np.eye(count)[0])
-        errors[at], variances[at] = first @ alpha[block], max(first[0], kernel.noise)
-    return targets[rows] - errors, np.sqrt(variances * abs(targets @ alpha) / n)
+        errors[at], variances[at] = first @ alpha[block], max(first[0], model.kernel.noise_var)
+    return model.targets[rows, 0] - errors, np.sqrt(variances * (white @ white) / n)
+
+
+def _squares(matern: Matern, a: Array, b: Array) -> Array:
+    return squared_distances(matern.embed(a), matern.embed(b))
 
 
 def _size(weights: Array) -> float:
     """As how many results of equal weight they count."""
     return float(1 / (weights @ weights))
-
-
-def _ranks(values: Array, weights: Array) -> Array:
-    """The weight below each value less that above it."""
-    return np.sign(values[:, None] - values) @ weights

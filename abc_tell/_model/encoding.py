@@ -1,25 +1,42 @@
 """The points of a space as a model's inputs."""
 
-import numpy as np
+import math
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
-from abc_tell._common.checks import Array
+import numpy as np
+from numpy.typing import NDArray
+
+from abc_tell._common.checks import Array, Indices
 from abc_tell._space.space import Space
 
 _INACTIVE = -1.0  # the position of a choice that has no effect
+_MOST_ONE_HOT = 64  # choices; more get random directions in so many columns, nearly as far apart
 
 
 def canonical(space: Space, points: Array) -> Array:
     """Points without their latent values, so that those with one effect are one point."""
     if not space.conditional:
         return points
-    neutral = np.where(space.categories > 0, _INACTIVE, space.low + space.width / 2)
-    return np.where(space.active(points), points, neutral)
+    return np.where(space.active(points), points, _neutral(space))
+
+
+def points_of(space: Space, x: Array) -> Array:
+    """The `canonical` points of rows, which are not moved into the box or onto the rules."""
+    with np.errstate(all="ignore"):
+        points = space.as_points(x[:, space.free])
+    return np.where(np.isnan(x[:, space.free]), _neutral(space), points)
+
+
+def _neutral(space: Space) -> Array:
+    return np.where(space.categories > 0, _INACTIVE, space.low + space.width / 2)
 
 
 class Encoding:
-    """Offsets from an origin in units of the box, followed by the positions of the choices.
+    """An input is the ordered coordinates, the columns that describe the choices, and the task.
 
-    Offsets keep their digits however close to the origin the points lie.
+    The ordered ones are offsets from an origin in units of the box, which keep their digits however
+    close to the origin the points lie.
 
     Attributes
     ----------
@@ -33,10 +50,25 @@ class Encoding:
         self.choices = np.flatnonzero(space.categories)
         self.width = space.width[self.ordered]
 
-    def __call__(self, points: Array) -> Array:
+    def __call__(self, points: Array, tasks: Indices | int = 0) -> Array:
         """The inputs for `canonical` points."""
-        offsets = self.offsets(points)
-        return np.hstack((offsets, points[:, self.choices])) if self.choices.size else offsets
+        table, d = _table_of(self.space), len(self.ordered)
+        inputs = np.empty((len(points), d + len(table.groups) + 1))
+        inputs[:, :d], inputs[:, -1] = self.offsets(points), tasks
+        if self.choices.size:
+            positions = points.take(table.coordinates, axis=1).clip(_INACTIVE).astype(np.intp)
+            inputs[:, d:-1] = table.cells.take(table.starts + positions)
+        return inputs
+
+    @property
+    def groups(self) -> Indices:
+        """For each column that describes a choice, which of the kernel's weights it has."""
+        return _table_of(self.space).groups
+
+    def columns(self, coordinates: NDArray[np.bool_]) -> Indices:
+        """Those of an input that some coordinates give."""
+        owners = np.append(self.ordered, _table_of(self.space).coordinates)
+        return np.flatnonzero(coordinates[owners])
 
     def offsets(self, points: Array) -> Array:
         """The ordered coordinates alone."""
@@ -48,3 +80,43 @@ class Encoding:
         moved[:] = points
         moved[:, self.ordered] += steps * self.width
         return moved
+
+
+class _Table(NamedTuple):
+    """Column c of a point is ``cells[starts[c] + point[coordinates[c]]]``."""
+
+    cells: Array
+    starts: Indices
+    coordinates: Indices
+    groups: Indices
+
+
+_TABLES: WeakKeyDictionary[Space, _Table] = WeakKeyDictionary()
+
+
+def _table_of(space: Space) -> _Table:
+    if space not in _TABLES:
+        cells: list[float] = []
+        columns = []
+        blocks = [(j, b) for j in np.flatnonzero(space.categories) for b in _describe(space, j)]
+        for group, (coordinate, block) in enumerate(blocks):
+            for column in block.T.tolist():
+                columns.append((len(cells) + 1, coordinate, group))
+                cells += [0.0, *column]  # the first is for an inactive choice
+        _TABLES[space] = _Table(np.array(cells), *np.array(columns, np.intp).reshape(-1, 3).T)
+    return _TABLES[space]
+
+
+def _describe(space: Space, coordinate: int) -> list[Array]:
+    """Blocks of columns with a row for each choice: its bare name, and its features if it has any.
+
+    In each block, two choices lie about 1 apart.
+    """
+    count = int(space.categories[coordinate])
+    if count <= _MOST_ONE_HOT:
+        names = np.eye(count)
+    else:
+        signs = np.random.default_rng(0).choice((-1, 1), (count, _MOST_ONE_HOT))
+        names = signs / math.sqrt(_MOST_ONE_HOT)
+    features = space.features.get(coordinate)
+    return [names / math.sqrt(2), *([] if features is None else [features])]

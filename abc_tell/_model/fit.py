@@ -1,86 +1,112 @@
-"""Learn a kernel's hyperparameters from data."""
+"""Learn a kernel's hyperparameters: L-BFGS on their posterior density."""
 
 import math
 from contextlib import suppress
-from operator import add
+from functools import reduce
+from operator import mul
 
 import numpy as np
+from scipy.linalg.lapack import dpotrf, dpotri, dpotrs
 from scipy.optimize import minimize
 
 from abc_tell._common.checks import Array
 from abc_tell._model.kernel import Kernel
-from abc_tell._model.likelihood import Loss, MarginalLikelihood, Prior
+from abc_tell._model.kernel.matern import Matern
+from abc_tell._model.kernel.priors import Prior
+from abc_tell._model.kernel.tasks import tasks_of
 
-_MOST_ROTATED = 24  # beyond these dimensions, the data at hand cannot pin down a rotation
-_ROUGHNESS_BOUNDS = np.array([(-25.0, 3.0), (0.7, 6.0), (-27.0, 2.0)])
-# What a unit step of the optimizer changes. Its first trial is such a step.
-_ROUGHNESS_STRIDE, _STRIDE = np.array([1.2, 0.45, 1.5]), 0.3
-_MOST_STRIDES = 5  # by which one fit may change a scale
 _SINGULAR = 1e9  # the loss of a kernel that cannot be factorized, which turns the line search back
+_TINY = 1e-100
 
 
-def fit_kernel(start: Kernel, inputs: Array, targets: Array, prior: Prior, calls: int) -> Kernel:
-    """A kernel that explains the columns of ``targets`` better, by L-BFGS on its log posterior.
+def fit_kernel(
+    start: Kernel, inputs: Array, targets: Array, noise: Array, prior: Prior, calls: int
+) -> Kernel:
+    """A kernel that explains the columns of ``targets`` better, in at most so many ``calls``.
 
-    It evaluates the likelihood at most ``calls`` times. A few suffice where the data have changed
-    little since ``start`` was fitted.
+    A few suffice where the data have changed little since ``start`` was fitted.
     """
     targets = targets[:, np.ptp(targets, axis=0) > 0]
     if not targets.size:
         return start
-    objective = _Objective(start, inputs, targets, prior, calls)
-    first = np.zeros(objective.size)
-    first[:3] = start.roughness / _ROUGHNESS_STRIDE
-    bounds = [*(_ROUGHNESS_BOUNDS / _ROUGHNESS_STRIDE[:, None])]
-    bounds += [(-_MOST_STRIDES, _MOST_STRIDES)] * (objective.size - 3)
+    loss = Loss(start, inputs, targets, noise, prior, calls)
     with suppress(_EnoughError):
-        minimize(objective, first, jac=True, method="L-BFGS-B", bounds=bounds)
-    return objective.best
+        minimize(loss, np.zeros(len(loss.room)), jac=True, method="L-BFGS-B", bounds=loss.room)
+    return loss.best
 
 
 class _EnoughError(Exception):
     """Ends a fit whose calls are spent."""
 
 
-class _Objective:
-    """The negative log posterior of a change to a kernel, and its gradient.
+class Loss:
+    """The negative log posterior of a step from a kernel, and its gradient.
 
-    The change is the roughness, a common scale, a factor on each weight, and a triangular factor
-    on the metric. Being relative, it is well conditioned however narrow a valley is.
+    The step has an entry for the noise, and then those of each factor.
     """
 
     def __init__(
-        self, start: Kernel, inputs: Array, targets: Array, prior: Prior, calls: int
+        self, start: Kernel, inputs: Array, targets: Array, noise: Array, prior: Prior, calls: int
     ) -> None:
-        d = len(start.metric)
-        self.start = self.best = start
-        self.lowest, self.calls, self.prior = math.inf, calls, prior
-        self.likelihood = MarginalLikelihood(inputs, targets, d)
-        rotates = prior.rotates and d <= _MOST_ROTATED
-        self.entries = np.tril_indices(d) if rotates else np.diag_indices(d)
-        self.split = 4 + len(start.weights)
-        self.size = self.split + len(self.entries[0])
+        self.best, self._lowest, self._calls = start, math.inf, calls
+        self._start, self._inputs, self._noise, self._prior = start, inputs, noise, prior
+        tasks = tasks_of(inputs)
+        self._members, self._targets = (tasks[:, None] == np.unique(tasks)) * 1.0, targets
+        rooms = [[prior.noise_var.room(start.noise_var)], *(f.room() for f in start.factors)]
+        self.room = [bounds for room in rooms for bounds in room]
+        self._splits = np.cumsum([len(room) for room in rooms[:-1]])
 
-    def __call__(self, v: Array) -> tuple[float, Array]:
-        step, start = _STRIDE * v, self.start
-        factor = np.zeros_like(start.metric)
-        factor[self.entries] = step[self.split :]
-        np.fill_diagonal(factor, np.exp(factor.diagonal()))
-        base = start.metric * math.exp(step[3])
-        weights = start.weights * np.exp(step[3] + step[4 : self.split])
-        kernel = Kernel(base @ factor, weights, v[:3] * _ROUGHNESS_STRIDE)
-        value, gradient = _SINGULAR, np.zeros_like(v)
-        if (misfit := self.likelihood.loss(kernel)) is not None:
-            loss = Loss(*map(add, misfit, self.prior.loss(kernel, self.likelihood.centred)))
-            by_factor = base.T @ loss.by_metric
-            np.fill_diagonal(by_factor, by_factor.diagonal() * factor.diagonal())
-            by_scale = np.vdot(loss.by_metric, kernel.metric) + loss.by_log_weights.sum()
-            rest = np.concatenate(([by_scale], loss.by_log_weights, by_factor[self.entries]))
-            value = loss.value
-            gradient = np.concatenate((loss.by_roughness * _ROUGHNESS_STRIDE, rest * _STRIDE))
-            if value < self.lowest:
-                self.lowest, self.best = value, kernel
-        self.calls -= 1
-        if not self.calls:
+    def __call__(self, step: Array) -> tuple[float, Array]:
+        if not self._calls:
             raise _EnoughError
-        return value, gradient
+        self._calls -= 1
+        belief, parts = self._prior.noise_var, np.split(step, self._splits)[1:]
+        noise_var = belief.moved(self._start.noise_var, step[0])
+        trials = [
+            factor.trial(part, self._inputs, self._prior)
+            for factor, part in zip(self._start.factors, parts, strict=True)
+        ]
+        signal = reduce(mul, (trial.matrix for trial in trials))
+        noise = noise_var * self._noise * signal.diagonal()
+        if (found := self._likelihood(signal + np.diag(noise))) is None:
+            return _SINGULAR, np.zeros_like(step)
+        (value, by_matrix), (penalty, by_penalty) = found, belief.at(noise_var)
+        value += penalty + sum(trial.penalty for trial in trials)
+        gradient = [[belief.stride * (by_matrix.diagonal() @ noise + by_penalty)]]
+        by_matrix.flat[:: len(noise) + 1] *= 1 + noise_var * self._noise
+        for trial in trials:
+            others = (other.matrix for other in trials if other is not trial)
+            gradient.append(trial.gradient(reduce(mul, others, by_matrix)))
+        if value < self._lowest:
+            matern, *others = (trial.factor for trial in trials)
+            assert isinstance(matern, Matern)
+            self._lowest, self.best = value, Kernel(matern, tuple(others), noise_var)
+        return value, np.concatenate(gradient)
+
+    def _likelihood(self, matrix: Array) -> tuple[float, Array] | None:
+        """The outputs' mean negative log likelihood, and its gradient by the matrix.
+
+        Each output is at its likeliest variance, and the tasks' means are integrated out. See
+        Rasmussen and Williams, eq. 2.45 and 5.9.
+        """
+        lower, failed = dpotrf(matrix.T, lower=1, overwrite_a=1, clean=1)
+        if failed:
+            return None
+        members, targets = self._members, self._targets
+        n, t = members.shape
+        solved = dpotrs(lower, np.hstack((members, targets)), lower=1)[0]
+        information = members.T @ solved[:, :t]
+        spread = solved[:, :t] @ np.linalg.inv(information)
+        means = spread.T @ targets
+        alpha = solved[:, t:] - solved[:, :t] @ means
+        free = max(n - t, 1)
+        variances = np.maximum(((targets - members @ means) * alpha).sum(axis=0) / free, _TINY)
+        if self._prior.pooled:
+            variances[:] = variances.mean()
+        value = np.log(lower.diagonal()).sum() + free / 2 * np.log(variances).mean()
+        half = dpotri(lower, lower=1, overwrite_c=1)[0]
+        by_matrix = half + half.T
+        by_matrix.flat[:: n + 1] /= 2
+        by_matrix -= (alpha / variances / len(variances)) @ alpha.T
+        by_matrix -= spread @ solved[:, :t].T
+        return value + np.linalg.slogdet(information)[1] / 2, by_matrix / 2

@@ -4,8 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abc_tell._common.checks import Array, Indices
-from abc_tell._model.posterior import Posterior
-from abc_tell._model.warping import LogWarps
+from abc_tell._model.regressor import Regressor
 
 _MOST = 0.3  # of the values; more would be a feature of the landscape
 _FEWEST_OTHERS = 6
@@ -15,13 +14,13 @@ _GAP = 10.0  # or it exceeds all the rest by this factor,
 _BEYOND = 2.0  # unless it lies this much further out, where a smooth bowl could have grown as much
 
 
-def outliers(model: Posterior, warps: LogWarps) -> NDArray[np.bool_]:
-    """Which of the values that ``model`` was given under ``warps`` are spikes.
+def outliers(model: Regressor) -> NDArray[np.bool_]:
+    """Which of the values that a warped ``model`` was given are spikes.
 
     Suspects are set aside one by one, each time the one that the rest explain worst: orthogonal
     matching pursuit on the leave-one-out errors. They are then judged against the rest alone.
     """
-    targets = warps.targets[:, model.warp]
+    targets = model.targets[:, 0]
     n, found = len(targets), np.zeros(len(targets), dtype=bool)
     order = np.argsort(-targets, kind="stable")
     high = order[: np.count_nonzero(targets > np.median(targets))]
@@ -42,14 +41,14 @@ def outliers(model: Posterior, warps: LogWarps) -> NDArray[np.bool_]:
     return found
 
 
-def _towering(model: Posterior, excess: Array, order: Indices, most: int) -> int:
+def _towering(model: Regressor, excess: Array, order: Indices, most: int) -> int:
     """How many stand far above all the rest. A sharp warp would let them pass for ordinary."""
     top = excess[order[: most + 1]]
     gaps = np.flatnonzero((top[:-1] > _GAP * top[1:]) & (top[1:] > 0))
     if not gaps.size:
         return 0
-    count, inputs = int(gaps[0]) + 1, model.inputs[order]
-    distances = np.sqrt(model.kernel.squared_distances(inputs, inputs[-1:]))
+    count, inputs = int(gaps[0]) + 1, model.kernel.matern.embed(model.inputs[order])
+    distances = np.linalg.norm(inputs - inputs[-1], axis=1)
     return count if distances[:count].min() < _BEYOND * distances[count:].max() else 0
 
 

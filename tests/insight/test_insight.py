@@ -149,3 +149,27 @@ def test_noise_fails_the_cross_validation(dim, n):
     rng = np.random.default_rng(0)
     with pytest.raises(ValueError, match="fails its cross-validation"):
         searched(lambda p: rng.normal(), [(0, 1)] * dim, n).predict([0.5] * dim)
+
+
+@pytest.mark.parametrize(
+    ("f", "name"),
+    [(lambda a, b: a + 10 * b**20, "x1"), (lambda a, b: 30 * (1 - a) ** 30 - b, "x0")],
+)
+@pytest.mark.parametrize("seed", range(3))
+def test_a_steep_edge_that_the_search_saw_gets_its_share(f, name, seed):
+    colony = Colony([(0, 1)] * 2, budget=40, seed=seed)
+    colony.enqueue([[0.4, 0.98], [0.02, 0.3]])
+    while not colony.done:
+        (candidate,) = colony.ask(1)
+        colony.tell(candidate, f(*candidate.x))
+    try:
+        assert colony.importance()[name] > 0.8
+    except ValueError as refusal:
+        assert "cross-validation" in str(refusal)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_no_estimate_passes_a_limit_at_which_the_output_often_rests(sign):
+    colony = sampled(lambda p: sign * max(plane(p) - 0.5, 0), CUBE, 40)
+    found = colony.predict(np.random.default_rng(1).random((200, 3)))
+    assert (sign * np.array([found.value, found.low, found.high])).min() == 0

@@ -51,7 +51,9 @@ def test_it_works_without_a_budget():
         (4, {"model": False}, False),
         (61, {}, False),
         (100, {"budget": 2000}, True),
-        (101, {"budget": 2000}, False),
+        (1000, {"budget": 2000}, True),
+        (100, {"budget": 2001}, False),
+        (1001, {"budget": 300}, False),
     ],
 )
 def test_the_model_steps_back_unless_it_is_forced(guided, dim, settings, expected):
@@ -62,7 +64,7 @@ def test_the_model_steps_back_unless_it_is_forced(guided, dim, settings, expecte
 
 
 def test_the_model_steps_back_in_the_middle_of_a_long_run(guided, monkeypatch):
-    monkeypatch.setattr("abc_tell._variants.auto.choice._MODEL_RESULTS", 30)
+    monkeypatch.setattr("abc_tell._variants.auto.guided._MODEL_RESULTS", 30)
     colony = Colony(BOX, seed=0)
     for _ in range(500):
         step(colony, 4, bowl)
@@ -71,8 +73,8 @@ def test_the_model_steps_back_in_the_middle_of_a_long_run(guided, monkeypatch):
 
 
 def test_forcing_the_model_has_a_limit():
-    with refused("model", "500", "501"):
-        Colony([(0, 1)] * 501, model=True)
+    with refused("model", "1,000", "1,001"):
+        Colony([(0, 1)] * 1001, model=True)
 
 
 def test_open_candidates_keep_others_at_a_distance():
@@ -141,15 +143,34 @@ def test_choices_and_their_branches_are_searched_together():
     assert colony.best.params == {"kind": None, "depth": 22, "rate": pytest.approx(0.01, rel=0.1)}
 
 
-@pytest.mark.parametrize("error", [np.linalg.LinAlgError, FloatingPointError, RuntimeError])
-def test_a_numerical_failure_falls_back_to_plain_moves(monkeypatch, error):
+@pytest.mark.parametrize("error", [np.linalg.LinAlgError, FloatingPointError])
+def test_a_numerical_failure_is_counted_and_warned_of_once(monkeypatch, error):
     def fail(*given, **named):
         raise error
 
-    monkeypatch.setattr("abc_tell._model.posterior.dpotrf", fail)
-    colony = run(Colony(BOX, budget=150, seed=0), 1, bowl)
-    assert colony.evaluations == 150
+    monkeypatch.setattr("abc_tell._model.regressor.dpotrf", fail)
+    with pytest.warns(RuntimeWarning, match="fallbacks") as caught:
+        colony = run(Colony(BOX, budget=150, seed=0), 1, bowl)
+    assert len(caught) == 1
+    assert colony.fallbacks == roles(colony).count("employed") + roles(colony).count("onlooker")
+    assert pickle.loads(pickle.dumps(colony)).fallbacks == colony.fallbacks
     assert colony.best.value < colony.history.values[:7].min() / 2
+
+
+@pytest.mark.parametrize(
+    ("bug", "error"),
+    [
+        (lambda matrix, **_: matrix @ np.ones(len(matrix) + 1), ValueError),
+        (lambda matrix, **_: np.linalg.inv(matrix[1:]), np.linalg.LinAlgError),
+        (lambda matrix, **_: matrix[len(matrix)], IndexError),
+    ],
+)
+def test_a_bug_in_the_model_is_raised(monkeypatch, bug, error):
+    monkeypatch.setattr("abc_tell._model.regressor.dpotrf", bug)
+    colony = Colony(BOX, budget=40, seed=0)
+    with pytest.raises(error):
+        run(colony, 1, bowl)
+    assert colony.fallbacks == 0
 
 
 @pytest.mark.parametrize("variant", ["auto", "gabc"])

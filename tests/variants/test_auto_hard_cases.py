@@ -1,14 +1,12 @@
 """The default colony under constraints, outliers and failures, and with an optimum on the walls."""
 
-from itertools import pairwise
-
 import numpy as np
 import pytest
 from colony_support import sphere
 
 from abc_tell import Colony, Float, Int
-from abc_tell._variants.auto.guided import bee
-from abc_tell._variants.auto.guided.policy import next_policy
+from abc_tell._variants.auto.single import improvement
+from abc_tell._variants.auto.single.policy import next_policy
 
 CUBE = [(0, 1)] * 6
 
@@ -91,7 +89,7 @@ def policies(monkeypatch):
         chosen.append(next_policy(hive))
         return chosen[-1]
 
-    monkeypatch.setattr(bee, "next_policy", watched)
+    monkeypatch.setattr(improvement, "next_policy", watched)
     return chosen
 
 
@@ -102,7 +100,12 @@ def test_walls_are_trusted_once_the_best_result_lies_on_them(policies, optimum, 
     assert [policy.walls for policy in policies[-10:]] == [expected] * 10
 
 
-@pytest.mark.parametrize(("limit", "expected"), [(0.1, True), (9, False)])
-def test_local_bees_follow_each_other_only_where_a_constraint_binds(policies, limit, expected):
-    solved(CUBE[:3], 90, bowl, lambda x: [x @ x - limit])
-    assert any(first.local and second.local for first, second in pairwise(policies)) == expected
+@pytest.mark.parametrize("seed", range(3))
+def test_far_results_keep_bees_from_a_side_that_they_show_to_be_bad(seed):
+    rng, space = np.random.default_rng(seed), {name: Float(0, 1) for name in "abc"}
+    colony = Colony(space, rules=["a + b + c == 1"], noisy=True, seed=seed)
+    grid = np.array([(i, j, 8 - i - j) for i in range(9) for j in range(9 - i)]) / 8
+    x = np.vstack((rng.dirichlet([60, 100, 40], 90), grid))
+    costs = sphere(x - [0.3, 0.5, 0.2]) + 5 * np.maximum(x[:, 2] - 0.4, 0)
+    colony.add(x, costs + rng.normal(0, 0.03, len(x)))
+    assert colony.ask(8).x[:, 2].max() < 0.5

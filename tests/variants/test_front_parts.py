@@ -4,11 +4,12 @@ import moocore
 import numpy as np
 import pytest
 
-from abc_tell._variants.auto.front.guided.boxes import Boxes
-from abc_tell._variants.auto.front.guided.censoring import mean_if_negative
-from abc_tell._variants.auto.front.guided.policy import Policy, open_boxes
-from abc_tell._variants.auto.front.guided.scales import Warp, warps
+from abc_tell._model.acquisition import shortfalls
+from abc_tell._model.warps import Warp
+from abc_tell._variants.auto.front.boxes import Boxes
+from abc_tell._variants.auto.front.censoring import mean_if_negative
 from abc_tell._variants.auto.front.pareto import thinned
+from abc_tell._variants.auto.front.policy import Policy, open_boxes
 
 
 def on_a_sphere(n, objectives, seed=0):
@@ -45,21 +46,16 @@ def test_a_window_of_a_large_front_has_its_true_gains(objectives):
     assert sure_gain(boxes, points) == pytest.approx(true_gain(front, points, 1.1), rel=0.02)
 
 
-@pytest.mark.parametrize("warp", [Warp(-0.5), Warp(3.0, -1.0)], ids=["high tail", "low tail"])
+@pytest.mark.parametrize(
+    "warp", [Warp(0.5, 1.0, 0.5), Warp(2.0, 1.0, 0.5, -1.0)], ids=["high tail", "low tail"]
+)
 def test_the_shortfall_is_in_the_objective_s_own_units(warp):
     levels, mean, deviation = np.array([-np.inf, -1, 0.2, 1, 2.5, 4]), warp(np.ones(1)), 0.6
     y = warp.inverse(mean + deviation * np.random.default_rng(0).normal(size=200_000))
     sampled = np.maximum(levels[:, None] - y, 0).mean(axis=1)
-    assert warp.shortfall(levels, mean, np.array([deviation]))[:, 0] == pytest.approx(
+    assert shortfalls(levels, mean, np.array([deviation]), warp)[:, 0] == pytest.approx(
         sampled, abs=0.01
     )
-
-
-@pytest.mark.parametrize("sign", [1, -1])
-def test_every_warp_of_a_constraint_allows_for_the_other_sign(sign):
-    for warp in warps(sign * np.array([2.0, 3, 5, 40]), signed=True)[0]:
-        assert warp.inverse(warp(np.zeros(1))) == pytest.approx(0, abs=1e-9)
-        assert warp.pole < 0
 
 
 def test_censored_means_are_those_of_the_samples_that_are_negative():

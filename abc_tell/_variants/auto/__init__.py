@@ -1,11 +1,11 @@
 """The default colony: guided by a model while evaluations are few, a plain swarm in long runs.
 
-`guided` and `swarm` are two searches with one interface. The setup chooses one, whose state then
+`single` and `swarm` are two searches with one interface. The setup chooses one, whose state then
 stands in the hive, and the recipe passes each call on to it. Pickles name the functions here.
 """
 
 from functools import partial
-from typing import Protocol
+from typing import Any, Protocol
 
 from numpy.random import Generator
 
@@ -13,10 +13,10 @@ from abc_tell import parts
 from abc_tell._common.checks import Array, Indices
 from abc_tell._engine.hive import Hive
 from abc_tell._engine.recipe import Option, Phase, Recipe
-from abc_tell._variants.auto import guided, swarm
-from abc_tell._variants.auto.choice import outgrown, wants_model
+from abc_tell._variants.auto import guided, single, swarm
 from abc_tell._variants.auto.front import FRONT
-from abc_tell._variants.auto.guided.state import GuidedState
+from abc_tell._variants.auto.guided.memory import Rows
+from abc_tell._variants.auto.single.restarts import SingleState
 from abc_tell._variants.auto.swarm import EMPLOYED, ONLOOKER, SwarmState
 
 
@@ -27,18 +27,15 @@ class _Search(Protocol):
     def move(
         self, hive: Hive, slots: Indices, kind: int, rng: Generator
     ) -> Array | tuple[Array, Array]: ...
-    def observe(
-        self, hive: Hive, points: Array, cost: Array, violation: Array, constraints: Array
-    ) -> None: ...
     def review(self, hive: Hive) -> None: ...
     def scout(self, hive: Hive, rng: Generator) -> tuple[Indices, Array] | None: ...
 
 
-_SEARCHES: dict[type, _Search] = {GuidedState: guided, SwarmState: swarm}
+_SEARCHES: dict[type, _Search] = {SingleState: single, SwarmState: swarm}
 
 
 def _setup(hive: Hive) -> None:
-    _SEARCHES[GuidedState if wants_model(hive) else SwarmState].setup(hive)
+    _SEARCHES[SingleState if guided.wants_model(hive) else SwarmState].setup(hive)
 
 
 def _search(hive: Hive) -> _Search:
@@ -57,12 +54,19 @@ def _move(kind: int, hive: Hive, slots: Indices, rng: Generator) -> Array | tupl
     return _search(hive).move(hive, slots, kind, rng)
 
 
-def _observe(hive: Hive, points: Array, cost: Array, violation: Array, constraints: Array) -> None:
-    _search(hive).observe(hive, points, cost, violation, constraints)
+def _observe(hive: Hive, *columns: Array, **more: Any) -> None:
+    if _search(hive) is single:  # the sources are all that the swarm knows
+        single.observe(hive, Rows.of(hive, *columns, **more))
+
+
+def _level(hive: Hive, point: Array) -> int:
+    if _search(hive) is single:
+        return guided.level(hive, hive.state.memory, point)
+    return len(hive.space.costs) - 1
 
 
 def _review(hive: Hive, rng: Generator) -> None:
-    if outgrown(hive) and _search(hive) is guided:
+    if guided.outgrown(hive) and _search(hive) is single:
         swarm.setup(hive)
     _search(hive).review(hive)
 
@@ -87,6 +91,7 @@ AUTO = Recipe(
     review=_review,
     distinct=True,
     relabel=False,
+    level=_level,
     modelled=True,
     several=FRONT,
 )

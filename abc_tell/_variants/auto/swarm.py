@@ -128,10 +128,6 @@ def reward(hive: Hive, slot: int, note: Array | None, cost: float, violation: fl
         successes.sources.append(hive.x[slot].copy())
 
 
-def observe(hive: Hive, points: Array, cost: Array, violation: Array, constraints: Array) -> None:
-    """The sources are all that the swarm knows."""
-
-
 def _learn(hive: Hive, rng: Generator) -> None:
     """Recall the rates of the bees that succeeded, by a Lehmer mean weighted with their gains."""
     state = _state(hive)

@@ -9,12 +9,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from abc_tell._common.checks import Array
+from abc_tell._model.encoding import Encoding, points_of
+from abc_tell._model.kernel import Kernel
+from abc_tell._model.kernel.priors import ROUGH
+from abc_tell._model.numerical import NumericalError, numerical
+from abc_tell._model.warps import COSTS
 from abc_tell._space.space import Space
 
 from .curves import Curve
 
 if TYPE_CHECKING:
-    from abc_tell._model.process import GaussianProcess
+    from abc_tell._model.regressor import Regressor
 
 _FEWEST = 3  # complete trials from which ranks and a model say anything
 _UNKNOWN_TRUST = 0.5
@@ -32,6 +37,7 @@ class Forecast:
     def __init__(self, space: Space, rows: Array, curves: Sequence[Curve]) -> None:
         self._space, self._rows, self._curves = space, rows, curves
         self._finals = np.array([curve.final for curve in curves], dtype=float)
+        self._encoding = Encoding(space, space.low)
         self._steps: dict[int, tuple[Array, Array, float]] = {}
 
     def costs(self, rows: Array, curves: Sequence[Curve]) -> Array:
@@ -68,17 +74,18 @@ class Forecast:
         if (model := self._model) is None:
             return float(np.median(self._finals))
         with np.errstate(all="ignore"):
-            return model.unwarp(model.predict(self._points(rows))[0])
+            return model.warp.inverse(model.predict(self._inputs(rows)).means[:, 0])
 
     @cached_property
-    def _model(self) -> "GaussianProcess | None":
-        from abc_tell._model.process import GaussianProcess  # loads SciPy
+    def _model(self) -> "Regressor | None":
+        from abc_tell._model.regressor import Regressor  # loads SciPy
 
         if len(self._finals) >= _FEWEST and self._space.dim:
-            with suppress(ArithmeticError, ValueError), np.errstate(all="ignore"):
-                points = self._points(self._rows)
-                return GaussianProcess(self._space, points, self._finals, calls=_CALLS)
+            with suppress(NumericalError), numerical():
+                kernel = Kernel.initial(self._encoding, rotates=False)
+                model = Regressor(kernel, self._inputs(self._rows), self._finals, warps=COSTS)
+                return model.fit(ROUGH, _CALLS)
         return None
 
-    def _points(self, rows: Array) -> Array:
-        return self._space.points(rows, np.tile(self._space.low, (len(rows), 1)))
+    def _inputs(self, rows: Array) -> Array:
+        return self._encoding(points_of(self._space, rows))

@@ -1,7 +1,7 @@
 """The default colony with several objectives: its sources are well-spread points of the front.
 
 `archive` keeps the results and chooses the sources, by what `pareto` says of their costs. Bees
-make the moves of `swarm`, or while evaluations are few, choose among moves on models in `guided`.
+make the moves of `swarm`, or while evaluations are few, choose among moves by `hypervolume`.
 """
 
 from functools import partial
@@ -13,83 +13,86 @@ from abc_tell import parts
 from abc_tell._common.checks import MAX_BATCH, Array, Indices
 from abc_tell._engine.hive import Hive
 from abc_tell._engine.recipe import Option, Phase, Recipe
-from abc_tell._variants.auto.choice import outgrown, wants_model
+from abc_tell._variants.auto import guided
 from abc_tell._variants.auto.front import archive, swarm
-from abc_tell._variants.auto.front.archive import archive_of, turn
-from abc_tell._variants.auto.guided.restarts import latin_hypercube
+from abc_tell._variants.auto.front.archive import archive_of
 
 _SOURCES_PER_OBJECTIVE = 20
 _MOST_SOURCES = 1000  # each is compared with all others
-_SPARE_STARTS, _FEWEST_STARTS = 3, 5  # beyond one for each dimension; in all
-_START_SHARE = 0.25  # of the budget, at most
-_QUORUM = 2  # valid results from which the models take over, once the starts are out
+_START_SHARE, _FEWEST_STARTS = 0.25, 5  # of the budget, and in all, for the plain swarm
 _PATIENCE = 5  # results for each source, without a new one, after which scouts leave
 _SCOUT_SHARE = 0.25  # of the number of sources
-_MOST_OPEN = 256  # with more candidates out, a model has nothing left to say
 # With each so many results, one more cycle of plain bees follows each guided one, up to a limit.
 # They fill in the front at no cost, and find what the models have wrongly written off.
 _PLAIN_AFTER, _MOST_PLAIN = 150, 7
 
 
 def _setup(hive: Hive) -> None:
-    guided = wants_model(hive)
+    modelled = guided.wants_model(hive)
     hive.size = hive.options["sources"] or _SOURCES_PER_OBJECTIVE * hive.objectives
     if hive.size > _MOST_SOURCES:
         raise ValueError(
             f"sources must be at most {_MOST_SOURCES:,} with several objectives, got {hive.size:,}"
         )
-    starts = hive.space.dim + _SPARE_STARTS if guided else hive.size
-    if hive.budget:
-        starts = min(starts, int(_START_SHARE * hive.budget))
-    hive.quorum = min(max(starts, _FEWEST_STARTS), hive.size)
+    affordable = max(int(_START_SHARE * hive.budget), _FEWEST_STARTS) if hive.budget else hive.size
+    hive.quorum = min(guided.starts(hive) if modelled else affordable, hive.size)
     hive.limit = hive.options["limit"] or _PATIENCE * hive.size
-    hive.batch = 1 if guided else MAX_BATCH
-    archive.begin(hive, guided)
+    hive.batch = 1 if modelled else MAX_BATCH
+    archive.begin(hive, modelled)
 
 
 def _start(hive: Hive, n: int, rng: Generator) -> Array:
     if not archive_of(hive).guided:
         return hive.space.uniform(n, rng)
-    hive.quorum = _QUORUM if hive.space.dim else hive.quorum
-    return latin_hypercube(hive.space, n, rng)
+    hive.quorum = guided.QUORUM if hive.space.dim else hive.quorum
+    return guided.latin_hypercube(hive.space, n, rng)
 
 
 def _select(employed: bool, hive: Hive, rng: Generator) -> Indices:
     """A plain phase has a bee for each source. With models, bees leave one at a time."""
-    guided = archive_of(hive).guided
-    if guided and employed != (turn(hive) == 0):
+    modelled = archive_of(hive).guided
+    if modelled and employed != (guided.turn(hive, archive_of(hive).told) == 0):
         return np.empty(0, dtype=np.intp)
     archive.renew_sources(hive)
-    if employed and not guided:
+    if employed and not modelled:
         return rng.permutation(len(hive))
-    return swarm.onlookers(hive, 1 if guided else len(hive), rng)
+    return swarm.onlookers(hive, 1 if modelled else len(hive), rng)
 
 
 def _move(hive: Hive, slots: Indices, rng: Generator) -> Array:
     if _guides(hive):
-        from abc_tell._variants.auto.front.guided import bee  # SciPy loads with the first one
-
-        try:
-            with np.errstate(all="ignore"):
-                return bee.fly(hive, int(slots[0]), rng)[None]
-        except (ArithmeticError, ValueError, RuntimeError):  # as NumPy and SciPy fail
-            archive_of(hive).forget_models()
+        memory = archive_of(hive).memory
+        point = guided.attempt(hive, memory, lambda: _guided(hive, int(slots[0]), rng))
+        if point is not None:
+            return point[None]
     return swarm.move(hive, slots, rng)
+
+
+def _guided(hive: Hive, slot: int, rng: Generator) -> Array:
+    from abc_tell._variants.auto.front.hypervolume import Hypervolume
+    from abc_tell._variants.auto.guided import bee  # SciPy loads with the first guided bee
+
+    return bee.fly(Hypervolume(hive, slot, rng), rng)
 
 
 def _guides(hive: Hive) -> bool:
     """Whether the next bee has models. Results that were added bring no plain bees nearer."""
-    if not archive_of(hive).guided or hive.out >= _MOST_OPEN or not hive.space.dim:
+    if not archive_of(hive).guided or hive.out >= guided.MOST_OPEN or not hive.space.dim:
         return False
     period = min(max(hive.evaluations // _PLAIN_AFTER, 1), _MOST_PLAIN + 1)
-    return (archive_of(hive).told + hive.out) // archive.GUIDED_CYCLE % period == 0
+    return (archive_of(hive).told + hive.out) // guided.CYCLE % period == 0
+
+
+def _level(hive: Hive, point: Array) -> int:
+    if archive_of(hive).guided:
+        return guided.level(hive, archive_of(hive).memory, point)
+    return len(hive.space.costs) - 1
 
 
 def _review(hive: Hive, rng: Generator) -> None:
     state = archive_of(hive)
-    if state.guided and outgrown(hive):
+    if state.guided and guided.outgrown(hive):
         state.guided, hive.batch = False, MAX_BATCH
-        state.forget_models()
 
 
 def _scout(hive: Hive, rng: Generator) -> tuple[Indices, Array] | None:
@@ -117,5 +120,6 @@ FRONT = Recipe(
     review=_review,
     distinct=True,
     relabel=False,
+    level=_level,
     modelled=True,
 )

@@ -5,7 +5,7 @@ from numpy.random import Generator
 
 from abc_tell._common.checks import Array, Indices
 from abc_tell._engine.hive import Hive
-from abc_tell._variants.auto.front.archive import archive_of
+from abc_tell._variants.auto.front.archive import source_costs
 from abc_tell._variants.auto.front.pareto import contributions, ends, normalized
 from abc_tell.parts._vector_moves import crossover
 
@@ -18,11 +18,10 @@ _JUMP_DECADES = 2.0  # their steps range from the whole box down by so many powe
 
 def onlookers(hive: Hive, n: int, rng: Generator) -> Indices:
     """Sources of the first front, by tournaments on their contributions. The ends always win."""
-    archive = archive_of(hive)
     if hive.violation.min() > 0:
         return hive.ranking()[rng.integers(len(hive), size=(2, n)).min(axis=0) // 2]
     leaders = np.flatnonzero(hive.cost == 0)
-    unit = normalized(archive.cost[archive.sources[leaders]])
+    unit = normalized(source_costs(hive)[leaders])
     worth = contributions(unit)
     worth[ends(unit)] = np.inf
     first, second = rng.integers(len(leaders), size=(2, n))
@@ -31,8 +30,8 @@ def onlookers(hive: Hive, n: int, rng: Generator) -> Indices:
 
 def move(hive: Hive, slots: Indices, rng: Generator) -> Array:
     """x + φ (x_a − x) + F (x_b − x_c), crossed with x. The partners have costs like x's."""
-    space, archive, n, x = hive.space, archive_of(hive), len(slots), hive.x[slots]
-    unit = normalized(archive.cost[archive.sources])
+    space, n, x = hive.space, len(slots), hive.x[slots]
+    unit = normalized(source_costs(hive))
     nearest = np.abs(unit[slots, None] - unit).sum(axis=2).argsort(axis=1, kind="stable")
     reach = np.where(rng.random(n) < _STRANGERS, len(hive), min(_NEIGHBOURS, len(hive)))
     a, b, c = hive.x[nearest[np.arange(n), (rng.random((3, n)) * reach).astype(np.intp)]]

@@ -1,79 +1,99 @@
-"""The search for few evaluations: each bee tries many moves on a model, and flies the best.
+"""The search for few evaluations: each bee tries many moves on models, and flies the best.
 
-`state` is what it remembers, and `restarts` keeps that up to date. For each bee, `policy` says what
-it looks for, `surrogate` fits the models, `moves` makes its trials, and `bee` picks one. Beside the
-cost, the surrogate models the `constraints`, and the `failures` or their `border`.
+It is the same for one objective and for several, but for the `Acquisition`, which says what a point
+is worth. `surrogate` has the models, made anew for each bee from the `memory`. `moves` makes the
+trials, some of them by `newton`, and `bee` picks one. All but `memory` load SciPy.
 """
+
+import warnings
+from collections.abc import Callable
+from typing import TypeVar
 
 import numpy as np
 from numpy.random import Generator
 
-from abc_tell import parts
-from abc_tell._common.checks import Array, Indices
-from abc_tell._engine.hive import ANY_SOURCE, Hive
-from abc_tell._variants.auto.guided import policy, restarts
-from abc_tell._variants.auto.guided.restarts import observe, scout
-from abc_tell._variants.auto.guided.state import state_of
-from abc_tell._variants.auto.swarm import EMPLOYED
+from abc_tell._common.checks import Array
+from abc_tell._engine.hive import Hive
+from abc_tell._model.numerical import NumericalError, numerical
+from abc_tell._space.space import Space
+from abc_tell._variants.auto.guided.memory import Memory
 
-__all__ = ["move", "observe", "review", "scout", "select", "setup", "start"]
+_Found = TypeVar("_Found")
 
+CYCLE = 3  # bees: one employed, and two onlookers
+MOST_OPEN = 256  # with more candidates out, a model has nothing left to say
+QUORUM = 2  # valid results from which the model takes over, once the starts are out
+_MODEL_RESULTS = 5000  # beyond these, the model steps back unless forced
+_MODEL_RANGES = ((60, _MODEL_RESULTS), (1000, 2000))  # dimensions, and budget
 _SPARE_STARTS = 3  # beyond one for each dimension, so that a plane through them can be checked
-_FEWEST_STARTS = 5
+_FEWEST_STARTS, _MOST_STARTS = 5, 30
 _START_SHARE = 0.25  # of the budget, at most
-_QUORUM = 2  # valid results from which the model takes over, once the starts are out
-_PATIENCE = 8  # results without a gain for each dimension, counting at least three
-_MOST_OPEN = 256  # with more candidates out, a model has nothing left to say
-_PLAIN_LOT = 8  # bees that then leave together; what one ask leaves of a lot goes to the next
+_START_BOX = 0.75  # of each range
+_COARSE = 8  # a grid of fewer steps is started on all its values
 
 
-def setup(hive: Hive) -> None:
-    dim = hive.space.dim
-    starts = dim + _SPARE_STARTS
-    if hive.budget:
-        starts = min(starts, int(_START_SHARE * hive.budget))
-    hive.size = hive.quorum = hive.options["sources"] or max(starts, _FEWEST_STARTS)
-    hive.limit, hive.batch = hive.options["limit"] or _PATIENCE * max(dim, 3), 1
-    hive.state = restarts.first_state(hive)
+def wants_model(hive: Hive) -> bool:
+    """At the setup: as the option says, or else if its time is small beside what it saves."""
+    dim, model, most = hive.space.dim, hive.options["model"], _MODEL_RANGES[-1][0]
+    if model and dim > most:
+        raise ValueError(f"model=True takes at most {most:,} parameters, got {dim:,}")
+    if model is None:
+        return any(dim <= d and (hive.budget or _MODEL_RESULTS) <= n for d, n in _MODEL_RANGES)
+    return bool(model)
 
 
-def start(hive: Hive, n: int, rng: Generator) -> Array:
-    """Results outside the space take the place of starts too, but for the quorum."""
-    hive.quorum = _QUORUM if hive.space.dim else hive.quorum
-    known = len(hive) + int(state_of(hive).observations.outside.sum())
-    missing = max(hive.size - known, hive.quorum - len(hive), 1)
-    return restarts.latin_hypercube(hive.space, missing, rng)
+def outgrown(hive: Hive) -> bool:
+    """Whether a run has become too long for the model that it began with."""
+    return hive.options["model"] is None and hive.evaluations >= _MODEL_RESULTS
 
 
-def select(hive: Hive, kind: int, rng: Generator) -> Indices:
-    """A guided bee draws on all sources, so its find competes with the worst."""
-    if len(hive.open) >= _MOST_OPEN:
-        return np.full(_PLAIN_LOT, ANY_SOURCE)
-    return np.full(int((kind == EMPLOYED) == (policy.turn(hive) == 0)), ANY_SOURCE)
+def starts(hive: Hive) -> int:
+    """The size of the starting design."""
+    affordable = (
+        int(_START_SHARE * hive.budget / hive.space.costs.min()) if hive.budget else _MOST_STARTS
+    )
+    return max(min(hive.space.dim + _SPARE_STARTS, affordable, _MOST_STARTS), _FEWEST_STARTS)
 
 
-def move(hive: Hive, slots: Indices, kind: int, rng: Generator) -> Array:
-    restart = state_of(hive).restart
-    if restart.incumbent is None:  # the scouts are still out
-        return hive.space.uniform(len(slots), rng)
-    if len(slots) == 1 and len(hive.open) < _MOST_OPEN:
-        from abc_tell._variants.auto.guided.bee import fly  # SciPy loads with the first guided bee
-
-        try:
-            with np.errstate(all="ignore"):
-                return fly(hive, rng)[None]
-        except (ArithmeticError, ValueError, RuntimeError):  # as NumPy and SciPy fail
-            restart.forget_models()
-    return _unguided(hive, len(slots), rng)
+def latin_hypercube(space: Space, n: int, rng: Generator) -> Array:
+    """It keeps off the walls, where a point tells about less of the box."""
+    unit = (rng.random((n, space.dim)).argsort(axis=0) + rng.random((n, space.dim))) / n
+    coarse = (space.categories > 0) | (space.steps > space.width / _COARSE)
+    unit = np.where(coarse, unit, 0.5 + (unit - 0.5) * _START_BOX)
+    return space.redrawn(space.low + space.width * unit, rng)
 
 
-def review(hive: Hive) -> None:
-    """The number of sources stays as it is."""
+def turn(hive: Hive, results: int) -> int:
+    """0 for the employed bee, then 1 and 2 for the onlookers, by the count of all points."""
+    return (results + hive.out) % CYCLE
 
 
-def _unguided(hive: Hive, n: int, rng: Generator) -> Array:
-    """The learner's move. Each choice is the source's or a random one, with even odds."""
-    slots = rng.integers(len(hive), size=n, dtype=np.intp)
-    points, anywhere = parts.learner(hive, slots, rng), hive.space.uniform(n, rng)
-    choices = np.where(rng.random(points.shape) < 0.5, hive.x[slots], anywhere)
-    return np.where(hive.space.categories > 0, choices, points)
+def indirect(hive: Hive) -> bool:
+    """Whether the models learn from results that the next bee could not repeat."""
+    return bool(hive.related or hive.space.holdings) or hive.space.fidelity is not None
+
+
+def level(hive: Hive, memory: Memory, point: Array) -> int:
+    """The position of a bee's level."""
+    from abc_tell._variants.auto.guided import levels
+
+    chosen = attempt(hive, memory, lambda: levels.level(hive, memory, point))
+    return len(hive.space.costs) - 1 if chosen is None else chosen
+
+
+def attempt(hive: Hive, memory: Memory, fly: Callable[[], _Found]) -> _Found | None:
+    """What a guided bee finds, or None if the numbers defeat its models. A bug is raised."""
+    try:
+        with numerical():
+            return fly()
+    except NumericalError as error:
+        memory.fits.clear()
+        hive.fallbacks += 1
+        if hive.fallbacks == 1:
+            warnings.warn(
+                f"the colony's model failed numerically ({error}), so a bee flies without it. "
+                "The search goes on, and colony.fallbacks counts such bees",
+                RuntimeWarning,
+                stacklevel=1,
+            )
+        return None

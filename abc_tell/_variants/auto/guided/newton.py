@@ -1,62 +1,68 @@
 """Steps down a model's local quadratic, for valleys and corners too narrow to hit by chance."""
 
-from collections.abc import Sequence
-from typing import Protocol
-
 import numpy as np
 
 from abc_tell._common.checks import Array
-from abc_tell._model.posterior import Posterior
-from abc_tell._variants.auto.guided.least_distance import shortest
+from abc_tell._model.encoding import Encoding
+from abc_tell._model.kernel.matern import mapped
+from abc_tell._model.least_distance import shortest
+from abc_tell._variants.auto.guided.acquisition import Acquisition
 
-_LENGTHS = np.logspace(-1.5, 3, 10)  # of the reach: what the steps would be on a plain slope
+_LENGTHS = np.logspace(-1.5, 3, 10)  # of the radius: what the steps would be on a plain slope
 _BENT = [0, 2, 3, 5, 9]  # those that are worth a quadratic program
 _MARGIN = 1.5  # deviations that a step keeps from a constraint, if there is room
+_ROUNDING = 1e-12  # of the box: a step that ends so near a wall was meant to end on it
 _TINY = 1e-100
 
-HalfSpaces = tuple[Array, Array]
-"""The normals and the limits of ``normals @ step <= limits``."""
+
+def newton_steps(aim: Acquisition, effective: Array, point: Array) -> Array:
+    """The ends of damped Newton steps from a point, bent to walls, rules and constraints."""
+    space, encoding, back = aim.surrogate.hive.space, aim.surrogate.encoding, aim.metric.back
+    at = encoding(effective[None])[0]
+    if not len(back) or (quadratic := aim.quadratic(at)) is None:
+        return point[None][:0]
+    gradient, hessian = mapped(quadratic[0], back.T), quadratic[1]
+    dampings = np.linalg.norm(gradient) / (aim.reach.radius * _LENGTHS[:, None]) + _TINY
+    if not hessian.size:
+        return encoding.moved(point, mapped(-gradient / dampings, back))
+    curvatures, axes = np.linalg.eigh(mapped(mapped(hessian, back.T).T, back.T))
+    damped, back = np.abs(curvatures) + dampings, mapped(axes.T, back)
+    steps, (normals, limits) = -(gradient @ axes) / damped @ back, _room(encoding, point)
+    if aim.surrogate.constraints or (steps @ normals.T > limits).any():
+        # In these frames the damped quadratic is round, so its lowest allowed point is the nearest.
+        frames = damped[_BENT, :, None] ** -0.5 * back
+        steps = _constrained(aim, at, steps[_BENT], frames, normals, limits)
+    ends = encoding.moved(point, steps)
+    for wall in (space.low, space.high):
+        ends = np.where(np.abs(ends - wall) < _ROUNDING * space.width, wall, ends)
+    return ends
 
 
-class Constraints(Protocol):
-    """A model of some outputs that must be at most zero."""
+def _room(encoding: Encoding, point: Array) -> tuple[Array, Array]:
+    """The steps that keep to the box, the held values and the rules: normals @ step <= limits."""
+    space, ordered = encoding.space, encoding.ordered
+    low, high = Encoding(space, point).offsets(np.array([space.low, space.high]))
+    rules, slack = space.tangents(point)
+    walls = np.eye(len(ordered))
+    return np.vstack((-walls, walls, rules[:, ordered])), np.concatenate((-low, high, slack))
 
-    def predict(self, inputs: Array) -> tuple[Array, Array]: ...
-    def gradients(self, at: Array) -> Array: ...
 
-
-def newton_steps(
-    model: Posterior, constraints: Sequence[Constraints], at: Array, room: HalfSpaces, reach: float
+def _constrained(
+    aim: Acquisition, at: Array, free: Array, frames: Array, normals: Array, room: Array
 ) -> Array:
-    """Damped Newton steps in the ordered coordinates, bent to the constraints and to the room.
-
-    ``reach`` is a useful length, in the kernel's distance.
-    """
-    if not len(model.kernel.metric):
-        return np.empty((0, 0))
-    gradients, hessian = model.derivatives(at)
-    curvatures, axes = np.linalg.eigh(hessian)
-    dampings = np.linalg.norm(gradients[0]) / (reach * _LENGTHS)
-    damped = np.abs(curvatures) + dampings[:, None] + _TINY
-    back = np.linalg.solve(model.kernel.metric.T, axes).T  # from the axes to the coordinates
-    free = -(gradients[0] @ axes) / damped @ back
-    if not constraints and (free @ room[0].T <= room[1]).all():
-        return free
-    # In these frames the damped quadratic is round, so its lowest allowed point is the nearest.
-    free, frames = free[_BENT], damped[_BENT, :, None] ** -0.5 * back
-    if not constraints:
-        return np.array([_bent(*pair, room[0], room[1]) for pair in zip(free, frames, strict=True)])
+    """The nearest steps within the room and the modelled constraints."""
+    if not (constraints := aim.surrogate.constraints):
+        return np.array([_bent(*pair, normals, room) for pair in zip(free, frames, strict=True)])
     slopes, steps = np.concatenate([c.gradients(at) for c in constraints]), np.zeros_like(free)
-    normals, ends = np.concatenate((slopes, room[0])), np.tile(at, (len(free), 1))
+    normals, ends, d = np.concatenate((slopes, normals)), np.tile(at, (len(free), 1)), free.shape[1]
     # The first pass takes the constraints as flat at the point, the second at where that led.
     for _ in range(2):
-        ends[:, : len(back)] = at[: len(back)] + steps
-        means, deviations = map(
-            np.hstack, zip(*(c.predict(ends) for c in constraints), strict=True)
-        )
+        ends[:, :d] = at[:d] + steps
+        predictions = zip(*(c.predict(ends) for c in constraints), strict=True)
+        means, deviations = map(np.hstack, predictions)
         for row, slack in enumerate(steps @ slopes.T - means):
             safe = slack - _MARGIN * deviations[row]
-            limits = (np.concatenate((each, room[1])) for each in (safe, slack))
+            limits = (np.concatenate((each, room)) for each in (safe, slack))
             steps[row] = _bent(free[row], frames[row], normals, *limits)
     return steps
 

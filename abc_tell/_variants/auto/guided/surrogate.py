@@ -1,156 +1,195 @@
-"""What the models know around the incumbent, made anew for each bee."""
+"""What the models know around a centre, made anew for each bee."""
 
-import math
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from abc_tell._common.checks import Array, Indices
 from abc_tell._engine.hive import Hive
+from abc_tell._model.acquisition import log_feasibility
+from abc_tell._model.constraints import ConstraintModel
 from abc_tell._model.encoding import Encoding, canonical
-from abc_tell._model.outliers import outliers
-from abc_tell._model.posterior import Posterior
-from abc_tell._model.warping import LogWarps
-from abc_tell._variants.auto.guided import failures, restarts
-from abc_tell._variants.auto.guided.border import Border
-from abc_tell._variants.auto.guided.constraints import ConstraintModel
-from abc_tell._variants.auto.guided.metric import StepMetric
-from abc_tell._variants.auto.guided.models import BROAD, LOCAL, UNWARPED, Models
-from abc_tell._variants.auto.guided.newton import Constraints
-from abc_tell._variants.auto.guided.policy import Policy, failure_rate
-from abc_tell._variants.auto.guided.state import state_of
+from abc_tell._model.failures import Border, FailureModel
+from abc_tell._model.kernel import Kernel
+from abc_tell._model.kernel.priors import NOISY, ROUGH, SMOOTH, Prior
+from abc_tell._model.regressor import Regressor
+from abc_tell._model.rows import near_and_far
+from abc_tell._model.warps import Warps
+from abc_tell._variants.auto.guided import tasks
+from abc_tell._variants.auto.guided.memory import KernelFit, Memory
 
-_MOST_RESULTS = 130  # the cost of a bee does not grow beyond these
 _MOST_OPEN = 60
 _FARTHEST = 3.0  # boxes; a result from a much wider space would set the kernel's scale
-_REFIT = 3  # results between two refinements of a kernel; twice as many where it matters less
-_ELITE = 0.25  # of the results, whose weighted middle is the centre of a smooth bee
-_NOISE_SHARE = 0.3  # of the variance of the results, which the step of a noisy search aims at
+_CALLS, _CALLS_IF_STALE = 5, 15  # of the likelihood; the second for a kernel that has missed a turn
+_SETTLED = 4  # results for each dimension; with fewer, each new one moves the kernel
 _CONSTRAINT_RESULTS = 6  # the nearest, for each coefficient of a plane
 _BORDER_RESULTS, _BORDER_FAILURES = 8, 3  # the nearest for each dimension; the fewest among them
 
 
+class Scope(NamedTuple):
+    """Which results a bee's models learn from. Each scope keeps kernels of its own."""
+
+    name: str
+    most: int  # the cost of a bee does not grow beyond these
+    far: bool  # some of them span the far results
+    refit: int  # results between two refinements of a kernel
+
+
+BROAD = "broad"
+"""The scope whose kernels the others start from."""
+
+
 class Surrogate:
-    """Models of the restart's nearest results, which also know the open points and the failures.
+    """The chosen rows, and the models that every acquisition needs.
 
     Attributes
     ----------
     encoding : Encoding
-    model : Posterior
-        Of the cost.
-    constraints : list
-        The models of the constraints and of a failing region's border, if there are any.
-    metric : StepMetric
-    centre : ndarray
-        The point that the bee leaves from.
-    good : ndarray
-        The model's results, from best to worst.
-    to_beat : float or None
-        The model's cost there. None while no result is feasible.
+    near : ndarray
+        The chosen ones among the search's ``own`` results, the nearest first.
+    rows : Rows
+        Those, and then the rows of related runs.
+    inputs : ndarray
+        Of the rows.
     """
 
-    def __init__(self, hive: Hive, policy: Policy) -> None:
-        self._hive, dim = hive, hive.space.dim
-        self._known = known = state_of(hive).observations
-        self._restart = restart = state_of(hive).restart
-        middle = restart.centre if policy.smooth else None
-        self.centre = known.points[restart.incumbent] if middle is None else middle
-        self.encoding = Encoding(hive.space, self.centre)
-        self._models = Models(hive, self.encoding)
-        self._valid = np.isfinite(known.cost)
-        own = self._own_rows()
-        # Enough for a quadratic in a few dimensions; and for the slopes and the main curvatures.
-        most, few = min(30 + 10 * dim, _MOST_RESULTS), max(4 * dim, 12)
-        self._name = LOCAL if policy.local and few < min(len(own), most) else BROAD
-        if policy.unwarped:
-            self._name = UNWARPED
-        near = own[self._nearest(known.points[own], few if self._name == LOCAL else most)]
-        self.model, near = self._fit_cost(near, _REFIT * (1 + policy.smooth))
-        self.constraints: list[Constraints] = []
-        if known.constraints.size:
-            self.constraints.append(self._fit_constraints(near))
-        self.metric = StepMetric(self.model.kernel.metric)
-        restart.frame = self.metric.frame
-        self._rank(near, policy.smooth)
-        if hive.noisy:
-            change = math.exp((min(self.model.noise_share, 1.0) - _NOISE_SHARE) / dim)
-            restarts.set_step(hive, restart.step * change)
-        self._failures: Posterior | None = None
-        if not self._valid.all():
-            self._fit_failures(most)
-        if hive.open:
-            flying = canonical(hive.space, hive.open_points())
-            self._believe(self.encoding(flying[self._nearest(flying, _MOST_OPEN)]))
-
-    def safety(self, inputs: Array) -> Array | float:
-        """The weighted log chance that each evaluation succeeds."""
-        if self._failures is None:
-            return 0.0
-        return failures.log_safety(self._failures, inputs, failure_rate(self._hive))
-
-    def _own_rows(self) -> Indices:
-        """The restart's valid results."""
-        first, known = self._restart.first, self._known
-        own = np.flatnonzero(self._valid[first:]) + first
-        if known.outside[own].any():
+    def __init__(
+        self, hive: Hive, memory: Memory, own: Indices, centre: Array, scope: Scope
+    ) -> None:
+        self.hive, self._fits, self._known, self._scope = hive, memory.fits, memory.known, scope
+        self.encoding = Encoding(hive.space, centre)
+        self._valid = (known := memory.known).valid
+        own = own[self._valid[own]]
+        if np.isinf(known.violations[own]).any():
             own = own[(np.abs(self.encoding.offsets(known.points[own])) < _FARTHEST).all(axis=1)]
-        return own
+        self._tasks, related = tasks.others(hive, memory, self.encoding)
+        self.near = own[self._nearest(known.points[own], scope.most, scope.far)]
+        self.rows = sum(related, known[self.near])
+        self.inputs = self.encoding(self.rows.points, self.rows.tasks)
 
-    def _nearest(self, points: Array, n: int) -> Indices:
-        return self._models.nearest(self._name, points, n)
+    def regressor(
+        self,
+        name: str,
+        rows: Indices,
+        values: Array,
+        errors: Array | None = None,
+        warps: Warps | None = None,
+    ) -> Regressor:
+        """A model of the ``values`` of some rows, with the kernel that was kept under its name."""
+        return Regressor(self._fit(name).kernel, self.inputs[rows], values, errors, warps)
 
-    def _fit_cost(self, near: Indices, every: int) -> tuple[Posterior, Indices]:
-        """The model, and its rows. Outliers are left out of it, and count as failures."""
-        models, name, known = self._models, self._name, self._known
-        inputs, warps = self.encoding(known.points[near]), LogWarps(known.cost[near])
-        if name == UNWARPED:
-            return models.posterior(name, inputs, warps.targets[:, -1:], every), near
-        model = Posterior(models.kernel(name), inputs, warps.targets, warps.penalties)
-        spikes = outliers(model, warps) & (near != self._restart.incumbent)
-        if spikes.any():
-            self._valid[near[spikes]] = False
-            near, inputs = near[~spikes], inputs[~spikes]
-            warps = LogWarps(known.cost[near])
-            model = Posterior(model.kernel, inputs, warps.targets, warps.penalties)
-        return models.warped(name, model, warps, every), near
+    def refined(
+        self, name: str, model: Regressor, prior: Prior | None = None, slowly: bool = False
+    ) -> Regressor:
+        """The model, with its kernel refined if that is due.
 
-    def _fit_constraints(self, near: Indices) -> ConstraintModel:
-        def fit(name: str, targets: Array) -> Posterior:
-            return self._models.posterior(f"{self._name} {name}", inputs, targets, 2 * _REFIT)
+        That is under the last bee's warp. The one that a stale kernel likes for new results is a
+        poor one, above all after a batch.
+        """
+        fit, now, every = self._fit(name), len(self._known), self._scope.refit * (1 + slowly)
+        age = np.inf if fit.fitted_at is None else now - fit.fitted_at
+        if age >= (1 if len(model.inputs) < _SETTLED * self.hive.space.dim else every):
+            usual = NOISY if self.hive.noisy else ROUGH if self.hive.space.discrete else SMOOTH
+            model.fit(prior or usual, _CALLS_IF_STALE if age > 2 * every else _CALLS, fit.warp)
+            fit.kernel, fit.fitted_at = model.kernel, now
+        fit.warp = model.choice
+        return model
 
-        near = near[: _CONSTRAINT_RESULTS * (self._hive.space.dim + 1)]
-        inputs, values = self.model.inputs[: len(near)], self._known.constraints[near]
-        return ConstraintModel(inputs, values, len(self.encoding.ordered), fit)
+    def measured(self, output: int) -> Indices:
+        """The rows that have an objective or, counting on, a constraint."""
+        return np.flatnonzero(np.isfinite(self.rows.errors[:, output]))
 
-    def _rank(self, near: Indices, smooth: bool) -> None:
-        """Find the good results, and the cost to beat. A smooth bee recombines them as CMA-ES."""
-        fitted, violation = self.model.fitted, self._known.violation[near]
-        order = np.lexsort((fitted, violation))[: max(np.isfinite(violation).sum(), 1)]
-        self.good = self._known.points[near[order]]
-        top = order[: max(int(_ELITE * len(order)), 1) if smooth else 1]
-        shares = np.log((len(top) + 0.5) / np.arange(1, len(top) + 1))
-        shares /= shares.sum()
-        self.to_beat = float(shares @ fitted[top]) if violation[top[0]] == 0 else None
-        if smooth:
-            good = self.good[: len(top)]
-            step = shares[None] @ Encoding(self._hive.space, good[0]).offsets(good)
-            self.centre = self._restart.centre = self.encoding.moved(good[0], step)[0]
+    def projected(self) -> tuple[Array, Array]:
+        """The points and the inputs of the rows, as this bee could propose them."""
+        points = canonical(self.hive.space, self.hive.space.snap(self.rows.points)[0])
+        return points, self.encoding(points)
 
-    def _fit_failures(self, most: int) -> None:
+    def distrust(self, rows: Indices) -> None:
+        """Count some of the search's own rows as failures."""
+        kept = np.delete(np.arange(len(self.rows)), rows)
+        self._valid[self.near[rows]] = False
+        self.near = np.delete(self.near, rows)
+        self.rows, self.inputs = self.rows[kept], self.inputs[kept]
+
+    @cached_property
+    def constraints(self) -> list[ConstraintModel | Border]:
+        """The models of the constraints and of a failing region's border, if there are any."""
+        found: list[ConstraintModel | Border] = []
+        values, first = self.rows.constraints, self.hive.objectives
+        few = len(values) if self._tasks else _CONSTRAINT_RESULTS * (self.hive.space.dim + 1)
+        measured = np.isfinite(self.rows.errors[:, first:])
+        for mask in {column.tobytes(): column for column in measured.T if column.any()}.values():
+            columns = np.flatnonzero((mask == measured.T).all(axis=1))
+            found.append(self._constraint_model(np.flatnonzero(mask)[:few], columns))
+        return found + [model for model in [self._failures] if isinstance(model, Border)]
+
+    def log_chance(self, inputs: Array) -> Array:
+        """That each evaluation is feasible and does not fail."""
+        chances = np.zeros(len(inputs))
+        for model in self.constraints:
+            chances += log_feasibility(*model.predict(inputs))
+        if isinstance(self._failures, FailureModel):
+            chances += self._failures.log_safety(inputs, self._known.failure_rate)
+        return chances
+
+    def feasible(self, inputs: Array) -> NDArray[np.bool_]:
+        """By the models' means."""
+        means = [model.predict(inputs)[0] for model in self.constraints]
+        return np.all(np.hstack([np.zeros((len(inputs), 1)), *means]) <= 0, axis=1)
+
+    @cached_property
+    def flying(self) -> Array:
+        """The inputs of the nearest open candidates."""
+        if not self.hive.out:
+            return self.inputs[:0]
+        points = canonical(self.hive.space, self.hive.open_points())
+        near = self._nearest(points, _MOST_OPEN)
+        return self.encoding(points[near], tasks.of_open(self.hive)[near])
+
+    def _constraint_model(self, rows: Indices, columns: Indices) -> ConstraintModel:
+        def regress(among: Indices, targets: Array) -> Regressor:
+            name, errors = "constraints", None
+            if len(among) == 1:
+                name = f"constraint {columns[among[0]]}"
+                errors = self.rows.errors[rows, self.hive.objectives + columns[among[0]]]
+            return self.refined(name, self.regressor(name, rows, targets, errors), slowly=True)
+
+        values = self.rows.constraints[np.ix_(rows, columns)]
+        return ConstraintModel(self.inputs[rows], values, len(self.encoding.ordered), regress)
+
+    @cached_property
+    def _failures(self) -> Border | FailureModel | None:
         """A plane, if one parts the nearest failures from the results; or else a regression."""
-        near = self._nearest(self._known.points, most)
-        inputs, valid = self.encoding(self._known.points[near]), self._valid[near]
-        few = _BORDER_RESULTS * max(self._hive.space.dim, 2)
+        if self._valid.all():
+            return None
+        near = self._nearest(self._known.points, self._scope.most, self._scope.far)
+        inputs = self.encoding(self._known.points[near], self._known.tasks[near])
+        valid, few = self._valid[near], _BORDER_RESULTS * max(self.hive.space.dim, 2)
         enough = np.count_nonzero(~valid[:few]) >= _BORDER_FAILURES
-        if enough and (border := Border.between(inputs[:few], valid[:few], self.metric.frame)):
-            self.constraints.append(border)
-        elif not valid.all():
-            labels = failures.labels(valid)
-            self._failures = self._models.posterior("failures", inputs, labels, _REFIT, rough=True)
+        metric = self._ruler().matern.metric
+        if enough and (border := Border.between(inputs[:few], valid[:few], metric)):
+            return border
+        if valid.all():
+            return None
+        inputs[:, -1] = 0  # what fails at one level is taken to fail at all
+        model = Regressor(self._fit("failures").kernel, inputs, FailureModel.labels(valid))
+        return FailureModel(self.refined("failures", model, ROUGH))
 
-    def _believe(self, inputs: Array) -> None:
-        if self.to_beat is not None:
-            means = self.model.predict(inputs).means[:, 0]
-            for constraints in self.constraints:
-                means[(constraints.predict(inputs)[0] > 0).any(axis=1)] = math.inf
-            self.to_beat = means.min(initial=self.to_beat)
-        self.model.believe(inputs)
+    def _nearest(self, points: Array, most: int, far: bool = False) -> Indices:
+        points = np.concatenate((self.encoding.origin[None], points))
+        rows = self._ruler().matern.embed(self.encoding(points))
+        return near_and_far(rows[1:], rows[0], most, far)
+
+    def _ruler(self) -> Kernel:
+        """The kernel by which rows are near: that of the first objective."""
+        return self._fit("cost 0").kernel
+
+    def _fit(self, name: str) -> KernelFit:
+        if (key := f"{self._scope.name} {name}") not in self._fits:
+            broad = self._fits.get(f"{BROAD} {name}")
+            self._fits[key] = KernelFit(broad.kernel if broad else Kernel.initial(self.encoding))
+        fit = self._fits[key]
+        fit.kernel = tasks.attached(fit.kernel, self._tasks)
+        return fit

@@ -1,0 +1,251 @@
+"""The one Gaussian process, which every user of a model calls.
+
+Notation
+--------
+n, m      rows that are known, and rows that are asked about
+d, k      ordered parameters, and outputs
+inputs    (n, columns): rows of an `Encoding`, whose last column is the task
+targets   (n, k): the values, after the warp if there is one
+K         (n, n): the kernel among the inputs, with each row's noise on its diagonal
+whiten    (n, n): the inverse of K's Cholesky factor
+alpha     (n, k): K⁻¹ (targets − means)
+
+Output j is means[task, j] + sd[j] f, where f has the kernel as its covariance. The outputs share
+one factorization, and each has its likeliest means and ``sd``. The steps are those of Rasmussen and
+Williams, "Gaussian Processes for Machine Learning", Alg. 2.1. The time is cubic in n: see `rows`.
+"""
+
+import math
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg.lapack import dpotrf, dtrtri
+
+from abc_tell._common.checks import Array
+from abc_tell._model.encoding import Encoding
+from abc_tell._model.fit import fit_kernel
+from abc_tell._model.kernel import Kernel
+from abc_tell._model.kernel.matern import mapped, squared_distances
+from abc_tell._model.kernel.priors import Prior
+from abc_tell._model.kernel.tasks import tasks_of
+from abc_tell._model.numerical import NumericalError
+from abc_tell._model.warps import LINEAR, Warp, Warps
+
+_TINY = 1e-100
+_LEAST_VARIANCE = 1e-14  # of the prior's; what is left below this is rounding
+_JITTERS = (1.0, 1e2, 1e4, 1e8)  # factors on the noise, tried until K can be factorized
+_ROUNDS, _CALLS_PER_ROUND = 2, 14  # of a fit from nothing
+
+
+class Prediction(NamedTuple):
+    """On the scale of the targets."""
+
+    means: Array  # (m, k)
+    deviations: Array  # (m, k), without the noise
+    gaps: Array  # (m,): the kernel's distance to the nearest known input
+
+
+class Regressor:
+    """The posterior of ``values`` at ``inputs``. `fit` improves its kernel.
+
+    Parameters
+    ----------
+    kernel : Kernel
+    inputs : ndarray of shape (n, columns)
+    values : ndarray of shape (n, k), or (n,) with ``warps``
+        Finite numbers.
+    errors : ndarray of shape (n,), optional
+        Standard errors, or 0 for a row of the usual noise. They set the rows' noise relative to
+        each other, and the kernel learns its size.
+    warps : Warps, optional
+        One output is modelled under the likeliest of these. Each task has its own origin and unit.
+
+    Attributes
+    ----------
+    warp : Warp
+        That of the first task that has rows, and ``choice`` is its place among the ``warps``.
+    loss : float
+        The first output's negative log likelihood, up to a term in n alone.
+    """
+
+    def __init__(
+        self,
+        kernel: Kernel,
+        inputs: Array,
+        values: Array,
+        errors: Array | None = None,
+        warps: Warps | None = None,
+    ) -> None:
+        self.kernel, self.inputs = kernel, inputs
+        self._errors = errors if errors is not None and errors.any() else None
+        tasks = tasks_of(inputs)
+        self._tasks = np.unique(tasks) if kernel.others else tasks[:1]
+        self._members = tasks[:, None] == self._tasks
+        self._warps: list[Warp] = []
+        self._offered = values if warps is None else self._warped(values, warps)
+        self._solve()
+
+    def fit(self, prior: Prior, calls: int, choice: int | None = None) -> Self:
+        """Refine the kernel in at most so many calls of the likelihood, under one of the warps."""
+        choice = self.choice if choice is None else choice
+        targets = self._offered[:, [choice]] if self._warps else self.targets
+        noise = self._noise_weights(choice)
+        self.kernel = fit_kernel(self.kernel, self.inputs, targets, noise, prior, calls)
+        self._solve()
+        return self
+
+    @classmethod
+    def learnt(
+        cls,
+        encoding: Encoding,
+        inputs: Array,
+        values: Array,
+        prior: Prior,
+        errors: Array | None = None,
+        warps: Warps = LINEAR,
+    ) -> Self:
+        """A model of one output for a user that keeps no kernel. It has no rotation."""
+        model = cls(Kernel.initial(encoding, rotates=False), inputs, values, errors, warps)
+        for _ in range(_ROUNDS):  # the kernel and the warp in turn
+            model.fit(prior, _CALLS_PER_ROUND)
+        return model
+
+    @property
+    def warp(self) -> Warp:
+        return self._warps[self.choice]
+
+    @property
+    def fitted(self) -> Array:
+        """The targets without their noise."""
+        return self.targets - (self._noise[:, None] * self._alpha)[: len(self.targets)]
+
+    @property
+    def noise_deviations(self) -> Array:
+        """Each output's, in a usual row."""
+        return self._sd * math.sqrt(self._noise_var * self.kernel.matern.variances(self.inputs))
+
+    def predict(self, inputs: Array, near: NDArray[np.bool_] | bool = True) -> Prediction:
+        """``near`` says to which of the known inputs the gaps are measured."""
+        squares = squared_distances(self.kernel.matern.embed(inputs), self._embedded)
+        covariance = self.kernel.matern.at(squares) * self._others(inputs)
+        white = covariance @ self._whiten.T
+        left = self.kernel.variances(inputs) - np.einsum("ij,ij->i", white, white)
+        deviations = np.sqrt(np.maximum(left, _LEAST_VARIANCE))[:, None] * self._sd
+        tasks = (inputs[:, -1:] == self._tasks).argmax(axis=1)  # one without rows is as the first
+        means = self._means[tasks] + covariance @ self._alpha
+        return Prediction(
+            means, deviations, np.sqrt(squares.min(axis=1, where=near, initial=np.inf))
+        )
+
+    def covariance(self, inputs: Array) -> Array:
+        """Among new evaluations of the first output, with their noise."""
+        white, prior = (
+            self.kernel(inputs, self.inputs) @ self._whiten.T,
+            self.kernel(inputs, inputs),
+        )
+        noise = np.diag(self._noise_var * prior.diagonal())
+        return (prior + noise - white @ white.T) * self._sd[0] ** 2
+
+    def gradients(self, at: Array) -> Array:
+        """(k, d): of the means at one input, by its ordered coordinates."""
+        offsets, first, _ = self._slopes(at)
+        return mapped(2 * (self._alpha.T * first) @ offsets, self.kernel.matern.metric.T)
+
+    def hessian(self, at: Array) -> Array:
+        """(d, d): of the first output's mean."""
+        (offsets, first, second), alpha = self._slopes(at), self._alpha[:, 0]
+        hessian = 4 * (offsets.T * (second * alpha)) @ offsets
+        hessian.flat[:: len(hessian) + 1] += 2 * first @ alpha
+        return mapped(mapped(hessian, self.kernel.matern.metric.T).T, self.kernel.matern.metric.T)
+
+    def believe(self, inputs: Array, targets: Array | None = None) -> None:
+        """Take more rows as known: by default at their predictions (the kriging believer)."""
+        surprise = None if targets is None else targets - self.predict(inputs).means
+        self.inputs = np.concatenate((self.inputs, inputs))
+        self._alpha = np.concatenate((self._alpha, np.zeros((len(inputs), len(self._sd)))))
+        self._factorize(np.append(self._weights, np.ones(len(inputs))))
+        if surprise is not None:
+            self._alpha += self._whiten.T @ (self._whiten[:, -len(inputs) :] @ surprise)
+
+    def whitened(self) -> tuple[Array, Array]:
+        """The first output's residuals, made independent, and what raising each target adds."""
+        basis = np.linalg.qr(self._whiten @ self._members)[0]
+        shifts = self._whiten - basis @ (basis.T @ self._whiten)
+        return shifts @ self.targets[:, 0], shifts
+
+    def _warped(self, values: Array, warps: Warps) -> Array:
+        """A column of targets for each warp."""
+        by_task = [warps.of(values[rows]) for rows in self._members.T]
+        self._warps = by_task[0]
+        offered, self._log_slopes = np.empty((2, len(values), len(self._warps)))
+        self._penalties = np.zeros(len(self._warps))
+        for rows, own in zip(self._members.T, by_task, strict=True):
+            for choice, warp in enumerate(own):
+                z = offered[rows, choice] = warp(values[rows])
+                self._log_slopes[rows, choice] = warp.log_slopes(z)
+                self._penalties[choice] += warps.penalty(warp, z)
+        return offered
+
+    def _noise_weights(self, choice: int) -> Array:
+        """Each row's noise variance over the usual one."""
+        weights = np.ones(len(self._members))
+        if self._errors is not None:
+            stated = self._errors > 0
+            logs = np.log(self._errors[stated])
+            logs += self._log_slopes[stated, choice] if self._warps else 0
+            weights[stated] = np.exp(2 * (logs - np.median(logs)))
+        return weights
+
+    def _solve(self) -> None:
+        """Without errors, all warps share one factorization."""
+        self.choice, columns = 0, slice(None)
+        if self._errors is None:
+            self._factorize(self._noise_weights(0))
+            if self._warps:
+                self.choice = int((self._condition(self._offered) + self._penalties).argmin())
+        else:
+            losses = []
+            for choice, targets in enumerate(self._offered.T[: len(self._warps)]):
+                self._factorize(self._noise_weights(choice))
+                losses.append(self._condition(targets[:, None])[0] + self._penalties[choice])
+            self.choice = int(np.argmin(losses or [0]))
+            self._factorize(self._noise_weights(self.choice))
+        if self._warps:
+            columns = slice(self.choice, self.choice + 1)
+        self.targets = self._offered[:, columns]
+        self.loss = float(self._condition(self.targets)[0])
+        self.loss += self._penalties[self.choice] if self._warps else 0
+
+    def _condition(self, targets: Array) -> Array:
+        """Take these targets. Returns each one's negative log likelihood."""
+        members, white = self._whiten @ self._members, self._whiten @ targets
+        self._means = np.linalg.solve(members.T @ members, members.T @ white)
+        white -= members @ self._means
+        variances = np.maximum((white * white).mean(axis=0), _TINY)
+        self._sd, self._alpha = np.sqrt(variances), self._whiten.T @ white
+        return len(white) / 2 * np.log(variances) - np.log(self._whiten.diagonal()).sum()
+
+    def _factorize(self, weights: Array) -> None:
+        self._weights, self._embedded = weights, self.kernel.matern.embed(self.inputs)
+        squares = squared_distances(self._embedded, self._embedded)
+        signal = self.kernel.matern.at(squares) * self._others(self.inputs)
+        for jitter in _JITTERS:
+            self._noise_var = self.kernel.noise_var * jitter
+            self._noise = self._noise_var * weights * signal.diagonal()
+            lower, failed = dpotrf(signal + np.diag(self._noise), lower=1, clean=1)
+            if not failed:
+                self._whiten = dtrtri(lower, lower=1)[0]
+                return
+        raise NumericalError("the covariance of the results is not positive definite")
+
+    def _others(self, inputs: Array) -> Array | float:
+        return math.prod(factor(inputs, self.inputs) for factor in self.kernel.others)
+
+    def _slopes(self, at: Array) -> tuple[Array, Array, Array]:
+        """Offsets from the known inputs, and the covariance's derivatives by their squares."""
+        matern = self.kernel.matern
+        offsets = matern.embed(at[None]) - self._embedded
+        first, second = matern.slopes(np.einsum("ij,ij->i", offsets, offsets))
+        others = np.ravel(self._others(at[None]))
+        return offsets[:, : len(matern.metric)], first * others, second * others

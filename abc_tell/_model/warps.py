@@ -1,0 +1,90 @@
+"""Outputs on a scale where they are nearer to Gaussian: logarithms, from sharp to nearly linear."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from abc_tell._common.checks import Array
+
+_KNEES = (0.005, 0.03, 0.2, 1.0, 5.0, 1000.0)  # the last is as good as linear
+_HUGE = 1e100  # its square is still a float
+
+
+class Warp(NamedTuple):
+    """z = log(1 + (y − origin) / unit), which draws in high values; with ``sign`` −1, low ones.
+
+    The unit is ``knee`` times the usual distance of a value from the origin. That is kept as its
+    half, since the difference of two floats can overflow.
+    """
+
+    origin: float
+    half_distance: float
+    knee: float
+    sign: float = 1.0
+
+    @property
+    def unit(self) -> float:
+        return 2 * self.half_distance * self.knee
+
+    def __call__(self, y: Array) -> Array:
+        """A value beyond the pole counts as just short of it."""
+        excess = self.sign * (y / 2 - self.origin / 2) / self.half_distance / self.knee
+        return self.sign * np.log1p(excess.clip(np.nextafter(-1, 0), _HUGE))
+
+    def inverse(self, z: Array) -> Array:
+        """A mean becomes the median, and a quantile stays one."""
+        excess = np.expm1(np.minimum(self.sign * z, np.log(_HUGE)))
+        return 2 * (self.sign * excess * self.knee * self.half_distance + self.origin / 2)
+
+    def log_slopes(self, z: Array) -> Array:
+        """Of z by y."""
+        return -self.sign * z - np.log(self.half_distance) - np.log(2 * self.knee)
+
+
+class Warps(NamedTuple):
+    """The warps among which a regressor takes the likeliest.
+
+    Attributes
+    ----------
+    signs : tuple
+        Which tails may be drawn in.
+    plain : bool
+        Also offer the plain logarithm, for values of one sign.
+    price : float
+        What each result pays in log likelihood, times the logarithm of how much its warp bends.
+    """
+
+    knees: tuple[float, ...] = _KNEES
+    signs: tuple[float, ...] = (1.0,)
+    plain: bool = False
+    price: float = 0.0
+
+    def of(self, values: Array) -> list[Warp]:
+        """Each begins at an extreme of the values. There are as many for any values."""
+        found = [_linear(values, sign)._replace(knee=k) for sign in self.signs for k in self.knees]
+        if self.plain:
+            warp = _linear(values, 1.0 if values.max() > 0 else -1.0)
+            knee = warp.sign * warp.origin / 2 / warp.half_distance  # the pole is then at zero
+            found.append(warp._replace(knee=knee) if 1 / _HUGE < knee < warp.knee else warp)
+        return found
+
+    def penalty(self, warp: Warp, z: Array) -> float:
+        """What a warp adds to the negative log likelihood, by its Jacobian and its price.
+
+        Values at the origin are left out, as they would always vote for the sharpest knee.
+        """
+        slopes = warp.log_slopes(z[z != 0])
+        return len(z) * (self.price * np.log1p(1 / warp.knee) - slopes.mean()) if z.any() else 0.0
+
+
+def _linear(values: Array, sign: float) -> Warp:
+    origin = sign * (sign * values).min()
+    halves = np.sort(sign * (values / 2 - origin / 2))
+    halves = halves[halves > 0]
+    return Warp(origin, halves[(len(halves) - 1) // 2] if halves.size else 1.0, _KNEES[-1], sign)
+
+
+LINEAR = Warps(_KNEES[-1:])
+"""Only a change of units."""
+COSTS = Warps()
+"""They keep the detail among low values, which a few huge ones would flatten."""

@@ -1,0 +1,141 @@
+"""The acquisition for several objectives: the expected improvement of the hypervolume."""
+
+import math
+
+import numpy as np
+from numpy.random import Generator
+from scipy.special import ndtr
+
+from abc_tell._common.checks import Array
+from abc_tell._engine.hive import Hive
+from abc_tell._model.acquisition import shortfalls
+from abc_tell._model.kernel.matern import squared_distances
+from abc_tell._model.kernel.priors import SMOOTH, Prior
+from abc_tell._model.regressor import Regressor
+from abc_tell._model.warps import Warps
+from abc_tell._variants.auto.front import swarm
+from abc_tell._variants.auto.front.archive import archive_of
+from abc_tell._variants.auto.front.censoring import mean_if_negative
+from abc_tell._variants.auto.front.pareto import nondominated
+from abc_tell._variants.auto.front.policy import POLICIES, open_boxes
+from abc_tell._variants.auto.guided import turn
+from abc_tell._variants.auto.guided.acquisition import Reach, StepMetric
+from abc_tell._variants.auto.guided.surrogate import BROAD, Scope, Surrogate
+
+_MOST_RESULTS, _HOMES = 100, 30
+_REFIT_GROWTH, _LONGEST_WAIT = 0.12, 100  # a refit is due after this share, or so many, new results
+# An objective often ignores some parameters, so their scales may differ more than a sum's would.
+_EXACT = Prior(3.0, 1.5, SMOOTH.noise_var)
+_WARPS = Warps((0.02, 0.1, 0.3, 1, 4, 300), plain=True)
+_RADIUS = 0.3
+_RECENT, _MOST_WASTED = 12, 0.5  # with this share of so many results dominated, homing is in full
+_ROUNDING, _HUGE = 1e-13, 1e30  # of an output's typical size: nothing, and the most that counts
+_FLOOR_ZEROS = 3  # with fewer, an objective may be just passing through zero
+_FEWEST_EXACT = 4  # values above the floor, without which those on it are taken as they are
+_TINY = 1e-300
+
+
+class Hypervolume:
+    """An `Acquisition`, with a model of each objective around the source in ``slot``."""
+
+    def __init__(self, hive: Hive, slot: int, rng: Generator) -> None:
+        archive = archive_of(hive)
+        self._policy = POLICIES[turn(hive, archive.told)]
+        known, refit = (
+            archive.memory.known,
+            min(math.ceil(_REFIT_GROWTH * archive.told), _LONGEST_WAIT),
+        )
+        slots = np.append(slot, swarm.onlookers(hive, _HOMES - 1, rng))
+        if len(known) > _MOST_RESULTS:  # the models know the bee's own source best
+            slots[: 3 * _HOMES // 4] = slot
+        self.homes, self.good = hive.x[slots], hive.x[hive.ranking()]
+        self.reach = Reach(_RADIUS * math.sqrt(hive.space.dim), walls=True)
+        scope = Scope(BROAD, _MOST_RESULTS, True, refit)
+        self.surrogate = surrogate = Surrogate(
+            hive, archive.memory, np.arange(len(known)), hive.x[slot], scope
+        )
+        self.metric = StepMetric(np.ones(len(surrogate.encoding.ordered)))
+        self._sizes = _sizes(known.costs[known.valid])
+        costs = self._rescaled(known.costs)
+        floor = _floors(costs[known.valid])
+        self._models = [self._model(j, floor[j]) for j in range(hive.objectives)]
+        feasible = costs[known.violations == 0]
+        if hive.noisy:
+            feasible = self._expected(surrogate.inputs[surrogate.rows.violations == 0])
+        flying = surrogate.flying
+        believed = self._expected(flying[surrogate.feasible(flying)]) if len(flying) else costs[:0]
+        for model in self._models if len(flying) else ():
+            model.believe(flying)
+        results = np.maximum(np.vstack((feasible, believed)), floor)
+        ahead = nondominated(results)
+        wasted = np.count_nonzero(~ahead[: len(feasible)][-_RECENT:]) / _RECENT
+        distrust = 0 if hive.noisy else min(wasted / _MOST_WASTED, 1) ** 2  # noise wastes some
+        self._homing, self._boxes = self._policy.homing * distrust, None
+        self._leaders = surrogate.encoding.offsets(hive.x[hive.cost == 0])
+        if len(front := results[ahead]):
+            home = costs[archive.sources[slot]]
+            near = costs[surrogate.near[known.tasks[surrogate.near] == 0]]
+            self._boxes = open_boxes(self._policy, front, near if len(near) else front, floor, home)
+            self._beyond = np.array([floor, front.min(axis=0)])  # the range of new best values
+            self._sides = np.maximum(front.max(axis=0), self._boxes.grid[-1]) - front.min(axis=0)
+
+    def log_value(self, points: Array, inputs: Array) -> Array:
+        """The expected improvement of the hypervolume and of the ends, as shares of the whole."""
+        if self._boxes is None:
+            return np.zeros(len(inputs))
+        levels = np.vstack((self._beyond, self._boxes.grid)).T
+        short = np.empty((*levels.shape, len(inputs)))
+        for j, model in enumerate(self._models):
+            means, deviations = (column[:, 0] for column in model.predict(inputs)[:2])
+            short[j] = shortfalls(levels[j], means, deviations, model.warp) / self._sides[j]
+            if self._policy.zero and self._beyond[0, j] == 0:
+                chance = ndtr((model.warp(np.zeros(1)) - means) / deviations)
+                short[j, levels[j] > 0] += self._policy.zero * chance
+        ends = np.maximum(short[:, 1] - short[:, 0], 0).sum(axis=0)
+        scores = np.log(self._boxes.expected_gain(short[:, 2:]) + self._policy.ends * ends + _TINY)
+        if self._homing:
+            gaps = squared_distances(inputs[:, : self._leaders.shape[1]], self._leaders)
+            scores -= self._homing * gaps.min(axis=1)
+        return scores
+
+    def quadratic(self, at: Array) -> None:
+        return None
+
+    def _model(self, j: int, floor: float) -> Regressor:
+        """Values on the floor only say that the objective is no higher there."""
+        surrogate, name = self.surrogate, f"cost {j}"
+        rows = surrogate.measured(j)
+        values, errors = (
+            self._rescaled(surrogate.rows.costs)[rows, j],
+            surrogate.rows.errors[rows, j],
+        )
+        exact = values > floor
+        exact |= exact.sum() < _FEWEST_EXACT
+        model = surrogate.regressor(name, rows[exact], values[exact], errors[exact], _WARPS)
+        model = surrogate.refined(name, model, None if surrogate.hive.noisy else _EXACT)
+        if not exact.all():
+            low = surrogate.inputs[rows[~exact]]
+            level = model.warp(np.zeros(1))
+            heights = model.predict(low).means[:, 0] - level
+            model.believe(low, (level + mean_if_negative(heights, model.covariance(low)))[:, None])
+        return model
+
+    def _expected(self, inputs: Array) -> Array:
+        return np.hstack(
+            [model.warp.inverse(model.predict(inputs).means) for model in self._models]
+        )
+
+    def _rescaled(self, costs: Array) -> Array:
+        """Each column in units of its typical size. Rounding errors of zero are zero."""
+        costs = (costs / self._sizes).clip(-_HUGE, _HUGE)
+        return np.where(np.abs(costs) < _ROUNDING, 0.0, costs)
+
+
+def _sizes(costs: Array) -> Array:
+    return np.array([np.median(np.abs(v[v != 0])) if v.any() else 1.0 for v in costs.T])
+
+
+def _floors(costs: Array) -> Array:
+    """Zero for each objective that has come to rest there, and else minus infinity."""
+    resting = (costs.min(axis=0) == 0) & ((costs == 0).sum(axis=0) >= _FLOOR_ZEROS)
+    return np.where(resting & costs.any(axis=0), 0, -np.inf)

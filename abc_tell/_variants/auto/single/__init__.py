@@ -1,0 +1,78 @@
+"""The guided search for one objective.
+
+`restarts` keeps its state and its pace. For each bee, `policy` says how far it looks, and
+`improvement` is its acquisition.
+"""
+
+import numpy as np
+from numpy.random import Generator
+
+from abc_tell import parts
+from abc_tell._common.checks import Array, Indices
+from abc_tell._engine.hive import ANY_SOURCE, Hive
+from abc_tell._variants.auto import guided
+from abc_tell._variants.auto.single import restarts
+from abc_tell._variants.auto.single.restarts import observe, scout, state_of
+from abc_tell._variants.auto.swarm import EMPLOYED
+
+__all__ = ["move", "observe", "review", "scout", "select", "setup", "start"]
+
+_PATIENCE = 8  # results without a gain for each dimension, counting at least three
+_PLAIN_LOT = 8  # bees that leave together without a model; what one ask leaves goes to the next
+
+
+def setup(hive: Hive) -> None:
+    hive.size = hive.quorum = hive.options["sources"] or guided.starts(hive)
+    hive.limit, hive.batch = hive.options["limit"] or _PATIENCE * max(hive.space.dim, 3), 1
+    hive.state = restarts.first_state(hive)
+    if hive.related and hive.space.dim:  # their results are the start
+        hive.quorum = 0
+
+
+def start(hive: Hive, n: int, rng: Generator) -> Array:
+    """Results outside the space take the place of starts too, but for the quorum."""
+    if hive.space.dim:  # cheap results found no sources, and are enough for the model
+        hive.quorum = guided.QUORUM if hive.space.fidelity is None else 0
+    known = len(hive) + int(state_of(hive).memory.known.outside.sum())
+    missing = max(hive.size - known, hive.quorum - len(hive), 1)
+    return guided.latin_hypercube(hive.space, missing, rng)
+
+
+def select(hive: Hive, kind: int, rng: Generator) -> Indices:
+    """A guided bee draws on all sources, so its find competes with the worst."""
+    if hive.out >= guided.MOST_OPEN:
+        return np.full(_PLAIN_LOT, ANY_SOURCE)
+    turn = guided.turn(hive, len(state_of(hive).memory.known))
+    return np.full(int((kind == EMPLOYED) == (turn == 0)), ANY_SOURCE)
+
+
+def move(hive: Hive, slots: Indices, kind: int, rng: Generator) -> Array:
+    state = state_of(hive)
+    if not state.ready(hive):  # the starts or the scouts are still out
+        return hive.space.uniform(len(slots), rng)
+    if len(slots) == 1 and hive.out < guided.MOST_OPEN:
+        point = guided.attempt(hive, state.memory, lambda: _guided(hive, rng))
+        if point is not None:
+            return point[None]
+    return _unguided(hive, len(slots), rng)
+
+
+def review(hive: Hive) -> None:
+    """The number of sources stays as it is."""
+
+
+def _guided(hive: Hive, rng: Generator) -> Array:
+    from abc_tell._variants.auto.guided import bee  # SciPy loads with the first guided bee
+    from abc_tell._variants.auto.single.improvement import Improvement
+
+    return bee.fly(Improvement(hive), rng)
+
+
+def _unguided(hive: Hive, n: int, rng: Generator) -> Array:
+    """The learner's move. Each choice is the source's or a random one, with even odds."""
+    if len(hive) < guided.QUORUM:
+        return hive.space.uniform(n, rng)
+    slots = rng.integers(len(hive), size=n, dtype=np.intp)
+    points, anywhere = parts.learner(hive, slots, rng), hive.space.uniform(n, rng)
+    choices = np.where(rng.random(points.shape) < 0.5, hive.x[slots], anywhere)
+    return np.where(hive.space.categories > 0, choices, points)

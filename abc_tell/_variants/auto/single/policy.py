@@ -1,0 +1,88 @@
+"""What each guided bee looks for: its trust region, and how much it explores."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from abc_tell._engine.hive import Hive
+from abc_tell._model.encoding import Encoding
+from abc_tell._variants.auto.guided import indirect, turn
+from abc_tell._variants.auto.guided.acquisition import Reach
+from abc_tell._variants.auto.single import restarts
+from abc_tell._variants.auto.single.restarts import state_of
+
+# How much of the model's deviation counts as promise. Plain expected improvement has 1.
+_GREEDY, _CURIOUS, _BOLD = 0.1, 0.5, 1.5
+_SPACING, _ONLOOKER_SPACING, _SLOW_SPACING = 0.5, 0.2, 0.6  # of the radius
+_CURIOUS_UNTIL = 0.4  # of the horizon
+# Walls are trusted while the best result lies so near to them in such a share of its coordinates.
+_AT_WALL, _WALLED = 0.05, 0.2
+# Good values then tend to lie in corners, far from each other, so bees dare more and go further.
+_CURIOUS_AT_WALLS, _BOLD_AT_WALLS, _TRUST_AT_WALLS = 1.0, 2.5, 4.0
+# Past the horizon, the employed bee keeps a little of the first step for half as long again.
+_LAST_RADIUS, _LAST_UNTIL = 0.02, 1.5
+_SLOW_DECADES, _SLOW_DELAY = 2.5, 1.5  # the fall of a slow restart's radius; the power of its time
+_SLOW_TRUST = 1.5  # radii
+_OFTEN = 0.3  # the share of failures that makes bees careful
+_FEWEST_TO_STAY_BETWEEN = 4  # sources
+
+
+@dataclass(frozen=True)
+class Policy(Reach):
+    """One bee's."""
+
+    spacing: float = 0.0  # how near to a known point it may come
+    exploration: float = _GREEDY  # the factor on the model's deviation
+    local: bool = False  # it has a model of the nearest few results only
+    smooth: bool = False  # its centre is the middle of the good results, not the luckiest one
+    impatient: bool = False  # it takes a sure gain even within the spacing
+
+
+def next_policy(hive: Hive) -> Policy:
+    """A space with grids or choices is taken to be rough, and explored longer."""
+    state, rough, done = state_of(hive), hive.space.discrete, restarts.progress(hive)
+    restart, widest = state.restart, restarts.first_step(hive.space)
+    bee = turn(hive, len(state.memory.known))
+    if _wary(hive) and (not hive.out or bee == 1):  # in a batch, one bee in three
+        return Policy(restart.step, careful=True, exploration=1.0, smooth=hive.noisy)
+    if restart.slow and done < 1:
+        wide = widest * 10 ** (-_SLOW_DECADES * done**_SLOW_DELAY)
+        restarts.set_step(hive, wide)
+        return Policy(wide, _SLOW_TRUST * wide, spacing=_SLOW_SPACING * wide, smooth=True)
+    ahead = max(1 - done, 0.0)
+    wide = widest * max(ahead, _LAST_RADIUS if done < _LAST_UNTIL else 0.0)
+    radius, step = max(restart.step, wide), max(restart.step, wide * (1 if rough else ahead))
+    walls = rough and _at_walls(hive)
+    bold, curious = (_BOLD_AT_WALLS, _CURIOUS_AT_WALLS) if walls else (_BOLD, _CURIOUS)
+    free = Policy(radius, walls=walls, smooth=hive.noisy)
+    onlooker = replace(free, spacing=_ONLOOKER_SPACING * step, impatient=not hive.noisy)
+    if bee == 0 or _flat(hive):
+        return replace(free, spacing=_SPACING * wide, exploration=bold)
+    if done < (0, rough, 1)[bee] * _CURIOUS_UNTIL or (rough and bee == 2 and done < 1):
+        return replace(onlooker, radius=widest if rough else radius, exploration=curious)
+    if bee == 1 or hive.noisy:
+        return replace(onlooker, trust_radius=radius * (_TRUST_AT_WALLS if walls else 1))
+    return replace(onlooker, radius=step, trust_radius=step, local=True)
+
+
+def _at_walls(hive: Hive) -> bool:
+    """Whether the best result says that walls pay. With an optimum inside, they waste bees."""
+    centre = state_of(hive).centre(hive, indirect(hive))
+    shares = Encoding(hive.space, hive.space.low).offsets(centre[None])
+    walled = int(np.count_nonzero(np.minimum(shares, 1 - shares) < _AT_WALL))
+    return walled >= max(_WALLED * shares.size, 1)
+
+
+def _wary(hive: Hive) -> bool:
+    """Whether failures are frequent, and one of the last two results was one."""
+    known = state_of(hive).memory.known
+    often = not known.valid[-2:].all() and known.failure_rate > _OFTEN
+    return often and len(hive) >= _FEWEST_TO_STAY_BETWEEN
+
+
+def _flat(hive: Hive) -> bool:
+    """Whether all valid results are equal, so that there is nothing to follow yet."""
+    state = state_of(hive)
+    known, (violation, cost) = state.memory.known, state.memory.known.rank(state.restart.incumbent)
+    same = (known.costs[:, 0] == cost) & (known.violations == violation)
+    return not indirect(hive) and bool((same | ~known.valid)[state.own()].all())
