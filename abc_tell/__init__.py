@@ -3,7 +3,8 @@
 from abc_tell import _moved
 from abc_tell._colony.analysis.prediction import Prediction
 from abc_tell._colony.batch import Batch, Best, Candidate
-from abc_tell._colony.colony import Colony
+from abc_tell._colony.colony import Colony, PassedOverWarning
+from abc_tell._colony.problem.measured import UNMEASURED, Measured
 from abc_tell._colony.results.history import History
 from abc_tell._report import report
 from abc_tell._running.minimize import Result, minimize
@@ -15,6 +16,7 @@ _moved.install()
 __version__ = "0.1.0"
 
 __all__ = [
+    "UNMEASURED",
     "VARIANTS",
     "Batch",
     "Best",
@@ -24,6 +26,8 @@ __all__ = [
     "Float",
     "History",
     "Int",
+    "Measured",
+    "PassedOverWarning",
     "Prediction",
     "Result",
     "minimize",

@@ -1,21 +1,22 @@
 """What a colony hands out."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, overload
+from numbers import Integral
+from typing import Any, TypeGuard, overload
 
 import numpy as np
 
 from abc_tell._colony import display
 from abc_tell._colony.problem.goal import VALUE
 from abc_tell._colony.problem.transfer import Kept, params_of
-from abc_tell._common.checks import Array, Indices
+from abc_tell._common.checks import Array, Indices, show
 from abc_tell._space.space import Space
 
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """One point to evaluate.
+    """One point to evaluate. It is hashable, and equals another with the same ``id`` and ``x``.
 
     Attributes
     ----------
@@ -55,7 +56,7 @@ class Best(Candidate):
     constraints : tuple of float
         The constraint values that were told as numbers.
     outputs : dict
-        Each output by name.
+        Each output by name, without its error.
     """
 
     value: float
@@ -70,12 +71,12 @@ class Best(Candidate):
 class Batch(Sequence[Candidate]):
     """A sequence of candidates. Changing its arrays does not change the colony.
 
+    A slice, a list of positions or a mask gives another batch.
+
     Attributes
     ----------
     x : ndarray of shape (len(batch), number of parameters)
-    ids : ndarray of shape (len(batch),)
-    params : list of dict
-        The parameters of each candidate, which ``pandas.DataFrame`` takes as they are.
+        A row for each candidate, as `Candidate.x`.
     """
 
     __slots__ = ("_ids", "_kept", "_space", "_x", "x")
@@ -92,10 +93,12 @@ class Batch(Sequence[Candidate]):
 
     @property
     def ids(self) -> Indices:
+        """The id of each candidate."""
         return np.array(self._ids, dtype=np.intp)
 
     @property
     def params(self) -> list[dict[str, Any]]:
+        """The parameters of each candidate, which ``pandas.DataFrame`` takes as they are."""
         return [candidate.params for candidate in self]
 
     def __len__(self) -> int:
@@ -117,7 +120,35 @@ class Batch(Sequence[Candidate]):
         return Batch(self.ids[index].tolist(), self._x[index], self._space, self._kept)
 
     def _repr_html_(self) -> str:
-        return display.batch(self)
+        parameters = self._space.parameters
+
+        def row(at: int) -> list[object]:
+            return [self._ids[at], *display.settings(parameters, self[at].params)]
+
+        return display.box(display.excerpt(["id", *parameters], row, len(self), "candidate"))
 
     def __repr__(self) -> str:
         return f"Batch(ids={np.array2string(self.ids, separator=', ', threshold=10)})"
+
+
+def read_ids(what: Any) -> list[int]:
+    """The ids of a batch, a candidate, an id, or a list of those."""
+    if type(what) is Batch:
+        return what._ids
+    if isinstance(what, Candidate):
+        return [what.id]
+    if isinstance(what, Integral) and not isinstance(what, bool):
+        return [int(what)]
+    if isinstance(what, np.ndarray) and what.ndim == 0:
+        return read_ids(what.item())
+    if isinstance(what, Iterable) and not isinstance(what, str | bytes | Mapping):
+        return [id for item in what for id in read_ids(item)]
+    raise TypeError(
+        f"what must be a batch, a candidate, an id or a list of those, got {show(what)}. "
+        "For results of points that were never asked for, use add()"
+    )
+
+
+def is_foreign(what: Any, space: Space) -> TypeGuard[Batch]:
+    """Whether it is a batch that was made for another space, as by another colony."""
+    return type(what) is Batch and what._space is not space

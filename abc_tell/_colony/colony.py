@@ -1,41 +1,57 @@
 """The ask/tell interface."""
 
+import copy
 import json
+import math
 import os
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 
-from abc_tell._colony import display
-from abc_tell._colony.analysis import prediction as learnt
-from abc_tell._colony.batch import Batch, Candidate
+from abc_tell._colony.analysis import front, prediction
+from abc_tell._colony.analysis.overview import overview
+from abc_tell._colony.batch import Batch, Best, Candidate, is_foreign, read_ids
 from abc_tell._colony.changes import corrections
 from abc_tell._colony.changes.revise import as_given, revise
 from abc_tell._colony.problem import settings
 from abc_tell._colony.problem.goal import Goal
-from abc_tell._colony.reading import inputs
+from abc_tell._colony.problem.transfer import why_outside
 from abc_tell._colony.reading.columns import split_table
+from abc_tell._colony.reading.inputs import bare_values
 from abc_tell._colony.reading.points import check_rules, read_points
+from abc_tell._colony.results import progress
+from abc_tell._colony.results.history import History
 from abc_tell._colony.results.ledger import Ledger
-from abc_tell._colony.standing import Standing
-from abc_tell._colony.state import file, migrations, snapshot
-from abc_tell._common.checks import MAX_BATCH, MAX_COORDINATES, flag, show, whole
-from abc_tell._engine.hive import Hive
+from abc_tell._colony.state import migrations, snapshot
+from abc_tell._colony.state.file import StateFile
+from abc_tell._common.checks import MAX_BATCH, MAX_COORDINATES, Array, flag, real, show, whole
 from abc_tell._engine.recipe import Recipe
 from abc_tell._space import format as space_format
+from abc_tell._space.parameters import Parameter
 from abc_tell._space.space import Space, SpaceLike
+
+if TYPE_CHECKING:
+    from abc_tell._insight.uncertainty import Uncertainty
 
 What = Batch | Candidate | int | Iterable[Batch | Candidate | int]
 Seed = int | np.random.SeedSequence | np.random.Generator | None
 
 _IN_THE_TABLE: Any = object()
+_REPEAT = "repeat"  # the role of such a candidate
 
 
-class Colony(Standing):
+class PassedOverWarning(UserWarning):
+    """A valid result was recorded, but cannot be the best. `History.passed_over` lists them all."""
+
+
+class Colony:
     """A bee colony that hands out candidates and takes back their values.
 
-    A call that raises on bad input leaves the colony as it was. It is not thread-safe.
+    Bad input raises a TypeError or a ValueError, and leaves the colony as it was. It is not
+    thread-safe. Ids count from 0 in every colony, so tell a candidate only to the colony that
+    handed it out, or to a later save of it. Only a whole batch of another is noticed and refused.
 
     Parameters
     ----------
@@ -45,6 +61,11 @@ class Colony(Standing):
         "minimize" or "maximize" for each of 1 to 6 outputs. Without it there is one, ``value``.
     constraints : list of str, optional
         Limits on outputs, such as ``"stress <= 250"``. They are learnt from the results.
+    match : dict, optional
+        The number, array or `Measured` that each of some outputs should equal, with NaN for a gap.
+        It makes the objective ``misfit``, the sum of squares of the residuals over the errors.
+        Without errors, an output's scale is the root mean square of its target. It may hold a
+        million numbers, and that size times the budget may be 100 million.
     rules : list of str, optional
         Limits on parameters, such as ``"bore + 2 * wall <= 90"``. No candidate breaks one.
     variant : str or Recipe
@@ -57,12 +78,12 @@ class Colony(Standing):
     noisy : bool
         The same point may give another value. Points may then repeat; see `recommendation`.
     sources : int, optional
-        The number of food sources, at least 4.
+        The number of food sources, at least 4. The default is the variant's, as for ``limit``.
     limit : int, optional
         The failures after which a source is abandoned; for "auto" with its model, the results
         without a gain after which all are.
     target : float, optional
-        Be done once a feasible value is this good.
+        Be done once a feasible value is this good. It needs one objective.
     patience : int, optional
         Be done after this many results in a row without a new best, or a gain of the front.
     history : bool
@@ -70,7 +91,7 @@ class Colony(Standing):
         and nothing can be corrected or revised.
     **options
         The variant's own options. That of "auto" is ``model``: True or False forces its model on
-        or off.
+        or off. An unknown option is an error.
 
     Attributes
     ----------
@@ -84,6 +105,7 @@ class Colony(Standing):
         *,
         objectives: Mapping[str, str] | None = None,
         constraints: Sequence[str] | None = None,
+        match: Mapping[str, Any] | None = None,
         rules: Sequence[str] | None = None,
         variant: str | Recipe = "auto",
         budget: int | None = None,
@@ -97,14 +119,16 @@ class Colony(Standing):
         history: bool = True,
         **options: Any,
     ) -> None:
-        goal = Goal(Space(space, rules), objectives, constraints, direction)
+        goal = Goal(Space(space, rules), objectives, constraints, direction, match)
         recipe = settings.read_recipe(variant)
         options = settings.read_options(recipe, sources, limit, options)
         if not flag("history", history) and goal.named:
             raise ValueError("history must be True, as it holds the named outputs, got False")
         budget = None if budget is None else whole("budget", budget, 1)
-        hive = Hive(goal.space, options, budget, flag("noisy", noisy), len(goal.objectives))
-        self._adopt(Ledger(settings.build(recipe, hive, self._generator(seed)), goal, history))
+        hive = settings.new_hive(goal, options, budget, flag("noisy", noisy))
+        ledger = Ledger(settings.build(recipe, hive, self._generator(seed)), goal, history)
+        self._history, self._file = History(ledger.log), StateFile()
+        self._adopt(ledger)
         self.target, self.patience = target, patience
         self._handed: Batch | None = None  # the latest, whose ids are known to be in order
         self.notes: dict[str, Any] = {}
@@ -126,12 +150,41 @@ class Colony(Standing):
         while n > 0 and (flight := self._engine.launch(n, natural)):
             lots.append(flight.x)
             n = 0 if natural else n - len(flight.x)
-        x = lots[0] if len(lots) == 1 else np.concatenate([self._rows([]), *lots])
+        x = lots[0] if len(lots) == 1 else np.concatenate([self._ledger.rows([]), *lots])
         self._handed = Batch([*range(first, self._engine.next_id)], x, self._space)
         return self._handed
 
-    def tell(self, what: What, values: Any, *, constraints: Any = None, reason: Any = None) -> None:
+    def repeat(self, what: What, n: int = 1) -> Batch:
+        """Open ``n`` new candidates at the point of each of these results or candidates.
+
+        It needs ``noisy=True``, and room in the budget for all of them.
+        """
+        ledger, ids = self._ledger, read_ids(what)
+        n = whole("n", n, 1, self._largest // max(len(ids), 1))
+        if not self.noisy:
+            raise ValueError("repeat needs noisy=True, got a run without. Use revise(noisy=True)")
+        for id in ids:
+            if ledger.row(id) is None:
+                raise ledger.closed(id, "a result or an open candidate")
+            if id in ledger.log.outside:
+                raise ValueError(f"what must lie within the space and its rules, got {id}")
+        x = ledger.rows(ids).repeat(n, axis=0)
+        ledger.check_budget(len(x), "for these repeats")
+        return Batch(ledger.open(_REPEAT, x), x, self._space)
+
+    def tell(
+        self,
+        what: What,
+        values: Any,
+        *,
+        constraints: Any = None,
+        reason: Any = None,
+        literal: bool = False,
+    ) -> None:
         """Take back results, in any order and any subset. The same result twice counts once.
+
+        In a noisy run, a further result for an id that comes twice in one call is a replicate. It
+        is recorded as if it had been added.
 
         Parameters
         ----------
@@ -139,21 +192,28 @@ class Colony(Standing):
         values
             For each candidate a number, or a dict of outputs. A batch also takes a data frame, or
             an array with a column for each objective. None is a failed evaluation, as is NaN or an
-            infinity in an objective.
+            infinity in an objective. `Measured`, `UNMEASURED` or a bound such as "<0.1" can stand
+            for any number. An output may be an array of up to a million numbers.
         constraints : array-like of shape (n, m), or dicts, optional
             Feasible means that all are at most zero. Every result that did not fail needs the same
             ones. One candidate takes a flat list.
         reason : str or list of str, optional
             Why an evaluation failed, for the history.
+        literal : bool
+            Every name in ``values`` is an output's. Otherwise ``id`` says whose result a row is,
+            ``constraint_`` begins a constraint, and parameters are checked against the candidate's.
         """
-        ledger, ids = self._ledger, inputs.read_ids(what)
-        if type(what) is Batch and what._space is not self._space:
+        ledger, ids = self._ledger, read_ids(what)
+        if is_foreign(what, self._space):
             ledger.check_origin(what)
         if constraints is None and reason is None and (what is self._handed or len(ids) == 1):
-            numbers = inputs.bare_values(values, len(ids))
+            numbers = bare_values(values, len(ids))
             if numbers and ledger.tell_flight(ids, numbers):
                 return
-        ledger.tell(ids, ledger.reader().read(ids, values, constraints, reason))
+        results = ledger.reader(flag("literal", literal)).read(ids, values, constraints, reason)
+        outside = [id for id in ids if id in ledger.log.outside and id in self._hive.open]
+        ledger.tell(ids, results)
+        self._warn_of(front.kept_from_leading(ledger, outside))
 
     def add(
         self,
@@ -163,41 +223,53 @@ class Colony(Standing):
         constraints: Any = None,
         reason: Any = None,
         outside: bool = False,
+        literal: bool = False,
     ) -> None:
-        """Learn from results that were never asked for. They do not use up the budget.
+        """Learn from results that were never asked for. They get ids, and use no budget.
 
         ``points`` is a dict of parameters, a row of ``x``, or a list or table of either. Without
-        ``values``, it is one table of parameters and outputs. With ``outside``, points may lie
-        beyond the space and its rules: they teach the model, but are never the best. The other
-        arguments are those of `tell`.
+        ``values``, it is one table of parameters and outputs. What really ran counts: any value in
+        range, and rules to within rounding and weighing. A point that truly breaks a rule teaches
+        the model, but is passed over with a `PassedOverWarning`. So is one beyond a range, which
+        needs ``outside``, as it is often a mistake of units. The rest is as for `tell`.
         """
         ledger, outside = self._ledger, flag("outside", outside)
         if values is _IN_THE_TABLE:
             points, values = split_table(ledger.goal, points)
         x, kept = read_points(self._space, points, outside)
-        if not outside:
-            check_rules(self._space, x, ". To learn from it all the same, pass outside=True")
-        results = ledger.reader().read(range(len(x)), values, constraints, reason, asked=False)
+        reader = ledger.reader(flag("literal", literal))
+        results = reader.read(range(len(x)), values, constraints, reason, asked=False)
         if len(x):
-            ledger.add(x, kept, results)
+            ids = ledger.add(x, kept, results)
+            passed = [at for at, id in enumerate(ids) if id in ledger.log.outside]
+            if outside:
+                self._warn_of(front.kept_from_leading(ledger, [ids[at] for at in passed]))
+            else:
+                self._warn_of({ids[at]: x[at] for at in passed if not results.failed[at]})
 
     def correct(
-        self, what: What, values: Any, *, constraints: Any = None, reason: Any = None
+        self,
+        what: What,
+        values: Any,
+        *,
+        constraints: Any = None,
+        reason: Any = None,
+        literal: bool = False,
     ) -> None:
         """Replace recorded results, as if these had been told. Each keeps its id and its place.
 
         The arguments are those of `tell`. Without ``constraints``, the recorded ones stay.
         """
-        ids = inputs.read_ids(what)
-        self._adopt(corrections.correct(self._ledger, ids, values, constraints, reason))
+        ids, literal = read_ids(what), flag("literal", literal)
+        self._adopt(corrections.correct(self._ledger, ids, values, constraints, reason, literal))
 
     def retry(self, what: What) -> None:
         """Withdraw results, and open their candidates again: they are back in `pending`."""
-        self._adopt(corrections.withdraw(self._ledger, inputs.read_ids(what), reopen=True))
+        self._adopt(corrections.withdraw(self._ledger, read_ids(what), reopen=True))
 
     def discard(self, what: What) -> None:
         """Withdraw results, which returns their budget."""
-        self._adopt(corrections.withdraw(self._ledger, inputs.read_ids(what), reopen=False))
+        self._adopt(corrections.withdraw(self._ledger, read_ids(what), reopen=False))
 
     def revise(
         self,
@@ -205,6 +277,7 @@ class Colony(Standing):
         *,
         objectives: Mapping[str, str] | None = None,
         constraints: Sequence[str] | None = None,
+        match: Mapping[str, Any] | None = None,
         rules: Sequence[str] | None = None,
         defaults: Mapping[str, Any] | None = None,
         noisy: bool | None = None,
@@ -214,11 +287,14 @@ class Colony(Standing):
         What is given replaces the old as a whole, and what is None stays. ``defaults`` gives the
         value that a new parameter, or a new output, has had so far. Results are judged anew, and
         one outside the new space or rules teaches the model but is never the best. A `target`
-        ends with its objective, and `patience` counts from here.
+        ends with its objective, and `patience` counts from here. A new ``match`` is held against
+        the stored outputs, and an empty one removes it.
         """
-        before = self.objectives
-        self._adopt(revise(self._ledger, space, objectives, constraints, rules, defaults, noisy))
+        before, matched = self.objectives, bool(self.match)
+        changes = objectives, constraints, match, rules, defaults, noisy
+        self._adopt(revise(self._ledger, space, *changes))
         renamed = next(iter(before)) not in self.history.output_names and self._hive.objectives == 1
+        renamed &= not (matched or self.match)
         if before != self.objectives and not (renamed and self.history):
             self.target = None
 
@@ -229,43 +305,55 @@ class Colony(Standing):
         self._engine.wishes.extend(x)
 
     def amend(self, what: What, points: Any) -> None:
-        """Record that open candidates run at other points than were asked for."""
+        """Record that open candidates run at other points than were asked for.
+
+        Any value in range will do. One that truly breaks a rule is passed over, as in `add`.
+        """
         ids, (x, kept) = self._open(what), read_points(self._space, points)
         if len(x) != len(ids):
             raise ValueError(f"points must hold {len(ids)}, one for each candidate, got {len(x)}")
         for id, row in zip(ids, x, strict=True):
             self._engine.amend(id, row)
         self._ledger.place(ids, x, kept)
+        outside = self._ledger.log.outside
+        self._warn_of({id: row for id, row in zip(ids, x, strict=True) if id in outside})
 
     def cancel(self, what: What) -> None:
-        """Give up open candidates, which returns their budget."""
+        """Give up open candidates, which returns their budget. Their ids are not used again."""
         for id in dict.fromkeys(self._open(what)):
             self._engine.cancel(id)
-            self.history._kept.pop(id, None)
-            self.history._outside.discard(id)
+            self._ledger.forget(id)
 
     def reseed(self, seed: Seed) -> None:
         """Replace the random generator, so that copies of a colony go separate ways."""
         self._engine.reseed(self._generator(seed))
 
-    def predict(self, points: Any, output: str | None = None) -> learnt.Prediction:
+    def predict(self, points: Any, output: str | None = None) -> prediction.Prediction:
         """What an output would be at points of the space: an estimate and a 90% interval.
 
         ``points`` is as for `add`, and ``output`` is by default the one objective. It raises a
         ValueError with too few results, or if the model fails its cross-validation.
         """
-        return learnt.predict(self, points, output)
+        return prediction.predict(self, points, output)
 
     def importance(self, output: str | None = None) -> dict[str, float]:
         """Each parameter's share in how an output varies over the space, the largest first.
 
         The shares sum to 1. The model and its refusals are those of `predict`.
         """
-        return learnt.importance(self, output)
+        return prediction.importance(self, output)
+
+    def uncertainty(self) -> dict[str, float]:
+        """With `match`, the standard error of each numeric parameter at the `recommendation`.
+
+        It is infinite where the measurements do not determine the parameter. Without stated
+        errors, the scatter of the residuals takes their place.
+        """
+        return dict(self._uncertainty().errors)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the whole state as JSON. The file is replaced at once or not at all."""
-        file.write_state(path, self._state())
+        """Write the whole state as JSON. The file changes at once or not at all."""
+        self._file.write(path, self._state())
 
     @classmethod
     def load(
@@ -275,7 +363,7 @@ class Colony(Standing):
         space: SpaceLike | None = None,
         variant: str | Recipe | None = None,
     ) -> Self:
-        """Read a saved colony, which continues bit for bit.
+        """Read a saved colony, which continues bit for bit. A damaged file is a ValueError.
 
         Parameters
         ----------
@@ -285,20 +373,214 @@ class Colony(Standing):
         variant : str or Recipe, optional
             Needed for a recipe of your own. It must have the saved name.
         """
-        state = file.read_state(path)
+        file = StateFile()
+        state = file.read(path)
         try:
-            return cls._restore(state, space_format.rebuild(state["space"], space), variant)
+            colony = cls._restore(state, space_format.rebuild(state["space"], space), variant)
         except (TypeError, ValueError, LookupError) as error:
             raise ValueError(f"cannot load {os.fspath(path)}: {error}") from error
+        colony._file = file
+        return colony
+
+    @property
+    def pending(self) -> Batch:
+        """The open candidates, oldest first."""
+        ledger, ids = self._ledger, list(self._hive.open)
+        kept = {id: ledger.log.kept[id] for id in ids if id in ledger.log.kept}
+        return Batch(ids, ledger.rows(ids), self._space, kept)
+
+    @property
+    def best(self) -> Best | None:
+        """The best result: feasible first, then less violation. The earliest among equals.
+
+        It is None before any valid result, and an error with several objectives.
+        """
+        self._need_one("best", "Read colony.front, or colony.recommendation for one point of it")
+        return self._ledger.best()
+
+    @property
+    def front(self) -> list[Best]:
+        """The feasible results that no other dominates, from the best in the first objective.
+
+        Results with equal values are all in it.
+        """
+        return front.front(self._ledger)
+
+    @property
+    def recommendation(self) -> Best | None:
+        """The point to use: `best`, or with several objectives a balanced point of the `front`.
+
+        With ``noisy=True`` it is the best once luck is allowed for: a model of the history picks
+        among the evaluated points, and ``value`` is its estimate.
+        """
+        return front.recommendation(self._ledger)
+
+    @property
+    def revisions(self) -> list[dict[str, Any]]:
+        """What was corrected, withdrawn or revised, oldest first.
+
+        Each has ``kind`` (the method's name), ``id`` (None for "revise"), the ``evaluations`` until
+        then, what was ``old`` and what is ``new``, and a ``summary`` in words.
+        """
+        return copy.deepcopy(self._ledger.revisions)
+
+    @property
+    def evaluations(self) -> int:
+        """The results told so far, failures included, and added ones not."""
+        return self._hive.evaluations
+
+    @property
+    def spent(self) -> float:
+        """How much of the budget the results have used: `evaluations`, but for cheaper levels."""
+        return round(self._hive.spent, 9)
+
+    @property
+    def fallbacks(self) -> int:
+        """How many bees flew without the model because it failed."""
+        return self._hive.fallbacks
+
+    @property
+    def history(self) -> History:
+        """Every result in the order of arrival; ``pandas.DataFrame(colony.history)`` works."""
+        return self._history
+
+    @property
+    def space(self) -> dict[str, Parameter]:
+        """The parameters by name. Bounds pairs are named x0, x1 and so on."""
+        return dict(self._space.parameters)
+
+    @property
+    def objectives(self) -> dict[str, str]:
+        """The direction of each objective. If none were named, that of ``value``."""
+        return dict(self._ledger.goal.objectives)
+
+    @property
+    def constraints(self) -> list[str]:
+        """The limits on outputs."""
+        return self._ledger.goal.constraints
+
+    @property
+    def match(self) -> dict[str, Any]:
+        """What outputs should equal: a float, a read-only array or a `Measured` for each."""
+        return self._ledger.goal.match.given
+
+    @property
+    def rules(self) -> list[str]:
+        """The limits on parameters."""
+        return self._space.rules
+
+    @property
+    def named(self) -> bool:
+        """Whether `objectives`, `constraints` or `match` were declared."""
+        return self._ledger.goal.named
+
+    @property
+    def outputs(self) -> list[str]:
+        """The names that a result must hold: objectives, matched and constrained outputs."""
+        return list(self._ledger.goal.outputs)
+
+    @property
+    def seed(self) -> int | None:
+        """The seed that was given or drawn. None for a SeedSequence, or if a file lacks it."""
+        return self._seed
+
+    @property
+    def variant(self) -> str:
+        """The name of the variant."""
+        return self._engine.variant.name
+
+    @property
+    def direction(self) -> str:
+        """Either "minimize" or "maximize"."""
+        self._need_one("direction", "Read colony.objectives")
+        return "minimize" if self._ledger.sign > 0 else "maximize"
+
+    @property
+    def noisy(self) -> bool:
+        """Whether the same point may give another value."""
+        return self._hive.noisy
+
+    @property
+    def budget(self) -> int | None:
+        """The number of evaluations. It can be raised, or lowered to those handed out."""
+        return self._hive.budget
+
+    @budget.setter
+    def budget(self, budget: int | None) -> None:
+        if budget is not None:
+            budget = whole("budget", budget, max(1, math.ceil(self._ledger.committed())))
+        self._ledger.goal.match.check_room(budget)
+        self._hive.budget = budget
+
+    @property
+    def target(self) -> float | None:
+        """The value at which the colony is done. It can be changed."""
+        return self._target
+
+    @target.setter
+    def target(self, target: float | None) -> None:
+        if target is not None:
+            self._need_one("target", "Use patience, or constraints on the objectives")
+        self._target = None if target is None else real("target", target)
+
+    @property
+    def patience(self) -> int | None:
+        """The results without a new best after which the colony is done. It can be changed."""
+        return self._patience
+
+    @patience.setter
+    def patience(self, patience: int | None) -> None:
+        self._patience = None if patience is None else whole("patience", patience, 1)
+
+    @property
+    def stop_reason(self) -> Literal["target", "budget", "exhausted", "patience"] | None:
+        """Why the colony is done, or None. "budget" and "exhausted" wait for open candidates."""
+        hive, ledger = self._hive, self._ledger
+        if self._target is not None and hive.best_rank <= (0, ledger.sign * self._target):
+            return "target"
+        if hive.budget is not None and hive.evaluations >= hive.budget:
+            return "budget"
+        if hive.seen is not None and not hive.open and hive.seen.first_unseen() is None:
+            return "exhausted"
+        if self._patience is not None and progress.stalled(ledger) >= self._patience:
+            return "patience"
+        return None
+
+    @property
+    def done(self) -> bool:
+        """Whether there is a `stop_reason`. Results are welcome even then."""
+        return self.stop_reason is not None
+
+    def __repr__(self) -> str:
+        if self._hive.objectives > 1:
+            found = f"front of {len(self.front)}"
+        else:
+            name = f"{next(iter(self.objectives))} " if self.named else ""
+            found = f"best {name}{(best := self.best) and best.value}"
+        return (
+            f"<Colony {self.variant!r}: {self.evaluations} told, {len(self._hive.open)} open, "
+            f"budget {self.budget}, {found}>"
+        )
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle through the saved format, which later releases can read."""
         recipe = self._engine.variant
         variant = None if snapshot.is_published(recipe) else recipe
-        return self._restore, (self._state(), as_given(self._space), variant, self.history._kept)
+        return self._restore, (self._state(), as_given(self._space), variant, self._ledger.log.kept)
 
-    def _repr_html_(self) -> str:
-        return display.colony(self)
+    def __getstate__(self) -> tuple[Any, ...]:
+        """For savers such as skops, which follow `__reduce__` only to a constructor."""
+        return self.__reduce__()[1]
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        vars(self).update(vars(self._restore(*state)))
+
+    def _repr_html_(self, ending: dict[str, str] | None = None) -> str:
+        return overview(self._ledger, ending or {"done": self.stop_reason or "no"})
+
+    def _uncertainty(self) -> "Uncertainty":
+        single = self._hive.objectives == 1
+        return prediction.uncertainty(self._ledger, self.best if single else self.recommendation)
 
     def _state(self) -> dict[str, Any]:
         try:
@@ -313,15 +595,14 @@ class Colony(Standing):
         state = migrations.current(state)
         colony = cls(space, **snapshot.arguments(state, variant))
         snapshot.restore(colony._ledger, state)
+        colony._adopt(colony._ledger)
         colony._seed, colony.notes = state["seed"], state["notes"]
-        colony.history._kept |= kept or {}  # a pickle has the objects that a file only describes
+        colony._ledger.log.kept |= kept or {}  # a pickle has the objects that a file describes
         return colony
 
     def _adopt(self, ledger: Ledger) -> None:
         """Go on with these books. Whoever holds the history sees the new one."""
-        if (old := vars(self).get("_ledger")) and old is not ledger:
-            vars(old.history).update(vars(ledger.history))
-            ledger.history = old.history
+        self._history.follow(ledger.log)
         self._ledger, self._engine, self._hive = ledger, ledger.engine, ledger.engine.hive
         self._space = ledger.goal.space
         self._largest = min(MAX_BATCH, MAX_COORDINATES // len(self._space.names))
@@ -331,8 +612,22 @@ class Colony(Standing):
         self._seed = start if isinstance(start, int) else None
         return np.random.Generator(np.random.PCG64(start))
 
+    def _warn_of(self, passed_over: Mapping[int, Array]) -> None:
+        """Say why the results at these rows cannot be the best."""
+        for id, x in list(passed_over.items())[:1]:
+            why = why_outside(self._space, x, self._ledger.params(id) or self._space.params(x))
+            more = f" So are {len(passed_over) - 1:,} more." if len(passed_over) > 1 else ""
+            message = f"id {id} teaches the model, but is passed over for the best: {why}.{more}"
+            warnings.warn(message, PassedOverWarning, stacklevel=3)
+
+    def _need_one(self, name: str, advice: str) -> None:
+        if self._hive.objectives > 1:
+            raise ValueError(
+                f"{name} needs one objective, got {', '.join(self.objectives)}. {advice}"
+            )
+
     def _open(self, what: What) -> list[int]:
-        ids = inputs.read_ids(what)
+        ids = read_ids(what)
         for id in ids:
             if id not in self._hive.open:
                 raise self._ledger.closed(id)

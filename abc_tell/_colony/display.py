@@ -1,53 +1,25 @@
-"""Tables for a notebook: a colony, a batch, a history and a result, as HTML."""
+"""Values and tables as a reader wants to see them, in a notebook or a report."""
 
 import math
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
+from typing import Any, Protocol
 
 from abc_tell._common.console import counted
 from abc_tell._common.markup import DIGITS, Html, label, shortened, table, tag
 from abc_tell._space.parameters import Choice, Float, Parameter
-
-if TYPE_CHECKING:
-    from abc_tell._colony.batch import Batch, Best
-    from abc_tell._colony.colony import Colony
-    from abc_tell._colony.results.history import History
 
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_CELL = 40, 40, 80
 _GAP = "…"
 _NO_MATHS = "tex2jax_ignore mathjax_ignore"  # or Jupyter typesets what lies between dollar signs
 
 
-def colony(run: "Colony") -> str:
-    return _overview(run, {"done": run.stop_reason or "no"})
+class _Run(Protocol):
+    @property
+    def objectives(self) -> dict[str, str]: ...
 
 
-def result(run: "Colony", message: str) -> str:
-    return _overview(run, {"ending": message})
-
-
-def batch(candidates: "Batch") -> str:
-    parameters = candidates._space.parameters
-
-    def row(at: int) -> list[object]:
-        return [candidates[at].id, *settings(parameters, candidates[at].params)]
-
-    return _box(_excerpt(["id", *parameters], row, len(candidates), "candidate"))
-
-
-def history(results: "History") -> str:
-    headings = results.headings
-    parameters = results._space.parameters
-
-    def row(at: int) -> list[object]:
-        cells = {key: "" if value is None else value for key, value in results[at].items()}
-        texts = settings(parameters, results.params(at))
-        cells |= {headings[name]: text for name, text in zip(parameters, texts, strict=True)}
-        return list(cells.values())
-
-    return _box(_excerpt(list(results[0]) if results else [], row, len(results), "result"))
+def result(run: Any, message: str) -> str:
+    return run._repr_html_({"ending": message})
 
 
 def digits(parameter: Parameter) -> int:
@@ -68,42 +40,11 @@ def choice_labels(parameter: Choice) -> list[str]:
     return labels if len(set(labels)) == len(labels) else [*map(repr, parameter.choices)]  # 1, "1"
 
 
-def goal(run: "Colony") -> str:
+def goal(run: _Run) -> str:
     return ", ".join(f"{direction} {name}" for name, direction in run.objectives.items())
 
 
-def _overview(run: "Colony", ending: dict[str, str]) -> Html:
-    failed = int(np.isnan(run.history.values).sum()) // len(run.objectives)
-    facts: dict[str, object] = {
-        "variant": run.variant,
-        "goal": goal(run),
-        "constraints": ", ".join(run.constraints),
-        "rules": ", ".join(run.rules),
-        "evaluations": f"{run.evaluations:,}" + (f" of {run.budget:,}" if run.budget else ""),
-        "open": len(run.pending),
-        "failed": failed,
-        **ending,
-    }
-    if len(run.objectives) > 1:
-        found = _points(run, run.front, "point", " on the front")
-    elif (best := run.best) is None:
-        found = tag("p", "No valid result yet")
-    else:
-        found = _points(run, [best], "", "The best result" + ", infeasible" * (not best.feasible))
-    return _box(table([], [pair for pair in facts.items() if pair[1]]), found)
-
-
-def _points(run: "Colony", points: list["Best"], noun: str, words: str) -> Html:
-    outputs, space = run.outputs, run.space
-
-    def row(at: int) -> list[object]:
-        point = points[at]
-        return [point.id, *map(point.outputs.get, outputs), *settings(space, point.params)]
-
-    return _excerpt(["id", *outputs, *space], row, len(points), noun, words)
-
-
-def _excerpt(
+def excerpt(
     header: list[str], row: Callable[[int], list[object]], n: int, noun: str, words: str = ""
 ) -> Html:
     """A table without the middle of its rows and the last of its columns, if there are many."""
@@ -118,5 +59,5 @@ def _excerpt(
     return tag("div", caption, table(head, rows), style="overflow-x:auto")
 
 
-def _box(*content: Html) -> Html:
+def box(*content: Html) -> Html:
     return tag("div", *content, class_=_NO_MATHS)

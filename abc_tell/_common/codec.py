@@ -7,6 +7,7 @@ from dataclasses import fields
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 _EXACT_DTYPES = np.typecodes["AllInteger"] + "?efd"  # their items are Python's bool, int and float
 _LONGEST_LISTED = 64
@@ -29,10 +30,29 @@ def record(kind: type[_Record]) -> type[_Record]:
     return kind
 
 
+def frozen(array: Any) -> NDArray[np.float64]:
+    """The numbers as an array of floats that nobody can change."""
+    if _is_frozen(array):
+        return array
+    return np.ndarray(array.shape, float, np.asarray(array, dtype=float).tobytes())
+
+
+def _is_frozen(array: Any) -> bool:
+    return isinstance(array.base, bytes) and not array.flags.writeable and array.dtype == float
+
+
+def packed(array: NDArray[Any]) -> dict[str, Any]:
+    """JSON data for an array as its bytes, which is smaller and far quicker than a list."""
+    content = array.astype(array.dtype.newbyteorder("<"), copy=False).tobytes()
+    text = base64.b64encode(content).decode()
+    return {"base64": text, "dtype": array.dtype.name, "shape": list(array.shape)}
+
+
 def encode(value: Any, other: Callable[[Any], Any], pack: bool = False) -> Any:
     """JSON data for ``value``. Whatever has no encoding is passed to ``other``.
 
-    With ``pack``, a long array is written as its bytes, which is smaller and far quicker.
+    With ``pack``, a long array is `packed`. One that is also `frozen` is left as it is, for the
+    writer of a file, which need not write it twice.
     """
     kind = type(value)
     if kind is float and not math.isfinite(value):
@@ -46,14 +66,12 @@ def encode(value: Any, other: Callable[[Any], Any], pack: bool = False) -> Any:
     if kind is dict:
         return {"dict": [encode([*pair], other, pack) for pair in value.items()]}
     if kind is np.ndarray and value.dtype.char in _EXACT_DTYPES and value.dtype.isnative:
-        form = {"dtype": value.dtype.name, "shape": list(value.shape)}
         if pack and value.size > _LONGEST_LISTED:
-            content = value.astype(value.dtype.newbyteorder("<"), copy=False).tobytes()
-            return {"base64": base64.b64encode(content).decode(), **form}
+            return value if _is_frozen(value) else packed(value)
         data = value.ravel().tolist()
         for at in np.flatnonzero(~np.isfinite(value.ravel())):
             data[at] = repr(data[at])
-        return {"array": data, **form}
+        return {"array": data, "dtype": value.dtype.name, "shape": list(value.shape)}
     if _RECORDS.get(kind.__name__) is kind:
         saved = {f.name: encode(getattr(value, f.name), other, pack) for f in fields(kind)}
         return {"record": kind.__name__, "fields": saved}
@@ -68,7 +86,7 @@ def portable(value: Any) -> Any:
             return encode(item.item(), plain)
         return getattr(item, "__name__", None) or repr(item)
 
-    return decode(encode(value, plain))
+    return decode(encode(value, plain, pack=True))
 
 
 def decode(saved: Any) -> Any:

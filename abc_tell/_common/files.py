@@ -22,6 +22,8 @@ def write_atomically(path: str | os.PathLike[str], content: bytes) -> None:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
+        with suppress(OSError, AttributeError):  # Windows has no groups
+            os.chown(draft, -1, target.stat().st_gid)
         with suppress(OSError):
             shutil.copymode(target, draft)
         _replace(target, draft)

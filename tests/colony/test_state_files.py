@@ -36,7 +36,7 @@ def test_the_file_is_strict_json_and_keeps_everything(path):
     colony.budget = 5000
     colony.save(path)
     document = json.loads(path.read_text(), parse_constant=pytest.fail)
-    assert (document["kind"], document["format"]) == ("abc-tell colony", 2)
+    assert (document["kind"], document["format"]) == ("abc-tell colony", 3)
     loaded = Colony.load(str(path))
     for name in "space", "variant", "direction", "target", "patience", "budget", "best", "history":
         assert getattr(loaded, name) == getattr(colony, name)
@@ -60,8 +60,8 @@ def test_a_reformatted_file_loads(path):
         (lambda content: b'{"format": 1}', ["no saved colony"]),
         (lambda content: content.replace(b'"budget":40', b'"budget":41'), ["checksum"]),
         (lambda content: content.replace(b'"state"', b'"stale"', 1), ["checksum"]),
-        (lambda content: content.replace(b'"format": 2', b'"format": 3'), ["newer", "2, got 3"]),
-        (lambda content: content.replace(b'"format": 2', b'"format": "1"'), ["damaged", "'1'"]),
+        (lambda content: content.replace(b'"format": 3', b'"format": 4'), ["newer", "3, got 4"]),
+        (lambda content: content.replace(b'"format": 3', b'"format": "1"'), ["damaged", "'1'"]),
     ],
 )
 def test_a_bad_file_is_named_and_left_alone(path, damage, words):

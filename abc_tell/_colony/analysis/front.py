@@ -6,7 +6,6 @@ import numpy as np
 
 from abc_tell._colony.batch import Best
 from abc_tell._colony.results.ledger import Ledger
-from abc_tell._colony.results.progress import violations_of
 from abc_tell._common.checks import Array, Indices
 from abc_tell._variants.auto.front.pareto import nondominated, normalized
 
@@ -26,20 +25,31 @@ def recommendation(ledger: Ledger) -> Best | None:
         return ledger.best()
     costs = _costs(ledger)
     if (rows := _front_rows(ledger, costs)).size:
-        rows = rows[_by_balance(costs[rows])]
-        return _result(ledger, rows[0], feasible=True)
-    violations = violations_of(ledger)
+        return _result(ledger, rows[_by_balance(costs[rows])[0]], feasible=True)
+    violations = ledger.violations()
     if not np.isfinite(violations).any():
         return None
     return _result(ledger, int(violations.argmin()), feasible=False)
 
 
+def kept_from_leading(ledger: Ledger, outside: list[int]) -> dict[int, Array]:
+    """The row of each of these ids that would be on the front, were it not outside the space."""
+    if not outside:
+        return {}
+    log, costs = ledger.log, _costs(ledger)
+    leaders = costs[_front_rows(ledger, costs)]
+    met = (np.hstack((log.constraints, log.margins)) <= 0).all(axis=1)
+    rows = np.flatnonzero(log.among(outside) & met & np.isfinite(costs).all(axis=1) & ~log.cheap())
+    ahead = [at for at in rows.tolist() if not (leaders <= costs[at]).all(axis=1).any()]
+    return {log.ids[at]: log.x_at(at) for at in ahead}
+
+
 def _costs(ledger: Ledger) -> Array:
-    return ledger.history._table() * ledger.goal.signs
+    return ledger.log.values * ledger.goal.signs
 
 
 def _front_rows(ledger: Ledger, costs: Array) -> Indices:
-    rows = np.flatnonzero(ledger.history.feasible)
+    rows = np.flatnonzero(ledger.log.feasible())
     if rows.size and costs.shape[1] == 1:
         return rows[costs[rows, 0] == costs[rows, 0].min()]
     if rows.size:
@@ -56,14 +66,14 @@ def _by_balance(costs: Array) -> Indices:
 
 
 def _trusted(ledger: Ledger) -> Best | None:
-    """The result to choose once noise is allowed for, if models can tell."""
+    """The feasible result to choose once noise is allowed for, if models can tell."""
     from abc_tell._insight.recommend import trusted  # loads SciPy
 
-    history, costs = ledger.history, _costs(ledger)
-    valid = np.flatnonzero(np.isfinite(costs).all(axis=1) & ~history.outside)
-    outputs = np.hstack((costs, history.constraints, history.margins))[valid]
-    x, k, feasible = history.x[valid], costs.shape[1], history.feasible[valid]
-    found = trusted(ledger.goal.space, x, outputs, np.zeros_like(outputs), k, feasible)
+    log, scores, k = ledger.log, ledger.log.scores(), len(ledger.goal.objectives)
+    valid = np.flatnonzero(~scores.failed & ~log.among(log.outside) & ~log.cheap())
+    outputs, errors = np.hstack((_costs(ledger), *scores[1:3]))[valid], scores.errors[valid]
+    outputs[np.isinf(errors)] = 0.0
+    found = trusted(log.space, log.x[valid], outputs, errors, k, log.feasible()[valid])
     if found is None:
         return None
     ahead = np.flatnonzero(nondominated(found.wary))
@@ -73,10 +83,9 @@ def _trusted(ledger: Ledger) -> Best | None:
 
 
 def _result(ledger: Ledger, at: int, feasible: bool) -> Best:
-    history = ledger.history
-    x, values = np.array(history._row(history._x, at)), history._row(history._values, at)
+    log = ledger.log
+    id, values, constraints = log.ids[at], log.values_at(at), tuple(log.constraints_at(at))
     value = values[0] if len(values) == 1 else np.nan
-    constraints = tuple(history._row(history._constraints, at))
     return Best(
-        history._ids[at], history.params(at), x, value, feasible, constraints, history.outputs(at)
+        id, log.params(at), log.x_at(at), value, feasible, constraints, log.shown(id, values)
     )

@@ -1,20 +1,30 @@
 """What a colony's results say about other points, from a model of the whole run."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from abc_tell._colony.batch import Best
+from abc_tell._colony.problem.match import MISFIT
 from abc_tell._colony.reading.points import read_points
+from abc_tell._colony.results.history import History
+from abc_tell._colony.results.ledger import Ledger
 from abc_tell._common.checks import Array, show
 
 if TYPE_CHECKING:
-    from abc_tell._colony.colony import Colony
     from abc_tell._insight.model import RunModel
+    from abc_tell._insight.uncertainty import Uncertainty
 
 # Beside the colonies and not in them, as a model is no part of the state.
-_MODELS: "WeakKeyDictionary[Colony, dict[str, RunModel]]" = WeakKeyDictionary()
+_MODELS: "WeakKeyDictionary[Ledger, dict[str, RunModel]]" = WeakKeyDictionary()
+
+
+class Run(Protocol):
+    """A colony, as far as its models need it."""
+
+    _ledger: Ledger
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,43 +44,62 @@ class Prediction:
     high: Array
 
 
-def predict(colony: "Colony", points: Any, output: str | None) -> Prediction:
-    x = read_points(colony._space, points)[0]
+def predict(colony: Run, points: Any, output: str | None) -> Prediction:
+    x = read_points(colony._ledger.goal.space, points)[0]
     return Prediction(*model_of(colony, output).predict(x))
 
 
-def importance(colony: "Colony", output: str | None) -> dict[str, float]:
+def importance(colony: Run, output: str | None) -> dict[str, float]:
     """Each parameter's share, the largest first."""
     from abc_tell._insight.importance import shares
 
-    pairs = zip(colony.space, shares(model_of(colony, output)).tolist(), strict=True)
+    pairs = zip(
+        colony._ledger.goal.space.names, shares(model_of(colony, output)).tolist(), strict=True
+    )
     return dict(sorted(pairs, key=lambda pair: -pair[1]))
 
 
-def model_of(colony: "Colony", output: str | None) -> "RunModel":
+def uncertainty(ledger: Ledger, best: Best | None) -> "Uncertainty":
+    """How well the measurements determine the parameters of a result."""
+    from abc_tell._insight.uncertainty import uncertainty  # late, as it imports SciPy
+
+    log, match = ledger.log, ledger.goal.match
+    if not match:
+        raise ValueError("uncertainty needs match, got a run without it. Try importance()")
+    if best is None:
+        raise ValueError("uncertainty needs a valid result, got none so far")
+    misfits = log.values[:, log.objectives.index(MISFIT)]
+    rows = np.flatnonzero(np.isfinite(misfits) & ~log.cheap() & log.space.placeable(log.x))
+    residuals = np.array([match.residuals(log.told(at)) for at in rows.tolist()])
+    outputs = [(len(target.values), target.stated) for target in match.values()]
+    at = rows.tolist().index(log.ids.index(best.id))
+    return uncertainty(log.space, log.x[rows], residuals, at, outputs)
+
+
+def model_of(colony: Run, output: str | None) -> "RunModel":
     """The model of an output, which is fitted again only when the results or the space change."""
     from abc_tell._insight.model import RunModel  # late, as it imports SciPy
 
-    name, history = output_name(colony, output), colony.history
-    if colony.evaluations and not history:
+    name, ledger = output_name(colony, output), colony._ledger
+    history, space = History(ledger.log), ledger.goal.space
+    if ledger.engine.hive.evaluations and not history:
         raise ValueError("a model needs the run's results, got a run with history=False")
     x, values = history.x, history.output(name)
-    models = _MODELS.setdefault(colony, {})
+    models = _MODELS.setdefault(ledger, {})
     known = models.get(name)
     if not (
         known is not None
-        and known.space is colony._space
         and np.array_equal(known.x, x, equal_nan=True)
         and np.array_equal(known.values, values, equal_nan=True)
     ):
-        models[name] = RunModel(colony._space, x, values, name)
+        models[name] = RunModel(space, x, values, name)
     return models[name]
 
 
-def output_name(colony: "Colony", output: object) -> str:
+def output_name(colony: Run, output: object) -> str:
     """The name that was given, or else that of the one objective."""
     if output is None:
-        first, *others = colony.objectives
+        first, *others = colony._ledger.goal.objectives
         if others:
             raise ValueError(
                 f"the run has several objectives, so name the output, such as output={first!r}"

@@ -5,16 +5,15 @@ from collections.abc import Mapping
 from difflib import get_close_matches
 from typing import Any
 
-import numpy as np
-
 from abc_tell._colony.changes.rebuild import Draft
 from abc_tell._colony.changes.revisions import equal
 from abc_tell._colony.problem.goal import VALUE, Goal
+from abc_tell._colony.problem.measured import same, value_of
 from abc_tell._colony.problem.transfer import Kept
 from abc_tell._colony.reading.frames import is_blank
-from abc_tell._colony.reading.outputs import plain_output
+from abc_tell._colony.reading.outputs import check_output, read_output
+from abc_tell._colony.reading.words import meaning
 from abc_tell._colony.results.ledger import Ledger
-from abc_tell._colony.results.repeats import same
 from abc_tell._common.checks import real, show, unknown
 from abc_tell._common.codec import portable
 from abc_tell._space.parameters import Choice, Parameter, position
@@ -37,7 +36,7 @@ def read_defaults(goal: Goal, defaults: object) -> dict[str, Any]:
                 axis.number(value, "defaults")
             checked[name] = value if isinstance(axis.parameter, Choice) else real(context, value)
         elif name in goal.outputs:
-            checked[name] = plain_output(value, context, numeric=True)
+            checked[name] = read_output(goal, name, value, context)
         else:
             raise ValueError(f"defaults: {unknown('name', name, [*parameters, *goal.outputs])}")
     return checked
@@ -45,7 +44,7 @@ def read_defaults(goal: Goal, defaults: object) -> dict[str, Any]:
 
 def mend_defaults(ledger: Ledger, draft: Draft, defaults: dict[str, Any]) -> dict[str, int]:
     """Replace earlier defaults of names that stay as they are. Gives the id that each ends at."""
-    history, records, mended = ledger.history, draft.records, {}
+    log, records, mended = ledger.log, draft.records, {}
     old, new = ledger.goal.space.parameters, draft.goal.space.parameters
     for name, value in defaults.items():
         earlier = [r for r in ledger.revisions if name in r.get("defaulted_below", ())]
@@ -54,7 +53,7 @@ def mend_defaults(ledger: Ledger, draft: Draft, defaults: dict[str, Any]) -> dic
         if same(mistyped := earlier[-1]["new"]["defaults"][name], portable(value)):
             continue
         mended[name] = earlier[-1]["defaulted_below"][name]
-        told = {id: history.params(at) for at, id in enumerate(records.ids)} if name in new else {}
+        told = {id: log.params(at) for at, id in enumerate(records.ids)} if name in new else {}
         told |= {id: ledger.params(id) or {} for id in draft.open}
         source, target = (told, records.kept) if name in new else (records.outputs,) * 2
         for id, values in list(source.items()):
@@ -63,18 +62,18 @@ def mend_defaults(ledger: Ledger, draft: Draft, defaults: dict[str, Any]) -> dic
     return mended
 
 
-def name_outputs(draft: Draft, before: Goal, defaults: dict[str, Any]) -> None:
+def name_outputs(draft: Draft, ledger: Ledger, defaults: dict[str, Any]) -> None:
     """Give the stored results the outputs that the new goal reads, or say why they cannot."""
-    goal, records = draft.goal, draft.records
+    goal, before, records = draft.goal, ledger.goal, draft.records
     if not goal.named:
         return
     if not before.named:
         name = _name_of_value(goal, before, set().union(*records.outputs.values(), defaults))
         for id, value in zip(records.ids, records.values.tolist(), strict=True):
-            records.outputs[id] = {name: value} | records.outputs.get(id, {})
-    valid = [
-        id for id, value in zip(records.ids, records.values, strict=True) if np.isfinite(value)
-    ]
+            outputs = {VALUE: value} | records.outputs.get(id, {})
+            records.outputs[id] = {name if k == VALUE else k: v for k, v in outputs.items()}
+    failed = ledger.log.scores().failed
+    valid = [id for id, lost in zip(records.ids, failed, strict=True) if not lost]
     for name in goal.outputs:
         lacking = [id for id in valid if name not in records.outputs[id]]
         if name in defaults and name not in goal.space.parameters:
@@ -86,22 +85,29 @@ def name_outputs(draft: Draft, before: Goal, defaults: dict[str, Any]) -> None:
                 f"the results so far: {unknown('output', name, known)}"
                 f" If it is new, give its value so far, or None, as in defaults={{{name!r}: None}}"
             )
-        for id, outputs in records.outputs.items() if name not in before.outputs else ():
-            if isinstance(outputs.get(name), str):
+        for id, outputs in records.outputs.items():
+            try:
+                check_output(goal, name, outputs.get(name), f"the output {name!r}")
+            except (TypeError, ValueError) as error:
                 raise ValueError(
-                    f"the output {name!r} must be a number, got {show(outputs[name])} in the "
-                    f"result for id {id}. Correct that result first"
-                )
+                    f"the result for id {id}: {error}. Correct or discard that result first"
+                ) from None
+            if isinstance(outputs.get(name), str):  # a word, from when any text would do
+                records.outputs[id] = outputs | {name: meaning(outputs[name])}
 
 
 def _name_of_value(goal: Goal, before: Goal, told: set[str]) -> str:
     """An objective that no result has names the number so far, if nothing speaks against that."""
-    strange = [name for name in goal.objectives if name not in told]
+    strange = [name for name in goal.essential if name not in told]
     if len(strange) != 1 or VALUE in goal.outputs:
         return VALUE
     (name,) = strange
     misspelt = get_close_matches(name.lower(), [other.lower() for other in told], cutoff=_ALIKE)
-    return VALUE if misspelt or goal.objectives[name] != before.objectives[VALUE] else name
+    if name in goal.match:
+        fits = goal.match[name].known.size == 1
+    else:
+        fits = goal.objectives[name] == before.objectives[VALUE]
+    return name if fits and not misspelt else VALUE
 
 
 def promote(draft: Draft, old: Space, ids: list[int]) -> list[Kept]:
@@ -112,7 +118,7 @@ def promote(draft: Draft, old: Space, ids: list[int]) -> list[Kept]:
         for row, id in enumerate(ids):
             if column in (outputs := records.outputs.get(id, {})):
                 records.outputs[id] = {k: value for k, value in outputs.items() if k != column}
-                if not is_blank(told := outputs[column]):
+                if not is_blank(told := value_of(outputs[column])):
                     kept[row] = kept[row] | {name: _as_choice(new.parameters[name], told)}
     return kept
 

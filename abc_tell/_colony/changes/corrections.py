@@ -1,13 +1,14 @@
 """Take results back: replace them, or withdraw them."""
 
-import math
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from abc_tell._colony.changes.rebuild import Draft
-from abc_tell._colony.changes.revisions import result_entry, result_in_words, revision
+from abc_tell._colony.changes.revisions import result_entry, result_in_words, revision, same_entries
+from abc_tell._colony.problem.goal import VALUE
+from abc_tell._colony.problem.measured import Outputs
 from abc_tell._colony.reading import frames
 from abc_tell._colony.results import repeats
 from abc_tell._colony.results.ledger import Ledger
@@ -15,37 +16,39 @@ from abc_tell._common.checks import show
 from abc_tell._engine.hive import ADDED, ENQUEUED
 
 
-def correct(ledger: Ledger, ids: list[int], values: Any, constraints: Any, reason: Any) -> Ledger:
+def correct(
+    ledger: Ledger, ids: list[int], values: Any, constraints: Any, reason: Any, literal: bool
+) -> Ledger:
     """The ledger with these results replaced. What a bare number leaves unsaid stays."""
-    draft = Draft.of(ledger, "correct")
+    draft, log = Draft.of(ledger, "correct"), ledger.log
     rows, records = _rows(ledger, ids), draft.records
     if len(set(ids)) < len(ids):
         raise ValueError(f"what must name each result once, got {show(ids)}")
-    reader = replace(
-        ledger.reader(), earlier=dict(zip(ids, records.constraints[rows], strict=True))
-    )
-    results = reader.read(ids, values, constraints, reason)
+    earlier = {id: log.told_constraints(at) for id, at in zip(ids, rows, strict=True)}
+    known = {id: None if all(map(frames.is_blank, g)) else g for id, g in earlier.items()}
+    results = replace(ledger.reader(literal), earlier=known).read(ids, values, constraints, reason)
     if results.constraints.shape[1] > records.constraints.shape[1]:  # all results had failed
         records.constraints = np.full((len(records.ids), results.constraints.shape[1]), np.nan)
     records.constraint_names = results.constraint_names or records.constraint_names
     if not frames.has_keys(values) and frames.named_rows(values) is None:
-        told = zip(ids, results.outputs or [{}] * len(ids), strict=True)
+        told = zip(ids, results.outputs or [{}] * len(ids), results.failed, strict=True)
         results.outputs = [
-            records.outputs.get(id, {}) | outputs if math.isfinite(value) else outputs
-            for (id, outputs), value in zip(told, results.values, strict=True)
+            outputs if failed else _without_value(draft, id) | outputs
+            for id, outputs, failed in told
         ]
     changes = []
     for k, (id, at) in enumerate(zip(ids, rows, strict=True)):
         why = results.reasons[k] if results.reasons else None
-        old = result_entry(*repeats.recorded(ledger.history, at), records.reasons.get(id))
-        new = result_entry(*repeats.described(ledger.goal, results, k), why)
-        if old == new:
+        old = result_entry(repeats.recorded(log, at), records.reasons.get(id))
+        new = result_entry(repeats.described(ledger.goal, results, k), why)
+        if same_entries(old, new):
             continue
         records.values[at], records.constraints[at] = results.values[k], results.constraints[k]
-        records.outputs.pop(id, None)
-        records.reasons.pop(id, None)
+        records.forget(id)
         if results.outputs and results.outputs[k]:
             records.outputs[id] = results.outputs[k]
+        if results.constraint_errors is not None:
+            records.constraint_errors[id] = results.constraint_errors[k].tolist()
         if why:
             records.reasons[id] = why
         was, now = result_in_words(draft.goal, old, new), result_in_words(draft.goal, new, old)
@@ -64,12 +67,12 @@ def withdraw(ledger: Ledger, ids: list[int], reopen: bool) -> Ledger:
     draft = Draft.of(ledger, kind)
     rows, records, changes = _rows(ledger, ids), draft.records, []
     for id, at in zip(ids, rows, strict=True):
-        old = result_entry(*repeats.recorded(ledger.history, at), records.reasons.pop(id, None))
+        old = result_entry(repeats.recorded(ledger.log, at), records.reasons.get(id))
         fate = "opened again" if reopen else "discarded"
         summary = f"id {id} was {fate}; it had {result_in_words(draft.goal, old)}"
-        old["params"] = ledger.history.params(at)
+        old["params"] = ledger.log.params(at)
         changes.append(revision(ledger, kind, summary, old, {}, id))
-        records.outputs.pop(id, None)
+        records.forget(id)
         if reopen:
             role = records.roles[at]
             draft.open[id] = ENQUEUED if role == ADDED else role, records.x[at]
@@ -96,8 +99,14 @@ def withdraw(ledger: Ledger, ids: list[int], reopen: bool) -> Ledger:
     return withdrawn
 
 
+def _without_value(draft: Draft, id: int) -> Outputs:
+    """The recorded outputs, but for what a run without names keeps of its number."""
+    outputs = draft.records.outputs.get(id, {})
+    return outputs if draft.goal.named else {k: v for k, v in outputs.items() if k != VALUE}
+
+
 def _rows(ledger: Ledger, ids: list[int]) -> list[int]:
-    places = {id: at for at, id in enumerate(ledger.history._ids)}
+    places = {id: at for at, id in enumerate(ledger.log.ids)}
     for id in ids:
         if id not in places:
             raise ledger.closed(id, "a recorded result")

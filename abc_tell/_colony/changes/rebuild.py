@@ -7,11 +7,11 @@ import numpy as np
 
 from abc_tell._colony.problem import settings
 from abc_tell._colony.problem.goal import Goal
-from abc_tell._colony.results.history import Records
 from abc_tell._colony.results.ledger import Ledger
+from abc_tell._colony.results.log import Log, Records
 from abc_tell._common.checks import Array
 from abc_tell._engine import replay
-from abc_tell._engine.hive import ADDED, ANY_SOURCE, Hive
+from abc_tell._engine.hive import ADDED, ANY_SOURCE
 
 
 @dataclass
@@ -44,7 +44,7 @@ class Draft:
         return cls(
             ledger.goal,
             hive.noisy,
-            ledger.history._records(),
+            ledger.log.records(),
             {id: (f.role, f.x[id - f.first]) for id, f in hive.open.items()},
             np.array(engine.wishes).reshape(len(engine.wishes), len(space.names)),
             space.snap(np.array(scouts).reshape(len(scouts), space.dim))[1],
@@ -59,44 +59,31 @@ class Draft:
     def commit(self, old: Ledger) -> Ledger:
         """A new ledger and engine, which depend on nothing of the old but its settings and ids."""
         goal, records, was = self.goal, self.records, old.engine
-        hive = Hive(goal.space, was.hive.options, was.hive.budget, self.noisy, len(goal.objectives))
-        hive.evaluations = self.evaluations
+        hive = settings.new_hive(goal, was.hive.options, was.hive.budget, self.noisy)
+        hive.evaluations, hive.fallbacks = self.evaluations, was.hive.fallbacks
         hive.revised_at = min(self.revised_at, len(records.ids))
         engine = settings.build(was.variant, hive, was.rng)
         engine.next_id, engine.wishes = was.next_id, list(self.wishes)
         ledger = Ledger(engine, goal, remembers=True)
         ledger.revisions = list(old.revisions)
-        ledger.history._fill(records, goal)
-        if np.isfinite(ledger.history.values).any():
+        ledger.log = Log.of(records, goal)
+        if not ledger.log.scores().failed.all():
             ledger.width = records.constraints.shape[1]
         elif records.constraints.size or records.constraint_names:  # the next result decides anew
             records.constraints, records.constraint_names = records.constraints[:, :0], []
+            records.constraint_errors = {}
             return self.commit(old)
         ledger.record_at = ledger.revised_after = min(self.revised_after, hive.evaluations)
         for id, (role, x) in sorted(self.open.items()):
             hive.open[id] = engine.outsiders(role, x[None], id)
         if hive.seen is not None:
             hive.seen.add(np.vstack([records.x, *(x for _, x in self.open.values())]))
-        rows, lessons = lessons_of(ledger)
+        rows, lessons = ledger.lessons()
         if (best := replay.settle(engine, [records.ids[at] for at in rows], lessons)) is not None:
-            at, counted = rows[best], records.roles[: rows[best] + 1]
-            value = ledger.history._values[at]
+            at, counted = rows.item(best), records.roles[: rows[best] + 1]
+            value = ledger.log.values_at(at)[0]
             ledger.record = records.ids[at], records.x[at], value, records.constraints[at]
             ledger.record_at = max(ledger.record_at, len(counted) - counted.count(ADDED))
         engine.teach(*lessons)
         replay.send_scouts(engine, self.scouts)
         return ledger
-
-
-def lessons_of(ledger: Ledger) -> tuple[list[int], replay.Lessons]:
-    """The rows of the history that a search can learn from, and what it learns."""
-    history, ids = ledger.history, ledger.history._ids.tolist()
-    table, margins = history.constraints, history.margins
-    costs, violations = ledger.ranked(ids, history._table(), table, margins)
-    measured = ledger.goal.space.placeable(history.x)
-    for at in np.flatnonzero(np.isinf(costs[:, 0])).tolist():
-        measured[at] &= not history._unmeasured(at)
-    rows = np.flatnonzero(measured)
-    points = ledger.engine.outsiders(ADDED, history.x[rows]).points
-    constraints = np.hstack((table, margins))[rows]
-    return rows.tolist(), replay.Lessons(points, costs[rows], violations[rows], constraints)

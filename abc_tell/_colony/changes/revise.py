@@ -15,6 +15,8 @@ from abc_tell._colony.changes.revisions import (
 )
 from abc_tell._colony.changes.scouts import new_room
 from abc_tell._colony.problem.goal import VALUE, Goal
+from abc_tell._colony.problem.match import MISFIT
+from abc_tell._colony.problem.measured import same_outputs
 from abc_tell._colony.problem.transfer import inside, transfer
 from abc_tell._colony.results.ledger import Ledger
 from abc_tell._common.checks import flag, show
@@ -27,6 +29,7 @@ def revise(
     space: SpaceLike | None,
     objectives: object,
     constraints: object,
+    match: object,
     rules: Any,
     defaults: object,
     noisy: object,
@@ -39,23 +42,26 @@ def revise(
             as_given(old) if space is None else space, old.rules if rules is None else rules
         )
     constraints = before.constraints if constraints is None else constraints
-    if objectives is None and before.named:
-        objectives = before.objectives
+    match = before.match.given if match is None else match
+    if objectives is None:
+        objectives = _objectives_so_far(before, bool(match))
     direction = "minimize" if objectives is not None else before.objectives[VALUE]
-    draft.goal = Goal(new, objectives, constraints, direction)
+    draft.goal = Goal(new, objectives, constraints, direction, match)
     draft.noisy = draft.noisy if noisy is None else flag("noisy", noisy)
     defaults = backfill.read_defaults(draft.goal, defaults)
     mended = backfill.mend_defaults(ledger, draft, defaults)
-    backfill.name_outputs(draft, before, defaults)
+    backfill.name_outputs(draft, ledger, defaults)
     was, now = definition(before, ledger.engine.hive.noisy), definition(draft.goal, draft.noisy)
     changed = [key for key in was if not equal(was[key], now[key])]
-    if not changed and not mended and draft.records.outputs == ledger.history._outputs:
+    stored = ledger.log.outputs
+    untouched = all(same_outputs(v, stored.get(id, {})) for id, v in draft.records.outputs.items())
+    if not changed and not mended and untouched:
         return ledger
     if moved := {"space", "rules"}.intersection(changed) or mended.keys() & new.names:
         _move(draft, old, new, defaults)
         draft.revised_at = len(draft.records.ids)
     else:
-        draft.goal = Goal(old, objectives, constraints, direction)  # open batches know this space
+        draft.goal = Goal(old, objectives, constraints, direction, match)  # as open batches know it
     draft.revised_after = draft.evaluations
     revised = draft.commit(ledger)
     if moved:
@@ -71,6 +77,17 @@ def revise(
         | ({"defaulted_below": below} if below else {})
     )
     return revised
+
+
+def _objectives_so_far(before: Goal, matches: bool) -> dict[str, str] | None:
+    """A match takes the place of an unnamed value, and its misfit ends with it."""
+    if not before.named:
+        return {} if matches else None
+    if matches or not before.match:
+        return before.objectives
+    if len(before.objectives) == 1:
+        raise ValueError("objectives must be given, as without match the run would have none")
+    return {name: way for name, way in before.objectives.items() if name != MISFIT}
 
 
 def as_given(space: Space) -> SpaceLike:

@@ -7,7 +7,18 @@ from typing import Any
 import numpy as np
 
 from abc_tell._colony.problem.goal import VALUE, Goal
+from abc_tell._colony.problem.headings import CONSTRAINT
+from abc_tell._colony.problem.measured import (
+    UNMEASURED,
+    Measured,
+    Outputs,
+    same,
+    same_outputs,
+    value_of,
+)
+from abc_tell._colony.reading.frames import is_blank
 from abc_tell._colony.results.ledger import Ledger
+from abc_tell._colony.results.repeats import Told
 from abc_tell._common.checks import show
 from abc_tell._common.codec import portable
 from abc_tell._space.parameters import Choice, Parameter
@@ -32,30 +43,52 @@ def revision(
     }
 
 
-def result_entry(
-    outputs: dict[str, Any], constraints: list[float], reason: str | None
-) -> dict[str, Any]:
-    """A result as plain data, without its blanks, so that equal ones compare equal."""
-    entry: dict[str, Any] = {
-        "outputs": {k: v for k, v in outputs.items() if v is not None and v == v}
-    }
-    if not all(map(math.isnan, constraints)):
-        entry["constraints"] = [None if math.isnan(g) else g for g in constraints]
+def result_entry(told: Told, reason: str | None) -> dict[str, Any]:
+    """A result as plain data, without its blanks, so that equal ones are `same_entries`."""
+    outputs = {name: value_of(output) for name, output in told.outputs.items()}
+    entry: dict[str, Any] = {"outputs": {k: v for k, v in outputs.items() if not is_blank(v)}}
+    constraints = [None if is_blank(g) else g for g in map(value_of, told.constraints)]
+    if any(g is not None for g in constraints):
+        entry["constraints"] = constraints
+    named = told.outputs | {f"{CONSTRAINT}{k}": g for k, g in enumerate(told.constraints)}
+    if errors := {name: v.error for name, v in named.items() if isinstance(v, Measured)}:
+        entry["errors"] = errors
+    if unmeasured := [name for name, value in named.items() if value is UNMEASURED]:
+        entry["unmeasured"] = unmeasured
     return entry | ({"reason": reason} if reason else {})
+
+
+def same_entries(a: dict[str, Any], b: dict[str, Any]) -> bool:
+    return a.keys() == b.keys() and all(
+        same_outputs(a[key], b[key]) if isinstance(a[key], dict) else a[key] == b[key] for key in a
+    )
 
 
 def result_in_words(goal: Goal, entry: dict[str, Any], other: dict[str, Any] | None = None) -> str:
     """What a result holds, and another does not."""
-    theirs = {} if other is None else other["outputs"]
-    told = {k: v for k, v in entry["outputs"].items() if v is not None}
-    names = [name for name in told | theirs if told.get(name) != theirs.get(name)]
-    words = [f"{k} {show(told[k])}" if k in told else f"no {k}" for k in names]
+    told, theirs = _as_told(entry), _as_told(other) if other else {}
+    names = [name for name in told | theirs if not same(told.get(name), theirs.get(name))]
+    words = [f"{k} {_in_words(told[k])}" if k in told else f"no {k}" for k in names]
     words = [word.removeprefix(f"{VALUE} ") for word in words]
     if "constraints" in entry and entry["constraints"] != (other or {}).get("constraints"):
         words.append(f"constraints {show(entry['constraints'])}")
-    if not all(math.isfinite(told.get(name, math.nan)) for name in goal.objectives):
+    if goal.fails(dict.fromkeys(goal.essential, math.nan) | told):
         words = [f"a failure ({entry['reason']})" if "reason" in entry else "a failure"]
     return ", ".join(words) or "the same outputs"
+
+
+def _as_told(entry: dict[str, Any]) -> Outputs:
+    errors = entry.get("errors", {})
+    told = {k: Measured(v, errors[k]) if k in errors else v for k, v in entry["outputs"].items()}
+    return told | dict.fromkeys(entry.get("unmeasured", ()), UNMEASURED)
+
+
+def _in_words(told: Any) -> str:
+    if isinstance(value := value_of(told), np.ndarray):
+        return f"({value.size:,} numbers)"
+    if isinstance(told, Measured):
+        return f"{told.value} ± {told.error}"
+    return "not measured" if told is UNMEASURED else show(told)
 
 
 def definition(goal: Goal, noisy: bool) -> dict[str, Any]:
@@ -64,6 +97,7 @@ def definition(goal: Goal, noisy: bool) -> dict[str, Any]:
         "space": goal.space.parameters,
         "objectives": goal.objectives,
         "constraints": goal.constraints,
+        "match": goal.match.given,
         "rules": list(goal.space.rules),
         "noisy": noisy,
     }
@@ -76,6 +110,8 @@ def equal(a: Any, b: Any) -> bool:
     if isinstance(a, Choice) and isinstance(b, Choice) and repr(a) == repr(b):
         pairs = zip(a.choices, b.choices, strict=True)
         return all(p is q or np.array_equal(p, q) for p, q in pairs)
+    if isinstance(a, Measured | np.ndarray) or isinstance(b, Measured | np.ndarray):
+        return type(a) is type(b) and same(a, b)
     return repr(a) == repr(b)
 
 
@@ -88,6 +124,11 @@ def differences(
         a, b = was["space"], now["space"]
         names = [name for name in a | b if not equal(a.get(name), b.get(name))]
         old["space"], new["space"] = ({n: _spelt(side.get(n)) for n in names} for side in (a, b))
+    if "match" in changed:
+        for side in old, new:
+            entry = result_entry(Told(side["match"], [], failed=False), None)
+            side["match"] = entry["outputs"]
+            side |= {"errors": entry["errors"]} if "errors" in entry else {}
     return old, new
 
 
@@ -116,4 +157,9 @@ def changes_in_words(was: dict[str, Any], now: dict[str, Any]) -> list[str]:
         )
     if was.get("space") == {}:
         words.append("the parameters changed their order")
-    return words + [f"{k} changed from {was[k]} to {now[k]}" for k in was if k != "space"]
+    if "match" in was:
+        told = _as_told({"outputs": now["match"], "errors": now.get("errors", {})})
+        targets = ", ".join(f"{name} {_in_words(target)}" for name, target in told.items())
+        words.append(f"match changed to {targets}" if told else "match was removed")
+    others = [key for key in was if key not in ("space", "match", "errors")]
+    return words + [f"{key} changed from {was[key]} to {now[key]}" for key in others]

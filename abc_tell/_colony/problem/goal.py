@@ -1,12 +1,15 @@
-"""What a run is after: its objectives, and the constraints on its outputs."""
+"""What a run is after: its objectives, what outputs should equal, and the limits on them."""
 
 import math
 from collections.abc import Mapping, Sequence
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from abc_tell._colony.problem.match import MISFIT, Match, read_match
+from abc_tell._colony.problem.measured import UNMEASURED, Outputs, estimate, estimates, value_of
 from abc_tell._common.checks import Array, show
 from abc_tell._expressions import Comparison, parse_all
 from abc_tell._space.parameters import Choice
@@ -16,42 +19,78 @@ VALUE = "value"
 """The name of the one output of a run that names none."""
 
 MOST_OBJECTIVES = 6
-_SIGNS = {"minimize": 1.0, "maximize": -1.0}
+SIGNS = {"minimize": 1.0, "maximize": -1.0}
+_WITHIN = 1e-12  # how far inside its limit a bound is judged, so that "<1" meets "x < 1"
 
-Outputs = dict[str, Any]
+
+class Scores(NamedTuple):
+    """Results as numbers, a row each. What was not measured is NaN, with an infinite error.
+
+    Attributes
+    ----------
+    values : ndarray
+        The objectives. Any other value that is not finite makes a failure.
+    constraints : ndarray
+        Those that were told as numbers.
+    margins : ndarray
+        At most zero where a link of the text constraints holds, and NaN where that is unknown.
+    errors : ndarray
+        The standard errors of those three, side by side; 0 where none is stated.
+    """
+
+    values: Array
+    constraints: Array
+    margins: Array
+    errors: Array
+
+    @property
+    def failed(self) -> NDArray[np.bool_]:
+        measured = np.isfinite(self.errors[:, : self.values.shape[1]])
+        return np.any(~np.isfinite(self.values) & measured, axis=1)
 
 
 class Goal:
-    """Checked objectives and constraints, which turn stored outputs into numbers to rank by.
+    """Checked objectives and constraints, which turn stored outputs into `Scores`.
 
     Attributes
     ----------
     objectives : dict
-        Each objective's direction.
+        Each objective's direction, with that of ``misfit`` if there is a `match`.
     named : bool
         Whether results are judged by their named outputs. If not, a result is one number.
     signs : ndarray
         What turns each objective into a cost.
+    essential : list of str
+        The outputs that objectives are made of. A result fails if one of them does.
     outputs : list of str
-        The names that a result must hold: the objectives, then the constrained outputs.
+        The names that a result must hold: those, then the constrained outputs.
     links : list of str
-        The text of the constraint behind each column of `margins`.
+        The text of the constraint behind each column of the margins.
     limits : ndarray
         The size of each link's constant side, or 0 if it has none.
     """
 
     def __init__(
-        self, space: Space, objectives: object, constraints: object, direction: object = "minimize"
+        self,
+        space: Space,
+        objectives: object = None,
+        constraints: object = None,
+        direction: object = "minimize",
+        match: object = None,
     ) -> None:
-        self.space = space
+        self.space, self.match = space, read_match(match)
+        objectives = _with_misfit(objectives) if self.match else objectives
         self.objectives = _read_objectives(space, objectives, direction)
         self.comparisons = parse_all("constraints", constraints)
         self.named = objectives is not None or bool(self.comparisons)
-        self.signs = np.array([_SIGNS[way] for way in self.objectives.values()])
+        self.signs = np.array([SIGNS[way] for way in self.objectives.values()])
         mentioned = [name for comparison in self.comparisons for name in comparison.names]
         self._parameters = {name: _numbers(space, name) for name in mentioned if self._is_set(name)}
         constrained = [name for name in mentioned if name not in self._parameters]
-        self.outputs = list(dict.fromkeys([*self.objectives, *constrained]))
+        self.scored = list(dict.fromkeys([*self.objectives, *constrained]))  # each is one number
+        _check_match(space, self.match, self.scored)
+        self.essential = self._to_tell([*self.objectives, *self.match])
+        self.outputs = self._to_tell([*self.essential, *constrained])
         self.links = [
             comparison.text for comparison in self.comparisons for _ in range(len(comparison))
         ]
@@ -61,24 +100,78 @@ class Goal:
     def constraints(self) -> list[str]:
         return [comparison.text for comparison in self.comparisons]
 
-    def values(self, outputs: Sequence[Outputs]) -> Array:
-        """A row of the objectives for each result, with NaN where one is missing."""
-        return np.column_stack([_column(outputs, name) for name in self.objectives])
+    def fails(self, outputs: Outputs) -> bool:
+        """Whether a result is a failure. One that only lacks an objective is none."""
+        told = [estimate(self.told(outputs, name)) for name in self.objectives]
+        return any(not math.isfinite(value) and error < math.inf for value, error, _ in told)
 
-    def margins(self, outputs: Sequence[Outputs], x: Array) -> Array:
-        """A row for each result: at most zero where a link holds, and NaN where that is unknown."""
-        columns = [np.empty((len(x), 0))]
-        for comparison in self.comparisons:
-            values, inactive = {}, np.zeros(len(x), dtype=bool)
-            for name in comparison.names:
-                if name in self._parameters:
-                    column = x[:, self.space.names.index(name)]
-                    values[name] = self._setting(name, column)
-                    inactive |= np.isnan(column)
-                else:
-                    values[name] = _column(outputs, name)
-            columns.append(np.where(inactive[:, None], 0.0, comparison.margins(values, len(x))))
-        return np.hstack(columns)
+    def scores(
+        self, outputs: Sequence[Outputs], x: Array, constraints: Array, errors: Array
+    ) -> Scores:
+        """Judge results. ``errors`` are those of the ``constraints`` that were told as numbers."""
+        told = {name: estimates([self.told(one, name) for one in outputs]) for name in self.scored}
+        return self.scores_of(told, x, constraints, errors)
+
+    def scores_of(
+        self, columns: Mapping[str, Array], x: Array, constraints: Array, errors: Array
+    ) -> Scores:
+        """`scores` from the `estimates` of each output that is scored."""
+        values, stated, _ = np.stack([columns[name] for name in self.objectives], axis=2)
+        none = np.empty((len(x), 0))
+        margins, spreads = zip(
+            (none, none), *(self._margins(c, columns, x) for c in self.comparisons), strict=True
+        )
+        errors = np.hstack((stated, errors, *spreads))
+        scores = Scores(values, constraints, np.hstack(margins), errors)
+        errors[scores.failed] = 0.0
+        return scores
+
+    def told(self, outputs: Outputs, name: str) -> Any:
+        """One output. A result that is older than an objective has not measured it.
+
+        One that is older than a constrained output keeps its place among the infeasible ones.
+        """
+        derived = name == MISFIT and self.match
+        told = self.match.misfit(outputs) if derived else outputs.get(name)
+        if told is None and name in self.objectives:
+            told = UNMEASURED
+        return math.nan if told is UNMEASURED and not _has_run(outputs) else told
+
+    def _margins(
+        self, comparison: Comparison, columns: Mapping[str, Array], x: Array
+    ) -> tuple[Array, Array]:
+        """The margins of a comparison's links, and their errors.
+
+        Each output is moved in turn, by its error and to the far end of its bound. A link counts
+        as not measured if a bound leaves open whether it holds.
+        """
+        values, inactive = {}, np.zeros((len(x), 1), dtype=bool)
+        outputs = {name: columns[name] for name in comparison.names if not self._is_set(name)}
+        for name in comparison.names:
+            if name in self._parameters:
+                column = x[:, self.space.names.index(name)]
+                values[name] = self._setting(name, column)
+                inactive[:, 0] |= np.isnan(column)
+            else:
+                values[name] = _within(outputs[name][0], outputs[name][2])
+        margins = comparison.margins(values, len(x))
+        errors, worst, best = np.zeros_like(margins), margins.copy(), margins.copy()
+        unmeasured = np.zeros(margins.shape, dtype=bool)
+        for name, (value, error, far) in outputs.items():
+            if not error.any() and np.array_equal(value, far, equal_nan=True):
+                continue
+            with np.errstate(all="ignore"):
+                shift = comparison.margins(values | {name: value + error}, len(x)) - margins
+                reach = comparison.margins(values | {name: far}, len(x)) - margins
+                errors = np.hypot(errors, np.where(np.isfinite(shift), shift, 0.0))
+                worst, best = worst + np.maximum(reach, 0), best + np.minimum(reach, 0)
+            unmeasured |= np.isinf(error)[:, None] & np.isnan(margins)
+        unmeasured |= np.isfinite(margins) & ~(worst <= 0) & ~(best > 0)
+        margins[unmeasured], errors[unmeasured] = math.nan, math.inf
+        return np.where(inactive, 0.0, margins), np.where(inactive, 0.0, errors)
+
+    def _to_tell(self, names: list[str]) -> list[str]:
+        return [name for name in dict.fromkeys(names) if name != MISFIT or not self.match]
 
     def _is_set(self, name: str) -> bool:
         """Whether a name in a constraint is that of a parameter."""
@@ -91,8 +184,31 @@ class Goal:
         return np.where(known, choices[np.where(known, column, 0).astype(np.intp)], np.nan)
 
 
+def _with_misfit(objectives: object) -> object:
+    if not isinstance(objectives, Mapping | None):
+        return objectives
+    objectives = dict(objectives or {})
+    if objectives.setdefault(MISFIT, "minimize") != "minimize":
+        raise ValueError(
+            f"objectives[{MISFIT!r}] must be 'minimize', as match makes it, "
+            f"got {show(objectives[MISFIT])}"
+        )
+    return objectives
+
+
+def _check_match(space: Space, match: Match, scored: list[str]) -> None:
+    for name, target in match.items():
+        if name in space.parameters and name != VALUE:
+            raise ValueError(f"match must name outputs, got the parameter {name!r}")
+        if name in scored and target.known.size > 1:
+            raise ValueError(
+                f"objectives and constraints must name numbers, got the array {name!r}. "
+                "Report its peak or its mean as an output of another name"
+            )
+
+
 def _read_objectives(space: Space, objectives: object, direction: object) -> dict[str, str]:
-    if not isinstance(direction, str) or direction not in _SIGNS:
+    if not isinstance(direction, str) or direction not in SIGNS:
         raise ValueError(f"direction must be 'minimize' or 'maximize', got {show(direction)}")
     if objectives is None:
         return {VALUE: direction}
@@ -105,7 +221,7 @@ def _read_objectives(space: Space, objectives: object, direction: object) -> dic
     for name, way in objectives.items():
         if not isinstance(name, str) or not name.strip():
             raise TypeError(f"the names in objectives must be non-empty strings, got {show(name)}")
-        if not isinstance(way, str) or way not in _SIGNS:
+        if not isinstance(way, str) or way not in SIGNS:
             raise ValueError(
                 f"objectives[{name!r}] must be 'minimize' or 'maximize', got {show(way)}"
             )
@@ -145,5 +261,17 @@ def _limits(comparison: Comparison) -> Array:
     return np.where(np.isfinite(sides), sides, 0.0).max(axis=0)
 
 
-def _column(outputs: Sequence[Outputs], name: str) -> Array:
-    return np.array([result.get(name) for result in outputs], dtype=float)
+def _within(value: Array, far: Array) -> Array:
+    """The values, where a bound has one that lies just inside its limit."""
+    side = (far > value).astype(float) - (far < value)
+    return value * (1 + _WITHIN * side * np.sign(value)) if side.any() else value
+
+
+def _has_run(outputs: Outputs) -> bool:
+    """Whether a result holds anything but what a failure leaves."""
+    for told in outputs.values():
+        value = value_of(told)
+        number = value if isinstance(value, np.ndarray) else estimate(value)[0]
+        if told is UNMEASURED or np.isfinite(number).any():
+            return True
+    return False

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Container, Iterable
 
+CONSTRAINT = "constraint_"  # begins a column of constraint values that are told as numbers
+ERROR = " ±"  # ends a column of an output's standard errors
 RESULT_COLUMNS = ("id", "value", "status", "feasible", "role", "reason")
 
 
@@ -16,7 +18,9 @@ def heading(name: str, names: Container[str], clashes: bool, prefix: str = "para
 
 def is_result_column(name: str) -> bool:
     """Whether every row of a history may have a column of that name."""
-    return name in RESULT_COLUMNS or (name.startswith("constraint_") and name[11:].isdigit())
+    return name in RESULT_COLUMNS or (
+        name.startswith(CONSTRAINT) and name.removeprefix(CONSTRAINT).isdigit()
+    )
 
 
 def parameter_headings(
@@ -27,16 +31,19 @@ def parameter_headings(
     return {name: heading(name, names, clashes(name)) for name in names}
 
 
-def output_headings(names: Iterable[str], parameters: Iterable[str]) -> dict[str, str]:
-    """The heading of each output, given those of the parameters."""
+def output_headings(
+    names: Iterable[str], parameters: Iterable[str], declared: Container[str] | None = None
+) -> dict[str, str]:
+    """The heading of each output, given those of the parameters.
+
+    An output that is not among the ``declared`` ones must not pass for a constraint either.
+    """
     names, parameters = dict.fromkeys(names), set(parameters)
+    declared = names if declared is None else declared
+
+    def clashes(name: str) -> bool:
+        misleads = name.startswith(CONSTRAINT) and name not in declared
+        return misleads or name in parameters or (name != "value" and is_result_column(name))
+
     taken = parameters | names.keys()
-    return {
-        name: heading(
-            name,
-            taken,
-            name in parameters or (name != "value" and is_result_column(name)),
-            "output_",
-        )
-        for name in names
-    }
+    return {name: heading(name, taken, clashes(name), "output_") for name in names}

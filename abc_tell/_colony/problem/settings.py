@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from abc_tell._colony.problem.goal import Goal
+from abc_tell._colony.problem.match import MISFIT
 from abc_tell._common.checks import MAX_COORDINATES, MAX_SOURCES, show, unknown, whole
 from abc_tell._engine.engine import Engine
 from abc_tell._engine.hive import Hive
@@ -20,6 +22,7 @@ _SEED_BYTES = 6  # of a seed that is drawn: few enough for any JSON reader to ke
 _KEYWORDS = [
     "objectives",
     "constraints",
+    "match",
     "rules",
     "variant",
     "budget",
@@ -68,6 +71,13 @@ def read_seed(seed: object) -> int | np.random.SeedSequence:
     if isinstance(seed, np.random.Generator):
         return int(seed.integers(2**63))
     return seed if isinstance(seed, np.random.SeedSequence) else whole("seed", seed, 0)
+
+
+def new_hive(goal: Goal, options: Mapping[str, Any], budget: int | None, noisy: bool) -> Hive:
+    goal.match.check_room(budget)
+    hive = Hive(goal.space, options, budget, noisy, len(goal.objectives))
+    hive.misfit = list(goal.objectives).index(MISFIT) if goal.match else None
+    return hive
 
 
 def build(variant: Recipe, hive: Hive, rng: np.random.Generator) -> Engine:

@@ -62,6 +62,19 @@ def inside(space: Space, x: Array) -> NDArray[np.bool_]:
     return held
 
 
+def why_outside(space: Space, x: Array, params: Mapping[str, Any]) -> str:
+    """In words, what keeps a row from being `inside`."""
+    for axis, number in zip(space.axes, x, strict=True):
+        if not np.isnan(number) and not axis.holds(np.array(number)):
+            return f"{axis.name} = {show(params[axis.name])} lies outside the space"
+    broken = [rule for rule, no in zip(space.rules, space.broken(x[None])[0], strict=True) if no]
+    return f"it breaks the rule {broken[0]}" if broken else "it lies outside the space"
+
+
+def below_last_level(space: Space, x: Array) -> NDArray[np.bool_]:
+    return np.zeros(len(x), dtype=bool)
+
+
 def transfer(
     x: Array, kept: Sequence[Kept], old: Space, new: Space, defaults: Mapping[str, Any]
 ) -> tuple[Array, list[Kept]]:

@@ -5,13 +5,23 @@ from collections.abc import Iterator, Mapping, Sequence
 from numbers import Real
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from abc_tell._colony.problem.goal import VALUE, Goal
-from abc_tell._colony.problem.headings import RESULT_COLUMNS, output_headings, parameter_headings
+from abc_tell._colony.problem.headings import (
+    CONSTRAINT,
+    ERROR,
+    RESULT_COLUMNS,
+    output_headings,
+    parameter_headings,
+)
+from abc_tell._colony.problem.match import MISFIT
+from abc_tell._colony.problem.measured import UNMEASURED, Measured, value_of
 from abc_tell._colony.reading import frames
 from abc_tell._colony.reading.outputs import Rows
 from abc_tell._common.checks import show
 
-PREFIX = "constraint_"  # of a column, which is no part of the constraint's name
+LACKS = "it has no "  # begins the reason of a result that lacks outputs
 _ROUNDING = 1e-3  # a table that has been through a spreadsheet keeps about four digits
 
 
@@ -56,13 +66,16 @@ def take_apart(goal: Goal, rows: Rows) -> Parts:
     outputs: Rows = []
     constraints, reasons = [], []
     for row in rows:
-        reason = None
+        row, reason = row and _with_errors(row), None
+        told = [k for k in row or () if str(k).startswith(CONSTRAINT) and k not in goal.outputs]
+        constraints.append(
+            {k.removeprefix(CONSTRAINT): row[k] for k in told} if row and told else None
+        )
+        row = row and _less(row, *told)
         if row and frames.is_history(row):
             reason = row.get("reason") if row["status"] == "failed" else None
             row = _from_history(goal, row)
-        told = [k for k in row or () if str(k).startswith(PREFIX) and k not in goal.outputs]
-        constraints.append({k.removeprefix(PREFIX): row[k] for k in told} if row and told else None)
-        outputs.append(row and _less(row, *told))
+        outputs.append(row)
         reasons.append(reason if isinstance(reason, str) else None)
     table: list[Any] = constraints
     if all(name.isdigit() for row in constraints for name in row or ()):  # positions are no names
@@ -89,8 +102,8 @@ def without_params(
 def split_table(goal: Goal, table: Any) -> tuple[list[dict[str, Any]], Rows]:
     """The points and the results in one table, such as a run's history."""
     table = list(table) if isinstance(table, Iterator) else table
-    if isinstance(table, Mapping) and hasattr(first := table.get(goal.outputs[0]), "__len__"):
-        table = frames.dict_rows(table, len(first))  # type: ignore[arg-type]
+    if isinstance(table, Mapping) and (n := _results_in(goal, table)) is not None:
+        table = frames.dict_rows(table, n)
     rows = frames.named_rows(table)
     if rows is None and not (isinstance(table, Sequence) and not table):
         raise TypeError(
@@ -116,8 +129,31 @@ def _from_history(goal: Goal, row: Mapping[str, Any]) -> dict[str, Any]:
         for column, value in row.items()
         if column == VALUE or (column not in RESULT_COLUMNS and column != headings.get(VALUE))
     }
-    needed = [*goal.outputs, *(name for name in told if str(name).startswith(PREFIX))]
-    return {name: v for name, v in told.items() if name in needed or not frames.is_blank(v)}
+    if goal.match:
+        told.pop(MISFIT, None)
+    if row["status"] != "failed":
+        reason = str(row.get("reason")).removeprefix(LACKS).split(", ")
+        gaps = [name for name in told if name in goal.essential or name in reason]
+        told |= {name: UNMEASURED for name in gaps if frames.is_blank(told[name])}
+    return {name: v for name, v in told.items() if name in goal.outputs or not frames.is_blank(v)}
+
+
+def _with_errors(row: Mapping[str, Any]) -> Mapping[str, Any]:
+    """A row in which a column such as "mass ±" has joined the one whose errors it holds."""
+    columns = [k for k in row if str(k).endswith(ERROR) and k.removesuffix(ERROR) in row]
+    stated = {k.removesuffix(ERROR): row[k] for k in columns if not frames.is_blank(row[k])}
+    joined = {name: Measured(row[name], error) for name, error in stated.items()}
+    return _less({**row, **joined}, *columns) if columns else row
+
+
+def _results_in(goal: Goal, table: Mapping[str, Any]) -> int | None:
+    """The length of a dict of columns. None for a dict of one result, which may hold a curve."""
+    name = goal.outputs[0]
+    n = frames.length(table.get(name))
+    if n and name in goal.match and goal.match[name].known.size > 1:
+        first = value_of(frames.items(table[name])[0])
+        return n if first is None or np.size(first) == goal.match[name].known.size else None
+    return n
 
 
 def _less(row: Mapping[str, Any], *names: str) -> Mapping[str, Any]:

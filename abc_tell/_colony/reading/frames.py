@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from abc_tell._colony.problem.measured import Measured, Unmeasured
 from abc_tell._common.checks import show
 
 _HISTORY = {"id", "status", "feasible", "role"}
@@ -72,13 +73,24 @@ def named_rows(given: Any) -> list[Mapping[str, Any]] | None:
 
 def dict_rows(given: Mapping[str, Any], n: int) -> list[Mapping[str, Any]]:
     """The ``n`` rows of a dict of columns, where one text serves all; else the dict as one row."""
-    columns = [[cell] * n if isinstance(cell, str) else cell for cell in given.values()]
-    texts = sum(isinstance(cell, str) for cell in given.values())
-    if texts < len(given) and all(_is_column(column, n) for column in columns):
-        return [dict(zip(given, row, strict=True)) for row in zip(*columns, strict=True)]
-    return [given]
+    shared = [isinstance(cell, str | Unmeasured) for cell in given.values()]
+    cells = list(zip(given.values(), shared, strict=True))
+    if all(shared) or not all(for_all or length(cell) == n for cell, for_all in cells):
+        return [given]
+    columns = [[cell] * n if for_all else items(cell) for cell, for_all in cells]
+    return [dict(zip(given, row, strict=True)) for row in zip(*columns, strict=True)]
 
 
-def _is_column(given: Any, n: int) -> bool:
+def length(given: Any) -> int | None:
+    """That of a column. None for a single value."""
+    given = given.value if isinstance(given, Measured) else given
     listed = isinstance(given, Sequence) and not isinstance(given, str | bytes)
-    return (listed or len(getattr(given, "shape", ())) == 1) and len(given) == n
+    return len(given) if listed or len(getattr(given, "shape", ())) else None
+
+
+def items(column: Any) -> list[Any]:
+    """The cells of a column, or the rows of a table without its names."""
+    if isinstance(column, Measured):
+        errors = np.broadcast_to(column.error, column.value.shape)
+        return [*map(Measured, column.value, errors)]
+    return list(np.asarray(column) if is_table(column) else column)

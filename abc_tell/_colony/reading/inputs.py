@@ -1,34 +1,16 @@
-"""Read the ids and numbers that users pass to ``tell`` and its kin, before anything is changed."""
+"""Read the numbers that users pass to ``tell`` and its kin, before anything is changed."""
 
 import math
-from collections.abc import Iterable, Mapping
-from numbers import Integral
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 
-from abc_tell._colony.batch import Batch, Candidate
+from abc_tell._colony.problem.measured import Measured, Unmeasured, real_array
+from abc_tell._colony.reading import frames, words
 from abc_tell._common.checks import Array, show
 
 _ONE_EMPTY_ROW = np.empty((1, 0))
-
-
-def read_ids(what: Any) -> list[int]:
-    """The ids of a batch, a candidate, an id, or a list of those."""
-    if type(what) is Batch:
-        return what._ids
-    if isinstance(what, Candidate):
-        return [what.id]
-    if isinstance(what, Integral) and not isinstance(what, bool):
-        return [int(what)]
-    if isinstance(what, np.ndarray) and what.ndim == 0:
-        return read_ids(what.item())
-    if isinstance(what, Iterable) and not isinstance(what, str | bytes | Mapping):
-        return [id for item in what for id in read_ids(item)]
-    raise TypeError(
-        f"what must be a batch, a candidate, an id or a list of those, got {show(what)}. "
-        "For results of points that were never asked for, use add()"
-    )
 
 
 def bare_values(values: Any, n: int) -> list[float] | None:
@@ -53,20 +35,20 @@ def read_values(values: Any, n: int) -> list[float]:
     return numbers.ravel().tolist()
 
 
-def read_constraints(constraints: Any, values: list[float], width: int | None, given: Any) -> Array:
+def read_constraints(constraints: Any, failed: list[bool], width: int | None, lone: bool) -> Array:
     """A row of ``width`` constraint values for each result; None if that is not yet known.
 
-    ``given`` is ``values`` as they came: a lone number goes with one flat row.
+    A ``lone`` result, which came in no list, goes with one flat row.
     """
-    n = len(values)
+    n = len(failed)
     if constraints is None and not width:
         return _ONE_EMPTY_ROW if n == 1 else np.empty((n, 0))
     rows = [None] * n if constraints is None else constraints
-    if np.isscalar(given) and isinstance(constraints, list | tuple) and math.isfinite(values[0]):
+    if lone and isinstance(constraints, list | tuple) and not failed[0]:
         rows = [math.nan if row is None else row for row in rows]
     if isinstance(rows, list | tuple) and len(rows) == n and any(row is None for row in rows):
         size = next((read_numbers("constraints", row).size for row in rows if row is not None), 0)
-        if any(row is None and math.isfinite(v) for row, v in zip(rows, values, strict=True)):
+        if any(row is None and not lost for row, lost in zip(rows, failed, strict=True)):
             if width or size:
                 raise ValueError(
                     f"constraints must hold {width or size} values for each result that did not "
@@ -77,7 +59,7 @@ def read_constraints(constraints: Any, values: list[float], width: int | None, g
     table = read_numbers("constraints", rows)
     if table.ndim < 2 and n and (n == 1 or table.size in (0, n)):
         table = table.reshape(n, table.size // n)
-    if not table.size and not any(map(math.isfinite, values)):
+    if not table.size and all(failed):
         return np.full((n, width or 0), np.nan)
     if table.ndim != 2 or len(table) != n or width not in (None, table.shape[1]):
         expected = "m" if width is None else width
@@ -98,17 +80,33 @@ def read_numbers(name: str, given: Any) -> Array:
     """An array of floats, with NaN for None."""
     if type(given) is np.ndarray and given.dtype == np.float64:
         return given
-    if hasattr(given, "filled"):  # a masked entry is a failure, not the number under the mask
-        given = given.astype(float).filled(np.nan)
-    try:
-        if isinstance(given, Iterable) and not hasattr(given, "__len__"):
-            given = given if hasattr(given, "shape") else list(given)
-        numbers = np.asarray(given)
-        text = numbers.dtype == object and any(isinstance(v, str | bytes) for v in numbers.flat)
-        if numbers.dtype.kind in "fiubO" and not text:
-            return numbers.astype(float)
-    except (TypeError, ValueError, OverflowError):
-        pass
-    raise TypeError(
-        f"{name} must be real numbers or None, in rows of one length, got {show(given)}"
-    )
+    if isinstance(given, Iterable) and not hasattr(given, "__len__"):
+        given = given if hasattr(given, "shape") else list(given)
+    if (numbers := real_array(given)) is None:
+        raise TypeError(
+            f"{name} must be real numbers or None, in rows of one length, got {show(given)}"
+        )
+    return numbers.astype(float)
+
+
+def says_more(given: Any) -> bool:
+    """Whether numbers have an error, a bound or a word such as "not measured" among them."""
+    if isinstance(given, str):
+        return words.understood(given) is not None
+    if isinstance(given, list | tuple) or _holds_objects(given):
+        return any(type(item) is not float and says_more(item) for item in frames.items(given))
+    return isinstance(given, Measured | Unmeasured)
+
+
+def each(change: Callable[[Any], Any], given: Any) -> Any:
+    """Nested lists, with ``change`` applied to whatever stands for one number."""
+    if frames.length(given) is not None:
+        return [each(change, item) for item in frames.items(given)]
+    if isinstance(given, str) and words.understood(given) is not None:
+        given = words.understood(given)
+    return None if frames.is_blank(given) else change(given)
+
+
+def _holds_objects(given: Any) -> bool:
+    kind = getattr(getattr(given, "dtype", None), "kind", "")
+    return bool(getattr(given, "shape", ())) and (kind in ("O", "U") or hasattr(given, "columns"))

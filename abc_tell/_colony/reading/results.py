@@ -1,12 +1,15 @@
 """Results as ``tell``, ``add`` and ``correct`` get them, checked and in one form."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from abc_tell._colony.problem.goal import VALUE, Goal, Outputs
+from abc_tell._colony.problem.goal import VALUE, Goal
+from abc_tell._colony.problem.headings import CONSTRAINT
+from abc_tell._colony.problem.measured import Outputs, error_of, estimate, value_of
 from abc_tell._colony.reading import columns, frames, inputs
 from abc_tell._colony.reading.outputs import Rows, as_rows, checked
 from abc_tell._common.checks import Array, show
@@ -20,15 +23,19 @@ class Results:
     ----------
     values : list of float
         Each one's number, or with named outputs its first objective. Not finite for a failure.
+    failed : list of bool
     constraints : ndarray of shape (n, m)
         Those that were told as numbers.
+    constraint_errors : ndarray of shape (n, m), optional
     outputs : list of dict, optional
     reasons : list of str, optional
     constraint_names : list of str, optional
     """
 
     values: list[float]
+    failed: list[bool]
     constraints: Array
+    constraint_errors: Array | None = None
     outputs: list[Outputs] | None = None
     reasons: list[str | None] | None = None
     constraint_names: list[str] | None = None
@@ -36,7 +43,9 @@ class Results:
     def take(self, rows: Sequence[int]) -> "Results":
         return Results(
             [self.values[at] for at in rows],
+            [self.failed[at] for at in rows],
             self.constraints[list(rows)],
+            None if self.constraint_errors is None else self.constraint_errors[list(rows)],
             self.outputs and [self.outputs[at] for at in rows],
             self.reasons and [self.reasons[at] for at in rows],
             self.constraint_names,
@@ -57,13 +66,16 @@ class Reader:
         The parameters of an id, or None if it is unknown.
     earlier : dict
         The constraint values that stand for each id unless new ones are given.
+    literal : bool
+        Whether every name in a result is an output's, as it is for a host's data.
     """
 
     goal: Goal
     width: int | None
     names: list[str]
     params: Callable[[int], dict[str, Any] | None]
-    earlier: Mapping[int, Array] | None = None
+    earlier: Mapping[int, list[Any] | None] | None = None
+    literal: bool = False
 
     def read(
         self, ids: Sequence[int], values: Any, constraints: Any, reason: Any, asked: bool = True
@@ -71,7 +83,7 @@ class Reader:
         """The results for these ids. If they were ``asked`` for, a table may say which is which."""
         values = list(values) if isinstance(values, Iterator) else values
         owners, rows = list(ids), as_rows(self.goal, values, len(ids))
-        if asked:
+        if asked and not self.literal:
             owners, rows = columns.owners(ids, values, rows)
         if owners == list(ids):
             return self._read(owners, values, rows, constraints, reason, asked)
@@ -80,9 +92,10 @@ class Reader:
                 f"values must be in the order of the ids {show(list(ids))} if constraints or "
                 f"reasons come beside them, got {show(owners)}. Pass that column as what"
             )
-        places = {id: at for at, id in enumerate(owners)}
+        places = np.empty(len(ids), dtype=np.intp)  # an id may come more than once
+        places[np.argsort(ids, kind="stable")] = np.argsort(owners, kind="stable")
         results = self._read(owners, values, rows, constraints, reason, asked)
-        return results.take([places[id] for id in ids])
+        return results.take(places.tolist())
 
     def _read(
         self,
@@ -95,29 +108,52 @@ class Reader:
     ) -> Results:
         goal, n, outputs = self.goal, len(ids), None
         if rows is None:
-            numbers = inputs.read_values(values, n)
+            numbers, lone = inputs.read_values(values, n), np.isscalar(values)
+            failed = [not math.isfinite(number) for number in numbers]
         else:
-            rows, told, reasons = columns.take_apart(goal, rows)
-            if told is not None and constraints is not None:
-                raise ValueError("constraints must be left out, as values has constraint_ columns")
-            constraints, reason = told or constraints, reasons if reason is None else reason
+            if not self.literal:
+                rows, told, reasons = columns.take_apart(goal, rows)
+                if told is not None and constraints is not None:
+                    raise ValueError(
+                        "constraints must be left out, as values has constraint_ columns. "
+                        "If those are outputs, pass literal=True"
+                    )
+                constraints, reason = told or constraints, reasons if reason is None else reason
             outputs = [self._outputs(id, row, asked, n) for id, row in zip(ids, rows, strict=True)]
-            table = goal.values(outputs)
-            valid = np.isfinite(table).all(axis=1) | (table.shape[1] == 1)
-            numbers = np.where(valid, table[:, 0], np.nan).tolist()
-            values = numbers[0] if n == 1 and frames.named_row(values) is not None else numbers
-            if not goal.named:
-                outputs = [{k: v for k, v in row.items() if k != VALUE} for row in outputs]
+            numbers = [estimate(goal.told(row, next(iter(goal.objectives))))[0] for row in outputs]
+            failed = [goal.fails(row) for row in outputs]
+            if len(goal.objectives) > 1:
+                numbers = np.where(failed, math.nan, numbers).tolist()
+            lone = n == 1 and (
+                frames.named_row(values) is not None or frames.length(values) is None
+            )
+            if not goal.named:  # the number is kept apart, unless there is more to say of it
+                outputs = [
+                    {k: v for k, v in row.items() if k != VALUE or type(v) is not float}
+                    for row in outputs
+                ]
         if constraints is None and self.earlier and self.width:
-            known = (self.earlier[id] for id in ids)
-            constraints, values = [None if np.isnan(g).all() else g for g in known], numbers
+            constraints, lone = [self.earlier[id] for id in ids], False
         constraints, names = self._in_order(constraints, n)
-        table = inputs.read_constraints(constraints, numbers, self.width, values)
+        table, errors = self._constraints(constraints, failed, lone)
         reasons = None if reason is None else inputs.read_reasons(reason, n)
-        return Results(numbers, table, outputs, reasons, names)
+        return Results(numbers, failed, table, errors, outputs, reasons, names)
+
+    def _constraints(
+        self, given: Any, failed: list[bool], lone: bool
+    ) -> tuple[Array, Array | None]:
+        """A row of constraint values for each result, and one of their errors if any has one."""
+        if not inputs.says_more(given):
+            return inputs.read_constraints(given, failed, self.width, lone), None
+        table, errors = (
+            inputs.read_constraints(inputs.each(part, given), failed, self.width, lone)
+            for part in (_number, error_of)
+        )
+        return table, np.where(np.isnan(errors), 0.0, errors)
 
     def _outputs(self, id: int, row: Mapping[str, Any] | None, asked: bool, n: int) -> Outputs:
-        if asked and row and not self.goal.space.parameters.keys().isdisjoint(row):
+        repeats = row and not self.goal.space.parameters.keys().isdisjoint(row)
+        if asked and row and repeats and not self.literal:
             row = columns.without_params(self.goal, id, row, self.params(id) or {}, n > 1)
         return checked(self.goal, row, f"the result for id {id}" if asked else f"row {id}")
 
@@ -137,9 +173,8 @@ class Reader:
         first = next(filter(None, rows), {})
         if not first or not all(isinstance(name, str) for name in first):
             return constraints, None
-        rows = [
-            row and {str(k).removeprefix(columns.PREFIX): v for k, v in row.items()} for row in rows
-        ]
+        prefix = "" if self.literal else CONSTRAINT
+        rows = [row and {str(k).removeprefix(prefix): v for k, v in row.items()} for row in rows]
         names = self.names or list(next(filter(None, rows)))
         for row in filter(None, rows):
             if row.keys() != set(names):
@@ -151,3 +186,7 @@ class Reader:
             row and [None if frames.is_blank(row[k]) else row[k] for k in names] for row in rows
         ]
         return [row or None for row in table], names
+
+
+def _number(told: Any) -> Any:
+    return math.nan if value_of(told) is None else value_of(told)

@@ -28,7 +28,7 @@ def stalled(ledger: Ledger) -> int:
     evaluations = ledger.engine.hive.evaluations
     if len(ledger.goal.objectives) == 1:
         return evaluations - ledger.record_at
-    revisions, rows = len(ledger.revisions), len(ledger.history)
+    revisions, rows = len(ledger.revisions), len(ledger.log)
     known = _COUNTS.get(ledger)
     if known is None or known.revisions != revisions:
         known = _Count(revisions, 0, 0)
@@ -39,18 +39,18 @@ def stalled(ledger: Ledger) -> int:
 
 def _counted(ledger: Ledger, known: _Count) -> int:
     """Go back from the latest result to the last gain, or to those already counted."""
-    history, count = ledger.history, 0
-    costs, feasible = history._table() * ledger.goal.signs, history.feasible
-    first = int(feasible.argmax()) if feasible.any() else len(history)
-    violations = violations_of(ledger) if first > known.rows else np.empty(0)
-    for at in range(len(history) - 1, known.rows - 1, -1):
+    log, count = ledger.log, 0
+    costs, feasible = log.values * ledger.goal.signs, log.feasible()
+    first = int(feasible.argmax()) if feasible.any() else len(log)
+    violations = ledger.violations() if first > known.rows else np.empty(0)
+    for at in range(len(log) - 1, known.rows - 1, -1):
         if at < first:
             gain = violations[at] < violations[:at].min(initial=np.inf)
         else:
             gain = at == first or (feasible[at] and _gains(costs[at], costs[:at][feasible[:at]]))
         if gain:
             return count
-        count += history._roles[at] != ADDED
+        count += log.roles[at] != ADDED
     return known.stalled + count
 
 
@@ -60,10 +60,3 @@ def _gains(cost: Array, earlier: Array) -> bool:
     spread = np.median(earlier, axis=0) - earlier.min(axis=0)
     least = _LEAST_GAIN * np.minimum(np.abs(cost), spread)
     return bool((earlier - cost > least).any(axis=1).all())
-
-
-def violations_of(ledger: Ledger) -> Array:
-    """The violation of each result, which is infinite for one that can never lead."""
-    history = ledger.history
-    ids = history._ids.tolist()
-    return ledger.ranked(ids, history._table(), history.constraints, history.margins)[1]

@@ -6,6 +6,7 @@ import sys
 import numpy as np
 from numpy.typing import NDArray
 
+from abc_tell._colony.problem.goal import Scores
 from abc_tell._common.checks import Array
 
 _LEAST = sys.float_info.min  # what a violation keeps however large its scale is
@@ -23,15 +24,23 @@ def ranks(values: list[float], constraints: Array, sign: float) -> tuple[list[fl
     )
 
 
-def rank_table(
-    costs: Array, constraints: Array, margins: Array, scales: Array, outside: NDArray[np.bool_]
-) -> tuple[Array, Array]:
-    """`ranks` for rows of costs. A result outside the space has an infinite violation."""
-    failed = np.logical_not(np.isfinite(costs).all(axis=1))
+def ranked(
+    scores: Scores, signs: Array, scales: Array, barred: NDArray[np.bool_]
+) -> tuple[Array, Array, Array, Array | None]:
+    """The costs, violations, constraints and errors of `Lessons`.
+
+    A result that is ``barred`` from leading, or has not measured all, has an infinite violation.
+    """
+    failed, gaps = scores.failed, np.isinf(scores.errors)
+    numbers = np.where(gaps, 0.0, np.hstack((scores.values * signs, *scores[1:3])))
+    costs, constraints = np.hsplit(numbers, [len(signs)])
+    told, margins = np.hsplit(constraints, [scores.constraints.shape[1]])
     with np.errstate(all="ignore"):
         scaled = np.where(margins > 0, np.maximum(margins / scales, _LEAST), margins)
-    violations = _total(np.hstack((constraints, scaled)))
-    return np.where(failed[:, None], np.inf, costs), np.where(failed | outside, np.inf, violations)
+    violations = _total(np.hstack((told, scaled)))
+    violations[failed | barred | gaps.any(axis=1)] = np.inf
+    errors = scores.errors if scores.errors.any() else None
+    return np.where(failed[:, None], np.inf, costs), violations, constraints, errors
 
 
 def scales(limits: Array, margins: Array) -> Array:

@@ -3,12 +3,34 @@
 from collections.abc import Mapping
 from typing import Any
 
-# What the default colony of format 1 kept in hive.memory about each result.
+# What the default colony of formats 1 and 2 kept about each result.
 _REMEMBERED = ("points", "cost", "violation", "constraints")
 
 
 def current(state: Mapping[str, Any]) -> Mapping[str, Any]:
-    return state if "format" in state else _from_1(state)
+    state = state if "format" in state else _from_1(state)
+    return _from_2(state) if state["format"] == 2 else state
+
+
+def _from_2(old: Mapping[str, Any]) -> dict[str, Any]:
+    """Format 2 has no match, errors, levels or related runs.
+
+    The default colony's records are declared otherwise, so it learns the results anew. Without a
+    history, it takes them from its old record.
+    """
+    state: dict[str, Any] = dict(old) | {
+        "format": 3,
+        "match": None,
+        "related": [],
+        "spans": None,
+        "hive": {"savings": 0.0, "fallbacks": 0, **old["hive"]},
+        "history": {"constraint_errors": {}, **old["history"]},
+    }
+    fields = (old["search"] or {}).get("fields", {})
+    fields = fields.get("observations", {}).get("fields", fields)
+    if fields.keys() >= set(_REMEMBERED):
+        state["lessons"] = [fields[name] for name in _REMEMBERED]
+    return state
 
 
 def _from_1(old: Mapping[str, Any]) -> dict[str, Any]:

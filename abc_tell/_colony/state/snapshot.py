@@ -1,20 +1,19 @@
-"""A colony's state as JSON data, and back."""
+"""A colony's state as JSON data, and back. Long frozen arrays stay as they are."""
 
-import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
-from abc_tell._colony.changes.rebuild import lessons_of
+from abc_tell._colony.problem.measured import Outputs
 from abc_tell._colony.problem.settings import read_recipe
-from abc_tell._colony.results.history import Records
 from abc_tell._colony.results.ledger import Ledger
+from abc_tell._colony.results.log import Log, Records
 from abc_tell._colony.results.ranking import scales
 from abc_tell._colony.state.file import FORMAT
 from abc_tell._common.checks import show
-from abc_tell._common.codec import OutdatedError, decode, encode, portable
+from abc_tell._common.codec import OutdatedError, decode, encode, frozen, portable
 from abc_tell._engine.hive import COLUMNS, Flight
 from abc_tell._engine.recipe import Recipe
 from abc_tell._space import format as space_format
@@ -22,7 +21,8 @@ from abc_tell._variants import VARIANTS
 
 # The attributes that change as a colony runs. Their names are part of the format.
 _SIZES = ("size", "quorum", "limit", "batch")
-_HIVE = (*COLUMNS, *_SIZES, "started", "evaluations", "revised_at", "best", "best_rank", "memory")
+_COUNTS = ("evaluations", "savings", "fallbacks", "revised_at")
+_HIVE = (*COLUMNS, *_SIZES, *_COUNTS, "started", "best", "best_rank", "memory")
 _ENGINE = ("next_id", "wishes", "queue", "phase", "plan")
 _BEE = ("first", "role", "points", "x", "slots", "occupants", "notes", "phase", "last")
 _LEDGER = ("width", "record", "record_at", "revised_after", "revisions")
@@ -52,6 +52,7 @@ def take(ledger: Ledger, stops: Mapping[str, Any]) -> dict[str, Any]:
         "format": FORMAT,
         "space": space_format.describe(hive.space),
         "settings": {**settings, **stops, **hive.options},
+        "match": _encode(goal.match.given),
         "own_recipe": not is_published(engine.variant),
         "generator": {**random, "state": {key: str(n) for key, n in random["state"].items()}},
         "hive": _attributes(hive, _HIVE),
@@ -78,7 +79,12 @@ def arguments(state: Mapping[str, Any], variant: object) -> dict[str, Any]:
         raise ValueError(
             f"variant must be the saved {name!r}, with its phases, got {recipe.name!r}"
         )
-    return {**settings, "variant": recipe, "objectives": objectives}
+    return {
+        **settings,
+        "variant": recipe,
+        "objectives": objectives,
+        "match": decode(state["match"]),
+    }
 
 
 def restore(ledger: Ledger, state: Mapping[str, Any]) -> None:
@@ -97,8 +103,8 @@ def restore(ledger: Ledger, state: Mapping[str, Any]) -> None:
         hive.open[bee.first] = bee
     if hive.seen is not None:
         hive.seen.counts = Counter(decode(state["seen"]).tolist())
-    ledger.history._fill(_read(state["history"]), ledger.goal)
-    ledger.scales = scales(ledger.goal.limits, ledger.history.margins)
+    ledger.log = Log.of(_read(state["history"]), ledger.goal)
+    ledger.scales = scales(ledger.goal.limits, ledger.log.margins)
     _restore_search(ledger, state)
 
 
@@ -111,6 +117,8 @@ def _restore_search(ledger: Ledger, state: Mapping[str, Any]) -> None:
         saved = None
     if saved is not None or hive.state is None:
         hive.state = saved
+        if ledger.goal.match and engine.recipe.modelled:
+            engine.recall(ledger.lessons(latent=False)[1])
         return
     if is_published(engine.variant):
         hive.memory = {}
@@ -118,14 +126,14 @@ def _restore_search(ledger: Ledger, state: Mapping[str, Any]) -> None:
         hive.keep(nobody := np.empty(0, dtype=np.intp))
         engine.phase, engine.plan = -1, nobody
     if ledger.remembers:
-        engine.teach(*lessons_of(ledger)[1])
+        engine.teach(*ledger.lessons()[1])
     elif "lessons" in state:
         points, cost, violation, constraints = decode(state["lessons"])
-        engine.teach(points, cost[:, None], violation, constraints)
+        engine.teach(points, cost.reshape(len(cost), hive.objectives), violation, constraints)
 
 
 def _written(ledger: Ledger) -> dict[str, Any]:
-    records = ledger.history._records()
+    records = ledger.log.records()
     return {
         "ids": records.ids,
         "roles": records.roles,
@@ -133,13 +141,11 @@ def _written(ledger: Ledger) -> dict[str, Any]:
         "values": _encode(records.values),
         "constraints": _encode(records.constraints),
         "constraint_names": records.constraint_names,
+        "constraint_errors": {str(id): _encode(e) for id, e in records.constraint_errors.items()},
         "reasons": {str(id): text for id, text in records.reasons.items()},
-        "output_names": ledger.history.output_names,
+        "output_names": list(ledger.log.output_names),
         "outputs": {
-            str(id): {
-                name: _encode(value) if type(value) is float and not math.isfinite(value) else value
-                for name, value in outputs.items()
-            }
+            str(id): {name: _encode(value) for name, value in outputs.items()}
             for id, outputs in records.outputs.items()
         },
         "kept": {str(id): _encode(portable(values)) for id, values in records.kept.items()},
@@ -149,11 +155,8 @@ def _written(ledger: Ledger) -> dict[str, Any]:
 
 def _read(saved: Mapping[str, Any]) -> Records:
     order = {name: at for at, name in enumerate(saved["output_names"])}  # JSON keys are sorted
-    outputs = {
-        int(id): {
-            name: decode(value) if type(value := told[name]) is dict else value
-            for name in sorted(told, key=order.__getitem__)
-        }
+    outputs: dict[int, Outputs] = {
+        int(id): {name: _output(told[name]) for name in sorted(told, key=order.__getitem__)}
         for id, told in saved["outputs"].items()
     }
     return Records(
@@ -162,12 +165,18 @@ def _read(saved: Mapping[str, Any]) -> Records:
         decode(saved["x"]),
         decode(saved["values"]),
         decode(saved["constraints"]),
+        {int(id): decode(errors) for id, errors in saved["constraint_errors"].items()},
         {int(id): text for id, text in saved["reasons"].items()},
         outputs,
         {int(id): decode(values) for id, values in saved["kept"].items()},
         set(saved["outside"]),
         list(saved["constraint_names"]),
     )
+
+
+def _output(saved: Any) -> Any:
+    told = decode(saved)
+    return frozen(told) if isinstance(told, np.ndarray) else told
 
 
 def _attributes(owner: object, names: Iterable[str]) -> dict[str, Any]:
