@@ -5,19 +5,20 @@ import json
 import math
 import os
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Literal, Self
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
 import numpy as np
 
-from abc_tell._colony.analysis import front, prediction
+from abc_tell._colony import asking
+from abc_tell._colony.analysis import aids, front, prediction
 from abc_tell._colony.analysis.overview import overview
 from abc_tell._colony.batch import Batch, Best, Candidate, is_foreign, read_ids
-from abc_tell._colony.changes import corrections
-from abc_tell._colony.changes.revise import as_given, revise
+from abc_tell._colony.changes import corrections, learning, rebuild
+from abc_tell._colony.changes.revise import revise
 from abc_tell._colony.problem import settings
 from abc_tell._colony.problem.goal import Goal
-from abc_tell._colony.problem.transfer import why_outside
+from abc_tell._colony.problem.related import Related
 from abc_tell._colony.reading.columns import split_table
 from abc_tell._colony.reading.inputs import bare_values
 from abc_tell._colony.reading.points import check_rules, read_points
@@ -30,6 +31,7 @@ from abc_tell._common.checks import MAX_BATCH, MAX_COORDINATES, Array, flag, rea
 from abc_tell._engine.recipe import Recipe
 from abc_tell._space import format as space_format
 from abc_tell._space.parameters import Parameter
+from abc_tell._space.pool import Pool
 from abc_tell._space.space import Space, SpaceLike
 
 if TYPE_CHECKING:
@@ -39,11 +41,16 @@ What = Batch | Candidate | int | Iterable[Batch | Candidate | int]
 Seed = int | np.random.SeedSequence | np.random.Generator | None
 
 _IN_THE_TABLE: Any = object()
+_LEAST_LEFT = 1 - 1e-9  # of the budget: with less, nothing can be run at the last level
 _REPEAT = "repeat"  # the role of such a candidate
 
 
 class PassedOverWarning(UserWarning):
     """A valid result was recorded, but cannot be the best. `History.passed_over` lists them all."""
+
+
+class _RuleWarning(UserWarning):
+    """A rule does not do what it seems to say."""
 
 
 class Colony:
@@ -55,7 +62,7 @@ class Colony:
 
     Parameters
     ----------
-    space : list of (low, high), or dict of Float, Int and Choice
+    space : list of (low, high), dict of Float, Int, Choice and Fidelity, or Pool
         At most 10,000 parameters.
     objectives : dict, optional
         "minimize" or "maximize" for each of 1 to 6 outputs. Without it there is one, ``value``.
@@ -71,7 +78,8 @@ class Colony:
     variant : str or Recipe
         A key of `VARIANTS`, or a recipe of your own.
     budget : int, optional
-        The number of evaluations. The colony also sizes itself by it.
+        The number of evaluations; with a `Fidelity`, the cost of so many at its last level. The
+        colony also sizes itself by it.
     direction : {"minimize", "maximize"}
         That of ``value``, if there are no ``objectives``.
     seed : int, SeedSequence or Generator, optional
@@ -98,6 +106,9 @@ class Colony:
     notes : dict
         Any JSON data, which is saved with the colony.
     """
+
+    # Gives a colony or a table, and a name, for what `learn_from` takes. The package sets it.
+    _opened: ClassVar[Callable[[Any], tuple[Any, str | None]]]
 
     def __init__(
         self,
@@ -126,31 +137,48 @@ class Colony:
             raise ValueError("history must be True, as it holds the named outputs, got False")
         budget = None if budget is None else whole("budget", budget, 1)
         hive = settings.new_hive(goal, options, budget, flag("noisy", noisy))
-        ledger = Ledger(settings.build(recipe, hive, self._generator(seed)), goal, history)
+        ledger = Ledger(goal, recipe, hive, self._generator(seed), history)
         self._history, self._file = History(ledger.log), StateFile()
         self._adopt(ledger)
         self.target, self.patience = target, patience
         self._handed: Batch | None = None  # the latest, whose ids are known to be in order
         self.notes: dict[str, Any] = {}
+        self._warn_of_rules()
 
-    def ask(self, n: int | None = None) -> Batch:
+    def ask(
+        self,
+        n: int | None = None,
+        *,
+        fixed: Mapping[str, Any] | None = None,
+        shared: Iterable[str] | None = None,
+    ) -> Batch:
         """Hand out ``n`` candidates, or the natural batch, such as the rest of a phase.
 
-        There are fewer only when the budget or a finite space runs out. ``n`` is at most 100,000,
-        and a batch holds at most 50 million coordinates.
+        There are fewer only when the budget or a finite space runs out, or the part of it that has
+        the fixed and shared values.
+
+        Parameters
+        ----------
+        n : int, optional
+            At most 100,000, and a batch holds at most 50 million coordinates.
+        fixed : dict, optional
+            Values that these candidates must have, such as today's humidity. The other parameters
+            are chosen for them. Enqueued points wait for a batch without ``fixed`` or ``shared``.
+        shared : list of str, optional
+            Parameters for which the colony picks one value for the whole batch, such as an oven's
+            temperature.
         """
         hive, first, natural = self._hive, self._engine.next_id, n is None
         if n is None:
             n = self._largest
         elif type(n) is not int or not 0 <= n <= self._largest:
             n = whole("n", n, 0, self._largest)
-        if hive.budget is not None and (left := hive.budget - hive.evaluations - hive.out) < n:
-            n = left
-        lots: list[np.ndarray] = []
-        while n > 0 and (flight := self._engine.launch(n, natural)):
-            lots.append(flight.x)
-            n = 0 if natural else n - len(flight.x)
-        x = lots[0] if len(lots) == 1 else np.concatenate([self._ledger.rows([]), *lots])
+        if hive.budget is not None and self._space.fidelity is None:  # or the engine counts costs
+            n = min(n, hive.budget - hive.evaluations - hive.out)
+        if fixed is None and shared is None:
+            x = asking.launched(self._engine, n, natural)
+        else:
+            x = asking.held(self._engine, n, natural, fixed, shared)
         self._handed = Batch([*range(first, self._engine.next_id)], x, self._space)
         return self._handed
 
@@ -169,7 +197,7 @@ class Colony:
             if id in ledger.log.outside:
                 raise ValueError(f"what must lie within the space and its rules, got {id}")
         x = ledger.rows(ids).repeat(n, axis=0)
-        ledger.check_budget(len(x), "for these repeats")
+        ledger.check_budget(ledger.cost(x), "for these repeats")
         return Batch(ledger.open(_REPEAT, x), x, self._space)
 
     def tell(
@@ -241,11 +269,40 @@ class Colony:
         results = reader.read(range(len(x)), values, constraints, reason, asked=False)
         if len(x):
             ids = ledger.add(x, kept, results)
-            passed = [at for at, id in enumerate(ids) if id in ledger.log.outside]
-            if outside:
-                self._warn_of(front.kept_from_leading(ledger, [ids[at] for at in passed]))
-            else:
-                self._warn_of({ids[at]: x[at] for at in passed if not results.failed[at]})
+            passed = [id for id in ids if id in ledger.log.outside]
+            if outside:  # the user knows, and is told only of what would otherwise lead
+                self._warn_of(front.kept_from_leading(ledger, passed))
+            elif valid := [id for id in passed if not results.failed[id - ids[0]]]:
+                self._warn_of(valid, x[valid[0] - ids[0]])
+            if passed and ledger.remembers and self._engine.recipe.modelled:
+                self._adopt(rebuild.spanning(ledger, x))
+
+    def learn_from(self, run: Any, *, name: str | None = None) -> Related:
+        """Take the results of a related problem, and return what was matched and left out.
+
+        They are saved with the colony and teach its model, as far as its own results bear them
+        out. They are not in the history, use no budget, and are never the best. The same results
+        twice count once. A published variant refuses them, as does a problem that shares no
+        parameter or no objective.
+
+        Parameters
+        ----------
+        run
+            A run file, a `Colony`, a `Result`, a fitted search or an Optuna study; or a table: a
+            CSV file, a workbook, a data frame, a list of dicts or a dict of columns. Parameters and
+            outputs are matched by name, and its only objective stands for this one's under any
+            name. Units, directions and ranges may differ. Of a run with levels, the highest with
+            ten results counts. A colony takes 100 runs of up to 25 million numbers each.
+        name : str, optional
+            What `related` and `agreement` call it. By default, the file's or the study's name.
+        """
+        if not isinstance(name, str | None):
+            raise TypeError(f"name must be a string, got {show(name)}")
+        source, called = Colony._opened(run)
+        source = source._ledger if isinstance(source, Colony) else source
+        ledger, summary = learning.learn(self._ledger, source, name or called)
+        self._adopt(ledger)
+        return summary
 
     def correct(
         self,
@@ -297,10 +354,12 @@ class Colony:
         renamed &= not (matched or self.match)
         if before != self.objectives and not (renamed and self.history):
             self.target = None
+        if space is not None or rules is not None:
+            self._warn_of_rules()
 
     def enqueue(self, points: Any) -> None:
         """Hand out these points next. Where points do not repeat, a known one is passed over."""
-        x = read_points(self._space, points)[0]
+        x = read_points(self._space, points, ran=False, planned=True)[0]
         check_rules(self._space, x)
         self._engine.wishes.extend(x)
 
@@ -312,11 +371,12 @@ class Colony:
         ids, (x, kept) = self._open(what), read_points(self._space, points)
         if len(x) != len(ids):
             raise ValueError(f"points must hold {len(ids)}, one for each candidate, got {len(x)}")
+        if (dearer := self._ledger.cost(x) - self._ledger.cost(self._ledger.rows(ids))) > 0:
+            self._ledger.check_budget(dearer, "for these levels")
         for id, row in zip(ids, x, strict=True):
             self._engine.amend(id, row)
         self._ledger.place(ids, x, kept)
-        outside = self._ledger.log.outside
-        self._warn_of({id: row for id, row in zip(ids, x, strict=True) if id in outside})
+        self._warn_of([id for id in ids if id in self._ledger.log.outside])
 
     def cancel(self, what: What) -> None:
         """Give up open candidates, which returns their budget. Their ids are not used again."""
@@ -350,6 +410,15 @@ class Colony:
         errors, the scatter of the residuals takes their place.
         """
         return dict(self._uncertainty().errors)
+
+    def agreement(self) -> dict[str, float]:
+        """How well each cheap level and each related run predicts this problem's first objective.
+
+        It is a rank correlation: 1 if it orders the results as they came out, and about 0 if it is
+        no guide. It is NaN while there are too few results. The names are those of `spending` and
+        of `related`.
+        """
+        return aids.agreement(self._ledger)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the whole state as JSON. The file changes at once or not at all."""
@@ -435,6 +504,16 @@ class Colony:
         return round(self._hive.spent, 9)
 
     @property
+    def spending(self) -> dict[str, float]:
+        """What of `spent` went to each level of a `Fidelity`, under names such as "mesh = 8"."""
+        return aids.spending(self._ledger)
+
+    @property
+    def related(self) -> list[Related]:
+        """What today's problem takes from each run that `learn_from` was given."""
+        return [self._ledger.matched(run).summary for run in self._ledger.related]
+
+    @property
     def fallbacks(self) -> int:
         """How many bees flew without the model because it failed."""
         return self._hive.fallbacks
@@ -448,6 +527,11 @@ class Colony:
     def space(self) -> dict[str, Parameter]:
         """The parameters by name. Bounds pairs are named x0, x1 and so on."""
         return dict(self._space.parameters)
+
+    @property
+    def pool(self) -> Pool | None:
+        """The pool that the candidates come from, if they do."""
+        return given if isinstance(given := self._space.given, Pool) else None
 
     @property
     def objectives(self) -> dict[str, str]:
@@ -502,7 +586,7 @@ class Colony:
 
     @property
     def budget(self) -> int | None:
-        """The number of evaluations. It can be raised, or lowered to those handed out."""
+        """The evaluations to spend. It can be raised, or lowered to what has been handed out."""
         return self._hive.budget
 
     @budget.setter
@@ -538,7 +622,7 @@ class Colony:
         hive, ledger = self._hive, self._ledger
         if self._target is not None and hive.best_rank <= (0, ledger.sign * self._target):
             return "target"
-        if hive.budget is not None and hive.evaluations >= hive.budget:
+        if hive.budget is not None and hive.spent > hive.budget - _LEAST_LEFT and not hive.out:
             return "budget"
         if hive.seen is not None and not hive.open and hive.seen.first_unseen() is None:
             return "exhausted"
@@ -566,7 +650,7 @@ class Colony:
         """Pickle through the saved format, which later releases can read."""
         recipe = self._engine.variant
         variant = None if snapshot.is_published(recipe) else recipe
-        return self._restore, (self._state(), as_given(self._space), variant, self._ledger.log.kept)
+        return self._restore, (self._state(), self._space.given, variant, self._ledger.log.kept)
 
     def __getstate__(self) -> tuple[Any, ...]:
         """For savers such as skops, which follow `__reduce__` only to a constructor."""
@@ -593,9 +677,9 @@ class Colony:
     @classmethod
     def _restore(cls, state: Mapping[str, Any], space: Any, variant: Any, kept: Any = None) -> Self:
         state = migrations.current(state)
-        colony = cls(space, **snapshot.arguments(state, variant))
-        snapshot.restore(colony._ledger, state)
-        colony._adopt(colony._ledger)
+        with warnings.catch_warnings(action="ignore", category=_RuleWarning):  # it has been said
+            colony = cls(space, **snapshot.arguments(state, variant))
+        colony._adopt(snapshot.restore(colony._ledger, state))
         colony._seed, colony.notes = state["seed"], state["notes"]
         colony._ledger.log.kept |= kept or {}  # a pickle has the objects that a file describes
         return colony
@@ -612,13 +696,18 @@ class Colony:
         self._seed = start if isinstance(start, int) else None
         return np.random.Generator(np.random.PCG64(start))
 
-    def _warn_of(self, passed_over: Mapping[int, Array]) -> None:
-        """Say why the results at these rows cannot be the best."""
-        for id, x in list(passed_over.items())[:1]:
-            why = why_outside(self._space, x, self._ledger.params(id) or self._space.params(x))
-            more = f" So are {len(passed_over) - 1:,} more." if len(passed_over) > 1 else ""
+    def _warn_of(self, passed_over: list[int], first: Array | None = None) -> None:
+        """Say why these ids cannot be the best. Without a history, it needs the ``first`` row."""
+        if passed_over:
+            id, others = passed_over[0], len(passed_over) - 1
+            why = self._space.breach(self._ledger.rows([id])[0] if first is None else first)
+            more = f" So are {others:,} more." if others else ""
             message = f"id {id} teaches the model, but is passed over for the best: {why}.{more}"
             warnings.warn(message, PassedOverWarning, stacklevel=3)
+
+    def _warn_of_rules(self) -> None:
+        for message in self._space.warnings:
+            warnings.warn(message, _RuleWarning, stacklevel=3)
 
     def _need_one(self, name: str, advice: str) -> None:
         if self._hive.objectives > 1:

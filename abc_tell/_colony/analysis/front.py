@@ -32,16 +32,16 @@ def recommendation(ledger: Ledger) -> Best | None:
     return _result(ledger, int(violations.argmin()), feasible=False)
 
 
-def kept_from_leading(ledger: Ledger, outside: list[int]) -> dict[int, Array]:
-    """The row of each of these ids that would be on the front, were it not outside the space."""
+def kept_from_leading(ledger: Ledger, outside: list[int]) -> list[int]:
+    """Those of these ids that would be on the front, were it not outside the space."""
     if not outside:
-        return {}
+        return []
     log, costs = ledger.log, _costs(ledger)
     leaders = costs[_front_rows(ledger, costs)]
     met = (np.hstack((log.constraints, log.margins)) <= 0).all(axis=1)
     rows = np.flatnonzero(log.among(outside) & met & np.isfinite(costs).all(axis=1) & ~log.cheap())
     ahead = [at for at in rows.tolist() if not (leaders <= costs[at]).all(axis=1).any()]
-    return {log.ids[at]: log.x_at(at) for at in ahead}
+    return [log.ids[at] for at in ahead]
 
 
 def _costs(ledger: Ledger) -> Array:

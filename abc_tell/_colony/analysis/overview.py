@@ -9,12 +9,15 @@ from abc_tell._common.markup import Html, table, tag
 
 def overview(ledger: Ledger, ending: dict[str, str]) -> Html:
     goal, hive = ledger.goal, ledger.engine.hive
+    of_budget = f" of {hive.budget:,}" if hive.budget else ""
     facts: dict[str, object] = {
         "variant": ledger.engine.variant.name,
         "goal": display.goal(goal),
         "constraints": ", ".join(goal.constraints),
         "rules": ", ".join(goal.space.rules),
-        "evaluations": f"{hive.evaluations:,}" + (f" of {hive.budget:,}" if hive.budget else ""),
+        "evaluations": f"{hive.evaluations:,}" + of_budget * (goal.space.fidelity is None),
+        "spent": f"{hive.spent:,.4g}{of_budget}" * (goal.space.fidelity is not None),
+        "related runs": ", ".join(run.name for run in ledger.related),
         "open": hive.out,
         "failed": int(ledger.log.scores().failed.sum()),
         "outside the space or its rules": int(ledger.log.among(ledger.log.outside).sum()),

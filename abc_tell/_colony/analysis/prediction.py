@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from abc_tell._insight.uncertainty import Uncertainty
 
 # Beside the colonies and not in them, as a model is no part of the state.
-_MODELS: "WeakKeyDictionary[Ledger, dict[str, RunModel]]" = WeakKeyDictionary()
+_MODELS: "WeakKeyDictionary[Ledger, dict[tuple[str, int], RunModel]]" = WeakKeyDictionary()
 
 
 class Run(Protocol):
@@ -45,8 +45,13 @@ class Prediction:
 
 
 def predict(colony: Run, points: Any, output: str | None) -> Prediction:
-    x = read_points(colony._ledger.goal.space, points)[0]
-    return Prediction(*model_of(colony, output).predict(x))
+    """Each level has its own model."""
+    space = colony._ledger.goal.space
+    x = read_points(space, points, planned=True)[0]
+    levels, found = space.levels(x), np.empty((3, len(x)))
+    for level in np.unique(levels).tolist():
+        found[:, levels == level] = model_of(colony, output, level).predict(x[levels == level])
+    return Prediction(*found)
 
 
 def importance(colony: Run, output: str | None) -> dict[str, float]:
@@ -76,7 +81,7 @@ def uncertainty(ledger: Ledger, best: Best | None) -> "Uncertainty":
     return uncertainty(log.space, log.x[rows], residuals, at, outputs)
 
 
-def model_of(colony: Run, output: str | None) -> "RunModel":
+def model_of(colony: Run, output: str | None, level: int = -1) -> "RunModel":
     """The model of an output, which is fitted again only when the results or the space change."""
     from abc_tell._insight.model import RunModel  # late, as it imports SciPy
 
@@ -85,15 +90,17 @@ def model_of(colony: Run, output: str | None) -> "RunModel":
     if ledger.engine.hive.evaluations and not history:
         raise ValueError("a model needs the run's results, got a run with history=False")
     x, values = history.x, history.output(name)
+    level %= len(space.costs)
+    values[space.levels(x) != level] = np.nan
     models = _MODELS.setdefault(ledger, {})
-    known = models.get(name)
+    known = models.get((name, level))
     if not (
         known is not None
         and np.array_equal(known.x, x, equal_nan=True)
         and np.array_equal(known.values, values, equal_nan=True)
     ):
-        models[name] = RunModel(space, x, values, name)
-    return models[name]
+        models[name, level] = RunModel(space.spanning(x), x, values, name)
+    return models[name, level]
 
 
 def output_name(colony: Run, output: object) -> str:

@@ -1,6 +1,5 @@
 """What old results get for the outputs and parameters that a revision brings in."""
 
-import re
 from collections.abc import Mapping
 from difflib import get_close_matches
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 from abc_tell._colony.changes.rebuild import Draft
 from abc_tell._colony.changes.revisions import equal
 from abc_tell._colony.problem.goal import VALUE, Goal
+from abc_tell._colony.problem.headings import gist
 from abc_tell._colony.problem.measured import same, value_of
 from abc_tell._colony.problem.transfer import Kept
 from abc_tell._colony.reading.frames import is_blank
@@ -128,14 +128,10 @@ def _promoted(draft: Draft, old: Space) -> dict[str, str]:
     told = set().union(*draft.records.outputs.values()) - set(draft.goal.outputs)
     promoted = {}
     for name in draft.goal.space.parameters.keys() - old.parameters.keys():
-        alike = [name] if name in told else [k for k in told if _gist(k) == _gist(name)]
+        alike = [name] if name in told else [k for k in told if gist(k) == gist(name)]
         if len(alike) == 1:
             promoted[alike[0]] = name
     return dict(sorted(promoted.items()))
-
-
-def _gist(name: str) -> str:
-    return re.sub(r"[(\[].*[)\]]$|[\W_]", "", name.strip()).casefold()
 
 
 def _as_choice(parameter: Parameter, told: Any) -> Any:

@@ -89,11 +89,9 @@ def withdraw(ledger: Ledger, ids: list[int], reopen: bool) -> Ledger:
     records.x, records.values = records.x[left], records.values[left]
     records.constraints = records.constraints[left]
     draft.revised_at -= sum(at < draft.revised_at for at in rows)
-    budget = ledger.engine.hive.budget
-    if budget is not None and (needed := draft.evaluations + len(draft.open)) > budget:
-        raise ValueError(
-            f"budget must be at least {needed:,} to retry results that were added, got {budget:,}"
-        )
+    added = [at for at in rows if reopen and ledger.log.roles[at] == ADDED]
+    if added:
+        ledger.check_budget(ledger.cost(ledger.log.x[added]), "to retry results that were added")
     withdrawn = draft.commit(ledger)
     withdrawn.revisions += changes
     return withdrawn

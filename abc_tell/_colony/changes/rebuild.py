@@ -7,6 +7,7 @@ import numpy as np
 
 from abc_tell._colony.problem import settings
 from abc_tell._colony.problem.goal import Goal
+from abc_tell._colony.problem.related import RelatedRun
 from abc_tell._colony.results.ledger import Ledger
 from abc_tell._colony.results.log import Log, Records
 from abc_tell._common.checks import Array
@@ -34,12 +35,13 @@ class Draft:
     scouts: Array
     revised_at: int
     revised_after: int
+    related: list[RelatedRun]
 
     @classmethod
     def of(cls, ledger: Ledger, action: str) -> Self:
         if not ledger.remembers:
             raise ValueError(f"{action} needs the results, got a colony with history=False")
-        engine, hive, space = ledger.engine, ledger.engine.hive, ledger.goal.space
+        engine, hive, space = ledger.engine, ledger.engine.hive, ledger.engine.hive.space
         scouts = [point for slot, _, point in engine.queue if slot != ANY_SOURCE]
         return cls(
             ledger.goal,
@@ -50,21 +52,31 @@ class Draft:
             space.snap(np.array(scouts).reshape(len(scouts), space.dim))[1],
             hive.revised_at,
             ledger.revised_after,
+            list(ledger.related),
         )
 
     @property
     def evaluations(self) -> int:
         return len(self.records.roles) - self.records.roles.count(ADDED)
 
+    @property
+    def rows(self) -> Array:
+        """Those of the results, and then of the open candidates."""
+        return np.vstack([self.records.x, *(x for _, x in self.open.values())])
+
     def commit(self, old: Ledger) -> Ledger:
         """A new ledger and engine, which depend on nothing of the old but its settings and ids."""
         goal, records, was = self.goal, self.records, old.engine
-        hive = settings.new_hive(goal, was.hive.options, was.hive.budget, self.noisy)
+        # A model can learn from results at other values of a parameter that is now fixed.
+        space = goal.space.spanning(self.rows) if was.recipe.modelled else goal.space
+        hive = settings.new_hive(goal, was.hive.options, was.hive.budget, self.noisy, space)
         hive.evaluations, hive.fallbacks = self.evaluations, was.hive.fallbacks
         hive.revised_at = min(self.revised_at, len(records.ids))
-        engine = settings.build(was.variant, hive, was.rng)
+        asked = np.array([role != ADDED for role in records.roles], dtype=bool)
+        hive.spent = float(space.costs[space.levels(records.x[asked])].sum())
+        ledger = Ledger(goal, was.variant, hive, was.rng, related=self.related)
+        engine = ledger.engine
         engine.next_id, engine.wishes = was.next_id, list(self.wishes)
-        ledger = Ledger(engine, goal, remembers=True)
         ledger.revisions = list(old.revisions)
         ledger.log = Log.of(records, goal)
         if not ledger.log.scores().failed.all():
@@ -73,11 +85,13 @@ class Draft:
             records.constraints, records.constraint_names = records.constraints[:, :0], []
             records.constraint_errors = {}
             return self.commit(old)
+        if ledger.width:
+            ledger.relate()
         ledger.record_at = ledger.revised_after = min(self.revised_after, hive.evaluations)
         for id, (role, x) in sorted(self.open.items()):
             hive.open[id] = engine.outsiders(role, x[None], id)
         if hive.seen is not None:
-            hive.seen.add(np.vstack([records.x, *(x for _, x in self.open.values())]))
+            hive.seen.add(self.rows)
         rows, lessons = ledger.lessons()
         if (best := replay.settle(engine, [records.ids[at] for at in rows], lessons)) is not None:
             at, counted = rows.item(best), records.roles[: rows[best] + 1]
@@ -87,3 +101,11 @@ class Draft:
         engine.teach(*lessons)
         replay.send_scouts(engine, self.scouts)
         return ledger
+
+
+def spanning(ledger: Ledger, x: Array) -> Ledger:
+    """The ledger with a search that can place these new results, where a fixed parameter differs."""
+    space = ledger.engine.hive.space
+    if space.spanning(x).dim == space.dim:
+        return ledger
+    return Draft.of(ledger, "add").commit(ledger)

@@ -17,7 +17,7 @@ from abc_tell._colony.changes.scouts import new_room
 from abc_tell._colony.problem.goal import VALUE, Goal
 from abc_tell._colony.problem.match import MISFIT
 from abc_tell._colony.problem.measured import same_outputs
-from abc_tell._colony.problem.transfer import inside, transfer
+from abc_tell._colony.problem.transfer import below_last_level, transfer
 from abc_tell._colony.results.ledger import Ledger
 from abc_tell._common.checks import flag, show
 from abc_tell._engine import replay
@@ -38,9 +38,7 @@ def revise(
     draft, before = Draft.of(ledger, "revise"), ledger.goal
     old = new = before.space
     if space is not None or rules is not None:
-        new = Space(
-            as_given(old) if space is None else space, old.rules if rules is None else rules
-        )
+        new = Space(old.given if space is None else space, old.rules if rules is None else rules)
     constraints = before.constraints if constraints is None else constraints
     match = before.match.given if match is None else match
     if objectives is None:
@@ -57,7 +55,7 @@ def revise(
     untouched = all(same_outputs(v, stored.get(id, {})) for id, v in draft.records.outputs.items())
     if not changed and not mended and untouched:
         return ledger
-    if moved := {"space", "rules"}.intersection(changed) or mended.keys() & new.names:
+    if moved := {"space", "pool", "rules"}.intersection(changed) or mended.keys() & new.names:
         _move(draft, old, new, defaults)
         draft.revised_at = len(draft.records.ids)
     else:
@@ -90,23 +88,27 @@ def _objectives_so_far(before: Goal, matches: bool) -> dict[str, str] | None:
     return {name: way for name, way in before.objectives.items() if name != MISFIT}
 
 
-def as_given(space: Space) -> SpaceLike:
-    """What a user would pass to get these parameters."""
-    return space.parameters if space.named else [(axis.low, axis.high) for axis in space.axes]
+def _level(space: Space) -> str | None:
+    return None if space.fidelity is None else space.names[space.fidelity]
 
 
 def _move(draft: Draft, old: Space, new: Space, defaults: dict[str, Any]) -> None:
     """Carry the results, the open candidates and the queued points over to the new space."""
     records = draft.records
     ids = [*records.ids, *draft.open]
-    x = np.vstack([records.x, *(row for _, row in draft.open.values())])
+    x = draft.rows
+    if (cheap := below_last_level(old, x)).any() and _level(old) != _level(new):
+        raise ValueError(
+            f"space must keep the Fidelity {_level(old)!r}, as results at its cheap levels would "
+            f"pass for the real thing. Discard or cancel those first: {show(np.array(ids)[cheap].tolist())}"
+        )
     x, kept = transfer(x, backfill.promote(draft, old, ids), old, new, defaults)
     records.x, rows = np.split(x, [len(records.ids)])
     records.kept = {id: values for id, values in zip(ids, kept, strict=True) if values}
-    records.outside = {id for id, held in zip(ids, inside(new, x), strict=True) if not held}
+    records.outside = {id for id, held in zip(ids, new.counts(x), strict=True) if not held}
     draft.open = {id: (draft.open[id][0], row) for id, row in zip(draft.open, rows, strict=True)}
     # Scouts may fly anywhere, so they need no default that a user has not had to give.
     anywhere = {axis.name: axis.value(axis.low) for axis in new.axes} | defaults
     wishes = transfer(draft.wishes, [{}] * len(draft.wishes), old, new, defaults)[0]
     scouts = transfer(draft.scouts, [{}] * len(draft.scouts), old, new, anywhere)[0]
-    draft.wishes, draft.scouts = wishes[inside(new, wishes)], scouts[inside(new, scouts)]
+    draft.wishes, draft.scouts = wishes[new.allows(wishes)], scouts[new.allows(scouts)]

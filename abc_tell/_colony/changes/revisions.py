@@ -22,6 +22,7 @@ from abc_tell._colony.results.repeats import Told
 from abc_tell._common.checks import show
 from abc_tell._common.codec import portable
 from abc_tell._space.parameters import Choice, Parameter
+from abc_tell._space.pool import Pool
 
 
 def revision(
@@ -94,7 +95,8 @@ def _in_words(told: Any) -> str:
 def definition(goal: Goal, noisy: bool) -> dict[str, Any]:
     """All that `revise` can change."""
     return {
-        "space": goal.space.parameters,
+        "space": {} if goal.space.pooled else goal.space.parameters,
+        "pool": goal.space.given if goal.space.pooled else None,
         "objectives": goal.objectives,
         "constraints": goal.constraints,
         "match": goal.match.given,
@@ -105,9 +107,13 @@ def definition(goal: Goal, noisy: bool) -> dict[str, Any]:
 
 def equal(a: Any, b: Any) -> bool:
     """Whether two settings are the same, in order too, and with 1 unlike True."""
+    if isinstance(a, Pool) or isinstance(b, Pool):
+        return bool(a == b)
     if isinstance(a, dict) and isinstance(b, dict):
         return list(a) == list(b) and all(equal(a[key], b[key]) for key in a)
     if isinstance(a, Choice) and isinstance(b, Choice) and repr(a) == repr(b):
+        if a.features != b.features:
+            return False
         pairs = zip(a.choices, b.choices, strict=True)
         return all(p is q or np.array_equal(p, q) for p, q in pairs)
     if isinstance(a, Measured | np.ndarray) or isinstance(b, Measured | np.ndarray):
@@ -124,6 +130,8 @@ def differences(
         a, b = was["space"], now["space"]
         names = [name for name in a | b if not equal(a.get(name), b.get(name))]
         old["space"], new["space"] = ({n: _spelt(side.get(n)) for n in names} for side in (a, b))
+    if "pool" in changed:
+        old["pool"], new["pool"] = (side["pool"] and repr(side["pool"]) for side in (was, now))
     if "match" in changed:
         for side in old, new:
             entry = result_entry(Told(side["match"], [], failed=False), None)
@@ -137,9 +145,9 @@ def _spelt(parameter: Parameter | None) -> str | None:
     if parameter is None:
         return None
     words = []
-    for field in fields(parameter):
+    for field in (field for field in fields(parameter) if field.init):
         value = getattr(parameter, field.name)
-        text = repr(list(value) if field.name == "choices" else value)
+        text = repr(list(value) if field.name in ("choices", "levels", "cost") else value)
         if not field.kw_only:
             words.append(text)
         elif value != field.default:
@@ -161,5 +169,7 @@ def changes_in_words(was: dict[str, Any], now: dict[str, Any]) -> list[str]:
         told = _as_told({"outputs": now["match"], "errors": now.get("errors", {})})
         targets = ", ".join(f"{name} {_in_words(target)}" for name, target in told.items())
         words.append(f"match changed to {targets}" if told else "match was removed")
-    others = [key for key in was if key not in ("space", "match", "errors")]
+    if "pool" in was:
+        words.append(f"the pool is now {now['pool']}" if now["pool"] else "the pool was removed")
+    others = [key for key in was if key not in ("space", "pool", "match", "errors")]
     return words + [f"{key} changed from {was[key]} to {now[key]}" for key in others]

@@ -1,5 +1,6 @@
 """The one rule for a column whose name is taken: it gets a prefix."""
 
+import re
 from collections.abc import Callable, Container, Iterable
 
 CONSTRAINT = "constraint_"  # begins a column of constraint values that are told as numbers
@@ -14,6 +15,11 @@ def heading(name: str, names: Container[str], clashes: bool, prefix: str = "para
         while name in names:
             name = prefix + name
     return name
+
+
+def gist(name: str) -> str:
+    """What is left of a heading without its unit, its case and its punctuation."""
+    return re.sub(r"[(\[].*[)\]]$|[\W_]", "", name.strip()).casefold()
 
 
 def is_result_column(name: str) -> bool:

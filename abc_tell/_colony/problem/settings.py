@@ -73,9 +73,16 @@ def read_seed(seed: object) -> int | np.random.SeedSequence:
     return seed if isinstance(seed, np.random.SeedSequence) else whole("seed", seed, 0)
 
 
-def new_hive(goal: Goal, options: Mapping[str, Any], budget: int | None, noisy: bool) -> Hive:
+def new_hive(
+    goal: Goal,
+    options: Mapping[str, Any],
+    budget: int | None,
+    noisy: bool,
+    space: Space | None = None,
+) -> Hive:
+    """``space`` is the goal's, unless the search also spans values that are no longer offered."""
     goal.match.check_room(budget)
-    hive = Hive(goal.space, options, budget, noisy, len(goal.objectives))
+    hive = Hive(space or goal.space, options, budget, noisy, len(goal.objectives))
     hive.misfit = list(goal.objectives).index(MISFIT) if goal.match else None
     return hive
 

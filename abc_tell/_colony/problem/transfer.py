@@ -52,27 +52,10 @@ def params_of(space: Space, x: Sequence[float] | Array, kept: Kept | None) -> di
     }
 
 
-def inside(space: Space, x: Array) -> NDArray[np.bool_]:
-    """Which rows are points of the space that obey its rules."""
-    held = np.ones(len(x), dtype=bool)
-    with np.errstate(invalid="ignore"):
-        for axis, column in zip(space.axes, x.T, strict=True):
-            held &= np.isnan(column) | axis.holds(column)
-    held[held] = space.obeys(x[held])
-    return held
-
-
-def why_outside(space: Space, x: Array, params: Mapping[str, Any]) -> str:
-    """In words, what keeps a row from being `inside`."""
-    for axis, number in zip(space.axes, x, strict=True):
-        if not np.isnan(number) and not axis.holds(np.array(number)):
-            return f"{axis.name} = {show(params[axis.name])} lies outside the space"
-    broken = [rule for rule, no in zip(space.rules, space.broken(x[None])[0], strict=True) if no]
-    return f"it breaks the rule {broken[0]}" if broken else "it lies outside the space"
-
-
 def below_last_level(space: Space, x: Array) -> NDArray[np.bool_]:
-    return np.zeros(len(x), dtype=bool)
+    if space.fidelity is None:
+        return np.zeros(len(x), dtype=bool)
+    return np.asarray(x[:, space.fidelity] != space.first[space.fidelity])
 
 
 def transfer(
@@ -95,7 +78,8 @@ def transfer(
     for name in defaults.keys() & places.keys():
         at = places[name]
         moved[defaulted[:, at], at] = coordinate(new.axes[at], defaults[name])
-    moved = new._deactivate(moved)
+    moved = new.deactivate(moved)
+    unlabelled = _label(moved, new)
     if (lacking := (moved == _MISSING).any(axis=0)).any():
         name = new.names[int(lacking.argmax())]
         raise ValueError(
@@ -108,6 +92,8 @@ def transfer(
         {name: value for name, value in values.items() if name not in told or not told[name][row]}
         for row, values in enumerate(kept)
     ]
+    for row in unlabelled:
+        still[row][new.names[new.label or 0]] = None
     for name, (axis, numbers) in columns.items():
         for row in np.flatnonzero(~np.isnan(numbers) & ~told.get(name, np.False_)).tolist():
             if name not in still[row]:
@@ -119,6 +105,20 @@ def transfer(
         ).tolist():
             still[row][name] = defaults[name]
     return moved, still
+
+
+def _label(x: Array, space: Space) -> list[int]:
+    """Give rows that come into a pool their labels. Returns those that are none of its rows."""
+    if (label := space.label) is None:
+        return []
+    unlabelled = []
+    for row in np.flatnonzero(x[:, label] == _MISSING).tolist():
+        pairs = [(axis, n) for axis, n in zip(space.axes, x[row], strict=True) if speaks(axis, n)]
+        whole = len(pairs) == len(space.axes) - 1
+        params = space.completed({axis.name: axis.value(n) for axis, n in pairs}) if whole else {}
+        x[row, label] = coordinate(space.axes[label], params.get(space.names[label]))
+        unlabelled += [row] * int(x[row, label] == NO_CHOICE)
+    return unlabelled
 
 
 def _converted(old: Axis, numbers: Array, new: Axis) -> Array:

@@ -16,10 +16,13 @@ from abc_tell._space.parameters import Choice, position
 from abc_tell._space.space import Space
 
 
-def read_points(space: Space, points: Any, outside: bool = False) -> tuple[Array, list[Kept]]:
+def read_points(
+    space: Space, points: Any, outside: bool = False, ran: bool = True, planned: bool = False
+) -> tuple[Array, list[Kept]]:
     """Checked rows of ``x`` from dicts, rows, candidates or a table, or from one of them.
 
-    With ``outside`` they may lie beyond the space, and what a row cannot hold is kept beside it.
+    Points that ``ran`` may lie between two steps. With ``outside`` they may lie beyond the space,
+    and what a row cannot hold is kept beside it. Those that are only ``planned`` need no level.
     """
     dim = len(space.names)
     if isinstance(points, Iterable) and not isinstance(points, str | Set | Mapping):
@@ -27,7 +30,9 @@ def read_points(space: Space, points: Any, outside: bool = False) -> tuple[Array
     if (dicts := _as_dicts(space, points)) is not None:
         kept: list[Kept] = [{} for _ in dicts]
         rows = [
-            _from_params(space, params, f"points[{at}]", kept[at] if outside else None)
+            _from_params(
+                space, params, f"points[{at}]", kept[at] if outside else None, ran, planned
+            )
             for at, params in enumerate(dicts)
         ]
         return np.array(rows).reshape(len(rows), dim), kept
@@ -38,20 +43,23 @@ def read_points(space: Space, points: Any, outside: bool = False) -> tuple[Array
         raise ValueError(f"points must be dicts or have shape (n, {dim}), got {table.shape}")
     kept = [{} for _ in table]
     rows = [
-        _from_numbers(space, row, f"points[{at}]", kept[at] if outside else None)
+        _from_numbers(space, row, f"points[{at}]", kept[at] if outside else None, ran)
         for at, row in enumerate(table.tolist())
     ]
     return np.array(rows).reshape(len(rows), dim), kept
 
 
 def check_rules(space: Space, x: Array, advice: str = "") -> None:
-    """Refuse rows that break a rule."""
+    """Refuse rows that break a rule, or that a pool does not offer."""
     if (broken := np.argwhere(space.broken(x))).size:
         at, rule = broken[0]
         raise ValueError(
             f"points[{at}] must obey the rule {show(space.rules[rule])}, "
             f"got {show(space.params(x[at]))}{advice}"
         )
+    if space.pooled and (strays := np.flatnonzero(~space.allows(x))).size:
+        at = strays[0]
+        raise ValueError(f"points[{at}] must be a row of the pool, got {show(space.params(x[at]))}")
 
 
 def _as_dicts(space: Space, points: Any) -> list[Mapping[str, Any]] | None:
@@ -76,14 +84,24 @@ def _as_dicts(space: Space, points: Any) -> list[Mapping[str, Any]] | None:
 
 
 def _from_params(
-    space: Space, params: Mapping[str, Any], context: str, kept: Kept | None
+    space: Space,
+    params: Mapping[str, Any],
+    context: str,
+    kept: Kept | None,
+    ran: bool,
+    planned: bool,
 ) -> list[float]:
     for name in params:
         if name not in space.parameters:
             raise ValueError(f"{context}: {unknown('parameter', name, space.names)}")
+    params = space.completed(params)
 
     def number(axis: Axis, column: int) -> float:
         if axis.name not in params:
+            if planned and column in (space.fidelity, space.label):
+                return space.first.item(column)
+            if column == space.label and kept is not None:
+                return _beyond(axis, None, context, kept)
             if axis.low < axis.high:
                 raise ValueError(
                     f"{context} must have a value for {axis.name!r}, got {show(params)}"
@@ -93,7 +111,7 @@ def _from_params(
         if isinstance(parameter, Choice) and frames.is_blank(value):
             value = value if position(parameter, value) is not None else None  # as frames hold it
         try:
-            return axis.number(value, context)
+            return axis.number(value, context, ran)
         except ValueError:
             if kept is None:
                 raise
@@ -102,10 +120,12 @@ def _from_params(
     return space.row(number)
 
 
-def _from_numbers(space: Space, row: list[float], context: str, kept: Kept | None) -> list[float]:
+def _from_numbers(
+    space: Space, row: list[float], context: str, kept: Kept | None, ran: bool
+) -> list[float]:
     def number(axis: Axis, column: int) -> float:
         try:
-            return axis.checked(row[column], context)
+            return axis.checked(row[column], context, ran)
         except ValueError:
             if kept is None or isinstance(axis.parameter, Choice):
                 raise

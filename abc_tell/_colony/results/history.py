@@ -21,7 +21,6 @@ from abc_tell._colony.problem.measured import (
     same_outputs,
     value_of,
 )
-from abc_tell._colony.problem.transfer import why_outside
 from abc_tell._colony.reading.columns import LACKS
 from abc_tell._colony.results.log import Log
 from abc_tell._common.checks import Array, show, unknown
@@ -148,7 +147,7 @@ class History(Sequence[dict[str, Any]]):
         """By id, why a result that did not fail cannot be the best, whatever its value is."""
         log, rows = self._log, np.flatnonzero((self.outside & ~self.failed) | self.incomplete)
         return {
-            log.ids[at]: self._gap(at) or why_outside(log.space, log.x_at(at), log.params(at))
+            log.ids[at]: self._gap(at) or log.space.breach(log.x_at(at)) or OUTSIDE
             for at in rows.tolist()
         }
 

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 from itertools import groupby
 from typing import Any
 
@@ -9,16 +10,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abc_tell._colony.batch import Batch, Best
+from abc_tell._colony.problem import settings
 from abc_tell._colony.problem.goal import Goal, Scores
 from abc_tell._colony.problem.measured import Outputs, same
-from abc_tell._colony.problem.transfer import Kept, below_last_level, inside, params_of
+from abc_tell._colony.problem.related import Matched, RelatedRun, matched
+from abc_tell._colony.problem.transfer import Kept, below_last_level, params_of
 from abc_tell._colony.reading.results import Reader, Results
 from abc_tell._colony.results import ranking, repeats
 from abc_tell._colony.results.log import Log, with_values
 from abc_tell._common.checks import Array, Indices
-from abc_tell._engine.engine import Engine
-from abc_tell._engine.hive import ADDED, Flight
+from abc_tell._engine.hive import ADDED, Flight, Hive
 from abc_tell._engine.lessons import Lessons
+from abc_tell._engine.recipe import Recipe
 
 _NO_CONSTRAINTS = np.empty(0)
 
@@ -26,8 +29,16 @@ _NO_CONSTRAINTS = np.empty(0)
 class Ledger:
     """Enters checked results into the log, and passes them on to the engine."""
 
-    def __init__(self, engine: Engine, goal: Goal, remembers: bool) -> None:
-        self.engine, self.goal, self.remembers = engine, goal, remembers
+    def __init__(
+        self,
+        goal: Goal,
+        variant: Recipe,
+        hive: Hive,
+        rng: np.random.Generator,
+        remembers: bool = True,
+        related: Sequence[RelatedRun] = (),
+    ) -> None:
+        self.goal, self.remembers, self.related = goal, remembers, list(related)
         self.sign = float(goal.signs[0])
         self.log = Log(goal)
         self.revisions: list[dict[str, Any]] = []
@@ -36,7 +47,28 @@ class Ledger:
         self.record: tuple[int, Array, float, Array] | None = None  # id, x, value, constraints
         self.record_at = 0  # the evaluations when it came, or when the problem last changed
         self.revised_after = 0  # the evaluations when the problem last changed
-        self._plain = not goal.named  # whether a bare number says all about a result
+        # Whether a bare number says all about a result.
+        self._plain = not goal.named and goal.space.fidelity is None
+        self._hive = hive
+        self.relate()  # which the recipe's setup looks at
+        self.engine = settings.build(variant, hive, rng)
+
+    @property
+    def constraint_names(self) -> list[str]:
+        """Of the constraints that are told as numbers: their own, or else their positions."""
+        return self.log.constraint_names or [str(k) for k in range(self.width or 0)]
+
+    def matched(self, run: RelatedRun) -> Matched:
+        return matched(run, self.goal, self._hive.space, self.constraint_names)
+
+    def relate(self) -> None:
+        """Show the related runs to the search, with as many constraints as its own results have."""
+        found = [self.matched(run) for run in self.related]
+        self._hive.related = [
+            ranking.related(points, scores, self.goal.signs, self.goal.limits)
+            for points, scores, _ in found
+            if len(points)
+        ]
 
     def reader(self, literal: bool = False) -> Reader:
         return Reader(self.goal, self.width, self.log.constraint_names, self.params, None, literal)
@@ -46,13 +78,13 @@ class Ledger:
         if self.record is None:
             return None
         id, x, value, constraints = self.record
-        params, feasible = self.goal.space.params(x), bool(self.engine.hive.best_rank[0] == 0)
+        params, feasible = self.goal.space.params(x), bool(self._hive.best_rank[0] == 0)
         outputs = self.log.shown(id, [value])
         return Best(id, params, x.copy(), value, feasible, tuple(constraints.tolist()), outputs)
 
     def row(self, id: int) -> Array | None:
         """The ``x`` of an open or a recorded id."""
-        if flight := self.engine.hive.open.get(id):
+        if flight := self._hive.open.get(id):
             return flight.x[id - flight.first]
         return self.log.x_at(self.log.ids.index(id)) if id in self.log.ids else None
 
@@ -66,7 +98,7 @@ class Ledger:
 
     def tell(self, ids: list[int], results: Results) -> None:
         """Enter the results that are news. An error changes nothing."""
-        hive = self.engine.hive
+        hive = self._hive
         flights = list(map(hive.open.get, ids))
         replicates: list[int] = []
         if not all(flights) or len(set(ids)) < len(ids):
@@ -93,7 +125,7 @@ class Ledger:
 
         Returns False, and does nothing, in any other case.
         """
-        engine, hive = self.engine, self.engine.hive
+        engine, hive = self.engine, self._hive
         if self.width != 0 or not self._plain or not math.isfinite(sum(values)):
             return False
         if (flight := hive.arrive(ids[0], len(ids))) is None:
@@ -118,12 +150,12 @@ class Ledger:
     def open(self, role: str, x: Array) -> list[int]:
         """Open candidates at these rows. Returns their ids."""
         flight, ids = self._number(role, x)
-        self.engine.hive.depart(flight)
+        self._hive.depart(flight)
         return ids
 
     def place(self, ids: list[int], x: Array, kept: list[Kept]) -> None:
         """Note where these ids run, if a user has chosen that."""
-        for id, held, values in zip(ids, inside(self.goal.space, x), kept, strict=True):
+        for id, held, values in zip(ids, self.goal.space.counts(x), kept, strict=True):
             self.forget(id)
             if values:
                 self.log.kept[id] = values
@@ -144,7 +176,7 @@ class Ledger:
 
         Without ``latent``, inactive parameters get no random values, so the generator stays put.
         """
-        log, engine, space = self.log, self.engine, self.engine.hive.space
+        log, engine, space = self.log, self.engine, self._hive.space
         ids, x, scores = log.ids.tolist(), log.x, log.scores()
         taught = space.placeable(x)
         if not engine.recipe.modelled:
@@ -156,23 +188,27 @@ class Ledger:
             points[taught] = space.points(x[taught], points[taught])
         residuals = self._residuals([log.outputs.get(id, {}) for id in ids], scores)
         rows = np.flatnonzero(taught)
-        return rows, Lessons(points, *self._ranked(ids, x, scores), residuals).take(rows)
+        levels = None if space.fidelity is None else space.levels(x)
+        return rows, Lessons(points, *self._ranked(ids, x, scores), residuals, levels).take(rows)
+
+    def cost(self, x: Array) -> float:
+        """What it takes to evaluate these rows, in evaluations at the last level."""
+        return float(self.goal.space.costs[self.goal.space.levels(x)].sum())
 
     def committed(self) -> float:
         """The budget that results have used, and that open candidates will."""
-        hive = self.engine.hive
-        return round(hive.spent + hive.out, 9)
+        return round(self._hive.spent + self.cost(self.rows(list(self._hive.open))), 9)
 
     def check_budget(self, cost: float, purpose: str) -> None:
         """Refuse a further cost that the budget has no room for."""
-        budget, needed = self.engine.hive.budget, math.ceil(round(self.committed() + cost, 9))
+        budget, needed = self._hive.budget, math.ceil(round(self.committed() + cost, 9))
         if budget is not None and needed > budget:
             raise ValueError(f"budget must be at least {needed:,} {purpose}, got {budget:,}")
 
     def check_origin(self, batch: Batch) -> None:
         """Refuse candidates of another colony, whose ids stand for other points here."""
         for candidate in batch:
-            if (flight := self.engine.hive.open.get(id := candidate.id)) is None:
+            if (flight := self._hive.open.get(id := candidate.id)) is None:
                 continue
             if not np.array_equal(flight.x[id - flight.first], candidate.x, equal_nan=True):
                 theirs, ours = candidate.params, self.params(id) or {}  # it may predate a revision
@@ -190,7 +226,7 @@ class Ledger:
         problem = f"what must name {expected}, got"
         if not 0 <= id < self.engine.next_id:
             return ValueError(f"{problem} the unknown id {id}")
-        if id in self.engine.hive.open:
+        if id in self._hive.open:
             return ValueError(f"{problem} {id}, which is open. Use tell() or cancel() for it")
         if id in self.log.ids:
             return ValueError(f"{problem} {id}, which has its result")
@@ -216,10 +252,12 @@ class Ledger:
         alone = len(flight.x) == 1
         rows = [0] if alone else [id - first for id in ids]
         x = flight.x if alone else flight.x.take(rows, axis=0)
-        if self.width is None and (table.size or not all(results.failed)):
-            self.width = table.shape[1]
         if results.constraint_names:
             log.constraint_names = results.constraint_names
+        if self.width is None and (table.size or not all(results.failed)):
+            self.width = table.shape[1]
+            if self.width:
+                self.relate()
         if results.reasons and self.remembers:
             given = zip(ids, results.reasons, strict=True)
             log.reasons.update({id: text for id, text in given if text})
@@ -262,7 +300,7 @@ class Ledger:
 
         A replicate is a further result for an id that a noisy run is told more than once.
         """
-        log, goal, hive = self.log, self.goal, self.engine.hive
+        log, goal, hive = self.log, self.goal, self._hive
         places = dict(zip(log.ids, range(len(log)), strict=True))
         news: dict[int, int] = {}
         others: dict[int, list[tuple[int, repeats.Told]]] = {}

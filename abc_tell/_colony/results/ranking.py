@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from abc_tell._colony.problem.goal import Scores
 from abc_tell._common.checks import Array
+from abc_tell._engine.lessons import Lessons
 
 _LEAST = sys.float_info.min  # what a violation keeps however large its scale is
 
@@ -41,6 +42,16 @@ def ranked(
     violations[failed | barred | gaps.any(axis=1)] = np.inf
     errors = scores.errors if scores.errors.any() else None
     return np.where(failed[:, None], np.inf, costs), violations, constraints, errors
+
+
+def related(points: Array, scores: Scores, signs: Array, limits: Array) -> Lessons:
+    """The results of a related run. A constraint that it lacks is no violation."""
+    sizes, barred = scales(limits, scores.margins), np.zeros(len(points), dtype=bool)
+    costs, _, constraints, errors = ranked(scores, signs, sizes, barred)
+    sizes = np.append(np.ones(scores.constraints.shape[1]), np.where(sizes > 0, sizes, 1))
+    with np.errstate(over="ignore"):
+        violations = _total(np.nan_to_num(constraints) / sizes)
+    return Lessons(points, costs, violations, constraints, errors)
 
 
 def scales(limits: Array, margins: Array) -> Array:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from abc_tell._colony.problem.measured import Outputs
-from abc_tell._colony.problem.settings import read_recipe
+from abc_tell._colony.problem.settings import new_hive, read_recipe
 from abc_tell._colony.results.ledger import Ledger
 from abc_tell._colony.results.log import Log, Records
 from abc_tell._colony.results.ranking import scales
@@ -53,6 +53,8 @@ def take(ledger: Ledger, stops: Mapping[str, Any]) -> dict[str, Any]:
         "space": space_format.describe(hive.space),
         "settings": {**settings, **stops, **hive.options},
         "match": _encode(goal.match.given),
+        "related": _encode(ledger.related),
+        "spans": None if hive.space is goal.space else _encode(hive.space.spans),
         "own_recipe": not is_published(engine.variant),
         "generator": {**random, "state": {key: str(n) for key, n in random["state"].items()}},
         "hive": _attributes(hive, _HIVE),
@@ -87,9 +89,13 @@ def arguments(state: Mapping[str, Any], variant: object) -> dict[str, Any]:
     }
 
 
-def restore(ledger: Ledger, state: Mapping[str, Any]) -> None:
-    """Put the state into a new colony that was made with `arguments`."""
-    engine, hive = ledger.engine, ledger.engine.hive
+def restore(new: Ledger, state: Mapping[str, Any]) -> Ledger:
+    """The saved books, given those of a new colony that was made with `arguments`."""
+    goal, engine, hive = new.goal, new.engine, new.engine.hive
+    space = goal.space if state["spans"] is None else goal.space.spanning(decode(state["spans"]))
+    hive = new_hive(goal, hive.options, hive.budget, hive.noisy, space)
+    ledger = Ledger(goal, engine.variant, hive, engine.rng, new.remembers, decode(state["related"]))
+    engine = ledger.engine
     random = state["generator"]
     numbers = {key: int(text) for key, text in random["state"].items()}
     engine.rng.bit_generator.state = {**random, "state": numbers}
@@ -105,7 +111,10 @@ def restore(ledger: Ledger, state: Mapping[str, Any]) -> None:
         hive.seen.counts = Counter(decode(state["seen"]).tolist())
     ledger.log = Log.of(_read(state["history"]), ledger.goal)
     ledger.scales = scales(ledger.goal.limits, ledger.log.margins)
+    if ledger.width:
+        ledger.relate()
     _restore_search(ledger, state)
+    return ledger
 
 
 def _restore_search(ledger: Ledger, state: Mapping[str, Any]) -> None:

@@ -1,0 +1,116 @@
+"""Hand out candidates, some of whose values may be fixed by the user or shared by the batch."""
+
+from collections.abc import Iterable, Iterator, Mapping
+
+import numpy as np
+
+from abc_tell._common.checks import Array, show, unknown
+from abc_tell._engine.engine import Engine
+from abc_tell._space.space import Space
+
+_CHOSEN, _DRAWN = 3, 30  # tries for shared values that leave room: by the search, then at random
+_MOST_LISTED = 2000  # rows, beyond which a part of the space counts as roomy
+
+
+def launched(engine: Engine, n: int, natural: bool) -> Array:
+    """The rows of up to ``n`` new candidates."""
+    lots = []
+    while n > 0 and (flight := engine.launch(n, natural)):
+        lots.append(flight.x)
+        n = 0 if natural else n - len(flight.x)
+    if len(lots) == 1:
+        return lots[0]
+    return np.concatenate([np.empty((0, len(engine.hive.space.names))), *lots])
+
+
+def held(engine: Engine, n: int, natural: bool, fixed: object, shared: object) -> Array:
+    """`launched`, for the arguments of `Colony.ask`. An error changes nothing."""
+    space = engine.hive.space
+    numbers = _read_fixed(space, fixed)
+    columns = _read_shared(space, shared, numbers)
+    if not numbers and not columns:
+        return launched(engine, n, natural)
+    view = space.holding(numbers) if numbers else space
+    if columns and n > 0 and engine.hive.left >= 1:
+        with engine.holding(view):
+            view = _sharing(engine, columns, min(n, engine.hive.batch) if natural else n)
+    with engine.holding(view):
+        return launched(engine, n, natural)
+
+
+def _read_fixed(space: Space, fixed: object) -> dict[int, float]:
+    """The number for each column of ``x``. A value that is given may lie between two steps."""
+    if fixed is None:
+        return {}
+    if not isinstance(fixed, Mapping):
+        raise TypeError(f"fixed must be a dict such as {{'humidity': 40}}, got {show(fixed)}")
+    columns = {_column(space, "fixed", name): value for name, value in fixed.items()}
+    return {at: space.axes[at].number(value, "fixed", ran=True) for at, value in columns.items()}
+
+
+def _read_shared(space: Space, shared: object, fixed: Mapping[int, float]) -> list[int]:
+    names = [] if shared is None else [shared] if isinstance(shared, str) else shared
+    if isinstance(names, Mapping) or not isinstance(names, Iterable):
+        raise TypeError(
+            f"shared must be a list of parameters' names, got {show(shared)}. "
+            "To give their values, use fixed"
+        )
+    columns = sorted({_column(space, "shared", name) for name in names})
+    for column in columns:
+        name = space.names[column]
+        if column in fixed:
+            raise ValueError(f"{name!r} must be fixed or shared, got it as both")
+        if column == space.label:
+            raise ValueError(f"shared must name settings, got {name!r}, which no two rows share")
+    return columns
+
+
+def _column(space: Space, argument: str, name: object) -> int:
+    if not isinstance(name, str) or name not in space.parameters:
+        raise ValueError(f"{argument}: {unknown('parameter', name, space.names)}")
+    return space.names.index(name)
+
+
+def _sharing(engine: Engine, columns: list[int], n: int) -> Space:
+    """The space with these columns held: at the first values that leave room for ``n`` new rows.
+
+    If none do, it is at those that leave the most.
+    """
+    space, before = engine.hive.space, engine.rng.bit_generator.state
+    rooms: dict[Space, int] = {}
+    tried, refusal = [], None
+    for numbers in _values(engine, columns, n):
+        if numbers in tried:
+            continue
+        tried.append(numbers)
+        try:
+            view = space.holding(numbers)
+        except ValueError as error:  # a shared parameter does not exist beside another
+            refusal = error
+            continue
+        rooms[view] = _room(engine, view, n)
+        if rooms[view] >= n:
+            break
+    if not rooms:
+        engine.rng.bit_generator.state = before
+        raise ValueError(f"shared: {refusal}")
+    return max(rooms, key=rooms.__getitem__)
+
+
+def _values(engine: Engine, columns: list[int], n: int) -> Iterator[dict[int, float]]:
+    space, seen = engine.hive.space, engine.hive.seen
+    for _ in range(_CHOSEN):
+        yield engine.shared(columns, n)
+    rows = [*space.rows(space.snap(space.uniform(_DRAWN, engine.rng))[0])]
+    if seen is not None and (last := seen.first_unseen()) is not None:
+        rows.append(np.where(np.isnan(last), space.first, last))
+    for row in rows:
+        yield {column: row.item(column) for column in columns}
+
+
+def _room(engine: Engine, view: Space, n: int) -> int:
+    """How many rows of a view have not been handed out, counted up to ``n``."""
+    seen = engine.hive.seen
+    if seen is None or (listed := view.listed(_MOST_LISTED)) is None:
+        return n
+    return min(n, len(seen.novel(listed[1][: n + len(seen.counts)])))

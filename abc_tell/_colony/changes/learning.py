@@ -1,0 +1,185 @@
+"""Take in the results of a related problem: those of another colony, or a table."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import count
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from abc_tell._colony.changes.rebuild import Draft
+from abc_tell._colony.problem.goal import Goal
+from abc_tell._colony.problem.headings import CONSTRAINT, ERROR, RESULT_COLUMNS, heading
+from abc_tell._colony.problem.measured import (
+    bound,
+    estimates,
+    real_array,
+    same_outputs,
+    value_of,
+)
+from abc_tell._colony.problem.related import Related, RelatedRun, coordinates
+from abc_tell._colony.reading import frames, words
+from abc_tell._colony.results.history import History
+from abc_tell._colony.results.ledger import Ledger
+from abc_tell._common.checks import Array, show
+from abc_tell._common.codec import portable
+from abc_tell._space.parameters import Choice
+
+_MOST_RUNS, _MOST_NUMBERS = 100, 25_000_000  # the numbers are those of one run
+_FEWEST_AT_LEVEL = 10  # results, for which a level is preferred to a cheaper one with more
+
+Cells = dict[str, Any]  # by heading, a list of cells or an array of numbers
+
+
+def learn(ledger: Ledger, source: Ledger | object, name: str | None) -> tuple[Ledger, Related]:
+    """The ledger with another related run, and what was taken from that."""
+    if not ledger.engine.recipe.modelled or ledger.engine.hive.options.get("model") is False:
+        raise ValueError(
+            "learn_from needs the default variant with its model, got "
+            f"{ledger.engine.variant.name!r} without one. To start from the best points of the "
+            "other run, enqueue() them"
+        )
+    if source is ledger:
+        raise ValueError("run must be another run, got this colony itself")
+    draft, goal = Draft.of(ledger, "learn_from"), ledger.goal
+    run = _of_run(source, goal) if isinstance(source, Ledger) else _of_table(source, goal)
+    for known in draft.related:
+        if same_outputs(known.columns, run.columns) and known.objectives == run.objectives:
+            return ledger, ledger.matched(known).summary
+    if len(draft.related) == _MOST_RUNS:
+        raise ValueError(f"a colony takes at most {_MOST_RUNS} related runs, got one more")
+    run.name = next(_names(name, draft.related))
+    summary = ledger.matched(run).summary
+    if not summary.results:
+        raise ValueError(
+            "run must share a parameter and an objective with this problem, by name, and have a "
+            f"result for them. {summary}"
+        )
+    draft.related.append(run)
+    return draft.commit(ledger), summary
+
+
+def _names(name: str | None, known: list[RelatedRun]) -> Iterator[str]:
+    """Names that no other run has."""
+    names = (
+        f"run {len(known) + k}" if name is None else f"{name} ({k})" if k > 1 else name
+        for k in count(1)
+    )
+    return (name for name in names if all(run.name != name for run in known))
+
+
+def _of_run(source: Ledger, goal: Goal) -> RelatedRun:
+    if not source.remembers:
+        raise ValueError("run must have its results, got one with history=False")
+    log, history, space = source.log, History(source.log), source.goal.space
+    outputs = [name for name in log.output_names if name not in space.parameters]
+    outputs = list(dict.fromkeys([*log.objectives, *outputs]))
+    _check_size(len(log) * (len(outputs) + len(space.names) + goal.match.size))
+    cells: Cells = {}
+    for at, (axis, column) in enumerate(zip(space.axes, log.x.T, strict=True)):
+        name = heading(axis.name, outputs, axis.name in outputs)
+        if at in (space.fidelity, space.label):
+            continue
+        if isinstance(axis.parameter, Choice):
+            column = [
+                log.kept[id].get(axis.name) if k < 0 else axis.value(k) if k == k else math.nan
+                for id, k in zip(log.ids, column.tolist(), strict=True)
+            ]
+        cells[name] = column
+    failed = history.failed
+    for name in outputs:
+        if name in log.objectives:
+            cells[name], errors = history.output(name), history.error(name)
+            cells |= {name + ERROR: errors} if errors.any() else {}
+        else:
+            told = [(log.former(id) | log.outputs.get(id, {})).get(name) for id in log.ids]
+            cells[name] = [math.nan if cell is None else cell for cell in told]
+    for name, column in zip(source.constraint_names, log.constraints.T, strict=True):
+        cells[CONSTRAINT + name] = column
+    run = _run(cells, goal, dict(source.goal.objectives))
+    return _at_one_level(run, np.where(failed, np.nan, space.levels(log.x)))
+
+
+def _of_table(table: Any, goal: Goal) -> RelatedRun:
+    if frames.is_table(table):
+        _check_size(math.prod(table.shape))
+    elif isinstance(table, Mapping) and table:
+        table = frames.dict_rows(table, frames.length(next(iter(table.values()))) or 1)
+    rows = frames.named_rows(list(table) if isinstance(table, Iterator) else table)
+    if not rows:
+        raise TypeError(
+            "run must be a run file, a colony, a result, a search, a study, or a table with "
+            f"headings and rows, got {show(table)}"
+        )
+    headings = list(dict.fromkeys(name for row in rows for name in row))
+    _check_size(len(rows) * (len(headings) + goal.match.size))
+    if frames.is_history(rows[0]):
+        headings = [h for h in headings if h == "value" or h not in RESULT_COLUMNS]
+    if any(row.get("state") == "COMPLETE" for row in rows):  # a pruned trial has a value too
+        rows = [row for row in rows if row["state"] == "COMPLETE"]
+    cells = {
+        str(h): [math.nan if frames.is_blank(cell := row.get(h)) else cell for row in rows]
+        for h in headings
+    }
+    run, space = _run(cells, goal, {}), goal.space
+    if space.fidelity is None or not (found := run.heading(space.names[space.fidelity])):
+        return run
+    run = _at_one_level(run, coordinates(run, found, space.axes[space.fidelity]))
+    return replace(run, columns={h: column for h, column in run.columns.items() if h != found})
+
+
+def _run(cells: Cells, goal: Goal, objectives: dict[str, str]) -> RelatedRun:
+    """Columns of numbers, of choices, and of the curves that this problem matches."""
+    columns, choices = {}, {}
+    for name, column in cells.items():
+        if isinstance(column, np.ndarray):
+            columns[name] = column
+        elif name in goal.match and (size := goal.match[name].known.size) > 1:
+            columns[name] = np.array([_curve(cell, size) for cell in column]).reshape(-1, size)
+        elif None not in (numbers := [*map(_number, column)]):
+            columns[name], errors, _ = estimates(numbers)
+            columns |= {name + ERROR: errors} if errors.any() else {}
+        elif name in goal.space.parameters or not any(map(frames.length, column)):
+            places: dict[str, tuple[int, Any]] = {}
+            found = [
+                math.nan
+                if isinstance(cell, float) and math.isnan(cell)
+                else places.setdefault(repr(value := portable(cell)), (len(places), value))[0]
+                for cell in column
+            ]
+            columns[name] = np.array(found, dtype=float)
+            choices[name] = [value for _, value in places.values()]
+    return RelatedRun("", columns, choices, objectives)
+
+
+def _number(cell: Any) -> Any:
+    """A cell as it would be told for a number, or None if it is none."""
+    if isinstance(cell, str):
+        return cell if bound(cell) else words.understood(cell)
+    if isinstance(cell, Real):
+        return None if isinstance(cell, bool) else float(cell)
+    return cell if cell is not None and isinstance(value_of(cell), float | None) else None
+
+
+def _curve(cell: Any, size: int) -> Array:
+    curve = real_array(value_of(cell))
+    return np.full(size, np.nan) if curve is None or curve.size != size else curve.ravel()
+
+
+def _at_one_level(run: RelatedRun, levels: Array) -> RelatedRun:
+    """The results at the highest level that has enough of them, or else the most."""
+    found, counts = np.unique(levels[np.isfinite(levels)], return_counts=True)
+    rows = np.zeros(len(levels), dtype=bool)
+    if len(found):
+        rows = levels == found[counts >= min(counts.max(), _FEWEST_AT_LEVEL)][-1]
+    return replace(run, columns={name: column[rows] for name, column in run.columns.items()})
+
+
+def _check_size(numbers: int) -> None:
+    if numbers > _MOST_NUMBERS:
+        raise ValueError(
+            f"run must hold at most {_MOST_NUMBERS:,} numbers, got {numbers:,}. "
+            "Pass a table of some of its results"
+        )

@@ -1,0 +1,261 @@
+"""The results of a related problem, and what of them fits this one.
+
+A `RelatedRun` keeps all its columns under their own names. They are matched anew whenever the
+problem changes, so a parameter or an output that a revision brings in finds its column too.
+"""
+
+import math
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from abc_tell._colony.problem.goal import SIGNS, VALUE, Goal, Scores
+from abc_tell._colony.problem.headings import CONSTRAINT, ERROR, gist
+from abc_tell._colony.problem.match import MISFIT
+from abc_tell._common.checks import Array
+from abc_tell._common.codec import frozen, portable, record
+from abc_tell._common.console import counted
+from abc_tell._space.axis import Axis
+from abc_tell._space.parameters import Choice, position
+from abc_tell._space.space import Space
+
+_BEYOND = 0.5  # of a range: a result further outside says nothing about the inside
+_OTHER_UNITS = 30  # a ratio of two ranges' widths that no user means
+_ALIKE = 0.4  # of two ranges' union that they share, once their units are the same
+
+
+@record
+@dataclass
+class RelatedRun:
+    """What is saved of a related problem.
+
+    Attributes
+    ----------
+    columns : dict
+        A number for each result, or NaN; for a curve, a row of them.
+    choices : dict
+        For a column that is no number, the values that its numbers are the positions of.
+    objectives : dict
+        The direction of each of its own objectives. A table has none.
+    """
+
+    name: str
+    columns: dict[str, Array]
+    choices: dict[str, list[Any]]
+    objectives: dict[str, str]
+
+    def __post_init__(self) -> None:
+        self.columns = {name: frozen(column) for name, column in self.columns.items()}
+
+    def __len__(self) -> int:
+        return len(next(iter(self.columns.values()), ()))
+
+    def heading(self, name: str, prefixes: tuple[str, ...] = ()) -> str | None:
+        """The column of that name, or the one that only spells it otherwise, as "Stir (rpm)"."""
+        exact = [h for h in (*(prefix + name for prefix in prefixes), name) if h in self.columns]
+        alike = [h for h in self.columns if gist(h) == gist(name) and not h.endswith(ERROR)]
+        return exact[0] if exact else alike[0] if len(alike) == 1 else None
+
+    def holds_numbers(self, heading: str | None) -> bool:
+        known = heading is not None and heading not in self.choices
+        return known and self.columns[str(heading)].ndim == 1
+
+
+@dataclass(frozen=True)
+class Related:
+    """What a colony has taken from a related run. As text, it says so in a few sentences.
+
+    Attributes
+    ----------
+    name : str
+    results : int
+        How many of its results teach the model.
+    parameters : list of str
+        The parameters of this problem that it has too.
+    outputs : dict
+        For each objective or constrained output that it has too, its own name for that.
+    notes : list of str
+        What was left out, and what was assumed.
+    """
+
+    name: str
+    results: int
+    parameters: list[str]
+    outputs: dict[str, str]
+    notes: list[str]
+
+    def __str__(self) -> str:
+        outputs = [o if o == theirs else f"{theirs} as {o}" for o, theirs in self.outputs.items()]
+        taken = f"{self.name}: {counted(self.results, 'result')}"
+        matched = f"Matched {', '.join([*self.parameters, *outputs]) or 'nothing'}"
+        return ". ".join([taken, matched, *self.notes]) + "."
+
+
+class Matched(NamedTuple):
+    """The usable results of a run. In a point, NaN stands for a value that it lacks."""
+
+    points: Array
+    scores: Scores
+    summary: Related
+
+
+def matched(run: RelatedRun, goal: Goal, space: Space, constraints: list[str]) -> Matched:
+    """A run in this problem's terms. ``constraints`` name those that are told as numbers."""
+    notes: list[str] = []
+    x, parameters = _rows(run, space, notes)
+    columns, outputs = _outputs(run, goal, set(parameters.values()), notes)
+    told = np.array([_estimates(run, CONSTRAINT + name)[:2] for name in constraints])
+    told = told.reshape(len(constraints), 2, len(run))
+    scores = goal.scores_of(columns, x, told[:, 0].T, told[:, 1].T)
+    with np.errstate(all="ignore"):
+        points = space.as_points(x[:, space.free])
+        near = np.abs(points - space.low - space.width / 2) <= (0.5 + _BEYOND) * space.width
+    given = ~np.isnan(x[:, space.free])
+    valid = np.isfinite(scores.values).any(axis=1) & given.any(axis=1)
+    rows = valid & (near | ~given).all(axis=1)
+    used = {*parameters.values(), *outputs.values(), *goal.match}
+    unused = [h for h in run.columns if h not in used and not _is_auxiliary(h)]
+    settings = [name for at, name in enumerate(space.names) if at in space.free]
+    lacking = [name for name in settings if name not in parameters]
+    lacking += [name for name in goal.scored if name not in outputs]
+    notes += [f"It lacks {', '.join(lacking)}"] * bool(lacking)
+    notes += [f"Left out {', '.join(unused)}"] * bool(unused)
+    if parameters and (lost := int((~valid).sum())):
+        notes.append(f"Left out {counted(lost, 'result')} without a value")
+    if far := int((valid & ~rows).sum()):
+        notes.append(f"Left out {counted(far, 'result')} far outside this space")
+    summary = Related(run.name, int(rows.sum()), list(parameters), outputs, notes)
+    return Matched(points[rows], Scores(*(part[rows] for part in scores)), summary)
+
+
+def coordinates(run: RelatedRun, heading: str, axis: Axis) -> Array:
+    """A column as one of ``x``: NaN where it is empty, and infinite where it has no place."""
+    column, parameter = run.columns[heading], axis.parameter
+    if not isinstance(parameter, Choice) and heading not in run.choices:
+        return column
+    known = ~np.isnan(column)
+    distinct, where = np.unique(column[known], return_inverse=True)
+    values = distinct.tolist()
+    if heading in run.choices:
+        values = [run.choices[heading][int(at)] for at in values]
+    if isinstance(parameter, Choice):
+        spelt = {str(portable(choice)): at for at, choice in enumerate(parameter.choices)}
+        found = [position(parameter, value) for value in values]
+        found = [
+            spelt.get(str(v)) if at is None else at for at, v in zip(found, values, strict=True)
+        ]
+    else:
+        found = [value if isinstance(value, Real) else None for value in values]  # type: ignore[misc]
+    numbers = np.full(len(column), np.nan)
+    numbers[known] = np.array([math.inf if at is None else at for at in found])[where]
+    return numbers
+
+
+def _rows(run: RelatedRun, space: Space, notes: list[str]) -> tuple[Array, dict[str, str]]:
+    """Rows of ``x``, and the heading of each parameter that the run has."""
+    x, headings = np.full((len(run), len(space.names)), np.nan), {}
+    for at in space.free.tolist():
+        axis = space.axes[at]
+        heading = run.heading(axis.name, ("param_", "params_"))  # as a history or Optuna has it
+        if heading is None or heading in run.objectives or run.columns[heading].ndim > 1:
+            continue
+        numbers = coordinates(run, heading, axis)
+        if not isinstance(axis.parameter, Choice) and np.isfinite(numbers).any():
+            numbers = _in_our_units(axis, numbers, notes)
+        if np.isfinite(numbers).any():
+            x[:, at], headings[axis.name] = numbers, heading
+    return x, headings
+
+
+def _in_our_units(axis: Axis, numbers: Array, notes: list[str]) -> Array:
+    """Values stay, unless their range has nothing to do with the parameter's.
+
+    They then get the power of ten that makes the ranges alike. If there is none, and no value is
+    near, their range is laid over this one. The model finds out whether that was right.
+    """
+    finite = numbers[np.isfinite(numbers)]
+    if axis.low == axis.high or (axis.log and finite.min() <= 0):
+        return numbers
+    there, back = (np.log, np.exp) if axis.log else (np.asarray, np.asarray)
+    ends, (low, high) = np.array([finite.min(), finite.max()]), there([axis.low, axis.high])
+    first, last = there(ends)
+    near = first <= high + _BEYOND * (high - low) and last >= low - _BEYOND * (high - low)
+    if first == last:
+        return numbers if near else numbers * np.nan
+    like = 1 / _OTHER_UNITS < (last - first) / (high - low) < _OTHER_UNITS
+    if like and first < high and last > low:
+        return numbers
+    factor = 10.0 ** round(math.log10(max(-axis.low, axis.high)) - math.log10(np.abs(ends).max()))
+    a, b = there(ends * factor)
+    if factor != 1 and min(b, high) - max(a, low) >= _ALIKE * (max(b, high) - min(a, low)):
+        notes.append(f"Multiplied {axis.name} by {factor:g}, as it seems to be in other units")
+        return np.asarray(numbers * factor)
+    if near:
+        return numbers
+    notes.append(f"Laid the range of {axis.name}, {ends[0]:.4g} to {ends[1]:.4g}, over this one")
+    return np.asarray(back(low + (there(numbers) - first) / (last - first) * (high - low)))
+
+
+def _outputs(
+    run: RelatedRun, goal: Goal, taken: set[str], notes: list[str]
+) -> tuple[dict[str, Array], dict[str, str]]:
+    """The estimates of each output that is scored, and the heading of those that the run has.
+
+    One name means one quantity, whichever way the run went with it. But a run's only objective
+    stands for this one's under any name, and then what was better there is better here.
+    """
+    found = {name: run.heading(name) for name in goal.scored}
+    headings = {name: h for name, h in found.items() if h and h not in taken}
+    headings = {name: h for name, h in headings.items() if run.holds_numbers(h)}
+    (first, *others), spare = goal.objectives, set(run.columns) - taken - set(headings.values())
+    only = list(run.objectives) or [
+        h for h in spare if run.holds_numbers(h) and not _is_auxiliary(h)
+    ]
+    if not others and first not in headings and len(only) == 1 and only[0] in spare:
+        headings = {first: only[0]} | headings
+    columns = {name: _estimates(run, headings.get(name)) for name in goal.scored}
+    if goal.match and (misfits := _misfits(run, goal)) is not None:
+        columns[MISFIT], headings[MISFIT] = _with_errors(misfits, np.zeros(len(run))), MISFIT
+        notes.append(f"Held its {', '.join(goal.match)} against this run's targets")
+    for name, way in goal.objectives.items():
+        theirs = run.objectives.get(headings.get(name, ""), way)
+        if theirs != way and (name == VALUE or gist(name) != gist(headings[name])):
+            columns[name][[0, 2]] *= SIGNS[theirs] * SIGNS[way]
+            notes.append(f"Turned {headings[name]} round, which it had to {theirs}")
+    return columns, headings
+
+
+def _misfits(run: RelatedRun, goal: Goal) -> Array | None:
+    """Against this problem's targets, if the run has all those outputs."""
+    total = np.zeros(len(run))
+    for name, target in goal.match.items():
+        heading = run.heading(name)
+        if heading is None or heading in run.choices:
+            return None
+        curves = run.columns[heading].reshape(len(run), -1)
+        if curves.shape[1] != target.known.size:
+            return None
+        with np.errstate(all="ignore"):
+            residuals = (curves[:, target.known.ravel()] - target.values) / target.errors
+            total += np.square(residuals).sum(axis=1)
+    return total
+
+
+def _estimates(run: RelatedRun, heading: str | None) -> Array:
+    """As `measured.estimates`. What the run lacks was not measured."""
+    nothing = np.full(len(run), np.nan)
+    if heading not in run.columns or not run.holds_numbers(heading):
+        return _with_errors(nothing, nothing)
+    return _with_errors(run.columns[heading], run.columns.get(heading + ERROR, nothing))
+
+
+def _with_errors(values: Array, errors: Array) -> Array:
+    known = np.isfinite(values)
+    values, errors = np.where(known, values, np.nan), np.where(np.isfinite(errors), errors, 0.0)
+    return np.array([values, np.where(known, np.abs(errors), np.inf), values])
+
+
+def _is_auxiliary(heading: str) -> bool:
+    return heading.endswith(ERROR) or heading.startswith(CONSTRAINT)
