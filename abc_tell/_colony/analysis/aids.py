@@ -6,7 +6,6 @@ import numpy as np
 
 from abc_tell._colony import display
 from abc_tell._colony.results.ledger import Ledger
-from abc_tell._common.checks import Array
 from abc_tell._engine.hive import ADDED
 from abc_tell._space.parameters import Fidelity
 from abc_tell._space.space import Space
@@ -24,34 +23,17 @@ def spending(ledger: Ledger) -> dict[str, float]:
 
 
 def agreement(ledger: Ledger) -> dict[str, float]:
-    space, signs = ledger.engine.hive.space, ledger.goal.signs
-    cheap = _level_names(space)[:-1]
+    hive = ledger.engine.hive
+    cheap = _level_names(hive.space)[:-1]
     if not cheap and not ledger.related:
         return {}
-    from abc_tell._insight.agreement import agreement  # late, as it imports SciPy
+    from abc_tell._insight.agreement import agreements  # late, as it imports SciPy
 
-    rows, lessons = ledger.lessons(latent=False)
-    costs, levels = (ledger.log.values * signs)[rows], space.levels(ledger.log.x[rows])
-    own = lessons.points[levels == len(cheap)], costs[levels == len(cheap)]
-
-    def against(points: Array, theirs: Array) -> float:
-        for column in np.flatnonzero(np.isfinite(theirs).any(axis=0))[:1]:
-            ours, others = _known(*own, column), _known(points, theirs, column)
-            return float(agreement(space, *ours, *others))
-        return math.nan
-
-    found = {
-        name: against(lessons.points[levels == level], costs[levels == level])
-        for level, name in enumerate(cheap)
-    }
-    for points, scores, summary in map(ledger.matched, ledger.related):
-        found[summary.name] = against(points, scores.values * signs)
-    return found
-
-
-def _known(points: Array, costs: Array, column: int) -> tuple[Array, Array]:
-    known = np.isfinite(costs[:, column])
-    return points[known], costs[known, column]
+    runs = [ledger.matched(run).summary for run in ledger.related]
+    heard = [*cheap, *(run.name for run in runs if run.results)]
+    found = agreements(hive.space, ledger.lessons(latent=False)[1], hive.related)
+    unknown = dict.fromkeys([*cheap, *(run.name for run in runs)], math.nan)
+    return unknown | dict(zip(heard, found, strict=True))
 
 
 def _level_names(space: Space) -> list[str]:

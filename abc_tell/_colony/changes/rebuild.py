@@ -104,7 +104,7 @@ class Draft:
 
 
 def spanning(ledger: Ledger, x: Array) -> Ledger:
-    """The ledger with a search that can place these new results, where a fixed parameter differs."""
+    """The ledger with a search that has a place for new results in which a constant differs."""
     space = ledger.engine.hive.space
     if space.spanning(x).dim == space.dim:
         return ledger

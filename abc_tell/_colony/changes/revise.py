@@ -100,7 +100,8 @@ def _move(draft: Draft, old: Space, new: Space, defaults: dict[str, Any]) -> Non
     if (cheap := below_last_level(old, x)).any() and _level(old) != _level(new):
         raise ValueError(
             f"space must keep the Fidelity {_level(old)!r}, as results at its cheap levels would "
-            f"pass for the real thing. Discard or cancel those first: {show(np.array(ids)[cheap].tolist())}"
+            "pass for the real thing. Discard or cancel those first: "
+            f"{show(np.array(ids)[cheap].tolist())}"
         )
     x, kept = transfer(x, backfill.promote(draft, old, ids), old, new, defaults)
     records.x, rows = np.split(x, [len(records.ids)])
