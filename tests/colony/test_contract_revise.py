@@ -178,13 +178,13 @@ def test_a_bad_revision_is_named_and_changes_nothing(change, words):
         colony.revise(**change)
 
 
-def test_points_beyond_the_space_or_a_rule_need_outside():
+def test_points_beyond_the_space_need_outside():
     colony = small({"a": Float(0, 1), "m": Choice(["x", "y"])}, rules=["a <= 0.5"])
     for point, words in ({"a": 2, "m": "x"}, "'a'"), ({"a": 0.7, "m": "x"}, "a <= 0.5"):
         with unchanged(colony), refused(words):
-            colony.add(point, 1.0)
-        with unchanged(colony), refused(words):
             colony.enqueue(point)
+    with unchanged(colony), refused("'a'"):
+        colony.add({"a": 2, "m": "x"}, 1.0)
     colony.add({"a": 0.1, "m": "z"}, 1.0, outside=True)
     colony.amend(batch := colony.ask(1), {"a": 0.7, "m": "x"})
     colony.tell(batch.ids, 0.0)
@@ -251,9 +251,8 @@ def test_a_pickle_keeps_an_object_that_is_no_longer_offered():
     assert again(colony).pending.params == batch.params
 
 
-def test_predictions_leave_out_other_values_of_a_fixed_parameter():
+def test_predictions_learn_from_other_values_of_a_fixed_parameter():
     colony = small(SPACE)
     step(colony, 40, lambda x: x[:, 0] + 5 * x[:, 1])
     colony.revise(SPACE | {"a": Float(1, 1)})
-    with refused("too few"):
-        colony.predict({"b": 0.5})
+    assert colony.predict({"b": 0.5}).value == pytest.approx(3.5, abs=0.05)

@@ -122,7 +122,7 @@ def test_a_bad_setting(settings, words):
     (lambda c: c.add(POINT, 1, reason=3), "reason", "string", "got 3"),
     (lambda c: c.add([POINT, POINT | {"rate": 2}], [1, 2]), "points[1]: 'rate'", "to 1,", "got 2"),
     (lambda c: c.add(POINT | {"wall": 7}, 1), "'wall'", "from 0.0625 to 6.25,", "got 7"),
-    (lambda c: c.add(POINT | {"wall": 0.13}, 1), "'wall'", "of 0.0625", "0.13", "is 0.125"),
+    (lambda c: c.enqueue(POINT | {"wall": 0.13}), "'wall'", "of 0.0625", "0.13", "is 0.125"),
     (lambda c: c.add(POINT | {"kernel": "x"}, 1), "'kernel'", "'rbf'", "got 'x'"),
     (lambda c: c.add(POINT | {"kernel": "poly"}, 1), "points[0]", "value for 'degree'"),
     (lambda c: c.add(POINT | {"wal": 1}, 1), "points[0]", "'wal'", "mean 'wall'?"),

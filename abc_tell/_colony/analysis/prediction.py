@@ -90,6 +90,7 @@ def model_of(colony: Run, output: str | None, level: int = -1) -> "RunModel":
     if ledger.engine.hive.evaluations and not history:
         raise ValueError("a model needs the run's results, got a run with history=False")
     x, values = history.x, history.output(name)
+    errors = history.error(name)
     level %= len(space.costs)
     values[space.levels(x) != level] = np.nan
     models = _MODELS.setdefault(ledger, {})
@@ -99,7 +100,7 @@ def model_of(colony: Run, output: str | None, level: int = -1) -> "RunModel":
         and np.array_equal(known.x, x, equal_nan=True)
         and np.array_equal(known.values, values, equal_nan=True)
     ):
-        models[name, level] = RunModel(space.spanning(x), x, values, name)
+        models[name, level] = RunModel(space.spanning(x), x, values, name, errors)
     return models[name, level]
 
 

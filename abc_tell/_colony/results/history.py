@@ -187,6 +187,10 @@ class History(Sequence[dict[str, Any]]):
         """The outputs of a row as they were told, with each `Measured` and `UNMEASURED`."""
         return self._log.told(at)
 
+    def told_constraints(self, at: int) -> list[Any]:
+        """The `constraints` of a row as they were told."""
+        return self._log.told_constraints(at)
+
     def lacks(self, at: int) -> list[str]:
         """What a row that did not fail has not measured, of all that the problem declares."""
         log = self._log
