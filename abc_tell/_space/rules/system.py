@@ -149,7 +149,8 @@ class System:
         if weighed:
             forgiving = ~self.logic.counted & (self.equal | (weighed == "all"))
             doubtful = np.flatnonzero(self.logic.of_rules(1.0 * ~met).max(axis=1) > 0)
-            for at in np.array_split(doubtful, 1 + len(doubtful) * self.named.size // _MOST_SLOPES):
+            size = max(_MOST_SLOPES // self.named.size, 1)
+            for at in (doubtful[first : first + size] for first in range(0, len(doubtful), size)):
                 met[at] |= forgiving & (excess[at] < self._leeway(rows[at]))
         told = (excess > 0) & ~self.logic.counted & ~self.logic.coded
         return np.maximum(self.logic.of_rules(np.where(met, 0, np.where(told, excess, np.inf))), 0)
