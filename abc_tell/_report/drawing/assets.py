@@ -66,7 +66,8 @@ figure>div>svg{display:block;width:calc(100% - 8px);height:170px;overflow:visibl
 .fill figure>div>svg{height:220px}
 figure.rows>div>svg{height:14px;width:calc(100% - 24px);margin:0 12px}
 figure.rows>div:last-child>svg{height:4px}
-.rows small{display:block;font-size:12px;line-height:1.25;margin-top:3px}
+.rows small{display:block;font-size:12px;line-height:1.25;margin-top:3px;padding-top:3px;
+border-top:1px solid var(--rule)}
 svg svg{overflow:visible}
 .y-title,.x-title{font-size:13px;color:var(--soft);margin-bottom:4px}
 .x-title{margin-top:20px;text-align:center;color:var(--ink)}

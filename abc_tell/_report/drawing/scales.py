@@ -82,9 +82,10 @@ class Scale:
         """Ever sparser ticks. Thinning keeps the highest."""
         if self.log and self.high >= 10 * self.low:
             powers = range(math.floor(math.log10(self.low)), math.ceil(math.log10(self.high)) + 1)
+            least = self.low * (2 if self.zero else 1 - 1e-9)
             for leads in (1, 2, 5), (1, 3), (1,):
                 near = (float(f"{lead}e{power}") for power in powers for lead in leads)
-                values = [v for v in near if self.low * (1 + self.zero) <= v <= self.high]
+                values = [value for value in near if least <= value <= self.high * (1 + 1e-9)]
                 yield _written(values)
         else:
             least = max(self.high / _MOST_STEPS - self.low / _MOST_STEPS, self.whole, 1e-305)
