@@ -26,6 +26,8 @@ def digits(parameter: Parameter) -> int:
     """How many digits show a value: more for a narrow range that lies far from zero."""
     if not isinstance(parameter, Float) or parameter.low == parameter.high:
         return 15
+    if parameter.digits:
+        return max(DIGITS, parameter.digits)
     size = max(abs(parameter.low), abs(parameter.high))
     return min(17, DIGITS + max(0, int(math.log10(size / (parameter.high - parameter.low)))))
 

@@ -7,10 +7,12 @@ from pathlib import Path
 
 from abc_tell._colony.colony import Colony
 from abc_tell._colony.display import goal
+from abc_tell._common.console import counted
 from abc_tell._common.markup import Html, joined, tag
 from abc_tell._report.advice import advice
 from abc_tell._report.drawing.assets import SCRIPT, STYLE
-from abc_tell._report.sections import found, learnt, records
+from abc_tell._report.drawing.layout import caution
+from abc_tell._report.sections import found, learnt, records, trust
 
 _RELOAD_SECONDS = 5
 
@@ -42,8 +44,10 @@ def page(
     aim = aim[0].upper() + aim[1:]
     title = title or (Path(file).name if file else aim)
     sections = [
+        _fallbacks(colony.fallbacks),
         _advice(colony, file, commands),
         *found.sections(colony),
+        *trust.sections(colony),
         *learnt.sections(colony),
         *records.sections(colony),
     ]
@@ -75,6 +79,14 @@ def _problem(colony: Colony, aim: str | None) -> Html:
         if texts
     ]
     return tag("p", aim and f"{aim}. ", *lines, class_="soft")
+
+
+def _fallbacks(count: int) -> Html | None:
+    words = (
+        f"The model failed numerically, and {counted(count, 'bee')} flew without it. The results "
+        "are sound, but the search was slower there. Look for values of an extreme size."
+    )
+    return caution(words) if count else None
 
 
 def _advice(colony: Colony, file: str | None, commands: bool) -> Html | None:

@@ -1,6 +1,5 @@
 """What the plots, the report and the advice read from a run."""
 
-import sys
 from typing import Any
 
 import numpy as np
@@ -8,7 +7,10 @@ from numpy.typing import NDArray
 
 from abc_tell._colony.analysis.front import _front_rows
 from abc_tell._colony.colony import Colony
+from abc_tell._colony.problem.measured import UNMEASURED, Measured, value_of
 from abc_tell._common.checks import Array, show
+from abc_tell._common.markup import label, shortened
+from abc_tell._runs import colony_in
 
 Mask = NDArray[np.bool_]
 
@@ -18,15 +20,7 @@ _BEYOND_NADIR = 1.1  # the reference point, in spans of the front
 
 def colony_of(name: str, run: Any) -> Colony:
     """The colony of a run, in whichever host it ran."""
-    optuna = sys.modules.get("optuna")  # whoever holds a study has imported it
-    if optuna is not None and isinstance(run, optuna.Study):
-        from abc_tell.integrations.optuna import from_study  # type: ignore[import-not-found]
-
-        run = from_study(run)
-    colony = getattr(run, "colony_", getattr(run, "colony", run))
-    if not isinstance(colony, Colony):
-        if any(kind.__name__ == "ABCSearchCV" for kind in type(run).__mro__):
-            raise ValueError(f"{name} must be a fitted search, got one without colony_: call fit")
+    if (colony := colony_in(name, run)) is None:
         raise TypeError(
             f"{name} must be a Colony, a Result, a fitted ABCSearchCV or an Optuna study, "
             f"got {show(run)}"
@@ -39,7 +33,44 @@ def colony_of(name: str, run: Any) -> Colony:
 def constraint_names(colony: Colony) -> list[str]:
     """Of the constraints that were told as numbers."""
     history = colony.history
-    return history.constraint_names or [f"constraint_{k}" for k in range(history._width)]
+    width = history.constraints.shape[1]
+    return history.constraint_names or [f"constraint_{k}" for k in range(width)]
+
+
+def numeric_outputs(colony: Colony) -> list[str]:
+    """The declared outputs, without the curves among them."""
+    curves = {name for name, target in colony.match.items() if np.ndim(value_of(target))}
+    return [name for name in colony.outputs if name not in curves]
+
+
+def errors(colony: Colony, output: str) -> Array:
+    """The standard error of each result, or NaN where none was stated."""
+    stated = colony.history.error(output)
+    return np.where((stated > 0) & (stated < np.inf), stated, np.nan)
+
+
+def with_error(value: float, error: float) -> str:
+    return label(value) + f" ± {label(error, 2)}" * bool(error > 0)
+
+
+def written(told: object) -> str:
+    """An output as it was told, for a reader."""
+    if told is UNMEASURED:
+        return "not measured"
+    if isinstance(value := value_of(told), np.ndarray):
+        return f"{value.size:,} numbers"
+    return with_error(value, told.error) if isinstance(told, Measured) else label(told)
+
+
+def row_of(colony: Colony, id: int) -> int:
+    """Where a result stands in the history."""
+    return int(np.flatnonzero(colony.history.ids == id)[0])
+
+
+def effort(colony: Colony) -> Array:
+    """The cost of the results up to each one, in evaluations at the last level."""
+    space = colony._space
+    return space.costs[space.levels(colony.history.x)].cumsum()
 
 
 def trial_numbers(colony: Colony) -> dict[int, int]:
@@ -50,12 +81,15 @@ def trial_numbers(colony: Colony) -> dict[int, int]:
 
 def called(colony: Colony, id: int) -> str:
     """What the reader knows a result by."""
-    number = trial_numbers(colony).get(id)
+    number, space = trial_numbers(colony).get(id), colony._space
+    if space.label is not None:
+        name = colony.history.params(row_of(colony, id)).get(space.names[space.label])
+        return f"id {id}" + f" ({shortened(label(name), 40)})" * (name is not None)
     return f"id {id}" if number is None else f"trial {number}"
 
 
 def costs(colony: Colony) -> Array:
-    """A column for each objective, in which less is better. A failure is NaN."""
+    """A column for each objective, in which less is better. NaN where one is missing."""
     signs = [1 if direction == "minimize" else -1 for direction in colony.objectives.values()]
     return colony.history.values.reshape(-1, len(signs)) * signs
 
@@ -63,40 +97,30 @@ def costs(colony: Colony) -> Array:
 def kinds(colony: Colony) -> dict[str, Mask]:
     """The results by how they are drawn, in that order. Only "best" overlaps another kind.
 
-    With several objectives, the best are the front. A result that is older than an output is
-    neither failed nor infeasible: it lies outside today's problem.
+    With several objectives, the best are the front.
     """
     history = colony.history
-    failed, feasible = np.isnan(costs(colony)[:, 0]), history.feasible
+    failed, feasible = history.failed, history.feasible
     outside = history.outside & ~failed
-    if not feasible.all():
-        older = _older(colony)
-        failed, outside = failed & ~older, outside | older
+    incomplete = history.incomplete & ~outside
+    cheap = history.cheap & ~(failed | outside | incomplete)
     if len(colony.objectives) > 1:  # not `colony.front`, which makes an object of each point
         best = np.isin(np.arange(len(history)), _front_rows(colony._ledger, costs(colony)))
     else:
         best = history.ids == (leader.id if (leader := colony.best) else -1)
     return {
         "outside": outside,
-        "infeasible": ~(feasible | outside | failed),
+        "incomplete": incomplete,
+        "cheap": cheap,
+        "infeasible": ~(feasible | failed | outside | incomplete | cheap),
         "result": feasible,
         "failed": failed,
         "best": best,
     }
 
 
-def _older(colony: Colony) -> Mask:
-    """The results that have a value, but came before the first of an output that was added."""
-    history = colony.history
-    if not colony.named or not any(entry["kind"] == "revise" for entry in colony.revisions):
-        return np.zeros(len(history), bool)
-    known = ~np.isnan([history.output(name) for name in colony.outputs])
-    early = ~np.logical_or.accumulate(known, axis=1)
-    return np.any(early, axis=0) & np.any(known[: len(colony.objectives)], axis=0)
-
-
 def front_kinds(colony: Colony) -> dict[str, Mask]:
-    """As `kinds`, for a picture of the front. A failure has no place there."""
+    """As `kinds`, for a picture of the front. Only a whole, real result has a place there."""
     groups = kinds(colony)
     return {
         "outside": groups["outside"],

@@ -8,8 +8,9 @@ except ImportError as error:
         name="matplotlib",
     ) from error
 
+from abc_tell.plot._fit import fit
 from abc_tell.plot._front import front
 from abc_tell.plot._parameters import parameters
 from abc_tell.plot._progress import progress
 
-__all__ = ["front", "parameters", "progress"]
+__all__ = ["fit", "front", "parameters", "progress"]

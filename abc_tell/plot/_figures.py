@@ -1,6 +1,7 @@
 """What the plots share: marks, axes, and the figure that they hand back."""
 
 import math
+from collections.abc import Collection, Iterable
 from functools import partial
 from typing import Any
 
@@ -12,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
-from abc_tell._common.checks import Array, show
+from abc_tell._common.checks import Array, show, unknown
 from abc_tell._report.drawing.scales import wants_log
 
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}  # a user's $ is a dollar
@@ -21,6 +22,8 @@ STYLES: dict[str, dict[str, Any]] = {
     "dominated": {"marker": "o", "markersize": 3.5, "color": "C0", "alpha": 0.25, "mew": 0},
     "infeasible": {"marker": "o", "markersize": 3.5, "color": "0.6", "mfc": "none", "mew": 0.7},
     "outside": {"marker": "s", "markersize": 3, "color": "0.6", "mfc": "none", "mew": 0.7},
+    "incomplete": {"marker": "^", "markersize": 3.5, "color": "0.6", "mfc": "none", "mew": 0.7},
+    "cheap": {"marker": ".", "markersize": 4, "color": "C2", "alpha": 0.55, "mew": 0},
     "failed": {"marker": "x", "markersize": 4, "color": "C3", "mew": 0.8},
     "best": {"marker": "*", "markersize": 12, "color": "C1", "mec": "black", "mew": 0.6},
     "front": {"marker": "o", "markersize": 5, "color": "C1", "mec": "black", "mew": 0.5},
@@ -35,6 +38,21 @@ def given_or_new(ax: Axes | None) -> Axes:
     if not isinstance(ax, Axes):
         raise TypeError(f"ax must be a matplotlib Axes, got {show(ax)}")
     return ax
+
+
+def chosen(argument: str, names: Any, noun: str, known: Collection[str], most: int) -> list[str]:
+    """The names that were asked for, or else the first that are known."""
+    if names is None:
+        return list(known)[:most]
+    if not isinstance(names, Iterable):
+        raise TypeError(f"{argument} must be a list of {noun} names, got {show(names)}")
+    shown = [names] if isinstance(names, str) else list(names)
+    if not 1 <= len(shown) <= most:
+        raise ValueError(f"{argument} must hold 1 to {most} names, got {len(shown)}")
+    for name in shown:
+        if not isinstance(name, str) or name not in known:
+            raise ValueError(f"{argument}: {unknown(noun, name, known)}")
+    return shown
 
 
 def finished(ax: Axes) -> Figure:
@@ -58,6 +76,17 @@ def legend_below(figure: Figure, kinds: list[str]) -> None:
     if kinds:
         handles = [key(kind) for kind in kinds]
         figure.legend(handles, kinds, loc="outside lower center", ncols=5, frameon=False)
+
+
+def error_bars(
+    ax: Axes, x: Any, y: Array, kind: str, upward: Array, sideways: Array | None = None
+) -> None:
+    """One standard error to either side of each point, unless that is NaN."""
+    style: dict[str, Any] = {"color": STYLES[kind]["color"], "alpha": 0.5, "lw": 0.8}
+    if np.isfinite(upward).any():
+        ax.vlines(x, y - upward, y + upward, **style)
+    if sideways is not None and np.isfinite(sideways).any():
+        ax.hlines(y, x - sideways, x + sideways, **style)
 
 
 def rug(ax: Axes, x: Any, row: int, **style: Any) -> None:

@@ -1,7 +1,7 @@
 """An output against each parameter."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -12,13 +12,14 @@ from matplotlib.ticker import MaxNLocator
 
 from abc_tell._colony.analysis.prediction import output_name
 from abc_tell._colony.display import choice_labels
-from abc_tell._common.checks import show, unknown
 from abc_tell._common.markup import shortened
-from abc_tell._report.runs import colony_of, kinds, sideways
-from abc_tell._space.parameters import Choice, Int, Parameter
+from abc_tell._report.runs import colony_of, errors, kinds, sideways
+from abc_tell._space.parameters import Choice, Int, Label, Parameter
 from abc_tell.plot._figures import (
     LITERAL,
     STYLES,
+    chosen,
+    error_bars,
     finished,
     legend_below,
     log_ticks,
@@ -36,7 +37,7 @@ def parameters(
 ) -> Figure:
     """Plot an output against each parameter, one panel for each.
 
-    A panel shows the results in which its parameter was active.
+    A panel shows the results in which its parameter was active, with their errors if they have any.
 
     Parameters
     ----------
@@ -56,14 +57,16 @@ def parameters(
     heights, table = [history.output(name) for name in outputs], history.x
     if len(colony.objectives) > 1:
         groups["front"] = groups.pop("best")
-    first = list(space)[: max(1, _MOST_PANELS // len(outputs))]
-    shown = first if names is None else _names(names, space)
+    settings = [name for name, parameter in space.items() if not isinstance(parameter, Label)]
+    first = settings[: max(1, _MOST_PANELS // len(outputs))]
+    shown = first if names is None else chosen("names", names, "parameter", space, _MOST_PANELS)
     rows = math.ceil(len(shown) / max(3, math.ceil(math.sqrt(len(shown) * len(outputs)))))
     columns = math.ceil(len(shown) / rows)
     size = max(5, 2.8 * columns), 2.4 * rows * len(outputs) + 0.6
     figure = plt.figure(figsize=size, layout="constrained")
     blocks = figure.subplots(rows * len(outputs), columns, squeeze=False).reshape(len(outputs), -1)
     for axes, title, values in zip(blocks, outputs, heights, strict=True):
+        stated = errors(colony, title)
         for at, (ax, name) in enumerate(zip(axes, shown, strict=False)):
             x = table[:, list(space).index(name)]
             x = x + sideways(len(x)) * isinstance(space[name], Choice)
@@ -72,6 +75,7 @@ def parameters(
                 if kind == "failed":
                     rug(ax, x[here], 0)
                 else:
+                    error_bars(ax, x[here], values[here], kind, stated[here])
                     ax.plot(x[here], values[here], ls="", label=kind, **STYLES[kind])
             _parameter_axis(ax, name, space[name])
             ax.grid(axis="y", alpha=0.3)
@@ -86,21 +90,9 @@ def parameters(
         for ax in axes[len(shown) :]:
             ax.remove()
     legend_below(figure, [kind for kind in STYLES if kind in groups and groups[kind].any()])
-    if names is None and len(shown) < len(space):
-        figure.suptitle(f"The first {len(shown)} of {len(space):,} parameters")
+    if names is None and len(shown) < len(settings):
+        figure.suptitle(f"The first {len(shown)} of {len(settings):,} parameters")
     return finished(blocks[0, 0])
-
-
-def _names(names: Any, space: Mapping[str, Parameter]) -> list[str]:
-    if not isinstance(names, Iterable):
-        raise TypeError(f"names must be a list of parameter names, got {show(names)}")
-    shown = [names] if isinstance(names, str) else list(names)
-    if not 1 <= len(shown) <= _MOST_PANELS:
-        raise ValueError(f"names must hold 1 to {_MOST_PANELS} names, got {len(shown)}")
-    for name in shown:
-        if not isinstance(name, str) or name not in space:
-            raise ValueError(f"names: {unknown('parameter', name, space)}")
-    return shown
 
 
 def _parameter_axis(ax: Axes, name: str, parameter: Parameter) -> None:

@@ -12,14 +12,15 @@ from abc_tell._colony.analysis.prediction import output_name
 from abc_tell._colony.colony import Colony
 from abc_tell._colony.display import goal
 from abc_tell._common.checks import Array, show, unknown
-from abc_tell._report.runs import best_so_far, colony_of, kinds, volumes_so_far
+from abc_tell._report.runs import best_so_far, colony_of, effort, kinds, volumes_so_far
 from abc_tell.plot._figures import LITERAL, finished, given_or_new, key, rug, value_axis
 
 
 def progress(runs: Any, ax: Axes | None = None, *, output: str | None = None) -> Figure:
     """Plot the best feasible value so far against evaluations, with a cross for each failure.
 
-    Results that came by `Colony.add` count as evaluations here.
+    Results that came by `Colony.add` count as evaluations here. One at a cheap level counts by its
+    cost.
 
     Parameters
     ----------
@@ -39,7 +40,7 @@ def progress(runs: Any, ax: Axes | None = None, *, output: str | None = None) ->
     ax = given_or_new(ax)
     handles, labels, rugs = [], [], 0
     for (label, colony), best in zip(labelled, curves, strict=True):
-        count, failed = np.arange(1, len(best) + 1), kinds(colony)["failed"]
+        count, failed = effort(colony), kinds(colony)["failed"]
         end: dict[str, Any] = (
             {"marker": "o", "markersize": 4, "markevery": [len(best) - 1]} if len(best) else {}
         )
@@ -52,10 +53,12 @@ def progress(runs: Any, ax: Axes | None = None, *, output: str | None = None) ->
         handles.append(key("failed", color="0.3"))
         labels.append("failed")
     value_axis(ax, np.concatenate(curves) if title else np.array([0.0, 1.0]), rugs)
-    ax.update_datalim([(0, 1), (max(1, *map(len, curves)), 1)], updatey=False)
+    ends = [effort(colony).max(initial=1) for _, colony in labelled]
+    ax.update_datalim([(0, 1), (max(ends), 1)], updatey=False)
     ax.autoscale(axis="x")
     ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
-    ax.set_xlabel("evaluations")
+    levels = any(colony.history.cheap.any() for _, colony in labelled)
+    ax.set_xlabel("cost, in full evaluations" if levels else "evaluations")
     ax.set_ylabel(f"best {title} so far" if title else "relative hypervolume so far", **LITERAL)
     # The texts are set afterwards, since a legend leaves out a label that starts with "_".
     legend = ax.legend(handles, ["run"] * len(handles), loc="best")

@@ -7,9 +7,9 @@ import moocore
 import numpy as np
 import pytest
 from cli_support import call, folder, ok  # noqa: F401
-from report_support import BRACKET, bracket, sampled
+from report_support import BRACKET, bracket, cooling, sampled
 
-from abc_tell import Choice, Colony, Float, report
+from abc_tell import Choice, Colony, Fidelity, Float, Measured, report
 
 pytest.importorskip("matplotlib").use("agg")
 plt = importlib.import_module("matplotlib.pyplot")
@@ -40,6 +40,31 @@ def test_two_objectives_are_a_scatter():
     assert (ax.get_xlabel(), ax.get_ylabel()) == ("$a_$ (minimize)", "b (maximize)")
     assert points(ax, "front") == [[1, 1], [2, 3]]
     assert (points(ax, "dominated"), points(ax, "infeasible")) == ([[3, 2]], [[1, 10]])
+
+
+def test_a_fit_lies_over_its_measurements():
+    colony = cooling(error=0.5)
+    above, below, *_ = plot.fit(colony).axes
+    readings, curve = colony.match["curve"].value, colony.best.outputs["curve"]
+    assert points(above, "measured") == [[*pair] for pair in enumerate(readings)]
+    assert points(above, "simulated") == [[*pair] for pair in enumerate(curve)]
+    assert [y for _, y in points(below, "residual")] == pytest.approx((curve - readings) / 0.5)
+    assert [ax.get_ylabel() for ax in plot.fit(colony, "peak").axes] == ["peak", "residual / error"]
+    colony.save("run.json")
+    assert ok("plot", "run.json", "--fit").err == "Wrote run.png.\n"
+    with pytest.raises(ValueError, match="needs match"):
+        plot.fit(Colony([(0, 1)]))
+
+
+def test_levels_count_by_their_cost_and_errors_are_bars():
+    colony = Colony({"x": Float(0, 1), "mesh": Fidelity([1, 4])})
+    settings = [{"x": x, "mesh": mesh} for x, mesh in ((0, 1), (0.5, 4), (1, 1), (1, 4))]
+    colony.add(settings, [-9, Measured(3, 0.5), -8, 2])
+    (ax,) = plot.progress(colony).axes
+    assert points(ax, "auto")[1:] == [[1.25, 3], [1.5, 3], [2.5, 2]]
+    (ax,) = plot.parameters(colony, "x").axes
+    assert points(ax, "cheap") == [[0, -9], [1, -8]]
+    assert ax.collections[0].get_segments()[0].tolist() == [[0.5, 2.5], [0.5, 3.5]]
 
 
 def test_more_objectives_are_pairs():

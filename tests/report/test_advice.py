@@ -11,7 +11,7 @@ import pytest
 from cli_support import folder, ok, posix  # noqa: F401
 from report_support import anywhere, sampled, searched
 
-from abc_tell import Choice, Colony, Float, Int
+from abc_tell import Choice, Colony, Fidelity, Float, Int, Pool
 from abc_tell._report.advice import advice
 
 SQUARE = {"x": Float(0, 1), "y": Float(0, 1)}
@@ -124,7 +124,27 @@ def test_a_choice_that_holds_the_best_is_not_dropped():
         return None if p["kind"] == "b" and p["x"] > 0.5 else bowl(p) + (p["kind"] == "a")
 
     colony = sampled(f, SQUARE | {"kind": Choice(["a", "b"])}, 80)
-    assert colony.best == cured(colony, "failures", "kind is b").best
+    best, colony = colony.best, cured(colony, "failures", "kind is b")
+    assert (colony.best, len(colony.space["kind"].choices)) == (best, 2)
+    assert "kind != 'b'" in colony.rules[0]
+
+
+def test_a_pool_gets_a_rule_for_its_failures_and_no_wider_range():
+    table = [p | {"part": f"P{at}"} for at, p in enumerate(anywhere(SQUARE, 90))]
+    colony = Colony(Pool(table, label="part"))
+    colony.add(table, [None if p["x"] > 0.7 else p["y"] for p in table])
+    assert cured(colony, "failures", "where x > 0.7").pool.size == 90
+    assert advice(colony) == []
+
+
+def test_a_level_is_no_region_and_a_rule_may_have_words():
+    space = SQUARE | {"mesh": Fidelity([1, 9]), "kind": Choice(["a", "b"])}
+    colony = Colony(space, rules=["kind == 'a' or nonzero(x, y) <= 2"])
+    points = [
+        p | {"mesh": (1, 9)[at % 2], "kind": "a"} for at, p in enumerate(anywhere(SQUARE, 40))
+    ]
+    colony.add(points, [None if p["mesh"] == 1 else bowl(p) for p in points])
+    assert advice(colony) == []
 
 
 def test_a_choice_that_fails_is_dropped_with_its_branch():

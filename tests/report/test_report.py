@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from cli_support import call, folder, ok  # noqa: F401
-from report_support import BRACKET, bracket, browser, sampled, searched, shown  # noqa: F401
+from report_support import BRACKET, bracket, browser, column, sampled, searched, shown  # noqa: F401
 
 from abc_tell import Choice, Colony, Float, minimize, report
 from abc_tell._report.drawing.scales import Scale
@@ -14,11 +14,6 @@ HOSTILE = (
     "</td></title><img src=x onerror=document.title=1>\"'&amp;<script>document.title=2</script>"
 )
 THREE = {"mass": "minimize", "stress": "minimize", "cost": "maximize"}
-
-
-def column(page, heading):
-    at = page.locator("#results th").all_text_contents().index(heading)
-    return page.locator(f"#results td:nth-child({at + 1})").all_text_contents()
 
 
 def sort(page, heading):
@@ -134,7 +129,7 @@ def only_outside():
             "no front",
         ),
         (revised, "outside today's problem"),
-        (older, "outside"),
+        (older, "No result has all the outputs"),
         (only_outside, "No result lies within"),
     ],
 )

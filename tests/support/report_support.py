@@ -6,8 +6,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.optimize import curve_fit
 
-from abc_tell import Choice, Colony, Float, Int, report
+from abc_tell import Choice, Colony, Float, Int, Measured, report
 
 BRACKET = {
     "wall": Float(1, 9),
@@ -52,6 +53,29 @@ def anywhere(space, n, seed=0, rules=None):
     inner = Colony(space, variant="abc", rules=rules)._space
     rows = inner.snap(inner.uniform(n, np.random.default_rng(seed)))[1]
     return [inner.params(row) for row in rows]
+
+
+def cooling(error):
+    """A calibration that has converged. Its readings scatter by 0.5, whatever ``error`` says."""
+    times = np.linspace(20, 40, 40)
+
+    def f(p):
+        return {"curve": p["excess"] * np.exp(-p["rate"] * times), "peak": 70 + p["rate"]}
+
+    truth = {"excess": 70, "rate": 0.05, "idle": 0.5}
+    readings = f(truth)["curve"] + np.random.default_rng(0).normal(0, 0.5, len(times))
+    match = {"curve": Measured(readings, error), "peak": Measured(70, 1)}
+    space = {"excess": Float(50, 90), "rate": Float(0.03, 0.07), "idle": Float(0, 1)}
+    colony = sampled(f, space, 20, match=match if error else {"curve": readings})
+    (rate, excess), _ = curve_fit(lambda t, k, a: a * np.exp(-k * t), times, readings, (0.05, 70))
+    colony.add(best := truth | {"excess": excess, "rate": rate}, f(best))
+    return colony
+
+
+def column(page, heading):
+    at = page.locator("#results th").all_text_contents().index(heading)
+    cells = page.locator(f"#results td:nth-child({at + 1})").all_text_contents()
+    return [cell.removesuffix("\n") for cell in cells]
 
 
 @pytest.fixture(scope="module")

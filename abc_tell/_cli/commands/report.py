@@ -11,7 +11,7 @@ from abc_tell._common.console import say
 from abc_tell._report import check_name
 
 _PLOT_HELP = """\
-Draw the best value so far, the front, or an output against each parameter.
+Draw the best value so far, the front, the fit, or an output against each parameter.
 
 examples:
   abc-tell plot run.json other.json --output progress.png
@@ -37,6 +37,7 @@ def add_parsers(commands: Commands) -> None:
         action="store_true",
         help="the front (default for one run with several objectives)",
     )
+    add("--fit", action="store_true", help="the best result over the measurements of --match")
     add("--progress", action="store_true", help="the best so far (default otherwise)")
     add = add_command(commands, "report", _REPORT_HELP, report).add_argument
     add("-o", "--output", metavar="FILE", help="an .html file (default: RUN as .html)")
@@ -68,6 +69,8 @@ def plot(options: Namespace) -> None:
     output = options.output or str(Path(options.runs[0]).with_suffix(".png"))
     if kind == "front":
         figure = plots.front(first)
+    elif kind == "fit":
+        figure = plots.fit(first, options.of)
     elif kind == "parameters":
         figure = plots.parameters(first, options.parameters or None, output=options.of)
     else:
@@ -88,9 +91,8 @@ def plot(options: Namespace) -> None:
 
 def _kind(options: Namespace, runs: int, objectives: int) -> str:
     """Which picture is asked for."""
-    asked = [
-        k for k in ("parameters", "front", "progress") if getattr(options, k) not in (None, False)
-    ]
+    kinds = "parameters", "front", "fit", "progress"
+    asked = [kind for kind in kinds if getattr(options, kind) not in (None, False)]
     if len(asked) > 1:
         raise ValueError(f"a picture shows one thing, got --{asked[0]} and --{asked[1]}")
     usual = "front" if runs == 1 and objectives > 1 and options.of is None else "progress"

@@ -13,7 +13,8 @@ import numpy as np
 from abc_tell._colony.colony import Colony
 from abc_tell._common.checks import Array, Indices, plain
 from abc_tell._common.console import listed
-from abc_tell._expressions import parse
+from abc_tell._expressions import parse_rules
+from abc_tell._expressions.logic import AtLeast, Formula
 from abc_tell._report.advice.remedies import Finding, new_ranges, roundest, with_end
 from abc_tell._report.runs import Mask, costs, kinds
 from abc_tell._space.axis import Axis
@@ -37,10 +38,10 @@ def on_bounds(colony: Colony) -> Finding:
     groups, axes, x = kinds(colony), colony._space.axes, colony.history.x
     leaders = groups["best"] & groups["result"]
     rows = np.flatnonzero(groups["result"] | groups["infeasible"])
-    if len(rows) < _FEWEST_RESULTS or not leaders.any():
+    if len(rows) < _FEWEST_RESULTS or not leaders.any() or colony.pool is not None:
         return None
     rows = rows[:: math.ceil(len(rows) / _MOST_RESULTS)]
-    tied = {name for rule in map(parse, colony.rules) if rule.has_equality for name in rule.names}
+    tied = {name for rule in parse_rules(colony.rules) for name in _equated(rule.formula)}
     places = np.column_stack([_places(axis, x[:, at]) for at, axis in enumerate(axes)])
     good = rows[costs(colony)[rows, 0].argsort(kind="stable")[: len(rows) // 3]]
     pressing: dict[int, Mask] = {}
@@ -72,6 +73,13 @@ def on_bounds(colony: Colony) -> Finding:
         f"{'it' if len(ends) == 1 else 'them'}. If values beyond are possible, widen {that}."
     )
     return text, new_ranges(colony, ranges)
+
+
+def _equated(formula: Formula) -> list[str]:
+    """The names in a rule's equalities."""
+    if isinstance(formula, AtLeast):
+        return [name for part in formula.parts for name in _equated(part)]
+    return list(formula.names) if formula.relation == "==" and not formula.counted else []
 
 
 def _places(axis: Axis, values: Array) -> Array:

@@ -29,6 +29,7 @@ _MOST_SIDES = 4  # of a region: enough to enclose a patch in two parameters
 _SURE = 4.0  # the log likelihood ratio that a pattern needs, beyond what chance finds in a search
 _DENSE = 0.75  # the share of a region's results that failed
 _MOST = 0.5  # the share of all failures that a region or a stretch holds
+_QUOTES = {"'", '"'}
 _RETRY = Remedy(
     "retry",
     ("--failed",),
@@ -54,10 +55,21 @@ class _Side:
             return f"{self.axis.name} is {choice_labels(self.axis.parameter)[int(self.number)]}"
         return f"{self.axis.name} {self.relation} {plain(self.number)}"
 
+    @property
+    def opposite(self) -> str | None:
+        """As part of a rule, or None for a choice that a rule cannot spell."""
+        name, value = self.axis.name, self.axis.value(self.number)
+        name = name if name.isidentifier() else f"`{name}`"
+        if self.relation != "==":
+            return f"{name} {'<=' if self.relation == '>' else '>='} {plain(self.number)}"
+        if isinstance(value, str) and value.isprintable() and (quotes := _QUOTES - set(value)):
+            return f"{name} != {max(quotes)}{value}{max(quotes)}"
+        return None
+
 
 def failures(colony: Colony) -> Finding:
     groups, history = kinds(colony), colony.history
-    rows = np.flatnonzero(~history.outside & ~groups["outside"])
+    rows = np.flatnonzero(~history.outside)
     rows = rows[~np.isin(history.ids[rows], _pruned(colony))]
     failed = groups["failed"][rows]
     if failed.all() and len(rows) >= min(_FEWEST_FAILURES, colony.budget or math.inf):
@@ -65,7 +77,9 @@ def failures(colony: Colony) -> Finding:
         return f"Every evaluation failed{cause}. Fix the cause, then run them again.", _RETRY
     if failed.sum() < _FEWEST_FAILURES:
         return None
-    sides, inside = _region(colony._space.axes, history.x[rows], failed)
+    space, x = colony._space, history.x[rows]
+    x[:, [at for at in (space.fidelity, space.label) if at is not None]] = np.nan  # no settings
+    sides, inside = _region(space.axes, x, failed)
     count = int(failed[inside].sum())
     if (
         sides
@@ -78,13 +92,14 @@ def failures(colony: Colony) -> Finding:
             f"{failed.sum() - count:,} of {(~inside).sum():,} elsewhere. "
             "If it cannot work there, keep the search out."
         )
-        return text, _avoiding(colony, sides)
+        if remedy := _avoiding(colony, sides):
+            return text, remedy
     return _outage(colony, rows, failed)
 
 
 def _pruned(colony: Colony) -> list[int]:
     """The ids of trials that a study gave up on purpose."""
-    return [id for id, reason in colony.history._reasons.items() if reason.startswith("pruned")]
+    return [id for id, reason in colony.history.reasons.items() if reason.startswith("pruned")]
 
 
 def _outage(colony: Colony, rows: np.ndarray, failed: Mask) -> Finding:
@@ -146,7 +161,7 @@ def _cut(
     bad, good = levels[at : at + 2].tolist()[:: 1 if relation == "<" else -1]
     if axis.step:  # the next value of the grid
         steps = round((bad - axis.low) / axis.step) + (1 if relation == "<" else -1)
-        return max(low[at], high[at]), _Side(axis, column, relation, axis._grid(steps))
+        return max(low[at], high[at]), _Side(axis, column, relation, axis.grid(steps))
     number = roundest(bad + (good - bad) / 20, bad + (good - bad) / 2)
     return max(low[at], high[at]), _Side(axis, column, relation, good if number == bad else number)
 
@@ -161,36 +176,26 @@ def _evidence(count: Any, size: Any, total: int, n: int) -> Array:
     return np.where(count * n > size * total, ratio, 0.0)
 
 
-def _avoiding(colony: Colony, sides: list[_Side]) -> Remedy:
-    """Drop a choice, narrow a range, or else add a rule.
+def _avoiding(colony: Colony, sides: list[_Side]) -> Remedy | None:
+    """Drop a choice, narrow a range, or else add a rule, which is all that a pool allows.
 
-    A rule cannot name a choice. So where a region has both, the way that costs the fewest good
-    results is taken, and above all not the best.
+    The way that costs the fewest good results is taken, and above all not the best.
     """
-    groups, x = kinds(colony), colony.history.x
+    groups, x, box = kinds(colony), colony.history.x, colony.pool is None
 
     def loss(way: list[_Side]) -> tuple[int, int]:
         lost = np.all([side.holds(x) for side in way], axis=0)
         return (lost & groups["best"]).sum(), (lost & groups["result"]).sum()
 
-    numeric = [side for side in sides if side.relation != "=="]
-    ways = [[side] for side in sides if side.relation == "=="] + [numeric] * bool(numeric)
-    sides = min(ways, key=loss)
-    side, parents = sides[0], {name for p in colony.space.values() for name in p.when or ()}
-    if side.relation == "==":
+    ways = [[side] for side in sides if box and side.relation == "=="]
+    ways += filter(None, [[side for side in sides if side.opposite]])
+    if not ways:
+        return None
+    side, *others = sides = min(ways, key=loss)
+    parents = {name for parameter in colony.space.values() for name in parameter.when or ()}
+    if box and not others and side.relation == "==":
         return without_choice(colony, side.axis.name, int(side.number))
-    if len(sides) == 1 and side.axis.name not in parents:
+    if box and not others and side.axis.name not in parents:
         narrower = with_end(side.axis, 1 if side.relation == ">" else -1, side.number)
         return new_ranges(colony, {side.axis.name: narrower})
-    depths = [
-        f"{_quoted(s.axis.name)} - {plain(s.number)}"
-        if s.relation == ">"
-        else f"{plain(s.number)} - {_quoted(s.axis.name)}"
-        for s in sides
-    ]
-    rule = f"min({', '.join(depths)}) <= 0" if len(depths) > 1 else f"{depths[0]} <= 0"
-    return new_comparisons("rule", [*colony.rules, rule.replace("- -", "+ ")])
-
-
-def _quoted(name: str) -> str:
-    return name if name.isidentifier() else f"`{name}`"
+    return new_comparisons("rule", [*colony.rules, " or ".join(str(s.opposite) for s in sides)])

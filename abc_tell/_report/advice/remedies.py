@@ -60,7 +60,7 @@ def without_choice(colony: Colony, name: str, position: int) -> Remedy:
         f"space[{name!r}] = replace(space[{name!r}], choices=kept)\n"
     )
     gone: set[str] = set()
-    for child in (colony._space.names[column] for column in colony._space._order):
+    for child in (colony._space.names[column] for column in colony._space.order):
         when = space[child].when or {}
         allowed = {int(axis.number(value, "when")) for value in when.get(name, ())}
         if allowed == {position} or gone & set(when):

@@ -4,10 +4,11 @@ FIRST_ROWS = 500  # of the table of results; laying out 20,000 takes a browser s
 
 STYLE = """
 :root{color-scheme:light dark;--page:#f6f7f9;--card:#fff;--ink:#1c2330;--soft:#5b6575;
---rule:#e3e6eb;--blue:#2563b0;--gold:#d97a06;--red:#c9362f;--grey:#9aa3b0;--note:#fff7e6}
+--rule:#e3e6eb;--blue:#2563b0;--gold:#d97a06;--red:#c9362f;--grey:#9aa3b0;--green:#2c8c6b;
+--note:#fff7e6}
 @media screen and (prefers-color-scheme:dark){:root{--page:#14171c;--card:#1d2128;--ink:#e6e9ee;
 --soft:#a0a9b7;--rule:#323843;--blue:#6ba6f0;--gold:#f2a63b;--red:#f0756e;--grey:#717b89;
---note:#302818}}
+--green:#55c09a;--note:#302818}}
 *{box-sizing:border-box}
 body{margin:0 auto;max-width:1120px;padding:24px 16px;background:var(--page);color:var(--ink);
 font:15px/1.5 system-ui,-apple-system,"Segoe UI",Roboto,sans-serif;overflow-wrap:anywhere}
@@ -27,8 +28,10 @@ margin:16px 0}
 .grid{display:grid;grid-template-columns:repeat(auto-fill,minmax(min(235px,100%),1fr));
 gap:12px 24px;align-items:start;margin-top:10px}
 .grid.fill{grid-template-columns:repeat(auto-fit,minmax(min(235px,100%),1fr))}
-.advice{background:var(--note);border-left:3px solid var(--gold);border-radius:4px;
+.advice,.caution{background:var(--note);border-left:3px solid var(--gold);border-radius:4px;
 margin:10px 0;padding:6px 14px 12px}
+.caution{padding-bottom:6px}
+ul{margin:6px 0;padding-left:20px;font-size:14px}
 code{font:13px/1.5 ui-monospace,Menlo,Consolas,monospace}
 pre{margin:0;padding:6px 10px;background:var(--card);border-radius:4px;white-space:pre-wrap;
 user-select:all}
@@ -55,15 +58,23 @@ th[aria-sort=ascending] button::after{content:" ↑";opacity:1}
 th[aria-sort=descending] button::after{content:" ↓";opacity:1}
 tr.best{background:var(--note);font-weight:600}
 tr.failed{color:var(--red)}
-tr.infeasible,tr.outside{color:var(--soft)}
+tr.infeasible,tr.outside,tr.incomplete,tr.cheap{color:var(--soft)}
 #all:not(:checked)~div tbody tr:nth-child(n+FIRST_HIDDEN){display:none}
 .shares td{border:0;padding:2px 8px 2px 0;vertical-align:middle}
 .shares td:nth-child(2){width:50%}
 .shares td:last-child{text-align:right;white-space:nowrap}
-.shares div{height:12px;min-width:1px;border-radius:2px;background:var(--blue)}
+.sources small{display:block;color:var(--soft)}
+.sources :is(th,td):nth-child(2){white-space:nowrap}
+.sources :is(th,td):not(:first-child){overflow-wrap:normal}
+.sources td div{margin:2px 0;height:6px}
+.shares div{height:12px}
+.shares div,.sources td div{min-width:1px;border-radius:2px;background:var(--blue)}
 figure{margin:0;min-width:0;break-inside:avoid}
 figure>div>svg{display:block;width:calc(100% - 8px);height:170px;overflow:visible}
 .fill figure>div>svg{height:220px}
+.stack figure:first-child :is(.x-title,text:not(.y)){display:none}
+.stack figure+figure{margin-top:10px}
+.stack figure+figure>div>svg{height:90px}
 figure.rows>div>svg{height:14px;width:calc(100% - 24px);margin:0 12px}
 figure.rows>div:last-child>svg{height:4px}
 .rows small{display:block;font-size:12px;line-height:1.25;margin-top:3px;padding-top:3px;
@@ -79,16 +90,18 @@ path{fill:none;stroke:var(--mark);stroke-linecap:round;stroke-linejoin:round;
 vector-effect:non-scaling-stroke}
 .result,.estimate,.band,.interval{--mark:var(--blue)}
 .best,.front,.record,.missed{--mark:var(--gold)}
-.infeasible,.outside,.dominated,.guide{--mark:var(--grey)}
+.infeasible,.outside,.incomplete,.dominated,.guide{--mark:var(--grey)}
+.cheap{--mark:var(--green)}
 .failed{--mark:var(--red)}
 .dot{stroke-width:6}
 .dot.result,.dot.dominated,i.result,i.dominated{opacity:.55}
 .dot.dominated,i.dominated{--mark:var(--blue);opacity:.25}
-.dot.infeasible,.dot.outside{stroke-width:4}
-.dot.outside{stroke-linecap:square}
+.dot.infeasible,.dot.outside,.dot.incomplete{stroke-width:4}
+.dot.outside,.dot.incomplete{stroke-linecap:square}
 .dot.front,.dot.estimate{stroke-width:7}
 .dot.best{stroke-width:11}
 .line{stroke-width:2}
+.line.error{stroke-width:1;opacity:.5}
 .line.guide{stroke-width:1;stroke-dasharray:4 4}
 .line.interval{stroke-width:10;stroke-linecap:butt;opacity:.25}
 path.band{fill:var(--mark);stroke:none;opacity:.18}
@@ -96,8 +109,9 @@ path.band{fill:var(--mark);stroke:none;opacity:.18}
 .legend i{display:inline-block;width:8px;height:8px;margin-right:6px;border-radius:50%;
 background:var(--mark);vertical-align:middle}
 .legend .record,.legend .estimate{width:16px;height:2px;border-radius:0}
-.legend .failed{width:2px;height:10px;border-radius:0}
-.legend .outside{width:5px;height:5px;border-radius:0}
+.legend .error{width:1px;height:12px;border-radius:0;background:var(--blue)}
+.legend .failed,.legend .cheap{width:2px;height:10px;border-radius:0}
+.legend .outside,.legend .incomplete{width:5px;height:5px;border-radius:0}
 .legend .band{width:16px;border-radius:0;opacity:.25}
 @media (max-width:480px){body{padding:16px 8px}section{padding:14px 12px}h1{font-size:22px}
 .tiles{gap:8px}.tiles div{padding:8px 12px}.tiles dd{font-size:18px}}

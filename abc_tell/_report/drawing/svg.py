@@ -39,21 +39,30 @@ class Chart:
     def band(self, x: Array, low: Array, high: Array) -> None:
         self._path(_through(self._places(x, low) + self._places(x, high)[::-1]), "band")
 
-    def bars(self, x: Array, low: Array, high: Array, kind: str) -> None:
-        ends = zip(self._places(x, low), self._places(x, high), strict=True)
-        self._path("".join(_through(list(pair)) for pair in ends), f"line {kind}")
+    def error_bars(
+        self, x: Array, y: Array, errors: Array, kind: str, *, sideways: bool = False
+    ) -> None:
+        """One error to either side of each point, unless that is NaN."""
+        dx, dy = (errors, 0 * errors) if sideways else (0 * errors, errors)
+        with np.errstate(over="ignore"):
+            ends = zip(self._places(x - dx, y - dy), self._places(x + dx, y + dy), strict=True)
+        self._path("".join(_through(list(pair)) for pair in ends), f"line error {kind}")
 
     def rug(self, x: Array, kind: str) -> None:
         """Marks along the bottom edge, for results that have no height."""
         places = {a for a, _ in self._places(x, np.full(len(x), self.y.low))}
         self._path("".join(f"M{a} {_GRID}v-40" for a in sorted(places)), f"line {kind}")
 
-    def html(self) -> Html:
+    @property
+    def indent(self) -> int:
+        """The pixels that the ticks of the upright axis need."""
+        return max(36, 8 + _CHARACTER * max((len(text) for _, text in self.y.ticks()), default=0))
+
+    def html(self, indent: int = 0) -> Html:
         upward = [(f"{1 - self.y(value):.1%}", text) for value, text in self.y.ticks()]
         frame = [tag("line", x1=0, x2="100%", y1=at, y2=at) for at, _ in upward]
         frame += [tag("text", text, x=-6, y=at, dy=4, class_="y") for at, text in upward]
         x_title, y_title = self._titles
-        indent = 8 + _CHARACTER * max((len(text) for _, text in upward), default=0)
         picture = self._picture(*frame, *_foot(self.x), label=f"{y_title} against {x_title}")
         return tag(
             "figure",
@@ -62,7 +71,7 @@ class Chart:
                 "div",
                 picture,
                 _title(self.x, x_title, "x"),
-                style=f"margin-left:{max(indent, 36)}px",
+                style=f"margin-left:{indent or self.indent}px",
             ),
         )
 
@@ -129,9 +138,16 @@ def _title(scale: Scale, name: str, side: str) -> Html:
     return tag("div", words, class_=f"{side}-title")
 
 
-def grid(charts: Sequence[Chart | Rows], *, fill: bool = False) -> Html:
+def grid(charts: Sequence[Chart | Rows | Html], *, fill: bool = False) -> Html:
     """Charts side by side, as many as fit. With ``fill``, a few take the whole width."""
-    return tag("div", *(chart.html() for chart in charts), class_="grid" + " fill" * fill)
+    figures = (chart if isinstance(chart, Html) else chart.html() for chart in charts)
+    return tag("div", *figures, class_="grid" + " fill" * fill)
+
+
+def stack(*charts: Chart) -> Html:
+    """Charts one above the other, on the horizontal axis of the last. The first is the tallest."""
+    indent = max(chart.indent for chart in charts)
+    return tag("div", *(chart.html(indent) for chart in charts), class_="stack")
 
 
 def legend(entries: dict[str, str]) -> Html:

@@ -1,6 +1,6 @@
 """The report's sections on what was found: the best or the front, and the way there."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import combinations
 
 import numpy as np
@@ -18,10 +18,15 @@ from abc_tell._report.runs import (
     best_so_far,
     called,
     constraint_names,
+    effort,
+    errors,
     front_kinds,
     kinds,
+    row_of,
     volumes_so_far,
+    written,
 )
+from abc_tell._report.sections import fit
 from abc_tell._report.sections.results import results_table
 
 _ENDINGS = {
@@ -38,6 +43,9 @@ _MEANINGS = {
     "result": "result",
     "infeasible": "infeasible",
     "outside": "outside today's problem",
+    "incomplete": "not fully measured",
+    "error": "± one standard error",
+    "cheap": "at a cheap level",
     "failed": "failed",
 }
 _LONGEST_TEXT = 300
@@ -54,13 +62,10 @@ def tiles(colony: Colony) -> Html:
             "" if best is None else called(colony, best.id) + ", infeasible" * (not best.feasible)
         )
         facts = [(f"Best {name}", "none" if best is None else label(best.value), note)]
-    spent = f"{colony.evaluations:,}" + (f" of {colony.budget:,}" if colony.budget else "")
-    notes = {"added": n - colony.evaluations, "open": len(colony.pending)}
-    note = ", ".join(f"{count:,} {word}" for word, count in notes.items() if count > 0)
-    if colony.evaluations or colony.budget:
-        facts.append(("Evaluations", spent, note or _ENDINGS[colony.stop_reason]))
-    else:
-        facts.append(("Results", f"{n:,}", ""))
+    facts.append(_effort(colony))
+    if (pool := colony.pool) is not None:
+        tried = len(np.unique(np.nan_to_num(colony.history.x[~colony.history.outside]), axis=0))
+        facts.append(("Rows of the pool", f"{tried:,} of {pool.size:,}", "tried"))
     infeasible = int(groups["infeasible"].sum())
     facts.append(
         (
@@ -69,6 +74,8 @@ def tiles(colony: Colony) -> Html:
             f"and {infeasible:,} infeasible" * bool(infeasible),
         )
     )
+    if passed_over := int((groups["outside"] | groups["incomplete"]).sum()):
+        facts.append(("Passed over", f"{passed_over:,}", "for the best: see below"))
     if len(leaders):
         since = n - 1 - int(leaders[-1])
         facts.append(
@@ -78,19 +85,34 @@ def tiles(colony: Colony) -> Html:
     return tag("dl", *boxes, class_="tiles")
 
 
+def _effort(colony: Colony) -> tuple[str, str, str]:
+    n, told = len(colony.history), colony.evaluations
+    if not (told or colony.budget):
+        return "Results", f"{n:,}", ""
+    counts = {"added": n - told, "open": len(colony.pending)}
+    notes = [f"{count:,} {word}" for word, count in counts.items() if count > 0]
+    notes = notes or [_ENDINGS[colony.stop_reason]]
+    of = f" of {colony.budget:,}" if colony.budget else ""
+    if colony._space.fidelity is None:
+        return "Evaluations", f"{told:,}{of}", ", ".join(notes)
+    spent = f"{round(colony.spent, 2):,.10g}{of}"
+    return "Budget spent", spent, ", ".join([counted(told, "evaluation"), *notes])
+
+
 def sections(colony: Colony) -> Iterator[Html]:
     groups = kinds(colony)
     if groups["failed"].all():
         yield tag("section", tag("p", "There is no valid result yet."))
         return
     yield _front(colony) if len(colony.objectives) > 1 else _best(colony)
+    yield from fit.sections(colony)
     yield _progress(colony, groups)
 
 
 def _best(colony: Colony) -> Html:
     best = colony.best
     if best is None:
-        content = [tag("p", "No result lies within today's space and rules.")]
+        content = [tag("p", _why_none(colony))]
     else:
         content = [tag("p", "No result meets the limits. This one comes closest.")] * (
             not best.feasible
@@ -103,6 +125,18 @@ def _best(colony: Colony) -> Html:
     return tag("section", tag("h2", "Best result"), *content, id="best")
 
 
+def _why_none(colony: Colony) -> str:
+    """Why valid results give no best and no front."""
+    groups = kinds(colony)
+    if groups["infeasible"].any():
+        return "No result meets the limits, so there is no front yet."
+    if groups["cheap"].any():
+        return "No result is at the last level yet. Only those can be the best."
+    if groups["incomplete"].any():
+        return "No result has all the outputs that the problem declares."
+    return "No result lies within today's space and rules."
+
+
 def _front(colony: Colony) -> Html:
     groups, history = front_kinds(colony), colony.history
     charts = []
@@ -113,9 +147,12 @@ def _front(colony: Colony) -> Html:
             x_scale, y_scale, *(f"{n} ({colony.objectives[n]})" for n in (across, upward))
         )
         for kind, members in groups.items():
-            chart.dots(x[members], y[members], kind)
+            at = x[members], y[members]
+            chart.error_bars(*at, errors(colony, across)[members], kind, sideways=True)
+            chart.error_bars(*at, errors(colony, upward)[members], kind)
+            chart.dots(*at, kind)
         charts.append(chart)
-    content = [grid(charts, fill=len(charts) <= 3), _legend(k for k in groups if groups[k].any())]
+    content = [grid(charts, fill=len(charts) <= 3), _legend(colony, groups)]
     if groups["front"].any() and (balanced := colony.recommendation) is not None:
         rows = np.flatnonzero(groups["front"])
         rows = rows[history.output(next(iter(colony.objectives)))[rows].argsort(kind="stable")]
@@ -125,18 +162,19 @@ def _front(colony: Colony) -> Html:
         ]
         content += [tag("h3", "All of the front"), results_table(colony, rows, brief=True)]
     else:
-        content.insert(0, tag("p", "No result meets the limits, so there is no front yet."))
+        content.insert(0, tag("p", _why_none(colony)))
     return tag("section", tag("h2", "Front"), *content, id="front")
 
 
 def _point(colony: Colony, point: Best) -> Html:
-    names = constraint_names(colony)
-    outputs = [*point.outputs.items(), *zip(names, point.constraints, strict=False)]
+    history, at = colony.history, row_of(colony, point.id)
+    limits = zip(constraint_names(colony), history.told_constraints(at), strict=False)
+    outputs = [*history.told(at).items(), *limits]
     params = zip(colony.space, settings(colony.space, point.params), strict=True)
     return tag(
         "div",
         _pairs("Parameters", [pair for pair in params if pair[0] in point.params]),
-        _pairs("Outputs", [(name, label(v)) for name, v in outputs if v is not None]),
+        _pairs("Outputs", [(name, written(v)) for name, v in outputs if v is not None]),
         class_="grid fill" if len(point.params) <= 12 else None,
     )
 
@@ -147,15 +185,21 @@ def _pairs(title: str, pairs: list[tuple[str, str]]) -> Html:
 
 
 def _progress(colony: Colony, groups: dict[str, Mask]) -> Html:
-    count = np.arange(1.0, len(colony.history) + 1)
+    """A cheap value need not resemble the real one, so it gets only a mark along the bottom."""
+    count, levels = effort(colony), colony._space.fidelity is not None
+    across = Scale(0, count[-1], whole=count[-1] >= 1)
 
-    def curve(title: str, record: Array, scale: Scale, values: Array | None = None) -> Chart:
-        chart = Chart(Scale(0, len(count), whole=True), scale, "results", title)
-        if values is not None:
-            for kind in "outside", "infeasible", "result":
-                chart.dots(count[groups[kind]], values[groups[kind]], kind)
+    def curve(title: str, record: Array, scale: Scale, output: str | None = None) -> Chart:
+        chart = Chart(across, scale, "cost, in full evaluations" if levels else "results", title)
+        if output is not None:
+            values, stated = colony.history.output(output), errors(colony, output)
+            for kind in "outside", "incomplete", "infeasible", "result":
+                rows = groups[kind] & ~colony.history.cheap
+                chart.error_bars(count[rows], values[rows], stated[rows], kind)
+                chart.dots(count[rows], values[rows], kind)
         chart.steps(count, record, "record")
-        chart.rug(count[groups["failed"]], "failed")
+        for kind in "cheap", "failed":
+            chart.rug(count[groups[kind]], kind)
         return chart
 
     charts = []
@@ -164,15 +208,12 @@ def _progress(colony: Colony, groups: dict[str, Mask]) -> Html:
     for name in colony.objectives:
         values, record = colony.history.output(name), best_so_far(colony, name)
         rising = colony.objectives[name] == "maximize"  # a logarithm would flatten its gains
-        charts.append(curve(name, record, Scale.of(record[-1:], values, linear=rising), values))
-    present = [kind for kind in groups if groups[kind].any()] + ["record"] * bool(
-        groups["result"].any()
-    )
-    return tag(
-        "section", tag("h2", "Progress"), grid(charts, fill=True), _legend(present), id="progress"
-    )
+        scale = Scale.of(record[-1:], values[~colony.history.cheap], linear=rising)
+        charts.append(curve(name, record, scale, name))
+    key = _legend(colony, groups | {"record": groups["result"]})
+    return tag("section", tag("h2", "Progress"), grid(charts, fill=True), key, id="progress")
 
 
-def _legend(present: Iterable[str]) -> Html:
-    present = set(present)
-    return legend({kind: words for kind, words in _MEANINGS.items() if kind in present})
+def _legend(colony: Colony, groups: dict[str, Mask]) -> Html:
+    marks = groups | {"error": np.isfinite([errors(colony, name) for name in colony.objectives])}
+    return legend({kind: words for kind, words in _MEANINGS.items() if np.any(marks.get(kind, 0))})

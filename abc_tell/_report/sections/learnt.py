@@ -12,9 +12,10 @@ from abc_tell._common.markup import Html, joined, shortened, table, tag
 from abc_tell._insight.effects import Effect, effects
 from abc_tell._insight.importance import shares
 from abc_tell._insight.model import RunModel
+from abc_tell._report.drawing.layout import folded, note, sentence
 from abc_tell._report.drawing.scales import Scale
 from abc_tell._report.drawing.svg import Chart, Rows, grid, legend
-from abc_tell._report.runs import kinds
+from abc_tell._report.runs import kinds, numeric_outputs, row_of
 from abc_tell._space.axis import Axis
 from abc_tell._space.parameters import Choice, Int
 
@@ -28,20 +29,20 @@ def sections(colony: Colony) -> Iterator[Html]:
     """A section for each objective and each constrained output."""
     if kinds(colony)["failed"].all():
         return
-    for number, name in enumerate(colony.outputs[:_MOST_OUTPUTS]):
+    for number, name in enumerate(numeric_outputs(colony)[:_MOST_OUTPUTS]):
         title = tag("h2", "What matters" + f" for {name}" * colony.named)
         try:
             model = model_of(colony, name)
             content = _findings(colony, model, name)
         except ValueError as refusal:
-            words = str(refusal)
-            content = tag("p", f"{words[0].upper()}{words[1:]}.", class_="soft")
+            content = note(sentence(str(refusal)))
         yield tag("section", title, content, id=f"model-{number}")
 
 
 def _findings(colony: Colony, model: RunModel, name: str) -> Html:
     importance = shares(model)
     order = (-importance).argsort(kind="stable")
+    order = order[[at not in (model.space.fidelity, model.space.label) for at in order]]
     return joined(
         tag(
             "div",
@@ -66,9 +67,9 @@ def _importance(names: list[str], importance: Array, order: Indices, output: str
     return tag(
         "div",
         tag("h3", "Importance"),
-        _note(f"Each parameter's share in how {output} varies over the whole space."),
+        note(f"Each parameter's share in how {output} varies over the whole space."),
         table([], first, class_="shares"),
-        _folded(len(rest), table([], rest, class_="shares")),
+        folded(len(rest), table([], rest, class_="shares")),
     )
 
 
@@ -80,7 +81,7 @@ def _validation(model: RunModel, name: str) -> Html:
     chart.line(diagonal, diagonal, "guide")
     chart.dots(actual, predicted, "result")
     words = f"{len(actual):,} results, each predicted without itself and its neighbours."
-    return tag("div", tag("h3", "Predicted against actual"), _note(words), chart.html())
+    return tag("div", tag("h3", "Predicted against actual"), note(words), chart.html())
 
 
 def _effects(colony: Colony, model: RunModel, order: Indices, name: str) -> Html | None:
@@ -89,12 +90,12 @@ def _effects(colony: Colony, model: RunModel, order: Indices, name: str) -> Html
     if anchor is None:
         return None
     axes = colony._space.axes
-    most = _MOST_EFFECTS // min(len(colony.outputs), _MOST_OUTPUTS)
+    most = _MOST_EFFECTS // min(len(numeric_outputs(colony)), _MOST_OUTPUTS)
     columns = [int(at) for at in order if axes[at].low < axes[at].high][:most]
     found = effects(model, anchor.x, columns)
     ends = np.concatenate([end for effect in found for end in effect.estimate[1:]])
     scale = _common_scale(np.concatenate([effect.estimate.value for effect in found]), ends)
-    at = int(np.flatnonzero(colony.history.ids == anchor.id)[0])
+    at = row_of(colony, anchor.id)
     charts = [
         _chart(effect, axes[column], scale, name, (anchor.x[column], model.values[at]))
         for column, effect in zip(columns, found, strict=True)
@@ -102,16 +103,18 @@ def _effects(colony: Colony, model: RunModel, order: Indices, name: str) -> Html
     which = "balanced choice" if several else "recommendation" if colony.noisy else "best result"
     rest = charts[_FIRST_EFFECTS:]
     words = f"What to expect if one parameter of the {which} changes and the others stay."
-    if colony.rules:
+    if colony.pool is not None:
+        words += " The curves go on where the pool has no row."
+    elif colony.rules:
         words += " The curves go on where a rule forbids that."
     if len(columns) < colony._space.dim:
         words += f" These are the {len(columns)} most important."
     return joined(
         tag("h3", "Effect of each parameter"),
-        _note(words),
+        note(words),
         grid(charts[:_FIRST_EFFECTS]),
         legend({"estimate": "estimate", "band": "90% interval", "best": which}),
-        _folded(len(rest), grid(rest)),
+        folded(len(rest), grid(rest)),
     )
 
 
@@ -147,11 +150,3 @@ def _chart(
         dots = {"estimate": value[at]} | ({"best": result} if effect.x[at] == setting else {})
         rows.add(names[int(effect.x[at])], low[at], high[at], dots)
     return rows
-
-
-def _note(words: str) -> Html:
-    return tag("p", words, class_="soft")
-
-
-def _folded(count: int, content: Html) -> Html | None:
-    return tag("details", tag("summary", f"{count:,} more"), content) if count else None

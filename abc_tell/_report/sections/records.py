@@ -1,4 +1,4 @@
-"""The report's sections on what is on record: failures, revisions and every result."""
+"""The report's sections on what is on record: what did not count, revisions, every result."""
 
 import re
 from collections import defaultdict
@@ -8,9 +8,10 @@ import numpy as np
 
 from abc_tell._colony.colony import Colony
 from abc_tell._common.console import counted
-from abc_tell._common.markup import Html, shortened, table, tag
+from abc_tell._common.markup import Html, label, shortened, table, tag
 from abc_tell._report.drawing.assets import FIRST_ROWS
-from abc_tell._report.runs import kinds
+from abc_tell._report.drawing.layout import caution, note
+from abc_tell._report.runs import called, costs, kinds, row_of
 from abc_tell._report.sections.results import results_table
 
 _MOST_CAUSES, _MOST_IDS, _MOST_REVISIONS, _LONGEST_TEXT = 20, 6, 200, 400
@@ -21,20 +22,24 @@ _NUMBER = re.compile(rf"{_MEASUREMENT.pattern}|\d+", re.IGNORECASE)
 
 def sections(colony: Colony) -> Iterator[Html]:
     if (failed := np.flatnonzero(kinds(colony)["failed"])).size:
-        yield tag(
-            "section", tag("h2", "Failures"), _failures(colony, failed.tolist()), id="failures"
-        )
+        rows = map(colony.history.__getitem__, failed.tolist())
+        reasons = {row["id"]: row["reason"] or "no reason given" for row in rows}
+        yield tag("section", tag("h2", "Failures"), _causes(reasons), id="failures")
+    if reasons := colony.history.passed_over:
+        words = "These results are valid, but cannot be the best, whatever their values are."
+        content = [note(words), _would_lead(colony), _causes(reasons)]
+        yield tag("section", tag("h2", "Passed over"), *content, id="passed-over")
     if revisions := colony.revisions:
-        rows = [
+        changes = [
             (counted(r["evaluations"], "evaluation"), shortened(r["summary"], _LONGEST_TEXT))
             for r in revisions[-_MOST_REVISIONS:]
         ]
-        note = f"The last {len(rows)} of {len(revisions):,}."
-        content = [tag("p", note, class_="soft")] * (len(rows) < len(revisions))
-        content.append(table(["After", "Change"], rows, class_="words"))
+        words = f"The last {len(changes)} of {len(revisions):,}."
+        content = [note(words) if len(changes) < len(revisions) else None]
+        content.append(table(["After", "Change"], changes, class_="words"))
         yield tag("section", tag("h2", "Revisions"), *content, id="revisions")
     if n := len(colony.history):
-        content = [tag("p", f"{counted(n, 'row')}. Click a heading to sort by it.", class_="soft")]
+        content = [note(f"{counted(n, 'row')}. Click a heading to sort by it.")]
         if n > FIRST_ROWS:
             words = f" Show all {n:,} rows, not only the first {FIRST_ROWS} in that order"
             content += [Html('<input type="checkbox" id="all">'), tag("label", words, for_="all")]
@@ -42,12 +47,26 @@ def sections(colony: Colony) -> Iterator[Html]:
         yield tag("section", tag("h2", "Results"), *content, id="results")
 
 
-def _failures(colony: Colony, failed: list[int]) -> Html:
+def _would_lead(colony: Colony) -> Html | None:
+    """A word on the best result that is passed over, if its value beats that of the best."""
+    history, (name, *others) = colony.history, colony.objectives
+    if others or (best := colony.best) is None:
+        return None
+    values = costs(colony)[:, 0]
+    better = values < values[row_of(colony, best.id)]
+    better &= (history.outside | history.incomplete) & ~history.cheap
+    if not better.any():
+        return None
+    at = np.where(better, values, np.inf).argmin()
+    id, value = int(history.ids[at]), label(history.output(name)[at])
+    return caution(
+        f"With {name} {value}, {called(colony, id)} is ahead of the best result, but "
+        f"{shortened(history.passed_over[id], _LONGEST_TEXT)}."
+    )
+
+
+def _causes(reasons: dict[int, str]) -> Html:
     """The causes, the most frequent first. Each is shown by its first message."""
-    history = colony.history
-    reasons = {
-        row["id"]: row["reason"] or "no reason given" for row in map(history.__getitem__, failed)
-    }
     for numbers in _MEASUREMENT, _NUMBER:
         causes = defaultdict(list)
         for id, reason in reasons.items():

@@ -6,32 +6,37 @@ import numpy as np
 
 from abc_tell._colony.colony import Colony
 from abc_tell._colony.display import choice_labels, digits
+from abc_tell._colony.problem.measured import Outputs
 from abc_tell._common.checks import Array, Indices
-from abc_tell._common.markup import Html, escaped, joined, label, shortened, tag
-from abc_tell._report.runs import constraint_names, kinds, trial_numbers
-from abc_tell._space.parameters import Choice, Parameter
+from abc_tell._common.markup import Html, escaped, joined, shortened, tag
+from abc_tell._report.drawing.layout import note
+from abc_tell._report.runs import constraint_names, kinds, numeric_outputs, trial_numbers, written
+from abc_tell._space.parameters import Choice, Label, Parameter
 
 # With these limits, a report of 2,000 results stays below 3 MB whatever they hold.
 _MOST_COLUMNS, _LONGEST_TEXT, _BYTES_PER_ROW = 100, 120, 800
-_STATUS = ("result", "infeasible", "outside", "failed", "best")  # the last that holds counts
 
 
 def results_table(colony: Colony, rows: Indices, *, brief: bool = False) -> Html:
     """These rows of the history. A ``brief`` table has only the objectives and the parameters."""
     history, groups, several = colony.history, kinds(colony), len(colony.objectives) > 1
     groups["best"] = groups["best"] & groups["result"]
-    status = np.select([groups[kind][rows] for kind in _STATUS[::-1]], _STATUS[::-1], "").tolist()
+    order = list(reversed(groups))  # the best first, as it is also a result
+    status = np.select([groups[kind][rows] for kind in order], order, "").tolist()
     words = {"result": "ok", "best": "front" if several else "best"}
     columns = [("id", [f"<td>{id}" for id in history.ids[rows].tolist()])]
     if trials := trial_numbers(colony):
         columns.append(("trial", [_cell(trials.get(id)) for id in history.ids[rows].tolist()]))
     if not brief:
         columns.append(("status", [f"<td>{words.get(kind, kind)}" for kind in status]))
-    columns += [(name, _exact(history.output(name)[rows])) for name in colony.outputs]
-    last = [] if brief else _rest(colony, rows)
+    told = [history.told(at) for at in rows.tolist()]
+    for name in numeric_outputs(colony):
+        columns.append((name, _output(history.output(name)[rows], [t.get(name) for t in told])))
+    last = [] if brief else _rest(colony, rows, told)
     x, headings = history.x[rows], history.headings
     for at, (name, parameter) in enumerate(list(colony.space.items())[:_MOST_COLUMNS]):
-        columns.append((headings[name], _settings(parameter, x[:, at])))
+        place = 1 if at == colony._space.label else len(columns)
+        columns.insert(place, (headings[name], _settings(parameter, x[:, at])))
     total = len(columns) + len(last) + max(0, len(colony.space) - _MOST_COLUMNS)
     columns += last
     sizes = np.cumsum([len("".join(cells).encode()) for _, cells in columns])
@@ -43,46 +48,57 @@ def results_table(colony: Colony, rows: Indices, *, brief: bool = False) -> Html
     table = tag(
         "table", tag("thead", tag("tr", *head)), tag("tbody", Html(body)), class_="sortable"
     )
-    note = f"The first {len(columns)} of {total:,} columns. abc-tell export writes them all."
+    cut = f"The first {len(columns)} of {total:,} columns. abc-tell export writes them all."
     return joined(
         tag("div", table, class_="scroll", tabindex=0),
-        tag("p", note, class_="soft") if len(columns) < total else None,
+        note(cut) if len(columns) < total else None,
     )
 
 
-def _rest(colony: Colony, rows: Indices) -> list[tuple[str, list[str]]]:
-    """Constraints, the outputs that are only kept, and the reasons of failures."""
+def _rest(colony: Colony, rows: Indices, told: list[Outputs]) -> list[tuple[str, list[str]]]:
+    """Constraints, the outputs that are only kept, and why a result does not count."""
     history = colony.history
     columns = [
         (name, _numbers(values[rows]))
         for name, values in zip(constraint_names(colony), history.constraints.T, strict=True)
     ]
     if kept := [name for name in history.output_names if name not in colony.outputs]:
-        outputs = [history.outputs(at) for at in rows.tolist()]
+        outputs = [history.outputs(at) | row for at, row in zip(rows.tolist(), told, strict=True)]
         columns += [(name, [_cell(row.get(name)) for row in outputs]) for name in kept]
-    failed = kinds(colony)["failed"]
-    reasons = [history[at]["reason"] if failed[at] else None for at in rows.tolist()]
+    failed, passed_over, ids = history.failed, history.passed_over, history.ids.tolist()
+    reasons = [
+        history[at]["reason"] if failed[at] else passed_over.get(ids[at]) for at in rows.tolist()
+    ]
     return columns + [("reason", list(map(_cell, reasons)))] * any(reasons)
 
 
 def _settings(parameter: Parameter, values: Array) -> list[str]:
     if not isinstance(parameter, Choice):
         return _numbers(values, digits(parameter))
-    cells = dict(enumerate(map(_cell, choice_labels(parameter))))
-    return [cells.get(value, "<td>") for value in values.tolist()]
+    names = parameter.choices if isinstance(parameter, Label) else choice_labels(parameter)
+    return [_cell(names[int(at)] if at >= 0 else None) for at in values.tolist()]
 
 
 def _numbers(values: Array, length: int = 6) -> list[str]:
     return [f"<td>{v:.{length}g}" if v == v else "<td>" for v in values.tolist()]
 
 
-def _exact(values: Array) -> list[str]:
-    """Cells that look alike but differ, as the best often do, get all their digits as a title."""
+def _output(values: Array, told: list[object]) -> list[str]:
+    """A cell has its number as a title, to sort by, if it shows more or less than that.
+
+    It shows more if it has an error or is a bound. It shows less if it looks like another cell and
+    differs from it, as the best often do.
+    """
     pairs = list(zip(_numbers(values), values.tolist(), strict=True))
     meanings = Counter(cell for cell, value in set(pairs) if value == value)
-    return [f'<td title="{v!r}">{cell[4:]}' if meanings[cell] > 1 else cell for cell, v in pairs]
+    cells = []
+    for (plain, value), one in zip(pairs, told, strict=True):
+        cell = plain if isinstance(one, float | None) else _cell(one)
+        titled = value == value and (cell != plain or meanings[plain] > 1)
+        cells.append(f'<td title="{value!r}">{cell[4:]}' if titled else cell)
+    return cells
 
 
 def _cell(value: object) -> str:
-    missing = value is None or value != value
-    return "<td>" if missing else f"<td>{escaped(shortened(label(value), _LONGEST_TEXT))}"
+    missing = value is None or (isinstance(value, float) and value != value)
+    return "<td>" if missing else f"<td>{escaped(shortened(written(value), _LONGEST_TEXT))}"
