@@ -1,0 +1,1 @@
+"""Fitting models to noisy data: `match` against solvers for least squares."""
