@@ -1,0 +1,180 @@
+"""How well measurements determine the parameters of a fit, from the results around it.
+
+The covariance is that of least squares, with the Jacobian of a model of the residuals. That has
+errors of its own, so a direction is determined only if its slope stands out from them.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg import null_space
+from scipy.special import chdtri
+
+from abc_tell._common.checks import Array, Indices
+from abc_tell._model.encoding import Encoding, points_of
+from abc_tell._model.kernel import Kernel
+from abc_tell._model.misfit import EXACT_RESIDUALS, compressed, roughness
+from abc_tell._model.numerical import NumericalError, numerical
+from abc_tell._model.regressor import Regressor
+from abc_tell._model.rows import thinned
+from abc_tell._space.parameters import Choice
+from abc_tell._space.space import Space
+
+_RESULTS, _MOST_RESULTS = 8, 250  # for each coefficient of a plane, and in all
+_FITS, _CALLS = 3, 20  # of the kernel, and of the likelihood in each
+_FOLDS = 10
+_CLEAR = 2.0  # times its own error: a slope, or a part in a direction, that counts
+_MAIN = 0.3  # a part in a direction that counts whatever its error
+_LEAST_PART = 1e-3  # and one that never does
+_ROUNDING = 1e-6  # of the steepest slope
+_WIDEST = 1.0  # boxes: a larger standard error says no more than the bounds do
+_VAGUE = 1e3  # times all other errors: what stands in for an infinite one in a correlation
+_TRADE_OFF = 0.95  # the least correlation
+_UNLIKELY = 1e-3  # the chance of a misfit that is too large
+_STALLED = 2  # results without a gain for each coefficient of a plane: bounds hold the fit back
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    """What the measurements say about one result's parameters.
+
+    Attributes
+    ----------
+    errors : dict
+        The standard error of each numeric parameter that can vary; infinite if it is undetermined.
+    trade_offs : list of (str, str, float)
+        Pairs that can make up for each other, with their correlation, the strongest first.
+    misfit : float
+    freedom : int
+        The measurements less the determined parameters: the misfit to expect with right errors.
+    too_large : bool
+        Whether the misfit is too large for the stated errors.
+    settled : bool
+        False if a clearly lower misfit is likely nearby. The rest is then provisional.
+    """
+
+    errors: dict[str, float]
+    trade_offs: list[tuple[str, str, float]]
+    misfit: float
+    freedom: int
+    too_large: bool
+    settled: bool
+
+
+def uncertainty(
+    space: Space, x: Array, residuals: Array, at: int, outputs: Sequence[tuple[int, bool]]
+) -> Uncertainty:
+    """That of row ``at``. For each output, how many residuals it has, and if errors were stated."""
+    points = points_of(space, x)
+    encoding, (counts, stated) = (
+        Encoding(space, points[at]),
+        map(np.array, zip(*outputs, strict=True)),
+    )
+    columns = space.free[encoding.ordered]
+    numeric = np.array([not isinstance(space.axes[c].parameter, Choice) for c in columns], bool)
+    ways = _ways(encoding, numeric & ~np.isnan(x[at, columns]))
+    rows = _around(encoding, points, at, ways.shape[1])
+    blocks = [compressed(block) for block in np.split(residuals[rows], counts.cumsum()[:-1], 1)]
+    targets, owners = np.hstack(blocks), np.arange(len(blocks)).repeat([b.shape[1] for b in blocks])
+    try:
+        with numerical():
+            jacobian, doubts = _jacobian(encoding, encoding(points[rows]), targets)
+            solver, unknown = _solver(jacobian, doubts, ways)
+    except NumericalError as error:
+        raise ValueError(f"the model of the residuals failed numerically ({error})") from error
+    misfits = np.bincount(owners, targets[0] ** 2)
+    freedom = counts - np.bincount(owners, np.einsum("ij,ji->i", jacobian, solver))
+    variances = np.where(stated, 1.0, _scatter(misfits, freedom, ~stated))
+    spread = solver * np.sqrt(np.nan_to_num(variances, posinf=1.0)[owners])
+    errors = np.linalg.norm(spread, axis=1)
+    errors[unknown.any(axis=1) | (errors > _WIDEST) | np.isinf(variances).any()] = np.inf
+    errors *= encoding.width * np.where([space.axes[c].log for c in columns], x[at, columns], 1)
+    names = {j: space.names[c] for j, c in enumerate(columns) if np.abs(ways[j]).sum() > _ROUNDING}
+    misfit, left = float(misfits.sum()), round(freedom.sum())
+    usual = max(misfit / max(left, 1), stated.all())  # what one standard error adds to the misfit
+    since = (
+        len(x) - (np.abs(np.einsum("ij,ij->i", residuals, residuals) - misfit) <= usual).argmax()
+    )
+    gain = np.square(jacobian @ solver @ targets[0]).sum()
+    return Uncertainty(
+        {name: errors.item(j) for j, name in names.items()},
+        _trade_offs(
+            names, np.hstack((spread / (np.abs(spread).max(initial=0) or 1), _VAGUE * unknown))
+        ),
+        misfit,
+        left,
+        bool(misfits[stated].sum() > chdtri(max(freedom[stated].sum(), 1), _UNLIKELY)),
+        bool(gain <= usual or since > _STALLED * (len(names) + 1)),
+    )
+
+
+def _ways(encoding: Encoding, movable: NDArray[np.bool_]) -> Array:
+    """Orthonormal columns: the steps of movable coordinates that keep to the rules' equations."""
+    normals, limits = encoding.space.tangents(encoding.origin)
+    normals = normals[:, encoding.ordered]
+    lengths = np.linalg.norm(normals, axis=1)
+    tight = np.abs(limits) < _ROUNDING * lengths
+    normals = normals[tight] / lengths[tight, None]
+    equations = normals[(normals @ normals.T < _ROUNDING - 1).any(axis=1)]
+    return null_space(np.vstack((equations, np.diag(1.0 * ~movable))), _ROUNDING)
+
+
+def _around(encoding: Encoding, points: Array, at: int, dim: int) -> Indices:
+    """Row ``at``, and then others with its choices: all near ones, and ever fewer further out."""
+    alike = (points == points[at])[:, encoding.choices].all(axis=1)
+    alike[at] = False
+    rows = np.flatnonzero(alike)
+    distances = np.linalg.norm(encoding.offsets(points[rows]), axis=1)
+    if dim and (found := np.count_nonzero(distances) + 1) < dim + 2:
+        raise ValueError(
+            f"there are too few results for an uncertainty: it needs at least {dim + 2}"
+            f"{' with the same choices' * bool(encoding.choices.size)}, got {found}"
+        )
+    most = max(min(_RESULTS * (dim + 1), _MOST_RESULTS), 2 * dim)
+    return np.append(at, thinned(rows[distances.argsort(kind="stable")], most))
+
+
+def _jacobian(encoding: Encoding, inputs: Array, targets: Array) -> tuple[Array, Array]:
+    """That at the first input, and how it changes without each fold of the others."""
+    errors = roughness(targets)
+    model = Regressor(Kernel.initial(encoding), inputs, targets, errors)
+    for _ in range(_FITS):
+        model.fit(EXACT_RESIDUALS, _CALLS)
+    jacobian, folds = model.gradients(inputs[0]), np.append(-1, np.arange(len(inputs) - 1) % _FOLDS)
+    rests = (folds != fold for fold in range(_FOLDS))
+    others = [Regressor(model.kernel, inputs[rest], targets[rest], errors[rest]) for rest in rests]
+    return jacobian, np.array([other.gradients(inputs[0]) - jacobian for other in others])
+
+
+def _solver(jacobian: Array, doubts: Array, ways: Array) -> tuple[Array, Array]:
+    """The matrix that turns residuals into a step, and as columns the directions that it lacks."""
+    slopes = jacobian @ ways
+    floor = (_ROUNDING * np.abs(slopes).max(initial=0) or 1.0) * np.eye(ways.shape[1])
+    back = np.linalg.inv(np.linalg.qr(np.vstack((*(_CLEAR * doubts @ ways), floor)), "r"))
+    _, strengths, axes = np.linalg.svd(np.vstack((slopes @ back, 0 * floor)), full_matrices=False)
+    unknown = np.linalg.qr(back @ axes[strengths <= 1].T)[0]
+    known = ways @ null_space(unknown.T)
+    solver, unknown = known @ np.linalg.pinv(jacobian @ known), ways @ unknown
+    parts, noise = (
+        np.linalg.norm(unknown, axis=1),
+        np.linalg.norm(solver @ doubts @ unknown, axis=(0, 2)),
+    )
+    return solver, unknown * (parts > np.minimum(_CLEAR * noise + _LEAST_PART, _MAIN))[:, None]
+
+
+def _scatter(misfits: Array, freedom: Array, among: NDArray[np.bool_]) -> Array:
+    """Each output's variance by its residuals. That of all of them counts as one more residual."""
+    left = freedom[among].sum()
+    pooled = misfits[among].sum() / left if left > 0.5 else np.inf
+    return (misfits + pooled) / (freedom + 1)
+
+
+def _trade_offs(names: dict[int, str], spread: Array) -> list[tuple[str, str, float]]:
+    """``spread`` times its transpose is the covariance."""
+    units = spread / np.maximum(np.linalg.norm(spread, axis=1, keepdims=True), 1e-300)
+    correlations = (units @ units.T).clip(-1, 1)
+    pairs = [(names[i], names[j], correlations.item(i, j)) for i, j in combinations(names, 2)]
+    return sorted((p for p in pairs if abs(p[2]) >= _TRADE_OFF), key=lambda p: -abs(p[2]))
