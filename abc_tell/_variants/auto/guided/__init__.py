@@ -25,10 +25,10 @@ MOST_OPEN = 256  # with more candidates out, a model has nothing left to say
 QUORUM = 2  # valid results from which the model takes over, once the starts are out
 _MODEL_RESULTS = 5000  # beyond these, the model steps back unless forced
 _MODEL_RANGES = ((60, _MODEL_RESULTS), (1000, 2000))  # dimensions, and budget
-_SPARE_STARTS = 3  # beyond one for each dimension, so that a plane through them can be checked
+SPARE_STARTS = 3  # beyond one for each dimension, so that a plane through them can be checked
 _FEWEST_STARTS, _MOST_STARTS = 5, 30
 _START_SHARE = 0.25  # of the budget, at most
-_START_BOX = 0.75  # of each range
+START_BOX = 0.75  # of each range
 _COARSE = 8  # a grid of fewer steps is started on all its values
 
 
@@ -47,19 +47,21 @@ def outgrown(hive: Hive) -> bool:
     return hive.options["model"] is None and hive.evaluations >= _MODEL_RESULTS
 
 
-def starts(hive: Hive) -> int:
+def starts(hive: Hive, spare: int = SPARE_STARTS) -> int:
     """The size of the starting design."""
     affordable = (
         int(_START_SHARE * hive.budget / hive.space.costs.min()) if hive.budget else _MOST_STARTS
     )
-    return max(min(hive.space.dim + _SPARE_STARTS, affordable, _MOST_STARTS), _FEWEST_STARTS)
+    return max(
+        min(hive.space.dim + spare, affordable, _MOST_STARTS), _FEWEST_STARTS + spare - SPARE_STARTS
+    )
 
 
-def latin_hypercube(space: Space, n: int, rng: Generator) -> Array:
+def latin_hypercube(space: Space, n: int, rng: Generator, box: float = START_BOX) -> Array:
     """It keeps off the walls, where a point tells about less of the box."""
     unit = (rng.random((n, space.dim)).argsort(axis=0) + rng.random((n, space.dim))) / n
     coarse = (space.categories > 0) | (space.steps > space.width / _COARSE)
-    unit = np.where(coarse, unit, 0.5 + (unit - 0.5) * _START_BOX)
+    unit = np.where(coarse, unit, 0.5 + (unit - 0.5) * box)
     return space.redrawn(space.low + space.width * unit, rng)
 
 

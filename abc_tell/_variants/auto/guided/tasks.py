@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from abc_tell._common.checks import Indices
+from abc_tell._common.checks import Array, Indices
 from abc_tell._engine.hive import Hive
 from abc_tell._engine.lessons import Lessons
 from abc_tell._model.correlation import rank_correlation
@@ -40,6 +40,13 @@ def others(hive: Hive, memory: Memory, encoding: Encoding) -> tuple[Tasks | None
     return Tasks(informs, expected, expected, np.ones(len(expected))), runs
 
 
+def residuals(hive: Hive, memory: Memory) -> list[Array | None]:
+    """Those of the rows that `others` has given."""
+    most = _RELATED_ROWS // max(len(memory.heard), 1)
+    runs = [_best(hive.related[run], most) for run in memory.heard]
+    return [told for run in runs for told in run.residuals or [None] * len(run.points)]
+
+
 def attached(kernel: Kernel, tasks: Tasks | None) -> Kernel:
     """The kernel with this factor, unless it has one for the same tasks."""
     had = [factor.informs.tolist() for factor in kernel.others if isinstance(factor, Tasks)]
@@ -67,6 +74,11 @@ def _most_alike(hive: Hive, memory: Memory, encoding: Encoding) -> list[int]:
 
 
 def _rows(hive: Hive, run: Lessons, encoding: Encoding, most: int) -> Rows:
-    """All of the best results, and ever fewer of the worse. What it lacks is as at the centre."""
-    run = run.take(thinned(run.ranking(), most)).filled(encoding.origin)
+    """What the run lacks is as at the centre."""
+    run = _best(run, most).filled(encoding.origin)
     return Rows.of(hive, run.points, run.costs, np.full(len(run.points), np.inf), *run[3:5])
+
+
+def _best(run: Lessons, most: int) -> Lessons:
+    """All of the best results, and ever fewer of the worse."""
+    return run.take(thinned(run.ranking(), most))

@@ -12,18 +12,19 @@ from abc_tell._common.checks import Array, Indices
 from abc_tell._engine.hive import ANY_SOURCE, Hive
 from abc_tell._variants.auto import guided
 from abc_tell._variants.auto.single import restarts
+from abc_tell._variants.auto.single.pace import pace_of
 from abc_tell._variants.auto.single.restarts import observe, scout, state_of
 from abc_tell._variants.auto.swarm import EMPLOYED
 
 __all__ = ["move", "observe", "review", "scout", "select", "setup", "start"]
 
-_PATIENCE = 8  # results without a gain for each dimension, counting at least three
 _PLAIN_LOT = 8  # bees that leave together without a model; what one ask leaves goes to the next
 
 
 def setup(hive: Hive) -> None:
-    hive.size = hive.quorum = hive.options["sources"] or guided.starts(hive)
-    hive.limit, hive.batch = hive.options["limit"] or _PATIENCE * max(hive.space.dim, 3), 1
+    pace = pace_of(hive)
+    hive.size = hive.quorum = hive.options["sources"] or guided.starts(hive, pace.spare)
+    hive.limit, hive.batch = hive.options["limit"] or int(pace.patience * max(hive.space.dim, 3)), 1
     hive.state = restarts.first_state(hive)
     if hive.related and hive.space.dim:  # their results are the start
         hive.quorum = 0
@@ -35,7 +36,7 @@ def start(hive: Hive, n: int, rng: Generator) -> Array:
         hive.quorum = guided.QUORUM if hive.space.fidelity is None else 0
     known = len(hive) + int(state_of(hive).memory.known.outside.sum())
     missing = max(hive.size - known, hive.quorum - len(hive), 1)
-    return guided.latin_hypercube(hive.space, missing, rng)
+    return guided.latin_hypercube(hive.space, missing, rng, pace_of(hive).box)
 
 
 def select(hive: Hive, kind: int, rng: Generator) -> Indices:

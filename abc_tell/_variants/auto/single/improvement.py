@@ -10,6 +10,7 @@ from abc_tell._engine.hive import Hive
 from abc_tell._model.acquisition import log_expected_improvement
 from abc_tell._model.encoding import Encoding
 from abc_tell._model.kernel.tasks import tasks_of
+from abc_tell._model.misfit import Misfit
 from abc_tell._model.outliers import outliers
 from abc_tell._model.regressor import Regressor
 from abc_tell._model.warps import COSTS
@@ -17,12 +18,15 @@ from abc_tell._variants.auto.guided import indirect
 from abc_tell._variants.auto.guided.acquisition import Quadratic, StepMetric
 from abc_tell._variants.auto.guided.bee import FORBIDDEN
 from abc_tell._variants.auto.guided.levels import cheap_allowed
+from abc_tell._variants.auto.guided.misfit import misfit_model
 from abc_tell._variants.auto.guided.surrogate import BROAD, Scope, Surrogate
 from abc_tell._variants.auto.single import restarts
+from abc_tell._variants.auto.single.pace import FIT, pace_of
 from abc_tell._variants.auto.single.policy import Policy, next_policy
 from abc_tell._variants.auto.single.restarts import state_of
 
 _MOST_RESULTS = 130
+_FIT_RESULTS = 4  # the nearest, for each coefficient of a plane through residuals
 _REFIT = 3  # results between two refinements of a kernel; twice as many for a smooth bee
 _ELITE = 0.25  # of the results, whose weighted middle is the centre of a smooth bee
 _NOISE_SHARE = 0.3  # of the variance of the results, which the step of a noisy search aims at
@@ -73,9 +77,12 @@ class Improvement:
         curved = len(self.metric.frame) <= _MOST_CURVED
         return self._model.gradients(at)[0], self._model.hessian(at) if curved else np.empty(0)
 
-    def _cost_model(self) -> Regressor:
+    def _cost_model(self) -> Regressor | Misfit:
         """Outliers are left out of it, and count as failures."""
         surrogate = self.surrogate
+        if found := misfit_model(surrogate, state_of(self._hive).memory, 0):
+            self._rows = found[0]
+            return found[1]
 
         def regressor() -> Regressor:
             self._rows = surrogate.measured(0)
@@ -149,6 +156,8 @@ def _scope(hive: Hive, policy: Policy, results: int) -> Scope:
     """
     dim, refit = hive.space.dim, _REFIT * (1 + policy.smooth)
     most, few = min(30 + 10 * dim, _MOST_RESULTS), max(4 * dim, 12)
+    if pace_of(hive) is FIT:
+        return Scope(BROAD, min(_FIT_RESULTS * (dim + 1), max(most, 2 * dim)), False, 1)
     far = results > most and (hive.noisy or policy.trust_radius == math.inf)
     if policy.local and not indirect(hive) and few < min(results, most):
         return Scope("local", few, False, refit)

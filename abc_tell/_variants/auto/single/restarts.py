@@ -20,8 +20,8 @@ from abc_tell._model.kernel.matern import mapped
 from abc_tell._space.space import Space
 from abc_tell._variants.auto.guided import QUORUM, latin_hypercube
 from abc_tell._variants.auto.guided.memory import WORST, Memory, Rank, Rows
+from abc_tell._variants.auto.single.pace import least_gain, pace_of
 
-_QUICK, _SLOW = 20, 120  # horizons, in results for each dimension
 _ROOM_FOR_TWO = 4  # quick horizons; a smaller budget goes to one descent, which takes its time
 _LONE_SHARE = 0.6  # of such a budget
 _SLOW_SHARE = 0.85  # of the budget that is left, so that a descent can follow
@@ -29,16 +29,14 @@ _SLOW_SHARE = 0.85  # of the budget that is left, so that a descent can follow
 # of the space, much of it is known already.
 _FAST_PACE = 2
 _FIRST_GUESS = 50  # the smallest budget that is usual
-_LEAST_ROOM = 5  # evaluations for each dimension, without which a restart would find nothing
 
-_FIRST_STEP = 0.2  # of the box, in each dimension
+_LONGEST = 0.4  # step, as a share of the diagonal
 _SMALLEST_STEP = 1e-14  # what a float can still resolve
-_NOTHING = 1e-11  # a step, or a relative gain, at which a descent has ended
+_NOTHING = 1e-11  # a step at which a descent has ended
 _GROWTH, _KEPT = 2, 0.7  # the step after a gain: times the move's length, or of what it was
 _REACH = 1.5  # steps, within which a failure says that the step is too long
 _SHRINKAGE = 0.5  # of the step's logarithm at such a failure, over the root of the dimension
 _CROWD = 8  # the failures of a larger batch shrink the step no more than so many would
-_ROUNDS = 6  # batches without a gain, before a descent counts as ended
 
 
 @record
@@ -100,17 +98,23 @@ def first_state(hive: Hive) -> SingleState:
 
 
 def _restart(hive: Hive, first: int, slow: bool) -> Restart:
-    horizon = (_SLOW if slow else _QUICK) * max(hive.space.dim, 2)
+    pace = pace_of(hive)
+    slow &= pace.slow > 0
+    horizon = (pace.slow if slow else pace.quick) * max(hive.space.dim, 2)
     stragglers = canonical(hive.space, hive.open_points())
-    return Restart(slow, horizon, first, first_step(hive.space), hive.evaluations, stragglers)
+    return Restart(slow, horizon, first, first_step(hive), hive.evaluations, stragglers)
 
 
-def first_step(space: Space) -> float:
-    return _FIRST_STEP * math.sqrt(max(int(np.count_nonzero(space.categories == 0)), 1))
+def first_step(hive: Hive) -> float:
+    return pace_of(hive).first_step * _diagonal(hive.space)
+
+
+def _diagonal(space: Space) -> float:
+    return math.sqrt(max(int(np.count_nonzero(space.categories == 0)), 1))
 
 
 def set_step(hive: Hive, step: float) -> None:
-    state_of(hive).restart.step = min(max(step, _SMALLEST_STEP), 2 * first_step(hive.space))
+    state_of(hive).restart.step = min(max(step, _SMALLEST_STEP), _LONGEST * _diagonal(hive.space))
 
 
 def progress(hive: Hive) -> float:
@@ -179,7 +183,8 @@ def _judge(hive: Hive, row: int) -> None:
         _adapt_step(hive, offset[0], better)
     if better:
         restart.incumbent = row
-        if (violation + _NOTHING * violation, cost + _NOTHING * abs(cost)) < restart.gained_to:
+        least = least_gain(hive, row)
+        if (violation + least * violation, cost + least * abs(cost)) < restart.gained_to:
             restart.gained_at, restart.gained_to = state.told, rank
 
 
@@ -199,14 +204,14 @@ def _adapt_step(hive: Hive, offset: Array, better: bool) -> None:
 def scout(hive: Hive, rng: Generator) -> tuple[Indices, Array] | None:
     """Abandon all sources once the descent has ended, if the budget allows another."""
     state = state_of(hive)
-    restart = state.restart
+    restart, pace = state.restart, pace_of(hive)
     restart.most_open = max(restart.most_open, len(hive.open))
     if progress(hive) < 1:  # the descent has not begun
         restart.gained_at = hive.evaluations
         return None
-    patience = max(hive.limit, _ROUNDS * restart.most_open)
+    patience = max(hive.limit, pace.rounds * restart.most_open)
     ended = hive.evaluations - restart.gained_at >= patience or restart.step < _NOTHING
-    if hive.noisy or hive.space.holdings or not ended or hive.left < _LEAST_ROOM * hive.space.dim:
+    if hive.noisy or hive.space.holdings or not ended or hive.left < pace.room * hive.space.dim:
         return None
     state.restart = _restart(hive, len(state.memory.known), slow=not restart.slow)
     state.memory.fits.clear()

@@ -1,0 +1,93 @@
+"""A model of vectors of residuals, and the misfit that follows from it: their sum of squares.
+
+Each residual is nearly linear where their sum is a narrow, curved valley. They are the outputs of
+one `Regressor`, so a long curve costs hardly more than one number.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from abc_tell._common.checks import Array
+from abc_tell._model.kernel.priors import FAINT_RIPPLES, NOISY, SMOOTH
+from abc_tell._model.regressor import Prediction, Regressor
+from abc_tell._model.warps import Warp
+
+EXACT_RESIDUALS = replace(
+    SMOOTH,
+    axis_aligned=2.0,
+    noise_var=replace(SMOOTH.noise_var, centre=-14.0, deviation=6.0, low=-30.0),
+    ripple_var=replace(FAINT_RIPPLES, centre=-20.0, deviation=1.0),
+    pooled=True,
+)
+NOISY_RESIDUALS = replace(NOISY, pooled=True)
+_ROUGHNESS = 1e-4, 1e50  # the least and the most, where a usual row has 1
+_TINY = 1e-100
+
+
+def compressed(vectors: Sequence[Array]) -> Array:
+    """The vectors as rows with no more columns than rows, and with the same inner products.
+
+    It works on their differences from the first, each at length 1, so that small ones keep their
+    digits.
+    """
+    rows = np.array(vectors)
+    if rows.shape[1] <= len(rows):
+        return rows
+    rows[1:] -= rows[0]
+    gram = rows @ rows.T
+    lengths = np.sqrt(gram.diagonal())[:, None] + _TINY
+    squares, axes = np.linalg.eigh(gram / lengths / lengths.T)
+    rows = lengths * axes * np.sqrt(np.maximum(squares, 0))
+    rows[1:] += rows[0]
+    return rows
+
+
+def roughness(residuals: Array) -> Array:
+    """Errors for the rows of an exact simulator. A wild curve must not bend the good ones."""
+    misfits = np.square(residuals).sum(axis=1) + _TINY
+    return (misfits / np.median(misfits)).clip(*_ROUGHNESS)
+
+
+class Misfit:
+    """It answers as a `Regressor` of log(1 + misfit / least misfit) would, from one of residuals.
+
+    The ``warp`` is that for misfits in units of ``size``.
+    """
+
+    def __init__(self, residuals: Regressor, size: float = 1.0) -> None:
+        self._residuals, self.kernel = residuals, residuals.kernel
+        told, fitted = _squares(residuals.targets), _squares(residuals.fitted)
+        self._least = max(float(fitted.min()), _TINY)
+        self.warp = Warp(0.0, self._least / size / 2, 1.0)
+        self.targets, self.fitted = np.log1p(told / self._least), np.log1p(fitted / self._least)
+        self.noise_deviations = (self.targets - self.fitted).std(axis=0)
+
+    @property
+    def inputs(self) -> Array:
+        return self._residuals.inputs
+
+    def predict(self, inputs: Array, near: NDArray[np.bool_] | bool = True) -> Prediction:
+        """The deviation is what the residuals' errors would add if they all pointed outwards."""
+        means, deviations, gaps = self._residuals.predict(inputs, near)
+        misfits, doubts = _squares(means), _squares(deviations)
+        added = (2 * np.sqrt(misfits * doubts) + doubts) / (self._least + misfits)
+        return Prediction(np.log1p(misfits / self._least), np.log1p(added) + _TINY, gaps)
+
+    def believe(self, inputs: Array) -> None:
+        self._residuals.believe(inputs)
+
+    def gradients(self, at: Array) -> Array:
+        """Jᵀr: that of half the misfit itself, as is the `hessian`."""
+        return self._residuals.predict(at[None]).means @ self._residuals.gradients(at)
+
+    def hessian(self, at: Array) -> Array:
+        """JᵀJ, with which a Newton step is one of Gauss and Newton."""
+        jacobian = self._residuals.gradients(at)
+        return jacobian.T @ jacobian
+
+
+def _squares(rows: Array) -> Array:
+    return np.square(rows).sum(axis=1, keepdims=True)
