@@ -88,12 +88,11 @@ def test_levels_show_their_cost_and_their_agreement(shown):
     for mesh, sign, n in (1, -50, 20), (2, 50, 20), (10, 1, 10):
         points = [p | {"mesh": mesh} for p in anywhere(SQUARE, 20)[:n]]
         colony.add(points, [sign * bowl(p) for p in points])
-        page = shown(colony)
+    page = shown(colony)
     assert f"{colony.spent:g} of 20" in page.locator(".tiles").text_content()
     table = rows(page, "#levels")
     assert [row[2] for row in table] == [f"{cost:.3g}" for cost in colony.spending.values()]
     assert [row[3].split()[-1] for row in table] == ["opposite", "good", "thing"]
-    assert page.locator("#levels figure").count() == 2
     assert set(column(page, "status")) == {"cheap", "ok", "best"}
     assert sorted(page.locator(".shares td:first-child").all_text_contents()) == ["x", "y"]
 

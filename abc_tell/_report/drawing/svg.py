@@ -48,10 +48,11 @@ class Chart:
             ends = zip(self._places(x - dx, y - dy), self._places(x + dx, y + dy), strict=True)
         self._path("".join(_through(list(pair)) for pair in ends), f"line error {kind}")
 
-    def rug(self, x: Array, kind: str) -> None:
-        """Marks along the bottom edge, for results that have no height."""
+    def rug(self, x: Array, kind: str, *, top: bool = False) -> None:
+        """Marks along an edge, for results that have no height."""
         places = {a for a, _ in self._places(x, np.full(len(x), self.y.low))}
-        self._path("".join(f"M{a} {_GRID}v-40" for a in sorted(places)), f"line {kind}")
+        stroke = "0v40" if top else f"{_GRID}v-40"
+        self._path("".join(f"M{a} {stroke}" for a in sorted(places)), f"line {kind}")
 
     @property
     def indent(self) -> int:

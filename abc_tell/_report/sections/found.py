@@ -91,10 +91,9 @@ def _effort(colony: Colony) -> tuple[str, str, str]:
         return "Results", f"{n:,}", ""
     counts = {"added": n - told, "open": len(colony.pending)}
     notes = [f"{count:,} {word}" for word, count in counts.items() if count > 0]
-    notes = notes or [_ENDINGS[colony.stop_reason]]
     of = f" of {colony.budget:,}" if colony.budget else ""
     if colony._space.fidelity is None:
-        return "Evaluations", f"{told:,}{of}", ", ".join(notes)
+        return "Evaluations", f"{told:,}{of}", ", ".join(notes) or _ENDINGS[colony.stop_reason]
     spent = f"{round(colony.spent, 2):,.10g}{of}"
     return "Budget spent", spent, ", ".join([counted(told, "evaluation"), *notes])
 
@@ -185,7 +184,7 @@ def _pairs(title: str, pairs: list[tuple[str, str]]) -> Html:
 
 
 def _progress(colony: Colony, groups: dict[str, Mask]) -> Html:
-    """A cheap value need not resemble the real one, so it gets only a mark along the bottom."""
+    """A cheap value need not resemble the real one, so it gets only a mark along the top."""
     count, levels = effort(colony), colony._space.fidelity is not None
     across = Scale(0, count[-1], whole=count[-1] >= 1)
 
@@ -198,8 +197,8 @@ def _progress(colony: Colony, groups: dict[str, Mask]) -> Html:
                 chart.error_bars(count[rows], values[rows], stated[rows], kind)
                 chart.dots(count[rows], values[rows], kind)
         chart.steps(count, record, "record")
-        for kind in "cheap", "failed":
-            chart.rug(count[groups[kind]], kind)
+        chart.rug(count[groups["cheap"]], "cheap", top=True)
+        chart.rug(count[groups["failed"]], "failed")
         return chart
 
     charts = []

@@ -35,7 +35,8 @@ def sections(colony: Colony) -> Iterator[Html]:
             model = model_of(colony, name)
             content = _findings(colony, model, name)
         except ValueError as refusal:
-            content = note(sentence(str(refusal)))
+            cheap = " Only results at the last level count here." * bool(colony.history.cheap.any())
+            content = note(sentence(str(refusal)) + cheap)
         yield tag("section", title, content, id=f"model-{number}")
 
 
