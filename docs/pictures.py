@@ -25,7 +25,10 @@ OFFLINE = [
 ]
 # For each page, the report that its code writes, and the parts of it to show.
 PAGES = {
+    "fit": ("fit.html", "#fit"),
+    "levels": ("levels.html", "#progress, #levels"),
     "plots": None,  # its code saves the pictures
+    "related": ("related.html", "#progress, #related"),
     "report": ("report.html", "header, .tiles, #advice, #best, #progress, #model-0"),
     "start-simulator": ("beam.html", ".tiles, #advice, #progress"),
     "start-tuning": ("search.html", "#model-0"),

@@ -4,21 +4,15 @@ import os
 import re
 import subprocess
 import sys
-import textwrap
 
 import pytest
 from cli_support import ROOT, folder, posix  # noqa: F401
-from docs_support import FENCE, follow
+from docs_support import FENCE, follow, script
 
 from abc_tell import Colony
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]  # test_package.py runs the first
 LINK = re.compile(r"\]\(([^)\s]+)[^)]*\)")
-
-
-def script(page):
-    blocks = FENCE.findall(page.read_text(encoding="utf-8"))
-    return "\n".join(textwrap.dedent(code) for language, code in blocks if language == "python")
 
 
 def prose(page):
@@ -30,7 +24,7 @@ def anchors(page):
     return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
-@pytest.mark.parametrize("page", [*filter(script, PAGES)], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*filter(script, PAGES[1:])], ids=lambda page: page.name)
 def test_the_code_runs(page, tmp_path):
     (tmp_path / "page.py").write_text(script(page), encoding="utf-8")
     result = subprocess.run(
@@ -64,5 +58,17 @@ def test_the_lab_walk_through():
     pytest.importorskip("openpyxl")
     follow("start-lab.md")
     colony = Colony.load("glue.json")
-    assert (colony.best.id, colony.history[0]["strength"], len(colony.pending)) == (2, 12.4, 5)
-    assert {sum(params.values()) for params in colony.pending.params} == {100}
+    assert (colony.best.id, colony.history[0]["strength"], len(colony.pending)) == (1, 12.4, 4)
+    assert colony.history.error("strength").tolist() == [0, 0.4]
+    assert len({params["oven"] for params in colony.pending.params[1:]}) == 1
+    recipes = Colony.load("recipe.json").pending.params
+    assert len({recipe.pop("oven") for recipe in recipes}) == 1
+    for recipe in recipes:
+        assert sum(recipe.values()) == pytest.approx(100) and not recipe["silica"] * recipe["talc"]
+
+
+def test_the_guide_is_short():
+    index = (ROOT / "docs" / "index.md").read_text(encoding="utf-8")
+    names = re.search(r":caption: Guide\n:hidden:\n(.*?)```", index, re.DOTALL)[1].split()
+    pages = [(ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8") for name in names]
+    assert len(pages) > 5 and len(" ".join(pages).split()) < 15_000

@@ -1,6 +1,7 @@
-"""The package installs from a wheel and from a git URL, and runs outside the checkout."""
+"""The package installs from a wheel and from a git URL, and the README runs on it elsewhere."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -8,6 +9,7 @@ import zipfile
 from pathlib import Path
 
 import pytest
+from docs_support import script
 
 ROOT = Path(__file__).parents[2]
 PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check", "--no-cache-dir"]
@@ -23,7 +25,6 @@ import abc_tell.integrations, abc_tell.problems
 from importlib.metadata import version
 
 assert version("abc-tell") == abc_tell.__version__
-assert abc_tell.minimize(abc_tell.problems.get("sphere", 2), [(-1, 1)] * 2, budget=20).nfev == 20
 print(abc_tell.__file__, abc_tell.integrations.__file__, sep="\\n")
 """
 
@@ -57,6 +58,12 @@ def check_install(requirement, folder):
     call(*PIP, "install", *OFFLINE, "--no-compile", "--target", site, requirement, cwd=folder)
     files = call(sys.executable, "-c", FIRST_RUN, cwd=folder, PYTHONPATH=str(site)).splitlines()
     assert [Path(file).is_relative_to(site) for file in files] == [True, True]
+    elsewhere = {"PYTHONPATH": str(site), "PATH": f"{site / 'bin'}{os.pathsep}{os.environ['PATH']}"}
+    call(sys.executable, "-c", script(ROOT / "README.md"), cwd=folder, **elsewhere)
+    assert (folder / "report.html").exists()
+    if os.name == "posix":
+        status = call("sh", "-ec", script(ROOT / "README.md", "sh"), cwd=folder, **elsewhere)
+        assert re.search(r"\b12 of 20\b", status)
 
 
 def test_the_wheel_is_whole_and_runs(source, tmp_path):
