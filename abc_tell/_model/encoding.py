@@ -1,6 +1,7 @@
 """The points of a space as a model's inputs."""
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -12,6 +13,8 @@ from abc_tell._space.space import Space
 
 _INACTIVE = -1.0  # the position of a choice that has no effect
 _MOST_ONE_HOT = 64  # choices; more get random directions in so many columns, nearly as far apart
+_LEAST_RATIO = 1.5  # of a parameter's bounds, below which its logarithm is as good as linear
+_NEAR_ZERO, _ZERO_OFFSET = 1e-4, 0.02  # of its range: a lower bound below the first moves up
 
 
 def canonical(space: Space, points: Array) -> Array:
@@ -69,6 +72,29 @@ class Encoding:
         """Those of an input that some coordinates give."""
         owners = np.append(self.ordered, _table_of(self.space).coordinates)
         return np.flatnonzero(coordinates[owners])
+
+    @property
+    def has_logarithms(self) -> bool:
+        return bool(self._positive.size)
+
+    def logged(self, inputs: Array) -> Array:
+        """Inputs with the logarithms of the positive coordinates, from 0 to 1 across the box."""
+        logged, columns = inputs.copy(), self._positive
+        low, origin = (
+            v[self.ordered[columns]] / self.width[columns] for v in (self.space.low, self.origin)
+        )
+        lowest = np.where(low > _NEAR_ZERO, low, _ZERO_OFFSET)
+        growth = (inputs[:, columns] + origin - low) / lowest
+        # Below the box, where results of an earlier space may lie, it goes on as a straight line.
+        logs = np.log1p(np.maximum(growth, 0)) + np.minimum(growth, 0)
+        logged[:, columns] = logs / np.log1p(1 / lowest)
+        return logged
+
+    @cached_property
+    def _positive(self) -> Indices:
+        space, linear = self.space, [not self.space.axes[c].log for c in self.space.free]
+        wide = (space.low >= 0) & (space.high > _LEAST_RATIO * space.low) & linear
+        return np.flatnonzero(wide[self.ordered])
 
     def offsets(self, points: Array) -> Array:
         """The ordered coordinates alone."""

@@ -15,23 +15,20 @@ from abc_tell._model.regressor import Regressor
 from abc_tell._model.warps import Warps
 from abc_tell._variants.auto.front import swarm
 from abc_tell._variants.auto.front.archive import archive_of
-from abc_tell._variants.auto.front.censoring import mean_if_negative
+from abc_tell._variants.auto.front.objective import Objective
+from abc_tell._X import X
 from abc_tell._variants.auto.front.pareto import nondominated
 from abc_tell._variants.auto.front.policy import POLICIES, open_boxes
 from abc_tell._variants.auto.guided import turn
-from abc_tell._variants.auto.guided.acquisition import Reach, StepMetric
+from abc_tell._variants.auto.guided.acquisition import Quadratic, Reach, StepMetric
 from abc_tell._variants.auto.guided.surrogate import BROAD, Scope, Surrogate
 
 _MOST_RESULTS, _HOMES = 100, 30
 _REFIT_GROWTH, _LONGEST_WAIT = 0.12, 100  # a refit is due after this share, or so many, new results
-# An objective often ignores some parameters, so their scales may differ more than a sum's would.
-_EXACT = Prior(3.0, 1.5, SMOOTH.noise_var)
-_WARPS = Warps((0.02, 0.1, 0.3, 1, 4, 300), plain=True)
-_RADIUS = 0.3
+_RADIUS, _DIFFERENCE = X("rad", 0.3), 1e-4  # of the box
 _RECENT, _MOST_WASTED = 12, 0.5  # with this share of so many results dominated, homing is in full
 _ROUNDING, _HUGE = 1e-13, 1e30  # of an output's typical size: nothing, and the most that counts
 _FLOOR_ZEROS = 3  # with fewer, an objective may be just passing through zero
-_FEWEST_EXACT = 4  # values above the floor, without which those on it are taken as they are
 _TINY = 1e-300
 
 
@@ -41,6 +38,10 @@ class Hypervolume:
     def __init__(self, hive: Hive, slot: int, rng: Generator) -> None:
         archive = archive_of(hive)
         self._policy = POLICIES[turn(hive, archive.told)]
+        if X("nozero"):
+            self._policy = self._policy._replace(zero=0, trade_off=0)
+        if X("nohoming"):
+            self._policy = self._policy._replace(homing=0)
         known, refit = (
             archive.memory.known,
             min(math.ceil(_REFIT_GROWTH * archive.told), _LONGEST_WAIT),
@@ -58,7 +59,10 @@ class Hypervolume:
         self._sizes = _sizes(known.costs[known.valid])
         costs = self._rescaled(known.costs)
         floor = _floors(costs[known.valid])
-        self._models = [self._model(j, floor[j]) for j in range(hive.objectives)]
+        self._models = [
+            Objective(surrogate, j, self._rescaled(surrogate.rows.costs), lowest)
+            for j, lowest in enumerate(floor)
+        ]
         feasible = costs[known.violations == 0]
         if hive.noisy:
             feasible = self._expected(surrogate.inputs[surrogate.rows.violations == 0])
@@ -86,7 +90,7 @@ class Hypervolume:
         levels = np.vstack((self._beyond, self._boxes.grid)).T
         short = np.empty((*levels.shape, len(inputs)))
         for j, model in enumerate(self._models):
-            means, deviations = (column[:, 0] for column in model.predict(inputs)[:2])
+            means, deviations = model.predict(inputs)
             short[j] = shortfalls(levels[j], means, deviations, model.warp) / self._sides[j]
             if self._policy.zero and self._beyond[0, j] == 0:
                 chance = ndtr((model.warp(np.zeros(1)) - means) / deviations)
@@ -98,32 +102,23 @@ class Hypervolume:
             scores -= self._homing * gaps.min(axis=1)
         return scores
 
-    def quadratic(self, at: Array) -> None:
-        return None
-
-    def _model(self, j: int, floor: float) -> Regressor:
-        """Values on the floor only say that the objective is no higher there."""
-        surrogate, name = self.surrogate, f"cost {j}"
-        rows = surrogate.measured(j)
-        values, errors = (
-            self._rescaled(surrogate.rows.costs)[rows, j],
-            surrogate.rows.errors[rows, j],
-        )
-        exact = values > floor
-        exact |= exact.sum() < _FEWEST_EXACT
-        model = surrogate.regressor(name, rows[exact], values[exact], errors[exact], _WARPS)
-        model = surrogate.refined(name, model, None if surrogate.hive.noisy else _EXACT)
-        if not exact.all():
-            low = surrogate.inputs[rows[~exact]]
-            level = model.warp(np.zeros(1))
-            heights = model.predict(low).means[:, 0] - level
-            model.believe(low, (level + mean_if_negative(heights, model.covariance(low)))[:, None])
-        return model
+    def quadratic(self, at: Array) -> Quadratic | None:
+        """Of the negative log value, by differences."""
+        if self._boxes is None or X("nonewton"):
+            return None
+        d = len(self.metric.frame)
+        steps = _DIFFERENCE * np.eye(d + 1, len(at), -1)
+        if X("hess") and d <= 12:
+            values = -self.log_value(
+                at[None], at + (steps[:, None] + steps).reshape(-1, len(at))
+            ).reshape(d + 1, -1)
+            slopes = (values[1:] - values[0]) / _DIFFERENCE
+            return slopes[:, 0], (slopes[:, 1:] - slopes[:, :1]) / _DIFFERENCE
+        values = self.log_value(at[None], at + steps)
+        return (values[0] - values[1:]) / _DIFFERENCE, np.zeros((d, d))
 
     def _expected(self, inputs: Array) -> Array:
-        return np.hstack(
-            [model.warp.inverse(model.predict(inputs).means) for model in self._models]
-        )
+        return np.column_stack([m.warp.inverse(m.predict(inputs)[0]) for m in self._models])
 
     def _rescaled(self, costs: Array) -> Array:
         """Each column in units of its typical size. Rounding errors of zero are zero."""

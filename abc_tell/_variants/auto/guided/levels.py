@@ -40,7 +40,9 @@ def level(hive: Hive, memory: Memory, point: Array) -> int:
     surrogate = Surrogate(hive, memory, np.arange(len(known)), point[0], _SCOPE)
     if not (rows := surrogate.measured(0)).size:
         return len(costs) - 1
-    model = surrogate.regressor("cost 0", rows, surrogate.rows.costs[rows, 0], warps=COSTS)
+    model = surrogate.regressor(
+        "cost 0", surrogate.inputs[rows], surrogate.rows.costs[rows, 0], warps=COSTS
+    )
     if len(surrogate.flying):
         model.believe(surrogate.flying)
     covariance = model.covariance(

@@ -72,13 +72,13 @@ class Surrogate:
     def regressor(
         self,
         name: str,
-        rows: Indices,
+        inputs: Array,
         values: Array,
         errors: Array | None = None,
         warps: Warps | None = None,
     ) -> Regressor:
-        """A model of the ``values`` of some rows, with the kernel that was kept under its name."""
-        return Regressor(self._fit(name).kernel, self.inputs[rows], values, errors, warps)
+        """A model with the kernel that was kept under its name."""
+        return Regressor(self._fit(name).kernel, inputs, values, errors, warps)
 
     def refined(
         self, name: str, model: Regressor, prior: Prior | None = None, slowly: bool = False
@@ -118,7 +118,9 @@ class Surrogate:
         """The models of the constraints and of a failing region's border, if there are any."""
         found: list[ConstraintModel | Border] = []
         values, first = self.rows.constraints, self.hive.objectives
-        few = len(values) if self._tasks else _CONSTRAINT_RESULTS * (self.hive.space.dim + 1)
+        few = _CONSTRAINT_RESULTS * (self.hive.space.dim + 1)
+        if self._tasks or first > 1:  # the nearest are not enough for bees that go anywhere
+            few = len(values)
         measured = np.isfinite(self.rows.errors[:, first:])
         for mask in {column.tobytes(): column for column in measured.T if column.any()}.values():
             columns = np.flatnonzero((mask == measured.T).all(axis=1))
@@ -154,7 +156,9 @@ class Surrogate:
             if len(among) == 1:
                 name = f"constraint {columns[among[0]]}"
                 errors = self.rows.errors[rows, self.hive.objectives + columns[among[0]]]
-            return self.refined(name, self.regressor(name, rows, targets, errors), slowly=True)
+            return self.refined(
+                name, self.regressor(name, self.inputs[rows], targets, errors), slowly=True
+            )
 
         values = self.rows.constraints[np.ix_(rows, columns)]
         return ConstraintModel(self.inputs[rows], values, len(self.encoding.ordered), regress)

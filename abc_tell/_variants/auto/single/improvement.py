@@ -88,7 +88,7 @@ class Improvement:
             self._rows = surrogate.measured(0)
             rows = surrogate.rows[self._rows]
             return surrogate.regressor(
-                "cost 0", self._rows, rows.costs[:, 0], rows.errors[:, 0], COSTS
+                "cost 0", surrogate.inputs[self._rows], rows.costs[:, 0], rows.errors[:, 0], COSTS
             )
 
         model = regressor()
