@@ -9,7 +9,7 @@ from abc_tell._common.checks import Array
 from abc_tell._space.axis import LOG_BLUR
 from abc_tell._space.space import Space
 
-_NUDGES = 48
+_NUDGES, _SWAPS = 48, 4
 _DRAWS = 256  # in one round of the search for a row that rules allow but cannot list
 _DRAWS_PER_ROW = 8  # that many for each row here, and all of them known: the space has run out
 
@@ -89,7 +89,10 @@ class Seen:
         anywhere = space.uniform(_NUDGES, rng)
         nearby = point + stride * rng.standard_normal(lots.shape)
         moved = np.where((space.categories > 0) | (reach > 0.8), anywhere, nearby)
-        points, x = space.snap(np.where(changed, moved, point))
+        points = np.where(changed, moved, point)
+        if space.sparse:  # most moves leave an absent ingredient absent
+            points[:_SWAPS] = space.swapped(point[None].repeat(_SWAPS, axis=0), rng)
+        points, x = space.snap(points)
         for row, digest in enumerate(self._keys(x)):
             if digest not in self.counts:
                 return points[row], x[row]

@@ -49,8 +49,10 @@ class Encoding:
 
     def __init__(self, space: Space, origin: Array) -> None:
         self.space, self.origin = space, origin
-        self.ordered = np.flatnonzero(space.categories == 0)
-        self.choices = np.flatnonzero(space.categories)
+        self.ordered, self.choices = (
+            (space.categories == 0).nonzero()[0],
+            space.categories.nonzero()[0],
+        )
         self.width = space.width[self.ordered]
 
     def __call__(self, points: Array, tasks: Indices | int = 0) -> Array:

@@ -3,11 +3,12 @@
 import math
 from contextlib import suppress
 from functools import reduce
+from itertools import accumulate, pairwise
 from operator import mul
 
 import numpy as np
-from scipy.linalg.lapack import dpotrf, dpotri, dpotrs
-from scipy.optimize import minimize
+from scipy.linalg.lapack import dposv, dpotrf, dpotri, dpotrs
+from scipy.optimize import fmin_l_bfgs_b
 
 from abc_tell._common.checks import Array
 from abc_tell._model.kernel import Kernel
@@ -31,7 +32,7 @@ def fit_kernel(
         return start
     loss = Loss(start, inputs, targets, noise, prior, calls)
     with suppress(_EnoughError):
-        minimize(loss, np.zeros(len(loss.room)), jac=True, method="L-BFGS-B", bounds=loss.room)
+        fmin_l_bfgs_b(loss, np.zeros(len(loss.room)), bounds=loss.room)
     return loss.best
 
 
@@ -54,17 +55,17 @@ class Loss:
         self._members, self._targets = (tasks[:, None] == np.unique(tasks)) * 1.0, targets
         rooms = [[prior.noise_var.room(start.noise_var)], *(f.room() for f in start.factors)]
         self.room = [bounds for room in rooms for bounds in room]
-        self._splits = np.cumsum([len(room) for room in rooms[:-1]])
+        self._parts = [slice(*ends) for ends in pairwise(accumulate(map(len, rooms)))]
 
     def __call__(self, step: Array) -> tuple[float, Array]:
         if not self._calls:
             raise _EnoughError
         self._calls -= 1
-        belief, parts = self._prior.noise_var, np.split(step, self._splits)[1:]
+        belief = self._prior.noise_var
         noise_var = belief.moved(self._start.noise_var, step[0])
         trials = [
-            factor.trial(part, self._inputs, self._prior)
-            for factor, part in zip(self._start.factors, parts, strict=True)
+            factor.trial(step[part], self._inputs, self._prior)
+            for factor, part in zip(self._start.factors, self._parts, strict=True)
         ]
         signal = reduce(mul, (trial.matrix for trial in trials))
         noise = noise_var * self._noise * signal.diagonal()
@@ -95,18 +96,17 @@ class Loss:
         members, targets = self._members, self._targets
         n, t = members.shape
         solved = dpotrs(lower, np.hstack((members, targets)), lower=1)[0]
-        information = members.T @ solved[:, :t]
-        spread = solved[:, :t] @ np.linalg.inv(information)
-        means = spread.T @ targets
+        root, spread, _ = dposv(members.T @ solved[:, :t], solved[:, :t].T)
+        means = spread @ targets
         alpha = solved[:, t:] - solved[:, :t] @ means
         free = max(n - t, 1)
         variances = np.maximum(((targets - members @ means) * alpha).sum(axis=0) / free, _TINY)
         if self._prior.pooled:
             variances[:] = variances.mean()
-        value = np.log(lower.diagonal()).sum() + free / 2 * np.log(variances).mean()
+        value = np.log(lower.diagonal()).sum() + free / 2 * np.log(variances).sum() / len(variances)
         half = dpotri(lower, lower=1, overwrite_c=1)[0]
         by_matrix = half + half.T
         by_matrix.flat[:: n + 1] /= 2
         by_matrix -= (alpha / variances / len(variances)) @ alpha.T
-        by_matrix -= spread @ solved[:, :t].T
-        return value + np.linalg.slogdet(information)[1] / 2, by_matrix / 2
+        by_matrix -= solved[:, :t] @ spread
+        return value + np.log(root.diagonal()).sum(), by_matrix / 2

@@ -20,7 +20,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg.lapack import dpotrf, dtrtri
+from scipy.linalg.lapack import dposv, dpotrf, dtrtri
 
 from abc_tell._common.checks import Array
 from abc_tell._model.encoding import Encoding
@@ -152,12 +152,13 @@ class Regressor:
         offsets, first, _ = self._slopes(at)
         return mapped(2 * (self._alpha.T * first) @ offsets, self.kernel.matern.metric.T)
 
-    def hessian(self, at: Array) -> Array:
-        """(d, d): of the first output's mean."""
+    def quadratic(self, at: Array) -> tuple[Array, Array]:
+        """The gradient and the Hessian of the first output's mean."""
         (offsets, first, second), alpha = self._slopes(at), self._alpha[:, 0]
         hessian = 4 * (offsets.T * (second * alpha)) @ offsets
         hessian.flat[:: len(hessian) + 1] += 2 * first @ alpha
-        return mapped(mapped(hessian, self.kernel.matern.metric.T).T, self.kernel.matern.metric.T)
+        back = self.kernel.matern.metric.T
+        return mapped(2 * (first * alpha) @ offsets, back), mapped(mapped(hessian, back).T, back)
 
     def believe(self, inputs: Array, targets: Array | None = None) -> None:
         """Take more rows as known: by default at their predictions (the kriging believer)."""
@@ -181,10 +182,10 @@ class Regressor:
         offered, self._log_slopes = np.empty((2, len(values), len(self._warps)))
         self._penalties = np.zeros(len(self._warps))
         for rows, own in zip(self._members.T, by_task, strict=True):
-            for choice, warp in enumerate(own):
-                z = offered[rows, choice] = warp(values[rows])
-                self._log_slopes[rows, choice] = warp.log_slopes(z)
-                self._penalties[choice] += warps.penalty(warp, z)
+            each = Warp(*np.array(own).T)  # all of them at once
+            z = offered[rows] = each(values[rows, None])
+            self._log_slopes[rows] = each.log_slopes(z)
+            self._penalties += warps.penalty(each, z)
         return offered
 
     def _noise_weights(self, choice: int) -> Array:
@@ -220,9 +221,9 @@ class Regressor:
     def _condition(self, targets: Array) -> Array:
         """Take these targets. Returns each one's negative log likelihood."""
         members, white = self._whiten @ self._members, self._whiten @ targets
-        self._means = np.linalg.solve(members.T @ members, members.T @ white)
+        self._means = dposv(members.T @ members, members.T @ white)[1]
         white -= members @ self._means
-        variances = np.maximum((white * white).mean(axis=0), _TINY)
+        variances = np.maximum(np.einsum("ij,ij->j", white, white) / len(white), _TINY)
         self._sd, self._alpha = np.sqrt(variances), self._whiten.T @ white
         return len(white) / 2 * np.log(variances) - np.log(self._whiten.diagonal()).sum()
 

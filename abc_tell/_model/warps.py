@@ -61,20 +61,22 @@ class Warps(NamedTuple):
 
     def of(self, values: Array) -> list[Warp]:
         """Each begins at an extreme of the values. There are as many for any values."""
-        found = [_linear(values, sign)._replace(knee=k) for sign in self.signs for k in self.knees]
+        lines = [_linear(values, sign) for sign in self.signs]
+        found = [Warp(*line[:2], knee, line.sign) for line in lines for knee in self.knees]
         if self.plain:
             warp = _linear(values, 1.0 if values.max() > 0 else -1.0)
             knee = warp.sign * warp.origin / 2 / warp.half_distance  # the pole is then at zero
             found.append(warp._replace(knee=knee) if 1 / _HUGE < knee < warp.knee else warp)
         return found
 
-    def penalty(self, warp: Warp, z: Array) -> float:
-        """What a warp adds to the negative log likelihood, by its Jacobian and its price.
+    def penalty(self, warp: Warp, z: Array) -> Array:
+        """What each column's warp adds to the negative log likelihood: its Jacobian, its price.
 
         Values at the origin are left out, as they would always vote for the sharpest knee.
         """
-        slopes = warp.log_slopes(z[z != 0])
-        return len(z) * (self.price * np.log1p(1 / warp.knee) - slopes.mean()) if z.any() else 0.0
+        counted = z != 0
+        slopes = (warp.log_slopes(z) * counted).sum(axis=0) / np.maximum(counted.sum(axis=0), 1)
+        return len(z) * (self.price * np.log1p(1 / warp.knee) - slopes)
 
 
 def _linear(values: Array, sign: float) -> Warp:

@@ -32,7 +32,7 @@ WITH_TASKS = ENCODING(POINTS[:25], np.arange(25) % 4)
 
 def kernel(rotates=True, *others):
     initial = Kernel.initial(ENCODING, *others)
-    metric = 2 * np.eye(3) + np.arange(9).reshape(3, 3) / 9 if rotates else np.array([1, 2, 3.0])
+    metric = 2 * np.eye(3) + np.tril(np.arange(9).reshape(3, 3)) / 9 if rotates else np.array([1, 2, 3.0])
     weights = np.array([0.5, 1.5, 0.9])
     return replace(initial, matern=replace(initial.matern, metric=metric, weights=weights))
 
@@ -76,7 +76,8 @@ def test_the_derivatives_are_those_of_the_mean(rotates, others):
     first = optimize.approx_fprime(np.zeros(3), lambda s: model.predict(moved(s)[None]).means[0])
     second = optimize.approx_fprime(np.zeros(3), lambda s: model.gradients(moved(s))[0])
     assert model.gradients(NEW[0]) == pytest.approx(first, abs=1e-4)
-    assert model.hessian(NEW[0]) == pytest.approx(second, abs=1e-4)
+    assert model.quadratic(NEW[0])[0] == pytest.approx(first[0], abs=1e-4)
+    assert model.quadratic(NEW[0])[1] == pytest.approx(second, abs=1e-4)
 
 
 def test_an_open_point_takes_away_doubt_and_leaves_the_mean():

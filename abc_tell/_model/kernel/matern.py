@@ -2,8 +2,10 @@
 
 import math
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from abc_tell._common.checks import Array, Indices
 from abc_tell._common.codec import record
@@ -37,7 +39,7 @@ class Matern:
     Attributes
     ----------
     metric : ndarray of shape (d, d) or (d,)
-        The inverse length scales of the ordered coordinates, with a rotation or without.
+        The ordered coordinates' inverse length scales: lower triangular with a rotation.
     weights, groups : ndarray
         Column c of the choices has the inverse length scale ``weights[groups[c]]``.
     """
@@ -66,12 +68,10 @@ class Matern:
 
     def slopes(self, squares: Array) -> tuple[Array, Array]:
         """Its first and second derivatives by them."""
-        distance, (first, second) = np.sqrt(squares), np.zeros((2, len(squares)))
-        for variance, frequency in (1.0, 1.0), (self.ripple_var, self.ripple_frequency):
-            decay = variance * frequency**2 * np.exp(-frequency * distance)
-            first -= (1 + frequency * distance) * decay / 6
-            second += frequency**2 * decay / 12
-        return first, second
+        frequencies = np.array([1, self.ripple_frequency])
+        distances = np.sqrt(squares)[:, None] * frequencies
+        decays, sizes = np.exp(-distances), frequencies**2 * (1, self.ripple_var)
+        return (1 + distances) * decays @ sizes / -6, decays @ (sizes * frequencies**2) / 12
 
     def variances(self, inputs: Array) -> float:
         return 1 + self.ripple_var
@@ -89,10 +89,11 @@ class Matern:
     def trial(self, step: Array, inputs: Array, prior: Prior) -> Trial:
         """The step is a triangular factor on the metric: well conditioned in any valley."""
         d, common = len(self.metric), math.exp(_STRIDE * step[2])
-        on_weights, on_metric = np.split(_STRIDE * step[3:], [len(self.weights)])
+        first = 3 + len(self.weights)
+        on_weights, on_metric = _STRIDE * step[3:first], _STRIDE * step[first:]
         base, change = self.metric * common, np.exp(on_metric[:d])
         if rotates := base.ndim == 2:
-            change, below = np.diag(change), np.tri(d, k=-1, dtype=bool)
+            change, below = np.diag(change), _below(d)
             change[below] = on_metric[d:]
         new = Matern(
             mapped(base, change),
@@ -101,7 +102,7 @@ class Matern:
             prior.ripple_var.moved(self.ripple_var, step[0]),
             RIPPLE_FREQUENCY.moved(self.ripple_frequency, step[1]),
         )
-        centred = inputs - inputs.mean(axis=0)
+        centred = inputs - inputs.sum(axis=0) / len(inputs)
         z = new.embed(centred)
         distance = np.sqrt(squares := squared_distances(z, z))
         (broad, slope), (fine, fine_slope) = map(
@@ -120,18 +121,23 @@ class Matern:
             if rotates:
                 by_metric = centred[:, :d].T @ by_z[:, :d] + lengths.by_metric
                 by_change = base.T @ by_metric
-                by_entries = np.append(by_change.diagonal() * change.diagonal(), by_change[below])
+                by_entries = [by_change.diagonal() * change.diagonal(), by_change[below]]
             else:
                 by_metric = np.einsum("ij,ij->j", centred[:, :d], by_z[:, :d]) + lengths.by_metric
-                by_entries = by_metric * new.metric
+                by_entries = [by_metric * new.metric]
             by_common = np.vdot(by_metric, new.metric) + by_weights.sum()
             by_var = np.vdot(by_matrix, fine) + ripples[0][1]
             by_frequency = np.vdot(by_matrix * fine_slope, squares) / -3 + ripples[1][1]
             by_ripples = by_var * prior.ripple_var.stride, by_frequency * RIPPLE_FREQUENCY.stride
-            by_scales = np.concatenate(([by_common], by_weights, by_entries))
-            return np.append(by_ripples, _STRIDE * by_scales)
+            by_scales = _STRIDE * np.concatenate(([by_common], by_weights, *by_entries))
+            return np.concatenate((by_ripples, by_scales))
 
         return Trial(new, broad + fine, lengths.value + ripples[0][0] + ripples[1][0], gradient)
+
+
+@cache
+def _below(d: int) -> NDArray[np.bool_]:
+    return np.tri(d, k=-1, dtype=bool)
 
 
 def _matern(distance: Array) -> tuple[Array, Array]:

@@ -70,8 +70,8 @@ class Prior:
         value = (uneven @ uneven + size * size + heavy @ heavy) / 2
         by_metric = (uneven / self.anisotropy / squares * metric.T).T + size * spread / extent
         if rotates:
-            value += self.axis_aligned * (scales.sum() - np.linalg.slogdet(metric)[1])
-            by_metric += self.axis_aligned * (metric.T / squares - np.linalg.inv(metric)).T
+            value += self.axis_aligned * (scales - np.log(metric.diagonal())).sum()
+            by_metric += self.axis_aligned * (metric.T / squares - np.diag(1 / metric.diagonal())).T
         return Penalty(value, by_metric, heavy)
 
 

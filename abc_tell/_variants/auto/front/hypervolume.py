@@ -25,6 +25,7 @@ from abc_tell._variants.auto.guided.surrogate import BROAD, Scope, Surrogate
 
 _MOST_RESULTS, _HOMES = 100, 30
 _REFIT_GROWTH, _LONGEST_WAIT = 0.12, 100  # a refit is due after this share, or so many, new results
+_MOST_CURVED = 12  # dimensions, beyond which Newton steps cost more than all other trials
 _RADIUS, _DIFFERENCE = X("rad", 0.3), 1e-4  # of the box
 _RECENT, _MOST_WASTED = 12, 0.5  # with this share of so many results dominated, homing is in full
 _ROUNDING, _HUGE = 1e-13, 1e30  # of an output's typical size: nothing, and the most that counts
@@ -104,18 +105,12 @@ class Hypervolume:
 
     def quadratic(self, at: Array) -> Quadratic | None:
         """Of the negative log value, by differences."""
-        if self._boxes is None or X("nonewton"):
+        if self._boxes is None or (d := len(self.metric.frame)) > _MOST_CURVED:
             return None
-        d = len(self.metric.frame)
         steps = _DIFFERENCE * np.eye(d + 1, len(at), -1)
-        if X("hess") and d <= 12:
-            values = -self.log_value(
-                at[None], at + (steps[:, None] + steps).reshape(-1, len(at))
-            ).reshape(d + 1, -1)
-            slopes = (values[1:] - values[0]) / _DIFFERENCE
-            return slopes[:, 0], (slopes[:, 1:] - slopes[:, :1]) / _DIFFERENCE
-        values = self.log_value(at[None], at + steps)
-        return (values[0] - values[1:]) / _DIFFERENCE, np.zeros((d, d))
+        costs = -self.log_value(at[None], at + np.concatenate(steps[:, None] + steps))
+        slopes = (costs[d + 1 :].reshape(d, -1) - costs[: d + 1]) / _DIFFERENCE
+        return slopes[:, 0], (slopes[:, 1:] - slopes[:, :1]) / _DIFFERENCE
 
     def _expected(self, inputs: Array) -> Array:
         return np.column_stack([m.warp.inverse(m.predict(inputs)[0]) for m in self._models])

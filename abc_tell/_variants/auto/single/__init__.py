@@ -31,10 +31,11 @@ def setup(hive: Hive) -> None:
 
 
 def start(hive: Hive, n: int, rng: Generator) -> Array:
-    """Results outside the space take the place of starts too, but for the quorum."""
-    if hive.space.dim:  # cheap results found no sources, and are enough for the model
-        hive.quorum = guided.QUORUM if hive.space.fidelity is None else 0
-    known = len(hive) + int(state_of(hive).memory.known.outside.sum())
+    """Results outside the space take the place of starts too."""
+    outside = int(state_of(hive).memory.known.outside.sum())
+    if hive.space.dim:  # cheap results and those outside found no sources, but feed the model
+        hive.quorum = 0 if hive.space.fidelity is not None or outside > 1 else guided.QUORUM
+    known = len(hive) + outside
     missing = max(hive.size - known, hive.quorum - len(hive), 1)
     return guided.latin_hypercube(hive.space, missing, rng, pace_of(hive).box)
 

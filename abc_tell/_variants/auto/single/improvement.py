@@ -74,8 +74,9 @@ class Improvement:
         return np.where(gaps < spacing, FORBIDDEN * (2 - gaps / spacing), scores)
 
     def quadratic(self, at: Array) -> Quadratic:
-        curved = len(self.metric.frame) <= _MOST_CURVED
-        return self._model.gradients(at)[0], self._model.hessian(at) if curved else np.empty(0)
+        if len(self.metric.frame) <= _MOST_CURVED:
+            return self._model.quadratic(at)
+        return self._model.gradients(at)[0], np.empty(0)
 
     def _cost_model(self) -> Regressor | Misfit:
         """Outliers are left out of it, and count as failures."""
@@ -161,4 +162,4 @@ def _scope(hive: Hive, policy: Policy, results: int) -> Scope:
     far = results > most and (hive.noisy or policy.trust_radius == math.inf)
     if policy.local and not indirect(hive) and few < min(results, most):
         return Scope("local", few, False, refit)
-    return Scope("far" if far else BROAD, most, far, refit)
+    return Scope(BROAD, most, far, refit * (1 + (far and not hive.noisy)))
