@@ -80,13 +80,13 @@ class Misfit:
         self._residuals.believe(inputs)
 
     def gradients(self, at: Array) -> Array:
-        """Jᵀr: that of half the misfit itself, as is the `hessian`."""
+        """Jᵀr: that of half the misfit itself."""
         return self._residuals.predict(at[None]).means @ self._residuals.gradients(at)
 
-    def hessian(self, at: Array) -> Array:
-        """JᵀJ, with which a Newton step is one of Gauss and Newton."""
+    def quadratic(self, at: Array) -> tuple[Array, Array]:
+        """Jᵀr and JᵀJ, with which a Newton step is one of Gauss and Newton."""
         jacobian = self._residuals.gradients(at)
-        return jacobian.T @ jacobian
+        return self._residuals.predict(at[None]).means[0] @ jacobian, jacobian.T @ jacobian
 
 
 def _squares(rows: Array) -> Array:

@@ -32,7 +32,11 @@ WITH_TASKS = ENCODING(POINTS[:25], np.arange(25) % 4)
 
 def kernel(rotates=True, *others):
     initial = Kernel.initial(ENCODING, *others)
-    metric = 2 * np.eye(3) + np.tril(np.arange(9).reshape(3, 3)) / 9 if rotates else np.array([1, 2, 3.0])
+    metric = (
+        2 * np.eye(3) + np.tril(np.arange(9).reshape(3, 3)) / 9
+        if rotates
+        else np.array([1, 2, 3.0])
+    )
     weights = np.array([0.5, 1.5, 0.9])
     return replace(initial, matern=replace(initial.matern, metric=metric, weights=weights))
 

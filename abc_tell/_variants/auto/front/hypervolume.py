@@ -10,13 +10,9 @@ from abc_tell._common.checks import Array
 from abc_tell._engine.hive import Hive
 from abc_tell._model.acquisition import shortfalls
 from abc_tell._model.kernel.matern import squared_distances
-from abc_tell._model.kernel.priors import SMOOTH, Prior
-from abc_tell._model.regressor import Regressor
-from abc_tell._model.warps import Warps
 from abc_tell._variants.auto.front import swarm
 from abc_tell._variants.auto.front.archive import archive_of
 from abc_tell._variants.auto.front.objective import Objective
-from abc_tell._X import X
 from abc_tell._variants.auto.front.pareto import nondominated
 from abc_tell._variants.auto.front.policy import POLICIES, open_boxes
 from abc_tell._variants.auto.guided import turn
@@ -26,7 +22,7 @@ from abc_tell._variants.auto.guided.surrogate import BROAD, Scope, Surrogate
 _MOST_RESULTS, _HOMES = 100, 30
 _REFIT_GROWTH, _LONGEST_WAIT = 0.12, 100  # a refit is due after this share, or so many, new results
 _MOST_CURVED = 12  # dimensions, beyond which Newton steps cost more than all other trials
-_RADIUS, _DIFFERENCE = X("rad", 0.3), 1e-4  # of the box
+_RADIUS, _DIFFERENCE = 0.3, 1e-4  # of the box
 _RECENT, _MOST_WASTED = 12, 0.5  # with this share of so many results dominated, homing is in full
 _ROUNDING, _HUGE = 1e-13, 1e30  # of an output's typical size: nothing, and the most that counts
 _FLOOR_ZEROS = 3  # with fewer, an objective may be just passing through zero
@@ -39,10 +35,6 @@ class Hypervolume:
     def __init__(self, hive: Hive, slot: int, rng: Generator) -> None:
         archive = archive_of(hive)
         self._policy = POLICIES[turn(hive, archive.told)]
-        if X("nozero"):
-            self._policy = self._policy._replace(zero=0, trade_off=0)
-        if X("nohoming"):
-            self._policy = self._policy._replace(homing=0)
         known, refit = (
             archive.memory.known,
             min(math.ceil(_REFIT_GROWTH * archive.told), _LONGEST_WAIT),
@@ -60,10 +52,8 @@ class Hypervolume:
         self._sizes = _sizes(known.costs[known.valid])
         costs = self._rescaled(known.costs)
         floor = _floors(costs[known.valid])
-        self._models = [
-            Objective(surrogate, j, self._rescaled(surrogate.rows.costs), lowest)
-            for j, lowest in enumerate(floor)
-        ]
+        each = zip(self._sizes, self._rescaled(surrogate.rows.costs).T, floor, strict=True)
+        self._models = [Objective(surrogate, j, *columns) for j, columns in enumerate(each)]
         feasible = costs[known.violations == 0]
         if hive.noisy:
             feasible = self._expected(surrogate.inputs[surrogate.rows.violations == 0])

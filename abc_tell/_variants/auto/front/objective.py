@@ -6,9 +6,10 @@ from abc_tell._common.checks import Array
 from abc_tell._model.kernel.priors import SMOOTH, Prior
 from abc_tell._model.regressor import Regressor
 from abc_tell._model.warps import Warps
+from abc_tell._variants.auto.front.archive import archive_of
 from abc_tell._variants.auto.front.censoring import mean_if_negative
+from abc_tell._variants.auto.guided.misfit import misfit_model
 from abc_tell._variants.auto.guided.surrogate import Surrogate
-from abc_tell._X import X
 
 # An objective often ignores some parameters, so their scales may differ more than a sum's would.
 _EXACT = Prior(3.0, 1.5, SMOOTH.noise_var)
@@ -17,32 +18,19 @@ _FEWEST_EXACT = 4  # values above the floor, without which those on it are taken
 
 
 class Objective:
-    """It sees the parameters as they are, or the logarithms of the positive ones if that is likelier.
+    """It sees the parameters as they are, or if that is likelier, the logarithms of positive ones.
 
     The masses, stresses and times of a design are often power laws, which logarithms make linear.
     """
 
-    def __init__(self, surrogate: Surrogate, j: int, costs: Array, floor: float) -> None:
-        rows, self._encoding = surrogate.measured(j), surrogate.encoding
-        values, errors = costs[rows, j], surrogate.rows.errors[rows, j]
-        exact = values > floor
-        exact |= exact.sum() < _FEWEST_EXACT or bool(X("nocensor"))
-        models: list[Regressor] = []
-        for self._logged in range(1 + self._encoding.has_logarithms):
-            name, inputs = (
-                f"cost {j}" + " logged" * self._logged,
-                self._viewed(surrogate.inputs[rows[exact]]),
-            )
-            model = surrogate.regressor(name, inputs, values[exact], errors[exact], _WARPS)
-            models.append(surrogate.refined(name, model, None if surrogate.hive.noisy else _EXACT))
-        self._logged = int(np.argmin([model.loss for model in models]))
-        self._model = model = models[self._logged]
-        self.warp = model.warp
-        if not exact.all():
-            low = self._viewed(surrogate.inputs[rows[~exact]])
-            level = model.warp(np.zeros(1))
-            heights = model.predict(low).means[:, 0] - level
-            model.believe(low, (level + mean_if_negative(heights, model.covariance(low)))[:, None])
+    def __init__(
+        self, surrogate: Surrogate, j: int, size: float, costs: Array, floor: float
+    ) -> None:
+        """``costs`` are those of the surrogate's rows, in units of ``size``."""
+        self._encoding, self._logged = surrogate.encoding, False
+        found = misfit_model(surrogate, archive_of(surrogate.hive).memory, j, size)
+        self._model = found[1] if found else self._likeliest(surrogate, j, costs, floor)
+        self.warp = self._model.warp
 
     def predict(self, inputs: Array) -> tuple[Array, Array]:
         """The means and the deviations, on the scale of ``warp``."""
@@ -54,3 +42,25 @@ class Objective:
 
     def _viewed(self, inputs: Array) -> Array:
         return self._encoding.logged(inputs) if self._logged else inputs
+
+    def _likeliest(self, surrogate: Surrogate, j: int, costs: Array, floor: float) -> Regressor:
+        rows = surrogate.measured(j)
+        low = rows[costs[rows] <= floor]
+        if len(rows) - len(low) < _FEWEST_EXACT:
+            low = low[:0]
+        rows, models = np.setdiff1d(rows, low), []
+        views = {f"cost {j}": surrogate.inputs[rows]}
+        if self._encoding.has_logarithms:
+            views[f"cost {j} logged"] = self._encoding.logged(surrogate.inputs[rows])
+        for name, inputs in views.items():
+            errors = surrogate.rows.errors[rows, j]
+            model = surrogate.regressor(name, inputs, costs[rows], errors, _WARPS)
+            models.append(surrogate.refined(name, model, None if surrogate.hive.noisy else _EXACT))
+        model = min(models, key=lambda model: model.loss)
+        self._logged = model is not models[0]
+        if low.size:
+            inputs, level = self._viewed(surrogate.inputs[low]), model.warp(np.zeros(1))
+            heights = model.predict(inputs).means[:, 0] - level
+            depths = mean_if_negative(heights, model.covariance(inputs))
+            model.believe(inputs, (level + depths)[:, None])
+        return model

@@ -25,5 +25,6 @@ def misfit_model(
         errors, prior = np.nan_to_num(errors, posinf=0), misfit.NOISY_RESIDUALS
     else:
         errors, prior = misfit.roughness(targets), misfit.EXACT_RESIDUALS
-    model = surrogate.refined(name, surrogate.regressor(name, rows, targets, errors), prior)
+    model = surrogate.regressor(name, surrogate.inputs[rows], targets, errors)
+    model = surrogate.refined(name, model, prior)
     return rows, misfit.Misfit(model, size)

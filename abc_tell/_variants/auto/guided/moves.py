@@ -9,7 +9,6 @@ from abc_tell._model.encoding import Encoding, canonical
 from abc_tell._model.kernel.matern import mapped
 from abc_tell._variants.auto.guided.acquisition import Acquisition
 from abc_tell._variants.auto.guided.newton import newton_steps
-from abc_tell._X import X
 
 # How many trials of each kind. They cost a bee about as much as its model does.
 _GAUSSIAN, _BETWEEN, _ONE_COORDINATE, _UNIFORM, _REFINED, _CAREFUL = 60, 30, 30, 6, 40, 240
@@ -106,9 +105,7 @@ class Moves:
         points = around.moved(bases, lengths[:, None] * steps)
         if space.dim > _MOST_CHANGED:
             points = np.where(self._some_coordinates(n), points, bases)
-        elif self._aim.surrogate.hive.objectives > 1 and not X(
-            "noridge"
-        ):  # some keep to a wall or a ridge
+        elif self._aim.surrogate.hive.objectives > 1:  # some keep to a wall or a ridge
             points = np.where(
                 self._some_coordinates(n) | (rng.random((n, 1)) < 1 / 3), points, bases
             )
