@@ -40,6 +40,11 @@ class Fit:
         return "residual" if self.errors is None else "residual / error"
 
     @property
+    def even(self) -> bool:
+        """Whether all measurements weigh the same, which a logarithmic axis would belie."""
+        return self.errors is None or not np.ptp(self.errors[~np.isnan(self.measured)])
+
+    @property
     def shown(self) -> Indices:
         """The positions to draw. Each stretch of a long curve keeps its extremes."""
         n = len(self.measured)

@@ -38,9 +38,10 @@ def constraint_names(colony: Colony) -> list[str]:
 
 
 def numeric_outputs(colony: Colony) -> list[str]:
-    """The declared outputs, without the curves among them."""
+    """The objectives, and the other declared outputs that are no curves."""
     curves = {name for name, target in colony.match.items() if np.ndim(value_of(target))}
-    return [name for name in colony.outputs if name not in curves]
+    names = dict.fromkeys([*colony.objectives, *colony.outputs])
+    return [name for name in names if name not in curves]
 
 
 def errors(colony: Colony, output: str) -> Array:

@@ -43,7 +43,7 @@ def fit(colony: Any, outputs: Iterable[str] | None = None) -> Figure:
     rows = math.ceil(len(names) / _MOST_COLUMNS)
     columns = math.ceil(len(names) / rows)
     figure = plt.figure(figsize=(max(6.4, 3.8 * columns), 4 * rows), layout="constrained")
-    cells = figure.add_gridspec(2 * rows, columns, height_ratios=[3, 1] * rows)
+    cells = figure.add_gridspec(2 * rows, columns, height_ratios=[5, 2] * rows, wspace=0.06)
     for at, name in enumerate(names):
         row, column = divmod(at, columns)
         above = figure.add_subplot(cells[2 * row, column])
@@ -62,7 +62,8 @@ def _panel(fit: Fit, above: Axes, below: Axes) -> None:
         below.axhspan(-2, 2, color="C0", alpha=0.15, lw=0)
     above.plot(at, measured, ls="", label="measured", **STYLES["result"])
     above.plot(at, simulated, color="C1", label="simulated", marker="_" * single, markersize=24)
-    choose_scale(above, "y", np.concatenate((measured, simulated)))
+    if not fit.even:
+        choose_scale(above, "y", np.concatenate((measured, simulated)))
     above.set_ylabel(shortened(fit.name, 40), **LITERAL)
     above.tick_params(labelbottom=False)
     below.axhline(0, color="0.6", lw=0.8)

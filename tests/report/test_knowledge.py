@@ -34,6 +34,7 @@ def test_a_fit_has_curves_residuals_and_errors(shown):
         "excess and rate: if one rises, the other rises"
         in page.locator("#fit li").all_inner_texts()[0]
     )
+    assert column(page, "misfit")[-1] == f"{colony.best.value:.6g}"
     assert page.locator("h2", has_text="What matters for curve").count() == 0
 
 

@@ -64,9 +64,11 @@ def cooling(error):
 
     truth = {"excess": 70, "rate": 0.05, "idle": 0.5}
     readings = f(truth)["curve"] + np.random.default_rng(0).normal(0, 0.5, len(times))
-    match = {"curve": Measured(readings, error), "peak": Measured(70, 1)}
+    match = {"curve": readings}
+    if error:
+        match = {"curve": Measured(readings, error), "peak": Measured(70, 1)}
     space = {"excess": Float(50, 90), "rate": Float(0.03, 0.07), "idle": Float(0, 1)}
-    colony = sampled(f, space, 20, match=match if error else {"curve": readings})
+    colony = sampled(f, space, 20, match=match)
     (rate, excess), _ = curve_fit(lambda t, k, a: a * np.exp(-k * t), times, readings, (0.05, 70))
     colony.add(best := truth | {"excess": excess, "rate": rate}, f(best))
     return colony

@@ -40,7 +40,7 @@ summary{margin-top:12px;color:var(--blue)}
 table{border-collapse:collapse;width:100%;font-size:14px;font-variant-numeric:tabular-nums}
 th,td{padding:4px 12px 4px 0;text-align:left;vertical-align:top;
 border-bottom:1px solid var(--rule)}
-th{color:var(--soft);font-weight:600}
+th{color:var(--soft);font-weight:600;overflow-wrap:normal}
 .scroll{overflow:auto;max-height:466px;margin-top:10px;border:1px solid var(--rule);
 border-radius:4px}
 .scroll th,.scroll td{white-space:nowrap;padding:4px 10px}
@@ -65,7 +65,7 @@ tr.infeasible,tr.outside,tr.incomplete,tr.cheap{color:var(--soft)}
 .shares td:last-child{text-align:right;white-space:nowrap}
 .sources small{display:block;color:var(--soft)}
 .sources :is(th,td):nth-child(2){white-space:nowrap}
-.sources :is(th,td):not(:first-child){overflow-wrap:normal}
+#fit td:not(:first-child),.sources td:not(:first-child){overflow-wrap:normal}
 .sources td div{margin:2px 0;height:6px}
 .shares div{height:12px}
 .shares div,.sources td div{min-width:1px;border-radius:2px;background:var(--blue)}

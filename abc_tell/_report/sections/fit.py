@@ -48,7 +48,9 @@ def sections(colony: Colony) -> Iterator[Html]:
 
 
 def _verdict(uncertainty: "Uncertainty", found: list[Fit]) -> Html | None:
-    sizes = f"It is {uncertainty.misfit:,.4g}, where about {uncertainty.freedom:,} is expected."
+    sizes = (
+        f"It is {label(uncertainty.misfit, 4)}, where about {uncertainty.freedom:,} is expected."
+    )
     if not uncertainty.settled:
         return caution(
             "The search has not settled: a clearly lower misfit is likely nearby. Run on. "
@@ -84,7 +86,8 @@ def _panel(fit: Fit) -> Html:
     """The simulated curve over the measurements, and the residuals below."""
     at, across = fit.shown, Scale(0, len(fit.measured) - 1, whole=True)
     x, measured, simulated = at.astype(float), fit.measured[at], fit.simulated[at]
-    curve = Chart(across, Scale.of(np.concatenate((measured, simulated))), "position", fit.name)
+    upward = Scale.of(np.concatenate((measured, simulated)), linear=fit.even)
+    curve = Chart(across, upward, "position", fit.name)
     residuals = fit.residuals[at]
     reach = np.abs(residuals[np.isfinite(residuals)]).max(initial=0)
     reach = reach if fit.errors is None else max(reach, _USUAL)

@@ -75,12 +75,11 @@ def tiles(colony: Colony) -> Html:
         )
     )
     if passed_over := int((groups["outside"] | groups["incomplete"]).sum()):
-        facts.append(("Passed over", f"{passed_over:,}", "for the best: see below"))
+        facts.append(("Passed over", f"{passed_over:,}", "see below"))
     if len(leaders):
         since = n - 1 - int(leaders[-1])
-        facts.append(
-            ("Last gain", f"{counted(since, 'result')} ago" if since else "latest result", "")
-        )
+        when = (counted(since, "result"), "ago") if since else ("latest result", "")
+        facts.append(("Last gain", *when))
     boxes = (tag("div", tag("dt", a), tag("dd", b, tag("small", c))) for a, b, c in facts)
     return tag("dl", *boxes, class_="tiles")
 
@@ -118,7 +117,8 @@ def _best(colony: Colony) -> Html:
         )
         content.append(_point(colony, best))
         if colony.noisy and (trusted := colony.recommendation) is not None:
-            words = f"Once luck is allowed for, use id {trusted.id}: expect {label(trusted.value)}."
+            words = f"Once luck is allowed for, use {called(colony, trusted.id)}: "
+            words += f"expect {label(trusted.value, 4)}."
             content += [tag("h3", "Recommendation"), tag("p", words)]
             content += [_point(colony, trusted)] * (trusted.id != best.id)
     return tag("section", tag("h2", "Best result"), *content, id="best")
@@ -168,7 +168,7 @@ def _front(colony: Colony) -> Html:
 def _point(colony: Colony, point: Best) -> Html:
     history, at = colony.history, row_of(colony, point.id)
     limits = zip(constraint_names(colony), history.told_constraints(at), strict=False)
-    outputs = [*history.told(at).items(), *limits]
+    outputs = [*(history.outputs(at) | history.told(at)).items(), *limits]
     params = zip(colony.space, settings(colony.space, point.params), strict=True)
     return tag(
         "div",

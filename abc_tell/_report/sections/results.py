@@ -62,7 +62,8 @@ def _rest(colony: Colony, rows: Indices, told: list[Outputs]) -> list[tuple[str,
         (name, _numbers(values[rows]))
         for name, values in zip(constraint_names(colony), history.constraints.T, strict=True)
     ]
-    if kept := [name for name in history.output_names if name not in colony.outputs]:
+    declared = {*colony.objectives, *colony.outputs}
+    if kept := [name for name in history.output_names if name not in declared]:
         outputs = [history.outputs(at) | row for at, row in zip(rows.tolist(), told, strict=True)]
         columns += [(name, [_cell(row.get(name)) for row in outputs]) for name in kept]
     failed, passed_over, ids = history.failed, history.passed_over, history.ids.tolist()
