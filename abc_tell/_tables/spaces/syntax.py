@@ -1,8 +1,13 @@
-"""Parse TOML, forgiving what people type in a space file when its meaning is clear."""
+"""The text of a space file as nested dicts: TOML, or JSON.
+
+Space files with decimal commas, curly quotes or a title are in use and must keep opening. Such
+lines are rewritten as TOML, and a note shows the first. No other form is to be added.
+"""
 
 import json
 import re
 import tomllib
+from collections import Counter
 from typing import Any
 
 from abc_tell._common.checks import show
@@ -19,8 +24,31 @@ _DOTTED = re.compile(rf"(?:\.[ \t]*+(?:[\w\-]++|{_STRING})[ \t]*+){{{_MAX_DOTS}}
 _MAX_REPAIRED = 10_000  # characters of a line; a program that writes longer ones writes valid TOML
 
 
-def parse(name: str, text: str) -> dict[str, Any]:
-    lines = text.split("\n")
+def parse(name: str, text: str, notes: list[str]) -> dict[str, Any]:
+    try:
+        if text.lstrip().startswith("{"):
+            return _json(name, text)
+        return _toml(name, text.split("\n"), notes)
+    except RecursionError:
+        raise ValueError(f"{name}: expected a space, got brackets that nest too deeply") from None
+
+
+def _json(name: str, text: str) -> dict[str, Any]:
+    def table(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if twice := [key for key, n in Counter(key for key, _ in pairs).items() if n > 1]:
+            raise ValueError(f"{name}: expected each key once, got {show(twice[0])} twice")
+        return {key: value for key, value in pairs if value is not None}
+
+    try:
+        return dict(json.loads(text, object_pairs_hook=table))
+    except json.JSONDecodeError as error:
+        line = show(text.split("\n")[error.lineno - 1].strip())
+        raise ValueError(
+            f"{name}, line {error.lineno}: expected JSON, got {line} ({error.msg})"
+        ) from None
+
+
+def _toml(name: str, lines: list[str], notes: list[str]) -> dict[str, Any]:
     for at, line in enumerate(lines, 1):
         if "," not in line:
             continue
@@ -33,23 +61,31 @@ def parse(name: str, text: str) -> dict[str, Any]:
     try:
         try:
             return _loads(name, lines)
-        except tomllib.TOMLDecodeError:
+        except tomllib.TOMLDecodeError as error:
             if max(map(len, lines)) > _MAX_REPAIRED:
                 raise
-            return _loads(name, _repaired(name, lines))
+            at = _line(error, lines)
+            entries = _loads(name, repaired := _repaired(name, lines))
     except tomllib.TOMLDecodeError as error:
-        cause, _, place = str(error).partition(" (at ")
-        at = int(found[1]) if (found := re.match(r"line (\d+)", place)) else len(lines)
+        cause, at = str(error).partition(" (at ")[0], _line(error, lines)
         raise ValueError(
             f"{name}, line {at}: expected TOML, got {show(lines[at - 1].strip())} ({cause})"
         ) from None
-    except RecursionError:
-        raise ValueError(f"{name}: expected TOML, got brackets that nest too deeply") from None
+    reading = f"read as {show(new)}" if (new := repaired[at - 1].strip()) else "passed over"
+    notes.append(
+        f"{name}, line {at}: {show(lines[at - 1].strip())} is not TOML, and was {reading}."
+    )
+    return entries
+
+
+def _line(error: tomllib.TOMLDecodeError, lines: list[str]) -> int:
+    found = re.search(r"\(at line (\d+)", str(error))
+    return int(found[1]) if found else len(lines)
 
 
 def line_of(text: str, table: str) -> int:
     """Where a table starts, for a message."""
-    found = re.search(rf"""^[ \t]*\[?[ \t]*["']?{re.escape(table)}["']?\s*[\].=]""", text, re.M)
+    found = re.search(rf"""^[ \t]*\[?[ \t]*["']?{re.escape(table)}["']?\s*[\].=:]""", text, re.M)
     return text.count("\n", 0, found.start()) + 1 if found else 1
 
 

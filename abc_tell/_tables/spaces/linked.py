@@ -1,0 +1,103 @@
+"""The files that a problem points to: a catalogue, and the features of some choices."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+from abc_tell._common.checks import show, unknown
+from abc_tell._common.console import listed
+from abc_tell._space.pool import Pool
+from abc_tell._tables.data import read_rows
+from abc_tell._tables.values.cells import text
+from abc_tell._tables.values.names import key
+
+_NAMING = re.compile(r"(.*_)?(id|no\.?|nr\.?|number|label|name|entry|index|sku)|#")
+
+
+def is_file_name(value: object) -> bool:
+    return isinstance(value, str) and bool(re.search(r"\w\.[A-Za-z]\w{1,4}$", value))
+
+
+def read_pool(
+    path: str,
+    label: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    notes: list[str] | None = None,
+    outputs: Collection[str] = (),
+) -> Pool:
+    """The catalogue in a file, less its empty columns and those of the ``outputs``.
+
+    Without a ``label``, the first column that names each row is one. What was assumed is added to
+    ``notes``.
+    """
+    notes = [] if notes is None else notes
+    if not (rows := read_rows(path, sheet, encoding, notes)):
+        raise ValueError(f"{path} must have a row below its headings")
+    columns = {name: [row[name] for row in rows] for name in rows[0]}
+    results = set(map(key, outputs))
+    if spare := [n for n, cells in columns.items() if key(n) in results or {*cells} == {None}]:
+        notes.append(f"{path}: left out the columns that are outputs or empty: {listed(spare)}.")
+        columns = {name: cells for name, cells in columns.items() if name not in spare}
+    if label is None and len(columns) > 1 and len(rows) > 1:
+        label = next((name for name, cells in columns.items() if _names_rows(name, cells)), None)
+        notes += [f"{path}: {label} is the label of each row, and is not modelled."] * bool(label)
+    elif label is not None and label not in columns:
+        label = next((name for name in columns if key(name) == key(label)), label)
+    try:
+        return Pool(columns, label=label)
+    except (TypeError, ValueError) as error:
+        message = str(error).replace("counted from 1", "counted from below the headings")
+        raise ValueError(f"{path}: {message}") from None
+
+
+def _names_rows(heading: str, cells: list[Any]) -> bool:
+    """Whether a column is headed as a label is, or holds another text in each row."""
+    distinct = len(set(cells)) == len(cells)
+    if all(isinstance(cell, str) for cell in cells):
+        return distinct or key(heading) in ("id", "label")  # whose repeats are a mistake
+    whole = all(isinstance(cell, int) for cell in cells)
+    return whole and distinct and bool(_NAMING.fullmatch(key(heading)))
+
+
+def features_in(
+    path: str, choices: Sequence[Any] | None, encoding: str | None, notes: list[str]
+) -> dict[Any, list[Any]]:
+    """The row of each choice in a table, by the column that has most of their names.
+
+    Without ``choices``, they are the names in the first column.
+    """
+    if not (rows := read_rows(path, None, encoding, notes)):
+        raise ValueError(f"{path} must have a row below its headings")
+    if choices is None:
+        choices = [name for row in rows if (name := next(iter(row.values()))) is not None]
+    known = _spellings(choices)
+    naming = max(rows[0], key=lambda column: len({row[column] for row in rows} & known.keys()))
+    found: dict[Any, list[Any]] = {}
+    for row in rows:
+        if (name := row.pop(naming)) in known:
+            if known[name] in found:
+                raise ValueError(f"{path} must have one row for {show(name)}, got several")
+            found[known[name]] = list(row.values())
+    if missing := [choice for choice in known.values() if choice not in found]:
+        raise ValueError(
+            f"{path} must have a row for each choice, with its name in one column, but has none "
+            f"for {show(missing[0])}. The rest of that row may be empty"
+        )
+    return found
+
+
+def by_choice(features: Mapping[str, Any], choices: Sequence[Any]) -> dict[Any, Any]:
+    """Features under their choices, from a table whose keys can only be text."""
+    known = _spellings(choices)
+    if strays := [name for name in features if name not in known]:
+        raise ValueError(f"features: {unknown('choice', strays[0], map(text, choices))}")
+    return {known[name]: numbers for name, numbers in features.items()}
+
+
+def _spellings(choices: Sequence[Any]) -> dict[Any, Any]:
+    """Each choice under itself and its text. A text of digits is also under its number."""
+    if not isinstance(choices, list) or any(isinstance(c, list | dict) for c in choices):
+        raise ValueError(f"features need a list of choices that are names, got {show(choices)}")
+    digits = {int(c): c for c in choices if isinstance(c, str) and re.fullmatch(r"[1-9]\d*", c)}
+    return digits | {text(choice): choice for choice in choices} | {c: c for c in choices}
