@@ -16,7 +16,7 @@ from scipy.special import chdtri
 from abc_tell._common.checks import Array, Indices
 from abc_tell._model.encoding import Encoding, points_of
 from abc_tell._model.kernel import Kernel
-from abc_tell._model.misfit import EXACT_RESIDUALS, compressed, roughness
+from abc_tell._model.misfit import EXACT_RESIDUALS, compressed, tamed
 from abc_tell._model.numerical import NumericalError, numerical
 from abc_tell._model.regressor import Regressor
 from abc_tell._model.rows import thinned
@@ -81,7 +81,7 @@ def uncertainty(
     targets, owners = np.hstack(blocks), np.arange(len(blocks)).repeat([b.shape[1] for b in blocks])
     try:
         with numerical():
-            jacobian, doubts = _jacobian(encoding, encoding(points[rows]), targets)
+            jacobian, doubts = _jacobian(encoding, encoding(points[rows]), tamed(targets))
             solver, unknown = _solver(jacobian, doubts, ways)
     except NumericalError as error:
         raise ValueError(f"the model of the residuals failed numerically ({error})") from error
@@ -139,13 +139,12 @@ def _around(encoding: Encoding, points: Array, at: int, dim: int) -> Indices:
 
 def _jacobian(encoding: Encoding, inputs: Array, targets: Array) -> tuple[Array, Array]:
     """That at the first input, and how it changes without each fold of the others."""
-    errors = roughness(targets)
-    model = Regressor(Kernel.initial(encoding), inputs, targets, errors)
+    model = Regressor(Kernel.initial(encoding), inputs, targets)
     for _ in range(_FITS):
         model.fit(EXACT_RESIDUALS, _CALLS)
     jacobian, folds = model.gradients(inputs[0]), np.append(-1, np.arange(len(inputs) - 1) % _FOLDS)
     rests = (folds != fold for fold in range(_FOLDS))
-    others = [Regressor(model.kernel, inputs[rest], targets[rest], errors[rest]) for rest in rests]
+    others = [Regressor(model.kernel, inputs[rest], targets[rest]) for rest in rests]
     return jacobian, np.array([other.gradients(inputs[0]) - jacobian for other in others])
 
 

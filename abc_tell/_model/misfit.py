@@ -23,7 +23,7 @@ EXACT_RESIDUALS = replace(
     pooled=True,
 )
 NOISY_RESIDUALS = replace(NOISY, pooled=True)
-_ROUGHNESS = 1e-4, 1e50  # the least and the most, where a usual row has 1
+_TAME, _USUAL = 10.0, 1.0  # rows up to so many times the shortest, or the median, stay as they are
 _TINY = 1e-100
 
 
@@ -45,10 +45,12 @@ def compressed(vectors: Sequence[Array]) -> Array:
     return rows
 
 
-def roughness(residuals: Array) -> Array:
-    """Errors for the rows of an exact simulator. A wild curve must not bend the good ones."""
-    misfits = np.square(residuals).sum(axis=1) + _TINY
-    return (misfits / np.median(misfits)).clip(*_ROUGHNESS)
+def tamed(residuals: Array) -> Array:
+    """The rows, with wild ones drawn in by a logarithm, so that they do not bend the good ones."""
+    lengths = np.linalg.norm(residuals, axis=1, keepdims=True)
+    knee = max(_TAME * lengths.min(), _USUAL * np.median(lengths), _TINY)
+    excess = np.maximum(lengths / knee, 1)
+    return residuals * (1 + np.log(excess)) / excess
 
 
 class Misfit:

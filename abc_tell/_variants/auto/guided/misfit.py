@@ -20,11 +20,10 @@ def misfit_model(
     if not (vectors := {row: told for row, told in enumerate(found) if told is not None}):
         return None
     rows, targets = np.array(list(vectors)), misfit.compressed(list(vectors.values()))
-    if hive.noisy:  # a misfit's error is the residuals' times twice their length
-        errors = surrogate.rows.errors[rows, objective] / np.linalg.norm(targets, axis=1)
-        errors, prior = np.nan_to_num(errors, posinf=0), misfit.NOISY_RESIDUALS
-    else:
-        errors, prior = misfit.roughness(targets), misfit.EXACT_RESIDUALS
-    model = surrogate.regressor(name, surrogate.inputs[rows], targets, errors)
+    # A misfit's error is that of the residuals times twice their length.
+    errors = surrogate.rows.errors[rows, objective] / np.linalg.norm(targets, axis=1)
+    errors = np.nan_to_num(errors, posinf=0)
+    model = surrogate.regressor(name, surrogate.inputs[rows], misfit.tamed(targets), errors)
+    prior = misfit.NOISY_RESIDUALS if hive.noisy else misfit.EXACT_RESIDUALS
     model = surrogate.refined(name, model, prior)
     return rows, misfit.Misfit(model, size)
