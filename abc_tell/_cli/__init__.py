@@ -2,9 +2,11 @@
 
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 
+from abc_tell import PassedOverWarning
 from abc_tell._cli.arguments import parse
 from abc_tell._common.console import Exit, say
 
@@ -15,7 +17,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Carry out one command, and return its exit code."""
     try:
         options = parse(list(sys.argv[1:] if arguments is None else arguments))
-        return int(options.action(options) or Exit.OK)
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", UserWarning)
+            warnings.simplefilter("ignore", PassedOverWarning)  # the commands list those results
+            warnings.showwarning = lambda message, *_, **__: say(f"abc-tell: warning: {message}")
+            return int(options.action(options) or Exit.OK)
     except SystemExit as request:  # argparse has printed the help or the mistake
         return int(request.code or 0)
     except KeyboardInterrupt:

@@ -11,8 +11,10 @@ from abc_tell._cli.options.common import layout
 _MODULES = {
     "init": "commands.init",
     "ask": "commands.ask",
+    "repeat": "commands.ask",
     "tell": "commands.tell",
     "add": "commands.tell",
+    "learn": "commands.learn",
     "run": "run.arguments",
     "status": "commands.views",
     "export": "commands.views",

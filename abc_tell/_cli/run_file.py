@@ -48,13 +48,17 @@ def editing(path: str) -> Iterator[Colony]:
 
 def write_output(path: str, content: bytes) -> None:
     """Write a file that the user asked for, but never over a run."""
+    if is_run(path):
+        raise ValueError(f"--output must not be a run file, got {path}")
+    write_atomically(path, content)
+
+
+def is_run(path: str) -> bool:
     with suppress(OSError):
         if Path(path).is_file():
             with Path(path).open("rb") as file:
-                is_run = b'"abc-tell colony"' in file.read(200)
-            if is_run:
-                raise ValueError(f"--output must not be a run file, got {path}")
-    write_atomically(path, content)
+                return b'"abc-tell colony"' in file.read(200)
+    return False
 
 
 def _check(path: str) -> None:

@@ -1,12 +1,13 @@
 """A run's candidates and results as tables, and those as CSV or as a workbook."""
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import PurePath
 from typing import Any
 
 from abc_tell._colony import Colony
 from abc_tell._colony.batch import Batch
+from abc_tell._colony.problem.headings import ERROR
+from abc_tell._colony.problem.measured import UNMEASURED, Measured, value_of
 from abc_tell._space.parameters import Choice, position
 from abc_tell._tables.rows.columns import FACTS, Columns
 from abc_tell._tables.values.cells import as_csv, text
@@ -26,25 +27,32 @@ def plan(colony: Colony, batch: Batch, blanks: bool) -> Cells:
 
 
 def results(colony: Colony, places: Iterable[int]) -> Cells:
-    """These rows of the history, in a form that can be told or added again."""
+    """These rows of the history, in a form that can be told or added again.
+
+    An output that has errors is followed by a column of them.
+    """
     history, columns = colony.history, Columns(colony)
-    objectives = [columns.outputs[name] for name in colony.objectives]
-    others = {name: c for name, c in columns.outputs.items() if name not in colony.objectives}
-    cells, constraints, needed = _Parameters(columns), history.constraints.tolist(), colony.outputs
-    header = ["id", *objectives, *columns.titles.values(), *others.values()]
-    table: Cells = [header + columns.constraints]
+    cells, rows = _Parameters(columns), []
     for at in places:
-        row = history[at]
-        valid = row["status"] == "ok"
-        # An empty cell would say that a number is yet to come.
-        unknown = {name: math.nan for name in needed if valid}
-        table.append(
-            [row[column] for column in ("id", *objectives, *FACTS)]
-            + cells.of(history.params(at))
-            + [unknown.get(name) if row[c] is None else row[c] for name, c in others.items()]
-            + [g if valid else None for g in constraints[at]]
+        row, told = history[at], history.outputs(at) | history.told(at)
+        outputs = {column: told.get(name) for name, column in columns.outputs.items()}
+        if row["status"] == "ok":  # an empty cell would say that a number is yet to come
+            gaps = {columns.outputs[name] for name in colony.outputs if told.get(name) is None}
+            outputs |= dict.fromkeys(gaps, UNMEASURED)
+            outputs |= zip(columns.constraints, history.told_constraints(at), strict=True)
+        else:
+            outputs = {column: v for column, v in outputs.items() if row[column] is not None}
+        rows.append(
+            {fact: row[fact] for fact in ("id", *FACTS)}
+            | dict(zip(columns.headings.values(), cells.of(history.params(at)), strict=True))
+            | {c: "not measured" if v is UNMEASURED else value_of(v) for c, v in outputs.items()}
+            | {c + ERROR: v.error for c, v in outputs.items() if isinstance(v, Measured)}
         )
-    return table
+    outputs, count = [*columns.outputs.values(), *columns.constraints], len(colony.objectives)
+    order = ["id", *outputs[:count], *columns.titles, *outputs[count:]]
+    errors = {column + ERROR for column in outputs} & set().union(*rows)
+    order = [c for column in order for c in (column, column + ERROR) if c == column or c in errors]
+    return [[columns.titles.get(c, c) for c in order], *([*map(r.get, order)] for r in rows)]
 
 
 def as_text(cells: Cells) -> str:

@@ -7,8 +7,10 @@ from typing import Any
 
 from abc_tell import VARIANTS, Colony
 from abc_tell._cli import run_file as store
-from abc_tell._cli.options.common import STOPS, Commands, add_command, add_stops, from_zero
+from abc_tell._cli.commands.learn import learn_from, read_related
+from abc_tell._cli.options.common import EACH, STOPS, Commands, add_command, add_stops, from_zero
 from abc_tell._cli.options.problem import add_problem, judging, needs, read_problem
+from abc_tell._colony.problem.measured import same_outputs
 from abc_tell._common.checks import show, unknown
 from abc_tell._common.console import counted, say
 from abc_tell._tables.spaces.parameters import FLAGS
@@ -25,6 +27,9 @@ examples:
   abc-tell init run.json --space space.toml --budget 80 --seed 1 \\
       --objective mass:min --objective life:max \\
       --constraint "stress <= 250" --rule "bore + 2 * wall <= 90"
+  abc-tell init run.json --space space.toml --budget 40 \\
+      --match "peak=340 +- 5" --match cooling=@readings.csv
+  abc-tell init run.json --pool catalogue.xlsx --budget 40 --objective strength:max
   abc-tell init run.json --space space.toml --budget 900 --option model=false
 
 space.toml:
@@ -45,22 +50,18 @@ _COMPARED = ("variant", "direction", "objectives", "constraints", "rules", "nois
 
 def add_parsers(commands: Commands) -> None:
     add = add_command(commands, "init", _HELP, init).add_argument
-    add_problem(add, new=True)
+    add_problem(add)
     add_stops(add, new=True)
     add("--variant", default="auto", metavar="NAME", help=f"one of: {', '.join(VARIANTS)}")
-    add(
-        "--option",
-        action="append",
-        default=[],
-        metavar="NAME=VALUE",
-        help="an option of the variant, such as model, sources or limit; repeatable",
-    )
+    add("--option", metavar="NAME=VALUE", help="of the variant, such as model or limit", **EACH)
     add("--seed", type=from_zero, metavar="N", help="make the run repeatable")
     add("--maximize", action="store_true", help="look for the largest value")
     add("--noisy", action="store_true", help="the same point may give another value")
 
 
 def init(options: Namespace) -> None:
+    if options.space is None and options.pool is None:
+        raise ValueError("expected --space FILE or --pool FILE. Try 'abc-tell init --help'")
     path, problem = options.run, read_problem(options)
     if options.maximize and "minimize" in (problem.objectives or {}).values():
         raise ValueError("--maximize must be left out, as each objective has its own direction")
@@ -69,6 +70,7 @@ def init(options: Namespace) -> None:
             problem.space,
             objectives=problem.objectives or None,
             constraints=problem.constraints,
+            match=problem.match or None,
             rules=problem.rules,
             variant=options.variant,
             seed=options.seed,
@@ -80,13 +82,15 @@ def init(options: Namespace) -> None:
     if not Path(os.path.realpath(path)).parent.is_dir():
         raise ValueError(f"{path}: the run file must be in a folder that exists")
     _refuse_existing(path, colony)
+    learnt = learn_from(colony, read_related(problem.related or (), options.encoding))
     with store.locked(path):
         _refuse_existing(path, colony)  # another init may have had the lock first
         colony.save(path)
     size = counted(len(problem.space), "parameter")
+    size = f"a pool of {counted(colony.pool.size, 'row')}" if colony.pool else size
     say(f"Started {path} with {size} and a budget of {colony.budget}.")
-    if colony.named:
-        say(needs(colony))
+    for line in [needs(colony)] * colony.named + learnt:
+        say(line)
 
 
 def _variant_options(options: Namespace) -> dict[str, Any]:
@@ -118,8 +122,9 @@ def _refuse_existing(path: str, new: Colony) -> None:
             for name in _COMPARED
             if name != skipped and getattr(old, name) != getattr(new, name)
         ]
+        changes += ["match differs"] * (not same_outputs(old.match, new.match))
         try:
-            Colony.load(path, space=new.space)
+            Colony.load(path, space=new.pool or new.space)
         except ValueError as error:
             difference = str(error.__cause__ or error).split(", but ", 1)[-1]
             changes.insert(0, difference.partition(". To ")[0])

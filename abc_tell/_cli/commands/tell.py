@@ -1,15 +1,13 @@
 """The commands that take results: tell and add."""
 
 from argparse import Namespace
-from collections.abc import Iterable
-from typing import Any
 
-from abc_tell import Colony
 from abc_tell._cli import run_file as store
-from abc_tell._cli.messages.receipt import receipt
-from abc_tell._cli.options.common import Add, Commands, add_command, from_zero
-from abc_tell._cli.options.files import add_encoding, reading
+from abc_tell._cli.messages.receipt import Before, receipt
+from abc_tell._cli.options.common import EACH, Add, Commands, add_command, from_zero, pair
+from abc_tell._cli.options.files import add_tables, explained, reading
 from abc_tell._common.checks import show, unknown
+from abc_tell._tables.data import read_measured_curve
 from abc_tell._tables.formats.document import Document, read_document
 from abc_tell._tables.layout.header import Wanted, read_table, read_tables
 from abc_tell._tables.layout.table import Row, Table
@@ -17,15 +15,17 @@ from abc_tell._tables.results import adding, telling
 from abc_tell._tables.results.tally import Tally
 from abc_tell._tables.rows.columns import Columns
 from abc_tell._tables.rows.outputs import is_failure
+from abc_tell._tables.values.cells import text as as_cell
 
 _TELL_HELP = """\
 Record the results of candidates.
 
 A file is CSV or .xlsx, with the column id and one for each output ("value" if
 the run names none). It may also have reason, the parameters, and constraint_*
-(feasible if at most 0). "failed" or "nan" is a failed evaluation; an empty cell
-leaves the candidate open. A growing sheet can be told again and again. A refused
-file changes nothing. The limit for a file is 20 MB and 100,000 rows.
+(feasible if at most 0). In place of a number write "failed", "not measured",
+"12.3 +- 0.4", "<0.1" or "[1.5, 2]"; an empty cell leaves the candidate open. In a
+noisy run, rows with one id are replicates. A growing sheet can be told again and
+again. A refused file changes nothing. Its limit is 20 MB and 100,000 rows.
 
 examples:
   abc-tell tell run.json plan.xlsx
@@ -33,6 +33,7 @@ examples:
   abc-tell tell run.json plan.xlsx --amend    # some rows ran with other settings
   abc-tell tell run.json --id 3 --value 1.25
   abc-tell tell run.json --id 3 --value mass=3.1 --value stress=180
+  abc-tell tell run.json --id 3 --value cooling=@out.csv:T     # a column of a file
   abc-tell tell run.json --id 4 --value failed --reason "no mesh"
 """
 _ADD_HELP = """\
@@ -40,7 +41,7 @@ Learn from results that were never asked for.
 
 They do not use up the budget. A file needs a column for each parameter and each
 output. Otherwise it is like a file for 'tell'. Optuna's trials_dataframe() is
-read as it is.
+read as it is. A result that the run has already is passed over.
 
 examples:
   abc-tell add run.json earlier.csv
@@ -57,23 +58,16 @@ def add_parsers(commands: Commands) -> None:
     option("--amend", action="store_true", help="the file's parameters are what really ran")
     option = add_command(commands, "add", _ADD_HELP, add).add_argument
     _add_results(option)
-    option("--outside", action="store_true", help="also take results beyond the space or its rules")
+    option("--outside", action="store_true", help="also take results beyond a parameter's range")
+    option("--again", action="store_true", help="also take results that the run has already")
 
 
 def _add_results(add: Add) -> None:
-    each: dict[str, Any] = {"action": "append", "default": []}
     add("files", nargs="*", default=[], metavar="FILE", help="a table of results, or - for stdin")
-    add("--column", metavar="HEADING=NAME", help="what a heading means; no NAME ignores it", **each)
-    add("--sheet", metavar="NAME", help="a sheet of the workbook to read; repeatable", **each)
-    add_encoding(add)
-    add(
-        "--value",
-        metavar="[NAME=]X",
-        help="one result, or 'failed'; repeat for each output",
-        **each,
-    )
-    add("--constraint", metavar="X", help="a constraint value; repeat for each", **each)
-    add("--param", metavar="NAME=VALUE", help="a setting that ran; repeat for each", **each)
+    add_tables(add)
+    add("--value", metavar="[NAME=]X", help="one result, or 'failed'; one for each output", **EACH)
+    add("--constraint", metavar="X", help="a constraint value; repeat for each", **EACH)
+    add("--param", metavar="NAME=VALUE", help="a setting that ran; repeat for each", **EACH)
     add("--reason", metavar="TEXT", help="why the evaluation failed")
 
 
@@ -81,7 +75,7 @@ def tell(options: Namespace) -> None:
     mends = options.correct and (options.param or options.constraint or options.reason)
     documents, tally = _read_files(options, ["id"] if mends else ["id", "value"]), Tally()
     with reading(documents), store.editing(options.run) as colony:
-        revisions, amend = len(colony.revisions), options.amend or bool(options.param)
+        before, amend = Before(colony), options.amend or bool(options.param)
         columns = Columns(colony, options.column)
         outputs = [columns.outputs[name] for name in colony.outputs]
         wanted = Wanted(columns.identify, ["id", *outputs])
@@ -90,21 +84,21 @@ def tell(options: Namespace) -> None:
             any_of = [*columns.outputs.values(), *columns.constraints, *settings]
             wanted = Wanted(columns.identify, ["id"], any_of)
         tables = [table for d in documents for table in read_tables(d, wanted, options.sheet)]
-        for table in _checked(tables, columns) or [_typed(options, colony, columns)]:
+        for table in explained(tables, columns) or [_typed(options, columns)]:
             telling.tell(colony, table, columns, tally, amend, options.correct)
-    receipt("Recorded", tally, colony, colony.revisions[revisions:])
+    receipt("Recorded", tally, colony, before)
 
 
 def add(options: Namespace) -> None:
     documents, tally = _read_files(options, ["value"]), Tally()
     with reading(documents), store.editing(options.run) as colony:
-        columns = Columns(colony, options.column)
+        before, columns = Before(colony), Columns(colony, options.column)
         needed = [columns.headings[name] for name in columns.essential]
         wanted = Wanted(columns.identify, needed + [columns.outputs[n] for n in colony.outputs])
         tables = [read_table(d, wanted, s) for d in documents for s in options.sheet or [None]]
-        for table in _checked(tables, columns) or [_typed(options, colony, columns)]:
-            adding.add(colony, table, columns, tally, options.outside)
-    receipt("Added", tally, colony, [])
+        for table in explained(tables, columns) or [_typed(options, columns)]:
+            adding.add(colony, table, columns, tally, options.outside, options.again)
+    receipt("Added", tally, colony, before)
 
 
 def _read_files(options: Namespace, needed: list[str]) -> list[Document]:
@@ -126,30 +120,27 @@ def _read_files(options: Namespace, needed: list[str]) -> list[Document]:
     return []
 
 
-def _checked(tables: list[Table], columns: Columns) -> list[Table]:
-    """The tables, if every heading that --column explains is in one of them."""
-    headings = [heading for table in tables for heading in (*table.columns.values(), *table.others)]
-    if absent := columns.unused(headings):
-        raise ValueError(f"--column: {unknown('heading', absent[0], dict.fromkeys(headings))}")
-    return tables
-
-
-def _typed(options: Namespace, colony: Colony, columns: Columns) -> Table:
+def _typed(options: Namespace, columns: Columns) -> Table:
     """One row that holds the options."""
     cells = {"id": getattr(options, "id", ""), "reason": options.reason or ""}
     cells |= {f"constraint_{k}": cell for k, cell in enumerate(options.constraint)}
-    for text in (text for text in options.value if "=" not in text):
-        first, *others = colony.objectives
-        if others and not is_failure(text):
-            raise ValueError(f"--value must be NAME=X for several objectives, got {show(text)}")
-        cells[columns.outputs[first]] = text
-    outputs = list(_pairs("value", [text for text in options.value if "=" in text]))
-    for name, _ in outputs:
+    first, *others = columns.goal.essential
+    outputs = []
+    for text in options.value:
+        named = "=" in text.lstrip("<>=")  # a limit such as <=0.1 has no name
+        if others and not named and not is_failure(text):
+            raise ValueError(f"--value must be NAME=X for several outputs, got {show(text)}")
+        name, cell = pair("--value", text, columns.outputs) if named else (first, text)
         if name not in columns.outputs and name not in columns.space:
             columns.name_output(name)
+        if cell.startswith("@"):
+            values, errors = read_measured_curve(cell[1:], name, options.encoding)
+            cell = " ± ".join(as_cell(part) for part in (values, errors) if part is not None)
+        outputs.append((name, cell))
+    params = [pair("--param", text, columns.space) for text in options.param]
     for option, kind, pairs, known in (
         ("value", "output", outputs, columns.outputs),
-        ("param", "parameter", _pairs("param", options.param), columns.headings),
+        ("param", "parameter", params, columns.headings),
     ):
         for name, cell in pairs:
             if name not in known:
@@ -158,11 +149,3 @@ def _typed(options: Namespace, colony: Colony, columns: Columns) -> Table:
                 raise ValueError(f"--{option} must set {name} once, got it again as {show(cell)}")
             cells[known[name]] = cell
     return Table("", {column: column for column in cells}, [Row(0, cells)])
-
-
-def _pairs(option: str, texts: list[str]) -> Iterable[tuple[str, str]]:
-    for text in texts:
-        name, equals, cell = text.partition("=")
-        if not equals or not name:
-            raise ValueError(f"--{option} must be NAME=VALUE, got {show(text)}")
-        yield name, cell

@@ -5,7 +5,7 @@ from argparse import Namespace
 from dataclasses import asdict
 from typing import Any
 
-from abc_tell import Colony
+from abc_tell import Colony, Measured
 from abc_tell._cli import run_file as store
 from abc_tell._cli.messages.status import in_words
 from abc_tell._cli.messages.summary import summary
@@ -84,6 +84,9 @@ def _as_json(colony: Colony, places: list[int]) -> str:
         record = {"id": row["id"], "value": values[at] if len(colony.objectives) == 1 else None}
         record |= {fact: row[fact] for fact in FACTS}
         record |= {"params": history.params(at), "constraints": constraints[at]}
-        outputs = history.outputs(at)
-        records.append(record | ({"outputs": outputs} if colony.named or len(outputs) > 1 else {}))
+        if colony.named or len(history.outputs(at)) > 1:
+            record["outputs"] = history.outputs(at)
+        if errors := {k: v.error for k, v in history.told(at).items() if isinstance(v, Measured)}:
+            record["errors"] = errors
+        records.append(record | ({"unmeasured": gaps} if (gaps := history.lacks(at)) else {}))
     return as_json(records)

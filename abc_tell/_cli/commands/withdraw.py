@@ -2,10 +2,11 @@
 
 from argparse import Namespace
 
+import numpy as np
+
 from abc_tell import Colony
 from abc_tell._cli import run_file as store
 from abc_tell._cli.messages.status import best_so_far
-from abc_tell._cli.messages.summary import failed_rows
 from abc_tell._cli.options.common import Add, Commands, add_command, from_zero
 from abc_tell._cli.options.files import command_for
 from abc_tell._common.console import counted, listed, say
@@ -101,6 +102,5 @@ def _results(colony: Colony, ids: list[int], inside: bool) -> list[int]:
             f"id must be that of a recorded result, got {listed(strange)}"
             + ". An open candidate has none yet; 'abc-tell cancel' gives it up" * waiting
         )
-    beyond = history.outside
-    failures = (history[at] for at in failed_rows(colony) if not (inside and beyond[at]))
+    failures = (history[at] for at in np.flatnonzero(history.failed & ~(history.outside & inside)))
     return ids or [row["id"] for row in failures if row["role"] != ADDED]

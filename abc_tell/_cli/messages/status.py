@@ -1,15 +1,18 @@
 """Where a run stands, in words."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Mapping
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from abc_tell import Choice, Colony
+from abc_tell import Choice, Colony, Fidelity
 from abc_tell._cli.messages.summary import summary
 from abc_tell._common.checks import plain
 from abc_tell._common.console import counted, listed, printable
 from abc_tell._space.parameters import Parameter
+from abc_tell._tables.rows.result import in_short
 from abc_tell._tables.values.cells import text
 from abc_tell._tables.values.names import constraint_headings
 
@@ -20,7 +23,7 @@ _ENDINGS = {
     "exhausted": "Every point of the space is evaluated.",
     None: "Open candidates hold the rest of the budget or of the space.",
 }
-_LATEST_REVISIONS = 5
+_LATEST_REVISIONS = _MOST_PASSED_OVER = 5
 _MOST_LINES = 10  # of the parameters, and of the front
 
 Line = tuple[str, object]
@@ -33,7 +36,8 @@ def ending(colony: Colony) -> str:
 
 def in_words(colony: Colony) -> str:
     facts = summary(colony)
-    lines = [*_problem(colony), *_counts(facts), *_results(colony, facts)]
+    lines = [*_problem(colony), *_counts(colony, facts), *_sources(facts), *_results(colony, facts)]
+    lines += _uncertainty(facts["uncertainty"]) if facts["uncertainty"] else ()
     if revisions := facts["revisions"]:
         latest = revisions[-_LATEST_REVISIONS:]
         more = f" (the latest {len(latest)}; --format json has all)" * (latest != revisions)
@@ -49,9 +53,19 @@ def best_so_far(colony: Colony) -> str:
         size = len(colony.front)
         return f"{counted(size, 'result')} on the front" if size else "no feasible result yet"
     if (best := colony.best) is None:
-        return "no valid result yet" + " inside the space" * bool(colony.history.outside.any())
+        history = colony.history
+        if (history.cheap & ~history.failed).any():
+            return "no valid result yet at the last level"
+        return "no valid result yet" + " inside the space" * bool(history.outside.any())
     name = f"{next(iter(colony.objectives))} " * colony.named
     return f"best {name}{best.value:.6g} (id {best.id}{'' if best.feasible else ', infeasible'})"
+
+
+def passed_over(reasons: Mapping[int, str]) -> list[str]:
+    """Why the first few of these results cannot be the best."""
+    lines = [f"id {id}: {why}" for id, why in islice(reasons.items(), _MOST_PASSED_OVER)]
+    more = len(reasons) - len(lines)
+    return lines + [f"and {more:,} more; 'status --format json' has all"] * bool(more)
 
 
 def _problem(colony: Colony) -> Iterator[Line]:
@@ -60,24 +74,54 @@ def _problem(colony: Colony) -> Iterator[Line]:
         yield "seed", colony.seed
     if colony.named:
         yield from (("objective", f"{way} {name}") for name, way in colony.objectives.items())
+    yield from (("match", f"{name} {in_short(target)}") for name, target in colony.match.items())
     yield from (("constraint", comparison) for comparison in colony.constraints)
     yield from (("rule", comparison) for comparison in colony.rules)
+    if colony.pool:
+        yield "pool", counted(colony.pool.size, "row")
     space = list(colony.space.items())
     yield from (("parameter", f"{name} {_range(p)}") for name, p in space[:_MOST_LINES])
     if len(space) > _MOST_LINES:
         yield "", f"and {len(space) - _MOST_LINES:,} more"
 
 
-def _counts(facts: dict[str, Any]) -> Iterator[Line]:
+def _counts(colony: Colony, facts: dict[str, Any]) -> Iterator[Line]:
     last, ids, budget = facts["last_failure"], facts["pending_ids"], facts["budget"]
     reason = f" (last: id {last['id']}, {last['reason']})" if last and last["reason"] else ""
-    yield "evaluations", f"{facts['evaluations']}" + f" of {budget}" * bool(budget)
+    spent = f", which cost {facts['spent']:.4g}" * bool(facts["spending"])
+    yield "evaluations", f"{facts['evaluations']}{spent}" + f" of {budget}" * bool(budget)
     yield from (
         (label, facts[label]) for label in ("added", "outside", "incomplete") if facts[label]
     )
+    if reasons := colony.history.passed_over:
+        yield "passed over", f"{len(reasons):,} (they teach the model, but are never the best)"
+        yield from (("", line) for line in passed_over(reasons))
+    if facts["fallbacks"]:
+        yield "fallbacks", f"{facts['fallbacks']:,} (candidates chosen while the model had failed)"
     yield "pending", f"{len(ids)}" + f" (id {listed(ids)})" * bool(ids)
     yield "failed", f"{facts['failed']}{reason}"
     yield "done", f"yes ({facts['stop_reason']})" if facts["done"] else "no"
+
+
+def _sources(facts: dict[str, Any]) -> Iterator[Line]:
+    """Each level and each related run, with how well it ranks points as the real thing does."""
+    levels = [("level", name, f"spent {cost:.4g}") for name, cost in facts["spending"].items()]
+    runs = [("related", name, counted(n, "result")) for name, n in facts["related"].items()]
+    for label, name, size in levels + runs:
+        if (rho := facts["agreement"].get(name)) is not None:
+            size += ", agreement " + ("not yet known" if math.isnan(rho) else f"{rho:.2f}")
+        yield label, f"{name}: {size}"
+
+
+def _uncertainty(found: dict[str, Any]) -> Iterator[Line]:
+    yield "uncertainty", "standard errors" + ", provisional: run on" * (not found["settled"])
+    for name, error in found["errors"].items():
+        yield f"  {name}", f"± {error:.2g}" if error < math.inf else "not determined by the data"
+    for one, other, correlation in found["trade_offs"][:_MOST_LINES]:
+        yield "  trade-off", f"{one} and {other} (correlation {correlation:.3f})"
+    if found["too_large"] and found["settled"]:
+        expected = f"{found['misfit']:.4g}, where about {found['freedom']:,} is expected"
+        yield "  misfit", f"too large for the stated errors: {expected}"
 
 
 def _results(colony: Colony, facts: dict[str, Any]) -> Iterator[Line]:
@@ -111,15 +155,20 @@ def _point(colony: Colony, label: str, point: dict[str, Any]) -> Iterator[Line]:
     headings = constraint_headings(colony.history.constraint_names, len(point["constraints"]))
     constraints = zip(headings, point["constraints"], strict=True)
     for name, value in *point["params"].items(), *outputs.items(), *constraints:
-        yield f"  {name}", text(value)
+        yield f"  {name}", in_short(value)
     yield from (("  breaks", comparison) for comparison in point["breaks"])
 
 
 def _range(parameter: Parameter) -> str:
-    if isinstance(parameter, Choice):
+    if isinstance(parameter, Fidelity):
+        costs = listed(map(plain, parameter.cost or ()))
+        words = f"at the levels {listed(map(text, parameter.levels))}, which cost {costs}"
+    elif isinstance(parameter, Choice):
         words = "one of " + listed(map(text, parameter.choices))
+        words += ", with features" * (parameter.features is not None)
     else:
         words = f"{plain(parameter.low)} to {plain(parameter.high)}" + ", log" * parameter.log
         words += f", step {plain(parameter.step)}" if parameter.step else ""
+        words += f", {digits} digits" if (digits := getattr(parameter, "digits", None)) else ""
     conditions = (parameter.when or {}).items()
     return words + "".join(f"; if {n} is {' or '.join(map(text, v))}" for n, v in conditions)

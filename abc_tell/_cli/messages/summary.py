@@ -1,18 +1,20 @@
 """Where a run stands, as data."""
 
 import shlex
+from contextlib import suppress
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
 from abc_tell import Best, Colony
+from abc_tell._colony.problem.measured import value_of
 from abc_tell._tables.values.names import constraint_headings
 
 
 def summary(colony: Colony) -> dict[str, Any]:
     history, pending = colony.history, colony.pending.ids.tolist()
-    values = history.values.reshape(len(history), len(colony.objectives))
-    failures = failed_rows(colony)
+    failures = np.flatnonzero(history.failed).tolist()
     last = history[failures[-1]] if failures else None
     single, command = len(colony.objectives) == 1, colony.notes.get("command")
     typed = isinstance(command, list) and all(isinstance(word, str) for word in command)
@@ -22,15 +24,23 @@ def summary(colony: Colony) -> dict[str, Any]:
         "objectives": colony.objectives,
         "constraints": colony.constraints,
         "rules": colony.rules,
+        "match": {name: value_of(target) for name, target in colony.match.items()},
+        "pool": colony.pool and colony.pool.size,
         "constraint_columns": constraint_headings(
             history.constraint_names, history.constraints.shape[1]
         ),
         "seed": colony.seed,
         "budget": colony.budget,
         "evaluations": colony.evaluations,
+        "spent": colony.spent,
+        "spending": colony.spending,
+        "related": {run.name: run.results for run in colony.related},
+        "agreement": colony.agreement(),
+        "fallbacks": colony.fallbacks,
         "added": max(0, len(history) - colony.evaluations),
         "outside": int(history.outside.sum()),
-        "incomplete": int(np.isnan(values[:, 0]).sum()) - len(failures),
+        "incomplete": int(history.incomplete.sum()),
+        "passed_over": [{"id": id, "reason": why} for id, why in history.passed_over.items()],
         "pending": len(pending),
         "pending_ids": pending,
         "failed": len(failures),
@@ -40,17 +50,17 @@ def summary(colony: Colony) -> dict[str, Any]:
         "best": _point(colony, colony.best) if single else None,
         "recommendation": _point(colony, colony.recommendation),
         "front": None if single else [_point(colony, point) for point in colony.front],
+        "uncertainty": _uncertainty(colony),
         "revisions": colony.revisions,
         "command": shlex.join(["abc-tell", *(command or ())]) if typed else None,
     }
 
 
-def failed_rows(colony: Colony) -> list[int]:
-    """The rows of the history that failed, but not those that are only older than an objective."""
-    history = colony.history
-    values = history.values.reshape(len(history), len(colony.objectives))
-    rows = np.flatnonzero(np.isnan(values[:, 0])).tolist()
-    return [at for at in rows if not history._unmeasured(at)]
+def _uncertainty(colony: Colony) -> dict[str, Any] | None:
+    """With ``match``, how well the parameters are known, once there are enough results."""
+    with suppress(ValueError):
+        return asdict(colony._uncertainty()) if colony.match else None
+    return None
 
 
 def _point(colony: Colony, best: Best | None) -> dict[str, Any] | None:

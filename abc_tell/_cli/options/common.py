@@ -1,8 +1,9 @@
 """What the commands share in declaring their arguments."""
 
 import math
+import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace, RawDescriptionHelpFormatter
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from functools import partial
 from pathlib import PurePath
 from typing import Any, Protocol
@@ -12,6 +13,7 @@ from abc_tell._common.checks import show, whole
 from abc_tell._tables.values.numerals import number, whole_number
 
 STOPS = ("budget", "target", "patience")
+EACH: dict[str, Any] = {"action": "append", "default": []}  # an option that may be repeated
 Action = Callable[[Namespace], int | None]
 
 
@@ -57,6 +59,14 @@ def real(text: str, positive: bool = False) -> float:
     if not math.isfinite(value) or (positive and value <= 0):
         raise ArgumentTypeError(f"it must be finite{' and above 0' * positive}, got {show(text)}")
     return value
+
+
+def pair(option: str, text: str, names: Container[str]) -> tuple[str, str]:
+    """The two sides of NAME=VALUE, either of which may hold an equals sign."""
+    splits = [(text[: m.start()].strip(), text[m.end() :]) for m in re.finditer("=", text)]
+    if not splits or not splits[-1][0]:
+        raise ValueError(f"{option} must be NAME=VALUE, got {show(text)}")
+    return next((split for split in splits if split[0] in names), splits[0])
 
 
 Add = Callable[..., object]

@@ -8,10 +8,13 @@ from pathlib import Path
 
 from abc_tell import Colony
 from abc_tell._cli import run_file as store
-from abc_tell._cli.options.common import Add
+from abc_tell._cli.options.common import EACH, Add
+from abc_tell._common.checks import unknown
 from abc_tell._common.console import say
 from abc_tell._tables.formats.document import Document
-from abc_tell._tables.layout.table import Remedy, TableError
+from abc_tell._tables.layout.table import Remedy, Table, TableError
+from abc_tell._tables.results.untold import untold
+from abc_tell._tables.rows.columns import Columns
 
 _REMEDIES = {
     Remedy.ADD: "'abc-tell add' keeps a result with its parameters, a second measurement too.",
@@ -21,6 +24,7 @@ _REMEDIES = {
         "Its result is recorded already. Correct the row, or pass --correct --amend to record "
         "what really ran."
     ),
+    Remedy.NOISY: "After 'abc-tell revise --noisy', rows with one id are replicates.",
     Remedy.OUTSIDE: (
         "If the settings are right, 'abc-tell add --outside' learns from them without ever "
         "recommending them, and 'abc-tell revise' widens the space."
@@ -28,6 +32,21 @@ _REMEDIES = {
     Remedy.RENAME: 'If a column has another heading, name it with --column "HEADING=NAME".',
     Remedy.SHEET: "Choose with --sheet NAME.",
 }
+
+
+def add_tables(add: Add) -> None:
+    """How tables of results are read."""
+    add("--column", metavar="HEADING=NAME", help="what a heading means; no NAME ignores it", **EACH)
+    add("--sheet", metavar="NAME", help="a sheet of the workbook to read; repeatable", **EACH)
+    add_encoding(add)
+
+
+def explained(tables: list[Table], columns: Columns) -> list[Table]:
+    """The tables, if every heading that --column explains is in one of them."""
+    headings = [heading for table in tables for heading in (*table.columns.values(), *table.others)]
+    if absent := columns.unused(headings):
+        raise ValueError(f"--column: {unknown('heading', absent[0], dict.fromkeys(headings))}")
+    return tables
 
 
 def add_encoding(add: Add) -> None:
@@ -64,14 +83,10 @@ def command_for(name: str, options: Namespace, *words: str) -> str:
 
 def write_table(options: Namespace, colony: Colony, content: bytes) -> None:
     """Write the output, but not over a sheet with results that were not told yet."""
-    if Path(path := options.output).is_file():
-        from abc_tell._tables.results.untold import (
-            untold,  # late, as writing needs no reader otherwise
+    path = options.output
+    if Path(path).is_file() and not store.is_run(path) and (rows := untold(colony, path)):
+        raise ValueError(
+            f"{path} holds results that the run lacks ({rows}), so it is not replaced. Choose "
+            f"another name, or complete them and run: {command_for('tell', options, path)}"
         )
-
-        if rows := untold(colony, path):
-            raise ValueError(
-                f"{path} holds results that the run lacks ({rows}), so it is not replaced. Choose "
-                f"another name, or complete them and run: {command_for('tell', options, path)}"
-            )
     store.write_output(path, content)

@@ -3,11 +3,14 @@
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from functools import cached_property
+from typing import Any
 
+from abc_tell._colony.problem.measured import Measured
+from abc_tell._common.checks import show
 from abc_tell._tables.layout.table import Table
-from abc_tell._tables.values.cells import Spelling, Stored, is_exact, kind_of, meanings
+from abc_tell._tables.values.cells import Spelling, Stored, is_exact, kind_of, meanings, parts
 from abc_tell._tables.values.names import UNIT
-from abc_tell._tables.values.numerals import decimal_marks, number, readings, whole_number
+from abc_tell._tables.values.numerals import array, decimal_marks, number, readings, whole_number
 
 _PERCENT = ("%", "\uff05")
 
@@ -70,6 +73,33 @@ class Quantities:
                 return found[min(marks)]
             raise
 
+    def output(self, name: str, column: str, cell: str, error: str = "") -> Any:
+        """A number, a `Measured`, a bound or an array; None if the cell has none of them.
+
+        ``error`` is from a column of its own.
+        """
+
+        def read(text: str) -> Any:
+            if text.startswith("["):
+                return array(name, text)
+            return float(self.number(name, column, text))
+
+        bound, value, stated = parts(cell)
+        if not (value.startswith("[") or kind_of(cell) == "date" or self.readings(column, value)):
+            return None
+        if stated and (bound or error):
+            raise ValueError(f"{name} must have one error or one limit, got {show(str(cell))}")
+        if bound:
+            return f"{bound}{self.number(name, column, value)}"
+        if not (error := stated or error):
+            return read(value)
+        if is_percent(error) and not is_percent(value) and self.unit(column) != "%":
+            raise ValueError(
+                f"{name} is ambiguous: its error of {error} may be a share of {value}. "
+                "Write the error in the units of the value"
+            )
+        return Measured(read(value), read(error))
+
     def whole(self, column: str, cell: str) -> int:
         return whole_number(column, str(cell), {"."} if is_exact(cell) else self.marks(column))
 
@@ -103,7 +133,8 @@ class Quantities:
         """The cells that were typed as text, in the writer's own way."""
         if column not in self._texts:
             cells = {cell for cell in self._table.cells(column) if kind_of(cell) != "number"}
-            self._texts[column] = {self.bare(column, cell) for cell in cells}
+            numbers = (text for cell in cells for text in parts(cell)[1:] if text)
+            self._texts[column] = {self.bare(column, text) for text in numbers}
         return self._texts[column]
 
 

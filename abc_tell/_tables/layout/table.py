@@ -19,7 +19,8 @@ class Remedy(Enum):
     AMEND = auto()  # record the setting that really ran
     CORRECT = auto()  # replace the recorded result
     CORRECT_SETTING = auto()  # replace the setting of a recorded result
-    OUTSIDE = auto()  # take a result from beyond the space or the rules
+    NOISY = auto()  # let a point have several results
+    OUTSIDE = auto()  # take a result from beyond the space
     RENAME = auto()  # say what a heading stands for
     SHEET = auto()  # say which sheet is meant
 

@@ -1,90 +1,101 @@
-"""Enter a table of results that were never asked for."""
+"""Enter results by their parameters: those that were never asked for, and replicates."""
 
 from collections import Counter
 from typing import Any
 
 from abc_tell._colony import Colony
-from abc_tell._tables.layout.table import Table
+from abc_tell._colony.problem.measured import value_of
+from abc_tell._tables.layout.table import Row, Table
 from abc_tell._tables.results.optuna import adapt_trials
-from abc_tell._tables.results.records import Record, Recorded, keywords
+from abc_tell._tables.results.recorded import Recorded
 from abc_tell._tables.results.tally import Tally, refuse_unless_row
 from abc_tell._tables.rows.columns import Columns
-from abc_tell._tables.rows.outputs import Outcomes
+from abc_tell._tables.rows.outputs import ResultReader
 from abc_tell._tables.rows.parameters import Settings
+from abc_tell._tables.rows.result import Result, keywords
 from abc_tell._tables.rows.rounding import Params
+from abc_tell._tables.rows.units import check_units
 from abc_tell._tables.values.cells import text
 
 _MOST_NOTED = 5
-_NOTHING = Record(failed=True)  # beside which an identity is that of the point alone
 _DIGITS = 12  # by which an added row is known again, as a spreadsheet keeps only 15
 
 
-def add(colony: Colony, table: Table, columns: Columns, tally: Tally, outside: bool) -> None:
-    """Enter rows by their parameters. A result that the run has is passed over, unless noisy."""
+def add(
+    colony: Colony, table: Table, columns: Columns, tally: Tally, outside: bool, again: bool
+) -> None:
+    """``outside`` takes settings beyond a range, and ``again`` results that the run has."""
     adapt_trials(table, with_constraints=bool(columns.constraints) or not colony.constraints)
-    outcomes = Outcomes(colony, columns, table)
-    settings, history = Settings(table, columns, outcomes.quantities), colony.history
-    recorded, earlier = Recorded(colony), range(0 if colony.noisy else len(history))
-    known = Counter(_identity(colony, history.params(at), recorded.at(at)) for at in earlier)
-    withdrawn = _withdrawn(colony, recorded)
-    measured = {_identity(colony, history.params(at), _NOTHING): at for at in earlier}
-    points, records = [], []
+    reader = ResultReader(colony, columns, table)
+    check_units(colony, table, columns, reader)
+    settings, doubts = Settings(table, columns, reader.quantities), []
+    additions = Additions(colony, table, Recorded(colony, columns, reader.constraints), tally)
     for row in table.rows:
         with table.checking(row):
-            outcome = outcomes.read(row)
-            record = Record().updated(outcome)
-            lacking = record.lacks(colony.outputs)
-            if outcome.failed and row.cells.get("status"):  # a trial may fail before it is set up
-                lacking = settings.lacking(row) if row.line else []
+            result = reader.read(row)
+            lacking = result.lacks(reader.needed)
+            if result.failed and row.cells.get("status"):  # a trial may fail before it is set up
+                lacking = settings.lacking(row)
             if lacking:
                 refuse_unless_row(row, lacking)
-                tally.empty_lines[row.line] = [] if outcome.blank else lacking
+                tally.empty_lines[row.line] = [] if result.blank else lacking
                 continue
             params, beyond = settings.read(row, {})
-            if known[identity := _identity(colony, params, record)]:
-                known[identity] -= 1
-                tally.known += 1
-                continue
-            if row.line and identity in withdrawn:
-                table.notes.append(f"{table.where(row.line)}: passed over, as it was taken back.")
-                continue
-            if (at := measured.get(_identity(colony, params, _NOTHING))) is not None and row.line:
-                table.notes.append(
-                    f"{table.where(row.line)}: id {history[at]['id']} has another result for this "
-                    "setting. Both count; if one is wrong, discard it."
-                )
-            if beyond and not outside:
-                raise beyond
-            tally.outside += bool(beyond)
-            if beyond and row.line and tally.outside <= _MOST_NOTED:  # it may be a typo
-                table.notes.append(f"{table.where(row.line)}: {beyond}")
-            points.append(params)
-            records.append(record)
+            insists = again or (colony.noisy and not row.line)  # nobody types a result by mistake
+            if additions.take(row, params, result, insists) and beyond:
+                if not outside:
+                    raise beyond
+                doubts += [f"{table.where(row.line)}: {beyond}"] * bool(row.line)  # a typo?
     table.refuse_problems()
-    if points:
-        colony.add(points, outside=outside, **keywords(colony, records))
-    tally.entered += records
+    table.notes += doubts[:_MOST_NOTED]
+    additions.commit()
 
 
-def _withdrawn(colony: Colony, recorded: Recorded) -> set[str]:
-    """The results that were corrected or discarded, which an old table must not bring back."""
-    found = set()
-    for revision in colony.revisions:
-        old, id = revision["old"], revision["id"]
-        if id is not None and ("params" in old or recorded.get(id)):
-            failed = not all(name in old["outputs"] for name in colony.outputs)
-            constraints = {str(at): g for at, g in enumerate(old.get("constraints", ()))}
-            record = Record(old["outputs"], constraints, failed)
-            found.add(_identity(colony, old.get("params") or recorded.params(id), record))
-    return found
+class Additions:
+    """A table can be added again as it grows: what the run has, or has had, is passed over."""
+
+    def __init__(self, colony: Colony, table: Table, recorded: Recorded, tally: Tally) -> None:
+        self._colony, self._table, self._tally = colony, table, tally
+        present = [(id, _point(params), result) for id, params, result in recorded.present()]
+        self._known = Counter((point, _numbers(result)) for _, point, result in present)
+        self._ids = {} if colony.noisy else {point: id for id, point, _ in present}
+        self._withdrawn = {(_point(params), _numbers(old)) for params, old in recorded.withdrawn()}
+        self._new: list[tuple[Params, Result]] = []
+
+    def take(self, row: Row, params: Params, result: Result, insists: bool = False) -> bool:
+        """Returns whether the result is new."""
+        point, note = _point(params), self._table.notes.append
+        identity, where = (point, _numbers(result)), self._table.where(row.line)
+        if not insists and self._known[identity]:
+            self._known[identity] -= 1
+            self._tally.known += 1
+            return False
+        if not insists and row.line and identity in self._withdrawn:
+            note(f"{where}: passed over, as it was taken back.")
+            return False
+        if not insists and row.line and point in self._ids:
+            note(
+                f"{where}: id {self._ids[point]} has another result for this setting. "
+                "Both count; if one is wrong, discard it."
+            )
+        self._new.append((params, result))
+        return True
+
+    def commit(self) -> None:
+        if self._new:
+            points, results = map(list, zip(*self._new, strict=True))
+            self._colony.add(points, outside=True, **keywords(self._colony, results))
+            self._tally.entered += results
 
 
-def _identity(colony: Colony, params: Params, record: Record) -> str:
-    def spelt(value: Any) -> str:
-        return f"{value:.{_DIGITS}g}" if isinstance(value, float) else repr(text(value))
+def _point(params: Params) -> str:
+    return repr([(name, type(value).__name__, _spelt(value)) for name, value in params.items()])
 
-    numbers = [record.outputs[name] for name in colony.outputs if not record.failed]
-    numbers += () if record.failed else record.constraints.values()
-    return repr(
-        [(name, type(v).__name__, spelt(v)) for name, v in params.items()] + [*map(spelt, numbers)]
-    )
+
+def _numbers(result: Result) -> str:
+    return "" if result.failed else repr([_spelt(value_of(v)) for v in result.declared.values()])
+
+
+def _spelt(value: Any) -> str:
+    number = isinstance(value, float) or (type(value) is int and abs(value) < 10**_DIGITS)
+    return f"{value:.{_DIGITS}g}" if number else repr(text(value))

@@ -1,17 +1,24 @@
 """Enter a table of results by their ids. After an error the colony must not be saved."""
 
+from collections import defaultdict
+
 from abc_tell._colony import Colony
 from abc_tell._common.checks import show
 from abc_tell._common.console import listed
 from abc_tell._engine.hive import ADDED
 from abc_tell._tables.layout.table import Remedy, Row, Table, TableError
-from abc_tell._tables.results.records import Record, Recorded, keywords
+from abc_tell._tables.results.adding import Additions
+from abc_tell._tables.results.recorded import Recorded
 from abc_tell._tables.results.tally import Tally, refuse_unless_row
 from abc_tell._tables.rows.columns import Columns
-from abc_tell._tables.rows.outputs import Outcome, Outcomes
+from abc_tell._tables.rows.outputs import ResultReader
 from abc_tell._tables.rows.parameters import Settings
+from abc_tell._tables.rows.result import Result, keywords
 from abc_tell._tables.rows.rounding import Comparison, Params
+from abc_tell._tables.rows.units import check_units
 from abc_tell._tables.values.names import nearest
+
+Entry = tuple[Row, Result]
 
 
 def tell(
@@ -23,9 +30,8 @@ def tell(
     if correct:
         _refuse_misspelt(table, {name: columns.outputs[name] for name in colony.outputs}, "output")
     teller = _Teller(colony, table, columns, tally, amend, correct)
-    for row in table.rows:
-        with table.checking(row):
-            teller.take(row)
+    for id, entries in teller.by_id().items():
+        teller.take(id, entries)
     table.refuse_problems()
     teller.commit()
 
@@ -40,40 +46,62 @@ class _Teller:
         amend: bool,
         correct: bool,
     ) -> None:
-        self._colony, self._tally, self._amend, self._correct = colony, tally, amend, correct
-        self._outcomes = Outcomes(colony, columns, table, partial=correct)
-        self._settings = Settings(table, columns, self._outcomes.quantities)
-        self._comparison = Comparison(table, columns, self._outcomes.quantities)
+        self._colony, self._table, self._tally = colony, table, tally
+        self._amend, self._correct = amend, correct
+        self._reader = reader = ResultReader(colony, columns, table, partial=correct)
+        check_units(colony, table, columns, reader)
+        self._settings = Settings(table, columns, reader.quantities)
+        self._comparison = Comparison(table, columns, reader.quantities)
         self._open = {candidate.id: candidate.params for candidate in colony.pending}
-        self._recorded = Recorded(colony)
-        self._taken: dict[int, Record] = {}
+        self._recorded = Recorded(colony, columns, reader.constraints)
+        self._taken: dict[int, Result] = {}
         self._moved: dict[int, Params] = {}
+        self._replicates: Additions | None = None
 
-    def take(self, row: Row) -> None:
-        outcome, tally = self._outcomes.read(row), self._tally
-        if outcome.blank and not row.text("id")[:1].isdigit():  # a remark
-            tally.empty_lines[row.line] = []
-            return
-        id = self._outcomes.quantities.whole("id", row.text("id"))
-        known = self._taken.get(id) or self._recorded.get(id)
-        if outcome.blank and row.line and not (known and self._outcomes.sideways):
-            tally.waiting.setdefault(id, [])
-        elif known:
-            self._repeat(row, id, known, outcome)
-        elif id in self._open:
-            self._new(row, id, outcome)
-        elif row.line and self._recorded.was_withdrawn(id, outcome):
-            tally.discarded.append(id)
-        else:
-            raise TableError(
-                f"id must be that of an open candidate, got {id}, which is unknown or was "
-                "cancelled or discarded",
-                [Remedy.ADD],
-            )
+    def by_id(self) -> dict[int, list[Entry]]:
+        """The rows that say something."""
+        table, reader, entries = self._table, self._reader, defaultdict(list)
+        # A correction may have no column for the result itself.
+        sideways = self._correct and table.columns.keys().isdisjoint(reader.needed.values())
+        for row in table.rows:
+            with table.checking(row):
+                result = reader.read(row)
+                if result.blank and not row.text("id")[:1].isdigit():  # a remark
+                    self._tally.empty_lines[row.line] = []
+                    continue
+                id = reader.quantities.whole("id", row.text("id"))
+                if result.blank and row.line and not (sideways and self._recorded.get(id)):
+                    self._tally.waiting.setdefault(id, [])
+                else:
+                    entries[id].append((row, result))
+        return entries
+
+    def take(self, id: int, entries: list[Entry]) -> None:
+        """The rows of one id. In a noisy run, each further result is a replicate."""
+        if recorded := self._recorded.get(id):  # its own row comes first, however they are sorted
+            entries = sorted(entries, key=lambda entry: bool(recorded.conflicts(entry[1])))
+        replicates: list[Result] = []
+        for at, (row, result) in enumerate(entries):
+            with self._table.checking(row):
+                known = self._taken.get(id) or recorded
+                if known and at and self._colony.noisy and known.conflicts(result):
+                    self._replicate(row, id, result, replicates)
+                elif known:
+                    self._repeat(row, id, known, result, first=not at)
+                elif id in self._open:
+                    self._new(row, id, result)
+                elif row.line and self._recorded.was_withdrawn(id, result):
+                    self._tally.discarded.append(id)
+                else:
+                    raise TableError(
+                        f"id must be that of an open candidate, got {id}, which is unknown or was "
+                        "cancelled or discarded",
+                        [Remedy.ADD],
+                    )
 
     def commit(self) -> None:
         colony, taken = self._colony, dict(sorted(self._taken.items()))  # in any order of the rows
-        self._tally.entered += [record for id, record in taken.items() if id in self._open]
+        self._tally.entered += [result for id, result in taken.items() if id in self._open]
         self._tally.corrected += [id for id in taken if id not in self._open]
         self._tally.amended += self._moved
         roles = {id: role for id in self._moved if (role := self._recorded.role(id))}
@@ -86,52 +114,81 @@ class _Teller:
             colony.tell(ids, **keywords(colony, [taken.pop(id) for id in ids]))
         if added:  # which must stay off the budget
             colony.discard(list(added))
-            points, records = list(added.values()), [taken.pop(id) for id in added]
-            colony.add(points, outside=True, **keywords(colony, records))
+            points, results = list(added.values()), [taken.pop(id) for id in added]
+            colony.add(points, outside=True, **keywords(colony, results))
         if taken:
             colony.correct(list(taken), **keywords(colony, list(taken.values())))
+        if self._replicates:
+            self._replicates.commit()
 
-    def _new(self, row: Row, id: int, outcome: Outcome) -> None:
-        record = Record().updated(outcome)
-        if lacking := record.lacks(self._colony.outputs):
+    def _new(self, row: Row, id: int, result: Result) -> None:
+        if lacking := result.lacks(self._reader.needed):
             refuse_unless_row(row, lacking)
             self._tally.waiting[id] = lacking
             return
-        self._check_setting(row, id, self._amend, [Remedy.AMEND])
-        self._taken[id] = record
-        if row.line and self._recorded.was_withdrawn(id, outcome):
+        if moved := self._other_setting(row, id, self._amend, Remedy.AMEND):
+            self._moved[id] = moved
+        self._taken[id] = result
+        if row.line and self._recorded.was_withdrawn(id, result):
             self._tally.retold.append(id)
 
-    def _repeat(self, row: Row, id: int, known: Record, outcome: Outcome) -> None:
-        free = self._correct and id not in self._taken
-        if not outcome.blank and (conflicts := known.conflicts(outcome)) and not free:
-            twice = id in self._taken
+    def _repeat(self, row: Row, id: int, known: Result, result: Result, first: bool) -> None:
+        free = self._correct and first
+        if (conflicts := known.conflicts(result)) and not free:
             raise TableError(
-                f"candidate {id} already has the result {conflicts}" + ", from a row above" * twice,
-                [Remedy.ADD] if twice else [Remedy.CORRECT, Remedy.ADD],
+                f"candidate {id} already has the result {conflicts}"
+                + ", from another row" * (not first),
+                [Remedy.CORRECT, Remedy.ADD] if first else [Remedy.NOISY, Remedy.ADD],
             )
-        self._check_setting(row, id, free and self._amend, [Remedy.CORRECT_SETTING])
-        record = known.updated(outcome)
-        if free and (record.differs(known) or id in self._moved):
-            if lacking := record.lacks(self._colony.outputs):
+        if moved := self._other_setting(row, id, free and self._amend, Remedy.CORRECT_SETTING):
+            self._moved[id] = moved
+        updated = known.updated(result)
+        if free and (moved or updated.differs(known)):
+            if lacking := updated.lacks(self._reader.needed):
                 raise ValueError(f"{listed(lacking)} must have a value, as candidate {id} had none")
-            self._taken[id] = record
+            self._taken[id] = updated
             return
         self._tally.known += 1
-        if record.differs(known) and not known.failed:
+        if updated.differs(known) and not known.failed:
             self._tally.annotated.append(id)
 
-    def _check_setting(self, row: Row, id: int, movable: bool, remedies: list[Remedy]) -> None:
+    def _replicate(self, row: Row, id: int, result: Result, earlier: list[Result]) -> None:
+        if lacking := result.lacks(self._reader.needed):
+            self._tally.empty_lines[row.line] = lacking
+            return
+        if not all(other.conflicts(result) for other in earlier):  # the same result counts once
+            self._tally.known += 1
+            return
+        earlier.append(result)
+        params = self._other_setting(row, id, self._amend, Remedy.AMEND) or self._asked(id)
+        self._replicates = self._replicates or Additions(
+            self._colony, self._table, self._recorded, self._tally
+        )
+        if self._replicates.take(row, params, result):
+            if self._correct and id not in self._open:
+                raise ValueError(
+                    f"a further result for id {id} cannot correct a replicate, which has an id of "
+                    "its own, as 'abc-tell export' shows. To add one, leave out --correct"
+                )
+            self._tally.replicated.append(id)
+
+    def _asked(self, id: int) -> Params:
         asked = self._moved.get(id) or self._open.get(id)
-        asked = self._recorded.params(id) if asked is None else asked
-        if not movable:
+        return self._recorded.params(id) if asked is None else asked
+
+    def _other_setting(self, row: Row, id: int, allowed: bool, remedy: Remedy) -> Params | None:
+        """The parameters of a row that ran at another point than its id."""
+        asked = self._asked(id)
+        if not allowed:
             if differences := self._comparison.differences(row, asked):
                 message = f"candidate {id} has another setting than was asked: {differences}"
-                raise TableError(message, remedies)
+                raise TableError(message, [remedy])
         elif len(same := self._comparison.agreeing(row, asked, literal=True)) < len(asked):
-            self._moved[id], beyond = self._settings.read(row, same, rules=False)
+            params, beyond = self._settings.read(row, same)
             if beyond:
                 raise TableError(str(beyond), [Remedy.ADD, Remedy.OUTSIDE])
+            return params
+        return None
 
 
 def _refuse_misspelt(table: Table, headings: dict[str, str], kind: str) -> None:

@@ -6,7 +6,8 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from enum import IntEnum
 
 from abc_tell._colony import Colony
-from abc_tell._colony.problem.headings import heading, output_headings, parameter_headings
+from abc_tell._colony.problem.goal import Goal
+from abc_tell._colony.problem.headings import ERROR, heading, output_headings, parameter_headings
 from abc_tell._common.checks import show, unknown
 from abc_tell._space.parameters import Choice
 from abc_tell._space.space import Space
@@ -15,6 +16,7 @@ from abc_tell._tables.values.cells import Spelling, misread, unescape
 from abc_tell._tables.values.names import UNIT, constraint, constraint_headings, key, nearest
 
 FACTS = ("status", "feasible", "role", "reason")  # the columns that describe a result
+_ERRORS = re.compile(r"(.*\S)\s*(?:±|\+/-)")  # the heading of an output's errors
 
 
 class Claim(IntEnum):
@@ -35,6 +37,8 @@ class Columns:
 
     Attributes
     ----------
+    layout, goal
+        The space without its rules, and what the run reads in a result.
     headings, outputs : dict
         The column of each parameter, and of each output.
     titles : dict
@@ -42,23 +46,24 @@ class Columns:
     constraints : list of str
         The columns of the constraints that are told as numbers.
     essential : list of str
-        The parameters that every point needs a value for.
+        The parameters that every point needs a value for. A label can stand for all others.
     chosen : dict
         The column for each heading that ``meanings`` explains, as "HEADING=NAME".
     """
 
     def __init__(self, colony: Colony, meanings: Sequence[str] = ()) -> None:
         history, space = colony.history, colony.space
-        self.space, self.layout = space, Space(space, colony.rules)
+        self.space, self.layout = space, Space(colony.pool or space)
+        objectives = colony.objectives if colony.named else None
+        self.goal = Goal(self.layout, objectives, colony.constraints, match=colony.match)
         self.spellings = {n: Spelling(p) for n, p in space.items() if isinstance(p, Choice)}
         self.headings = history.headings
-        self.outputs = output_headings(history.output_names, self.headings.values())
+        self.outputs = output_headings(history.output_names, self.headings.values(), colony.outputs)
         self.titles = _titles(self.headings, self.outputs.values())
         width = history.constraints.shape[1]
         self.constraints = constraint_headings(history.constraint_names, width)
-        self.essential = [
-            a.name for a in self.layout.axes if a.low < a.high and not a.parameter.when
-        ]
+        varied = [a.name for a in self.layout.axes if a.low < a.high and not a.parameter.when]
+        self.essential = varied if self.layout.label is None else []
         self.chosen = dict(map(self._meaning, meanings))
         self._exact: dict[str, list[Match]] = defaultdict(list)
         self._loose: dict[str, list[Match]] = defaultdict(list)
@@ -77,6 +82,8 @@ class Columns:
             return [(Claim.CHOSEN, column)]
         bare = cell.removeprefix("#")
         name = UNIT.sub("", bare).strip()
+        if cell not in self._exact and (errors := _ERRORS.fullmatch(name)):
+            return [(claim, column + ERROR) for claim, column in self._outputs_in(errors[1])]
         attempts = [
             self._exact.get(cell),
             self._loose.get(key(cell)),
@@ -99,12 +106,18 @@ class Columns:
         """The column for a further output, unless its name looks like a misspelling."""
         if nearest(name, known := [*self.outputs, *self.headings]):
             raise ValueError(unknown("name", name, known))
-        self.outputs = output_headings([*self.outputs, name], self.headings.values())
+        self.outputs = output_headings(
+            [*self.outputs, name], self.headings.values(), self.goal.outputs
+        )
         return self.outputs[name]
 
     def unused(self, headings: Iterable[str]) -> list[str]:
         """The explained headings that are not among these."""
         return sorted(self.chosen.keys() - map(key, headings))
+
+    def _outputs_in(self, cell: str) -> list[Match]:
+        others = {"id", *FACTS, *self.headings.values()}
+        return [match for match in self.identify(cell) if match[1] not in others]
 
     def _names(self, colony: Colony) -> Iterator[tuple[str, int, str]]:
         """Each of the run's own headings and names, with its claim and its column."""
@@ -140,6 +153,7 @@ class Columns:
         """The heading and the column in "HEADING=NAME". Either may hold an equals sign."""
         known = {fact: fact for fact in ("id", "status", "reason")} | self.outputs | self.headings
         known |= {column: column for column in known.values()} | {"id": "id"}
+        known |= {name + ERROR: column + ERROR for name, column in self.outputs.items()}
         splits = [(text[: m.start()], text[m.end() :].strip()) for m in re.finditer("=", text)]
         if not splits or not splits[-1][0].strip():
             raise ValueError(f"a column must be explained as HEADING=NAME, got {show(text)}")

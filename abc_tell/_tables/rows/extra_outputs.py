@@ -1,10 +1,10 @@
-"""The columns that no objective or constraint names, which are kept as other outputs."""
+"""The columns that the problem does not name, which are kept as other outputs."""
 
 import re
+from contextlib import suppress
 from typing import Any
 
-from abc_tell._colony import Colony
-from abc_tell._colony.problem.headings import output_headings
+from abc_tell._colony.problem.headings import ERROR, output_headings
 from abc_tell._common.checks import show
 from abc_tell._common.console import listed
 from abc_tell._tables.layout.quantities import Quantities
@@ -19,21 +19,20 @@ _EXPORTED = {"status", "feasible", "role"}
 class Others:
     """A run that names no outputs keeps only those that it knows, and those of an export."""
 
-    def __init__(
-        self, colony: Colony, columns: Columns, table: Table, quantities: Quantities
-    ) -> None:
-        self._quantities, needed = quantities, colony.outputs
-        strange = [heading for heading in table.others if any(table.cells(heading))]
-        welcome = colony.named or table.columns.keys() >= _EXPORTED
-        taken = {*columns.space, *needed}
-        kept = [heading for heading in strange if welcome and heading not in taken]
+    def __init__(self, columns: Columns, table: Table, quantities: Quantities) -> None:
+        self._quantities, goal = quantities, columns.goal
+        errors = {heading + ERROR for heading in table.others}
+        strange = [h for h in table.others if h not in errors and any(table.cells(h))]
+        welcome = goal.named or table.columns.keys() >= _EXPORTED
+        declared = {*goal.outputs, *goal.objectives}
+        kept = [h for h in strange if welcome and h not in declared and h not in columns.space]
         self._columns = {_name(heading, columns): heading for heading in kept} | {
             name: column
             for name, column in columns.outputs.items()
-            if name not in needed and column in table.columns
+            if name not in declared and column in table.columns
         }
         # Where the objective's numbers are stored as text, a cell's kind says nothing.
-        cells = table.cells(columns.outputs[needed[0]])
+        cells = table.cells(columns.outputs[goal.outputs[0]])
         self._typed = not any(kind_of(cell) == "text" and readings(cell) for cell in cells)
         if kept:
             table.notes.append(f"{table.name}: kept as other outputs: {listed(map(show, kept))}.")
@@ -44,25 +43,32 @@ class Others:
                 table.notes.append(f"{table.name}: left out formulas without a value in {column}.")
 
     def read(self, row: Row) -> dict[str, Any]:
-        cells = ((name, c, row.cells.get(c, "").strip()) for name, c in self._columns.items())
-        return {n: self._value(c, cell) for n, c, cell in cells if kind_of(cell) != "formula"}
+        return {
+            name: self._value(row, column)
+            for name, column in self._columns.items()
+            if kind_of(row.cells.get(column, "")) != "formula"
+        }
 
-    def _value(self, column: str, cell: str) -> Any:
-        """A number if the cell surely is one, None if it is empty, and otherwise its text."""
-        if not cell:
+    def _value(self, row: Row, column: str) -> Any:
+        """Numbers if the cell surely has them, None if it is empty, and otherwise its text."""
+        if not (cell := row.text(column)):
             return None
-        kind = kind_of(cell)
-        if is_code(cell) or (self._typed and kind not in (None, "number")):
-            return unescape(cell)
-        try:
-            number = self._quantities.number(column, column, cell)
-        except ValueError:
-            return unescape(cell)
-        return int(number) if re.fullmatch(r"-?\d{1,15}", str(number)) else float(number)
+        typed_text = self._typed and kind_of(cell) not in (None, "number") and readings(cell)
+        if not is_code(cell) and not typed_text:
+            with suppress(ValueError):
+                told = self._quantities.output(column, column, cell, row.text(column + ERROR))
+                if isinstance(told, float):
+                    digits = str(self._quantities.number(column, column, cell))
+                    return int(digits) if re.fullmatch(r"-?\d{1,15}", digits) else told
+                if told is not None:
+                    return told
+        return unescape(cell)
 
 
 def _name(heading: str, columns: Columns) -> str:
     """The output that has this heading in a history, such as id for output_id."""
     name = heading.removeprefix("output_")
-    its_heading = output_headings([*columns.outputs, name], columns.headings.values())[name]
-    return name if its_heading == heading else heading
+    headings = output_headings(
+        [*columns.outputs, name], columns.headings.values(), columns.goal.outputs
+    )
+    return name if headings[name] == heading else heading

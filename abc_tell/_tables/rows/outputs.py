@@ -1,12 +1,19 @@
-"""Read the cells of a row that hold its result."""
+"""Read the cells of a row that hold its result.
+
+The colony says what words mean in place of a number, and whether a result has failed. A sheet adds
+one state of its own, since it is filled in bit by bit: a cell that is yet to come.
+"""
 
 import math
 import re
-from dataclasses import dataclass, field
-from decimal import Decimal
 from typing import Any
 
 from abc_tell._colony import Colony
+from abc_tell._colony.problem.headings import ERROR
+from abc_tell._colony.problem.measured import UNMEASURED
+from abc_tell._colony.reading.columns import LACKS
+from abc_tell._colony.reading.outputs import read_output
+from abc_tell._colony.reading.words import FAILURES, understood
 from abc_tell._colony.results.history import OUTSIDE
 from abc_tell._common.checks import show
 from abc_tell._common.console import counted
@@ -15,66 +22,45 @@ from abc_tell._tables.layout.table import Row, Table
 from abc_tell._tables.layout.trimming import take_hidden, take_totals, take_units
 from abc_tell._tables.rows.columns import Columns
 from abc_tell._tables.rows.extra_outputs import Others
-from abc_tell._tables.rows.percentages import check_percentages
-from abc_tell._tables.rows.units import compare_units
+from abc_tell._tables.rows.result import Result
 from abc_tell._tables.values.cells import kind_of, unescape
 from abc_tell._tables.values.names import arranged, constraint, key
-from abc_tell._tables.values.numerals import readings
 
-_FAILURES = {"failed", "fail", "failure", "error", "crash", "crashed", "timeout", "none"}
-_NAN = Decimal("nan")
+_TO_COME = {"", "pending", "running", "waiting", "queued", "planned", "tbd", "todo", "not_yet"}
+_FAILURES = {*FAILURES, "none"}  # as Python prints a failure; of an impurity it would mean 0
+_EVIDENT = (OUTSIDE, LACKS, "its bound leaves open")  # the reasons that a history gives by itself
 
 
-@dataclass
-class Outcome:
-    """What a row says of its result.
+class ResultReader:
+    """The result columns of one table. With ``partial``, it may leave out the constraints.
 
     Attributes
     ----------
-    numbers : dict
-        Those of the objectives and constrained outputs that are filled in.
-    constraints : dict
-        Those that are told as numbers, by heading.
-    others : dict
-        The other outputs, with None for an empty cell.
+    needed : dict
+        The column of each name in `Result.declared`.
+    constraints : list of str
+        The columns of the constraints that are told as numbers, in the run's order.
     """
-
-    numbers: dict[str, Decimal] = field(default_factory=dict)
-    failed: bool = False
-    reason: str | None = None
-    constraints: dict[str, Decimal] = field(default_factory=dict)
-    others: dict[str, Any] = field(default_factory=dict)
-
-    @property
-    def blank(self) -> bool:
-        return not self.failed and not self.numbers
-
-
-def is_failure(cell: str) -> bool:
-    return key(cell) in _FAILURES or not all(value.is_finite() for value in readings(cell).values())
-
-
-class Outcomes:
-    """The result columns of one table. With ``partial``, it may leave out the constraints."""
 
     def __init__(
         self, colony: Colony, columns: Columns, table: Table, partial: bool = False
     ) -> None:
-        self._colony, self._columns, self._table = colony, columns, table
-        self._needed = {name: columns.outputs[name] for name in colony.outputs}
+        self._columns, self._goal = columns, columns.goal
         named = {*columns.headings.values(), *columns.outputs.values()}
-        self._constraints = [c for c in table.columns if constraint(c) and c not in named]
-        # A correction that has no column for the result itself.
-        self.sideways = partial and table.columns.keys().isdisjoint(self._needed.values())
-        self._checked = partial and not self._constraints
+        found = [c for c in table.columns if constraint(c) == c and c not in named]
+        try:
+            self.constraints, self._mismatch = _as_in_run(colony, found), ""
+        except ValueError as error:  # a failure needs none
+            self.constraints, self._mismatch = [], "" if partial and not found else str(error)
+        self.needed = {name: columns.outputs[name] for name in colony.outputs}
+        self.needed |= {column: column for column in self.constraints}
         numeric = [h for name, h in columns.headings.items() if name not in columns.spellings]
-        numeric += ["id", *self._needed.values(), *self._constraints]
         take_hidden(table)
-        take_totals(table, self._needed.values(), self._is_result)
-        self.quantities = Quantities(table, numeric, take_units(table, self._is_result))
-        compare_units(colony, table, numeric, self.quantities)
-        self._others = Others(colony, columns, table, self.quantities)
-        for name, column in self._needed.items():
+        take_totals(table, self.needed.values(), self._is_result)
+        units = take_units(table, self._is_result)
+        self.quantities = Quantities(table, ["id", *numeric, *self.needed.values()], units)
+        self._others = Others(columns, table, self.quantities)
+        for name, column in self.needed.items():
             title = key(table.columns.get(column, ""))
             if re.fullmatch(r"values?(_\d+)?", title) and title != key(name):
                 table.notes.append(f"{table.name}: read the column {title} as {name}.")
@@ -83,61 +69,71 @@ class Outcomes:
                     f"{table.name}: {name} is a formula over empty cells, and so counts as empty: "
                     f"{table.places(idle)}."
                 )
-            check_percentages(colony, name, table, column, self.quantities)
 
-    def read(self, row: Row) -> Outcome:
-        reason = unescape(row.text("reason"))
-        outcome = Outcome(reason=reason if reason and reason != OUTSIDE else None)
-        cells = {name: row.text(column) for name, column in self._needed.items()}
-        objectives = {name: cells[name] for name in self._colony.objectives}
+    def read(self, row: Row) -> Result:
+        goal, reason = self._goal, unescape(row.text("reason"))
+        cells = {name: row.text(column) for name, column in self.needed.items()}
         marked = key(row.text("status")) == "failed"
-        outcome.failed = marked or any(key(cell) in _FAILURES for cell in objectives.values())
+        failures = [name for name in goal.essential if key(cells[name]) in _FAILURES]
+        declared = dict.fromkeys(failures, math.nan)
+        if reason.startswith(LACKS):  # a history's own table
+            lacking = reason.removeprefix(LACKS).split(", ")
+            cells |= {name: "not measured" for name in lacking if cells.get(name) == ""}
+        errors = []
         for name, cell in cells.items():
-            if cell and (number := self._number(name, cell, outcome.failed)) is not None:
-                outcome.numbers[name] = number
-                if name in objectives and not math.isfinite(number) and not outcome.failed:
-                    subject = name if self._colony.named else "the value"
-                    outcome.failed = True
-                    outcome.reason = outcome.reason or f"{subject} was {cell}"
-        if marked and all(math.isfinite(outcome.numbers.get(name, _NAN)) for name in objectives):
-            name, cell = next(iter(objectives.items()))
-            raise ValueError(f"the status is 'failed', so {name} must be empty, got {show(cell)}")
-        if (outcome.numbers or self.sideways) and not outcome.failed:
-            self._check_constraints()
-            number_in = self.quantities.number
-            outcome.constraints = {c: number_in(c, c, row.text(c)) for c in self._constraints}
-        outcome.others = self._others.read(row)
-        return outcome
-
-    def _number(self, name: str, cell: str, failed: bool) -> Decimal | None:
-        column = self._needed[name]
-        if key(cell) in _FAILURES:
-            return _NAN
-        if self.quantities.readings(column, cell) or kind_of(cell) == "date":
-            return self.quantities.number(name, column, cell)
-        if failed and (name not in self._colony.objectives or len(self._colony.objectives) > 1):
-            return None  # such as a dash, beside the cell that says "failed"
-        raise ValueError(
-            f"{name} must be a number, 'failed', or empty if it is yet to come, "
-            f"got {show(str(cell))}"
-        )
-
-    def _check_constraints(self) -> None:
-        """Every valid result of a run has the same constraints."""
-        if self._checked:
-            return
-        history, count = self._colony.history, len(self._constraints)
-        self._constraints = arranged(history.constraint_names, self._constraints)
-        valid = any(row["status"] == "ok" for row in history)
-        if valid and (width := history.constraints.shape[1]) != count:
+            if name not in failures and key(cell) not in _TO_COME:
+                try:
+                    declared[name] = self._told(name, row, cell)
+                except ValueError as error:
+                    errors.append(error)
+        known = dict.fromkeys(goal.outputs, UNMEASURED) | declared
+        failed = marked or goal.fails(known)
+        if errors and not failed:  # beside a failure, a dash or a remark does no harm
+            raise errors[0]
+        if marked and not goal.fails(dict.fromkeys(goal.outputs, math.nan) | declared):
+            name = goal.essential[0]
             raise ValueError(
-                f"expected {counted(width, 'constraint')}, as earlier results had, got {count}"
+                f"the status is 'failed', so {name} must be empty, got {show(str(cells[name]))}"
             )
-        self._checked = True
+        result = Result(declared, self._others.read(row), failed)
+        result.reason = reason if reason and not reason.startswith(_EVIDENT) else None
+        if self._mismatch and not failed and (declared or not row.line):
+            raise ValueError(self._mismatch)
+        return result
+
+    def _told(self, name: str, row: Row, cell: str) -> Any:
+        column = self.needed[name]
+        told = self.quantities.output(name, column, cell, row.text(column + ERROR))
+        if told is None and (told := understood(cell)) is None:
+            raise ValueError(
+                f"{name} must be a number, 'failed', or empty if it is yet to come, got "
+                f"{show(str(cell))}. Write 'not measured' if it will not come, a limit such as "
+                "'<0.1' if nothing was detected, or '12.3 ± 0.4' for a value with its error"
+            )
+        try:
+            return read_output(self._goal, name, told, name)
+        except TypeError as error:
+            raise ValueError(str(error)) from None
 
     def _is_result(self, row: Row) -> bool:
-        """Whether a row has a choice or a failure, as a row of units or of totals has not."""
+        """Whether a row has a choice or a result's word, as a row of units or totals has not."""
         columns = self._columns
         cells = (row.cells.get(columns.headings[name], "").strip() for name in columns.spellings)
         chosen = (s.positions(c) for s, c in zip(columns.spellings.values(), cells, strict=True))
-        return any(chosen) or any(key(cell) in _FAILURES for cell in row.cells.values())
+        words = (cell for cell in row.cells.values() if cell.strip())
+        return any(chosen) or any(key(w) in _TO_COME or is_failure(w) for w in words)
+
+
+def is_failure(cell: str) -> bool:
+    return key(cell) in _FAILURES or key(cell).lstrip("+-") in ("nan", "inf", "infinity")
+
+
+def _as_in_run(colony: Colony, headings: list[str]) -> list[str]:
+    """The constraints' headings in order. Every valid result of a run has the same ones."""
+    history = colony.history
+    headings, width = arranged(history.constraint_names, headings), history.constraints.shape[1]
+    if len(headings) != width and not history.failed.all():
+        raise ValueError(
+            f"expected {counted(width, 'constraint')}, as earlier results had, got {len(headings)}"
+        )
+    return headings

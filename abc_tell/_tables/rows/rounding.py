@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Mapping
-from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
+import numpy as np
+
 from abc_tell._common.checks import show
-from abc_tell._space.axis import Axis
 from abc_tell._space.parameters import Choice, Float, Int, position
 from abc_tell._tables.layout.quantities import Quantities
 from abc_tell._tables.layout.table import Row, Table
@@ -32,7 +32,7 @@ class Comparison:
     def agreeing(self, row: Row, asked: Mapping[str, Any], literal: bool) -> Params:
         """The parameters that the row shows as asked, perhaps rounded, or leaves out.
 
-        With ``literal``, a coarse rounding counts as another setting if the space allows that.
+        With ``literal``, a coarse rounding counts as another setting if it is in range.
         """
         return {name: v for name, v in asked.items() if self._agrees(row, name, v, literal)}
 
@@ -59,10 +59,16 @@ class Comparison:
                 return True
             if not rounds_to(asked, shown, _place(shown, parameter)):
                 continue
-            if _slight(parameter, asked, float(shown)):
+            axis, number = self._axes[name], np.array(float(shown))
+            next_step = parameter.step and abs(number - asked) >= parameter.step / 2
+            if not next_step and _slight(parameter, asked, float(shown)):
+                return True
+            if literal and axis.covers(number):
+                continue
+            if parameter.step and not next_step:
                 return True
             finest, digits, cells = self._precision(heading, parameter)
-            if allows(self._axes[name], shown) and (literal or (parameter.step and cells == 1)):
+            if next_step and cells == 1 and axis.holds(number):
                 continue
             # A spreadsheet rounds a whole column alike, to so many decimals or so many digits.
             alike = rounds_to(asked, shown, max(finest, shown.adjusted() - digits + 1))
@@ -82,13 +88,6 @@ class Comparison:
         return self._precisions[heading]
 
 
-def allows(axis: Axis, value: Decimal) -> bool:
-    with suppress(ValueError):
-        axis.checked(float(value), "")
-        return True
-    return False
-
-
 def _place(shown: Decimal, parameter: Float | Int) -> int:
     """The last place that counts. 12300 and 12300.0 may be a float rounded to three digits."""
     padded = isinstance(parameter, Float) and shown and last_place(shown) >= -1
@@ -97,8 +96,6 @@ def _place(shown: Decimal, parameter: Float | Int) -> int:
 
 def _slight(parameter: Float | Int, asked: float, shown: float) -> bool:
     low, high = parameter.low, parameter.high
-    if parameter.step:
-        return abs(shown - asked) < parameter.step / 2
     if parameter.log and min(shown, asked) > 0:
         low, high, asked, shown = map(math.log, (low, high, asked, shown))
     elif parameter.log:

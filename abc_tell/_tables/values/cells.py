@@ -6,7 +6,8 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
-from typing import Any, Literal, Self
+from functools import cached_property
+from typing import Any, Literal, NamedTuple, Self
 
 from abc_tell._space.parameters import Choice
 from abc_tell._tables.values.names import key
@@ -17,7 +18,7 @@ _SIGN = r"[=+\-@\uff1d\uff0b\uff0d\uff20]"
 _FORMULA = rf"'*(?:\s*{_SIGN}|[\t\r])"
 _ESCAPE = re.compile(rf"^(?={_FORMULA})|(?<=[;\t])(?='*{_SIGN})")
 _UNESCAPE = re.compile(rf"^'(?={_FORMULA})|(?<=[;\t])'(?='*{_SIGN})")
-
+_PARTS = re.compile(r"([<>]=?|[≤≥]|)(.+?)(?:(?:±|\+/?-)(.+))?", re.DOTALL)
 
 Record = tuple[int, list[str]]  # the number of a line or row that is not empty, and its cells
 Kind = Literal["number", "text", "date", "formula", "idle"]
@@ -45,6 +46,21 @@ class Stored(str):
 
 def kind_of(cell: str) -> Kind | None:
     return cell.kind if isinstance(cell, Stored) else None
+
+
+class Parts(NamedTuple):
+    """The texts in a cell such as "<0.1" or "12.3 ± 0.4"."""
+
+    bound: str
+    number: str
+    error: str
+
+
+def parts(cell: str) -> Parts:
+    found = None if kind_of(cell) in ("number", "date") else _PARTS.fullmatch(unescape(cell))
+    if found is None or found[2] == unescape(cell):
+        return Parts("", cell, "")
+    return Parts(*(part.strip() for part in found.groups("")))
 
 
 def text(value: Any) -> str:
@@ -84,10 +100,14 @@ class Spelling:
             for choice, cell in zip(self.choices, texts, strict=True)
         ]
         self._exact = {cell: at for at, cell in enumerate(self.cells)}
-        self._loose: dict[str, list[int]] = defaultdict(list)
+
+    @cached_property
+    def _loose(self) -> dict[str, list[int]]:
+        loose = defaultdict(list)
         for at, (choice, cell) in enumerate(zip(self.choices, self.cells, strict=True)):
             for alias in {key(cell), key(str(choice)), key(misread(cell))}:
-                self._loose[alias].append(at)
+                loose[alias].append(at)
+        return loose
 
     def positions(self, cell: str) -> list[int]:
         """The choices that match best: exactly, but for case and spaces, or as a number."""

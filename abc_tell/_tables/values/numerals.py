@@ -3,16 +3,21 @@
 They are read as `Decimal`, which remembers how many digits were written.
 """
 
+import json
 import re
 from collections.abc import Iterable, Mapping, Set
 from decimal import Decimal
 from functools import lru_cache
 
-from abc_tell._common.checks import show
+import numpy as np
+
+from abc_tell._common.checks import Array, show
 
 _LONGEST = 400
 _PLAIN = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019\uff0e\uff0d", "--   '.-")
 _NOT_FINITE = re.compile(r"[+-]?(?:(inf|infinity|∞)|nan(?:\(\w*\))?)", re.IGNORECASE)
+_ITEM = re.compile(r"[^][\s,]+")
+_GAP = re.compile(r"(?<=[^\s,\[])\s++(?=[^,\]])")  # where NumPy leaves out the comma
 _FORMS = {
     mark: re.compile(
         rf"(?P<digits>[+-]?(?:\d+[{mark}]?|\d*[{mark}]\d+))(?:[edq](?P<power>[+-]?\d{{1,4}}))?"
@@ -71,6 +76,20 @@ def whole_number(name: str, text: str, marks: Set[str] = frozenset()) -> int:
     if not value.is_finite() or value != value.to_integral_value() or value.adjusted() > _LONGEST:
         raise ValueError(f"{name} must be a whole number, got {show(text)}")
     return int(value)
+
+
+def array(name: str, text: str) -> Array:
+    """Numbers in square brackets, as JSON, Python or NumPy prints them."""
+    written = re.sub(r"\b(?:null|None)\b", "nan", text.replace('"', "").strip().rstrip(",;"))
+    try:
+        nested = json.loads(_ITEM.sub(r'"\g<0>"', _GAP.sub(",", written)))
+        if isinstance(nested, list):
+            return np.array(nested, dtype=float)
+    except (ValueError, TypeError, RecursionError):
+        pass
+    raise ValueError(
+        f"{name} must be all of its numbers in square brackets, as in [1.5, 2], got {show(text)}"
+    )
 
 
 def last_place(value: Decimal) -> int:

@@ -1,0 +1,72 @@
+"""The results that a run has, and those that it once had."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from abc_tell._colony import Colony
+from abc_tell._colony.problem.headings import CONSTRAINT
+from abc_tell._colony.problem.measured import UNMEASURED, Measured, Outputs
+from abc_tell._tables.rows.columns import Columns
+from abc_tell._tables.rows.result import Result
+from abc_tell._tables.rows.rounding import Params
+from abc_tell._tables.values.names import constraint
+
+
+class Recorded:
+    """``constraints`` are the headings that a table has for those that are told as numbers."""
+
+    def __init__(self, colony: Colony, columns: Columns, constraints: Sequence[str]) -> None:
+        self._history, self._goal = colony.history, columns.goal
+        self._headings = constraints or [constraint(c) or c for c in columns.constraints]
+        self._failed, self._reasons = self._history.failed, self._history.reasons
+        self._places = {id: at for at, id in enumerate(self._history.ids.tolist())}
+        self._former: dict[int, list[dict[str, Any]]] = defaultdict(list)
+        for revision in colony.revisions:
+            if revision["id"] is not None:
+                self._former[revision["id"]].append(revision["old"])
+
+    def get(self, id: int) -> Result | None:
+        if (at := self._places.get(id)) is None:
+            return None
+        history = self._history
+        told = history.outputs(at) | history.told(at) | dict.fromkeys(history.lacks(at), UNMEASURED)
+        result = self._result(told, history.told_constraints(at), bool(self._failed[at]))
+        result.reason = self._reasons.get(id)
+        return result
+
+    def params(self, id: int) -> Params:
+        return self._history.params(self._places[id])
+
+    def role(self, id: int) -> str | None:
+        return self._history[self._places[id]]["role"] if id in self._places else None
+
+    def present(self) -> Iterator[tuple[int, Params, Result]]:
+        return ((id, self.params(id), told) for id in self._places if (told := self.get(id)))
+
+    def withdrawn(self) -> Iterator[tuple[Params, Result]]:
+        """The results that were corrected or discarded, which an old table must not bring back."""
+        for id, entries in self._former.items():
+            for entry in entries:
+                if "params" in entry or id in self._places:
+                    yield entry.get("params") or self.params(id), self._from_revision(entry)
+
+    def was_withdrawn(self, id: int, result: Result) -> bool:
+        """Whether a row shows a result that its id once had."""
+        former = map(self._from_revision, self._former.get(id, ()))
+        return any(not known.conflicts(result) for known in former)
+
+    def _from_revision(self, entry: dict[str, Any]) -> Result:
+        limits = {f"{CONSTRAINT}{k}": g for k, g in enumerate(entry.get("constraints", ()))}
+        told = dict.fromkeys(self._goal.outputs, math.nan) | entry["outputs"] | limits
+        told |= {name: Measured(told[name], e) for name, e in entry.get("errors", {}).items()}
+        told |= dict.fromkeys(entry.get("unmeasured", ()), UNMEASURED)
+        return self._result(told, [told.pop(name) for name in limits], self._goal.fails(told))
+
+    def _result(self, told: Outputs, constraints: list[Any], failed: bool) -> Result:
+        goal = self._goal
+        declared = {name: told[name] for name in goal.outputs if name in told}
+        declared |= {} if failed else dict(zip(self._headings, constraints, strict=False))
+        others = {n: v for n, v in told.items() if n not in declared and n not in goal.objectives}
+        return Result(declared, others, failed)

@@ -1,0 +1,222 @@
+"""Measurements to match, catalogues, levels, related runs and held values, from the command."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from cli_support import (  # noqa: F401
+    LAB,
+    add,
+    ask,
+    columns,
+    folder,
+    history,
+    init,
+    lab,
+    ok,
+    refused,
+    rows,
+    status,
+    table,
+    tell,
+    write,
+)
+
+from abc_tell import Colony, Measured
+
+LINE = "".join(f'[{name}]\ntype = "float"\nlow = 0\nhigh = 4\n' for name in ("slope", "offset"))
+TIMES = np.arange(5.0)
+CATALOGUE = "part,wall,alloy\nA-1,1.5,steel\nA-2,2.5,steel\n007,1.5,brass\n=B,4,brass\n"
+MESH = '[mesh]\ntype = "fidelity"\nlevels = [8, 32]\ncost = [1, 10]\n'
+
+
+def words():
+    return " ".join(ok("status", "run.json").out.split())
+
+
+def curve(row):
+    return (float(row["slope"]) * TIMES + float(row["offset"])).tolist()
+
+
+def test_a_fit_from_init_to_its_uncertainty():
+    write("readings.csv", "t;T;sd\n" + "".join(f"{t:g};{2 * t + 1:g};0,5\n" for t in TIMES))
+    init("--match", "line=@readings.csv:T", "--variant", "auto", space=LINE)
+    assert Colony.load("run.json").match == {"line": Measured(2 * TIMES + 1, [0.5] * 5)}
+    assert status()["uncertainty"] is None
+    for n in 6, 2, 2:
+        tell(table([{"id": row["id"], "line": curve(row)} for row in ask(n)]))
+    facts = status()
+    assert facts["best"]["params"] == pytest.approx({"slope": 2, "offset": 1}, abs=0.05)
+    exact = {"slope": 0.5 / 10**0.5, "offset": 0.5 * 0.6**0.5}  # of a linear regression
+    assert facts["uncertainty"]["errors"] == pytest.approx(exact, rel=0.1)
+    for part in "match line (5 numbers)", "uncertainty standard errors", "slope ± 0.16":
+        assert part in words()
+
+
+def test_curves_are_told_corrected_and_held_against_new_measurements():
+    init("--match", "line=[1, 2, 3]", "--match", "peak=10 +- 2", space=LINE)
+    ask(2)
+    write("out.dat", "0 1\n1 2\n2 3\n")
+    ok("tell", "run.json", "--id", 0, "--value", "line=@out.dat", "--value", "peak=14")
+    short = write("r.csv", 'id,line,peak\n1,"[1, 2]",10')
+    assert "line 2: line must hold 3 numbers" in refused("tell", "run.json", short)
+    tell('id,line,peak\n1,"[1, 2, nan]",10')
+    assert columns("misfit", "status") == [(4, "ok"), (None, "failed")]
+    tell('id,line\n1,"[1, 2, 3]"', "--correct")
+    ok("tell", "run.json", "--id", 1, "--value", "peak=12", "--correct")
+    assert columns("misfit") == [(4,), (1,)]
+    notes = ok("revise", "run.json", "--match", "peak=14 ± 1").err
+    assert "No longer in force: the match of line" in notes
+    assert (columns("misfit"), status()["best"]["id"]) == ([(0,), (4,)], 0)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--space space.toml --match peak", "NAME=NUMBER or NAME=@FILE"),
+        ("--space space.toml --match peak=@none.csv", "No such file"),
+        ("--space space.toml --match slope=1", "the parameter 'slope'"),
+        ("--space space.toml --pool parts.csv", "either --space or --pool"),
+        ("--space space.toml --label part", "--label names a column of --pool"),
+        ("--pool parts.csv --label prat", "Did you mean 'part'?"),
+        ("--pool parts.csv --label alloy", "must name each row once"),
+        ("", "expected --space FILE or --pool FILE"),
+    ],
+)
+def test_a_wrong_start(options, message):
+    write("space.toml", LINE), write("parts.csv", CATALOGUE)
+    assert message in refused("init", "run.json", "--budget", 9, *options.split())
+
+
+@pytest.mark.parametrize("file", ["parts.csv", "b.xlsx"])
+def test_a_catalogue_from_init_to_its_end(file):
+    from workbook_support import book
+
+    write("parts.csv", CATALOGUE)
+    parts = [("A-1", 1.5, "steel"), ("A-2", 2.5, "steel"), ("007", 1.5, "brass"), ("B", 4, "brass")]
+    book(["part", "wall", "alloy"], *parts)
+    line = "--budget", 9, "--objective", "strength:max", "--variant", "abc"
+    assert "a pool of 4 rows" in ok("init", "run.json", "--pool", file, *line).err
+    add("part,strength\n007,5")
+    add("alloy,wall,strength\nsteel,2.5,6")
+    assert columns("part", "wall") == [("007", 1.5), ("A-2", 2.5)]
+    ok("ask", "run.json", "-n", 5, "-o", "plan.csv")
+    plan = rows(Path("plan.csv").read_text())
+    assert sorted(row["wall"] for row in plan) == ["1.5", "4.0"]
+    tell(table([row | {"strength": row["wall"]} for row in plan]))
+    assert (status()["stop_reason"], status()["best"]["params"]["part"]) == ("exhausted", "A-2")
+    assert "pool 4 rows" in words()
+
+
+def test_the_rows_of_a_catalogue_are_revised():
+    line = "--budget", 9, "--variant", "abc", "--label", "part"
+    ok("init", "run.json", "--pool", write("parts.csv", CATALOGUE), *line)
+    add("part,value\nA-1,1\nA-2,2\n007,3\n=B,4")
+    assert "got 'A-3'" in refused("add", "run.json", write("old.csv", "part,value\nA-3,1"))
+    ok("revise", "run.json", "--pool", write("parts.csv", CATALOGUE + "C,3,iron\n"))
+    assert [row["part"] for row in ask(3)] == ["C"]
+    assert "never the best: 1 result" in ok("revise", "run.json", "--drop", "part=A-1").err
+    assert (status()["pool"], status()["best"]["params"]["part"]) == (4, "A-2")
+
+
+def test_levels_in_sheets_and_in_status():
+    init("--variant", "auto", space=LINE + MESH, budget=6)
+    ok("ask", "run.json", "-n", 4, "-o", "plan.csv")
+    plan = rows(Path("plan.csv").read_text())
+    assert {row["mesh"] for row in plan} <= {"8", "32"}
+    notes = tell(table([row | {"mesh": 8, "value": 0} for row in plan]), "--amend")
+    assert "no valid result yet at the last level" in notes
+    add("slope,offset,mesh,value\n1,1,32,5")
+    facts = status()
+    assert (facts["spent"], facts["best"]["value"]) == (0.4, 5)
+    assert facts["spending"] == pytest.approx({"mesh = 8": 0.4, "mesh = 32": 0})
+    for part in "4, which cost 0.4 of 6", "mesh = 8: spent 0.4, agreement", "at the levels 8, 32":
+        assert part in words()
+
+
+def test_digits_in_a_sheet():
+    init(space='[c]\ntype = "float"\nlow = 0.01\nhigh = 10\nlog = true\ndigits = 3')
+    asked = ask(6)
+    assert all(float(row["c"]) == float(f"{float(row['c']):.3g}") for row in asked)
+    tell(table([row | {"value": 1} for row in asked[1:]]))
+    tell("id,c,value\n0,0.15153,0", "--amend")
+    assert status()["best"]["params"] == {"c": 0.15153} and "3 digits" in words()
+
+
+def test_learning_from_a_run_and_from_a_table():
+    lab("--variant", "auto")
+    lab_rows = [{"heat": 20 + 5 * k, "solvent": "DMF", "yield": k, "purity": 99} for k in range(12)]
+    init(space=LAB, run="old.json")
+    ok("add", "old.json", write("old.csv", table(lab_rows)))
+    text = "T;Solvent;Yield (mg)\n" + "".join(f"{20 + 5 * k};dmf;{20 - k},5\n" for k in range(12))
+    notes = ok("learn", "run.json", "old.json").err
+    notes += ok("learn", "run.json", write("t.csv", f"{text}90;THF;\n"), "--column", "T=heat").err
+    assert "old.json" in notes and "t.csv" in notes
+    ok("learn", "run.json", "old.json")
+    Path("old.json").unlink()
+    facts = status()
+    assert facts["related"] == {"old.json": 12, "t.csv": 12}
+    assert (facts["best"], facts["evaluations"], history()) == (None, 0, [])
+    add(table(lab_rows[::2]))
+    agreement = status()["agreement"]
+    assert agreement["old.json"] > 0.8 and agreement["t.csv"] < -0.8
+    assert "old.json: 12 results, agreement" in words()
+
+
+def test_what_cannot_be_learnt_from():
+    lab("--variant", "auto")
+    assert "lacks yield" in refused("learn", "run.json", write("t.csv", "heat,mass\n30,1"))
+    assert "heat" in refused("learn", "run.json", write("t.csv", "size,yield\n30,1\n40,2"))
+    init(space=LAB, run="published.json")
+    assert "abc" in refused("learn", "published.json", write("t.csv", "heat,yield\n30,1\n40,2"))
+
+
+def test_a_space_file_names_what_to_learn_from():
+    write("t.csv", "heat,solvent,yield\n30,DMF,1\n40,water,2\n")
+    lab("--variant", "auto", space='related = ["t.csv"]\n' + LAB)
+    assert status()["related"] == {"t.csv": 2}
+
+
+def test_fixed_and_shared_values():
+    lab("--variant", "auto", "--rule", "heat <= 70")
+    plate = rows(ok("ask", "run.json", "-n", 3, "--fixed", "solvent=dmf").out)
+    assert {row["solvent"] for row in plate} == {"DMF"} and len(plate) == 3
+    plate = rows(ok("ask", "run.json", "-n", 2, "--shared", "heat").out)
+    assert len({row["heat"] for row in plate}) == 1 and len(plate) == 2
+    reply = ok("ask", "run.json", "-n", 3, "--fixed", "heat=40,5", "--format", "json")
+    assert [c["params"]["heat"] for c in json.loads(reply.out)] == [40.5, 40.5]
+    assert "2 of 3" in reply.err
+    for option, message in [
+        ("--fixed heat=75", "heat <= 70"),
+        ("--fixed heet=30", "Did you mean 'heat'?"),
+        ("--fixed solvnt=DMF", "Did you mean 'solvent'?"),
+        ("--fixed solvent=THF", "must be one of"),
+        ("--fixed heat=30 --fixed heat=40", "once"),
+        ("--shared heet", "Did you mean 'heat'?"),
+        ("--pending --shared heat", "only lists"),
+    ]:
+        assert message in refused("ask", "run.json", *option.split())
+
+
+def test_repeat():
+    asked = lab(asked=2, budget=6)
+    tell("id,yield,purity\n0,5,99")
+    assert "revise run.json --noisy" in refused("repeat", "run.json", 0)
+    ok("revise", "run.json", "--noisy")
+    assert "got 7" in refused("repeat", "run.json", 0, 7)
+    assert "at least 8" in refused("repeat", "run.json", 0, 1, "-n", 3)
+    ok("repeat", "run.json", 0, 1, "-n", 2, "-o", "again.csv")
+    again = rows(Path("again.csv").read_text())
+    assert [row["heat"] for row in again] == [asked[id]["heat"] for id in (0, 0, 1, 1)]
+    tell(table([row | {"yield": 6, "purity": 99} for row in again]))
+    assert columns("role")[1:] == [("repeat",)] * 4
+
+
+def test_status_shows_fallbacks():
+    lab()
+    assert "fallbacks" not in words()
+    colony = Colony.load("run.json")
+    colony._hive.fallbacks = 3
+    colony.save("run.json")
+    assert status()["fallbacks"] == 3 and "fallbacks 3" in words()
