@@ -14,8 +14,8 @@ pytestmark = posix
 def test_the_command_line_page():
     pytest.importorskip("openpyxl")
     follow("command-line.md")
-    assert [(row["id"], row["yield"]) for row in history()] == [(0, 61.5), (2, 48), (4, 55)]
-    assert (status()["pending_ids"], status()["constraints"]) == ([1, 3], ["purity >= 97"])
+    assert [(row["id"], row["yield"]) for row in history()] == [(0, 61.5), (2, 48), (6, 55)]
+    assert (status()["pending_ids"], status()["constraints"]) == ([1, 3, 4, 5], ["purity >= 97"])
     assert Colony.load("run.json").space["temperature"].high == 120
 
 
