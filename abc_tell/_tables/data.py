@@ -207,9 +207,9 @@ def _bare(heading: str) -> str:
 
 
 def _curve_heading(table: Table, quantities: Quantities, name: str, column: str) -> str:
-    headings = list(table.columns)
-    for spelling in str, key, _bare:
-        named = [h for h in headings if spelling(h) in (column or name, key(column or name))]
+    headings, title = list(table.columns), column or name
+    for spelling, wanted in (str, title), (key, key(title)), (_bare, key(title)):
+        named = [h for h in headings if spelling(h) == wanted]
         if len(named) == 1:
             return named[0]
     if column.isdecimal() and 1 <= int(column) <= len(headings):
@@ -227,6 +227,6 @@ def _curve_heading(table: Table, quantities: Quantities, name: str, column: str)
         if ordered:
             return values[1]
     raise ValueError(
-        f"{table.name} must have a column {show(column or name)}, got {listed(headings)}. "
+        f"{table.name} must have a column {show(title)}, got {listed(headings)}. "
         "Name one as FILE:HEADING, or FILE:NUMBER"
     )

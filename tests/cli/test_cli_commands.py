@@ -126,9 +126,8 @@ def test_add_names_a_setting_outside_the_space():
 
 def test_add_finds_the_grid_value_behind_a_rounded_one():
     init(space='[wall]\ntype = "float"\nlow = 0.0625\nhigh = 1\nstep = 0.0625')
-    ok("add", "run.json", write("old.csv", "wall,value\n0.06,1\n0.19,2\n0.5,\n"))
-    assert [row["wall"] for row in history()] == [0.0625, 0.1875]
-    assert "nearest" in refused("add", "run.json", "--param", "wall=0.21", "--value", 1)
+    ok("add", "run.json", write("old.csv", "wall,value\n0.06,1\n0.19,2\n0.5,\n0.21,3"))
+    assert [row["wall"] for row in history()] == [0.0625, 0.1875, 0.21]
 
 
 def test_awkward_names_and_choices_survive_export_and_add():

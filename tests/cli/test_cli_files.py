@@ -137,7 +137,7 @@ def test_the_file_shows_what_a_mark_means(text, values):
         ("id,value\n0,1\n1,#DIV/0!\n", "line 3: value must be a number, 'failed', or empty"),
         ("id,value\n0,1_0\n", "line 2: value must be a number"),
         ("id,value,status\n0,0,failed\n", "line 2: the status is 'failed'"),
-        ("id,value,constraint_a\n0,1,\n", "line 2: constraint_a must be a number, got ''"),
+        ("id,value,constraint_a\n0,1,none\n", "line 2: constraint_a must be a number"),
         ("id,Value,VALUE\n0,1,2\n", "line 1: expected one column for value"),
         ("Title\nid,result\n0,1\n", "line 2: expected a header with the columns id, value"),
         ('id,value,note\n0,1,"open\n1,2,\n', "line 2: expected cells"),

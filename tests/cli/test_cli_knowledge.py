@@ -113,7 +113,9 @@ def test_the_rows_of_a_catalogue_are_revised():
     line = "--budget", 9, "--variant", "abc", "--label", "part"
     ok("init", "run.json", "--pool", write("parts.csv", CATALOGUE), *line)
     add("part,value\nA-1,1\nA-2,2\n007,3\n=B,4")
-    assert "got 'A-3'" in refused("add", "run.json", write("old.csv", "part,value\nA-3,1"))
+    assert "one row of the pool" in refused(
+        "add", "run.json", write("old.csv", "part,value\nA-3,1")
+    )
     ok("revise", "run.json", "--pool", write("parts.csv", CATALOGUE + "C,3,iron\n"))
     assert [row["part"] for row in ask(3)] == ["C"]
     assert "never the best: 1 result" in ok("revise", "run.json", "--drop", "part=A-1").err
@@ -166,10 +168,20 @@ def test_learning_from_a_run_and_from_a_table():
 
 def test_what_cannot_be_learnt_from():
     lab("--variant", "auto")
-    assert "lacks yield" in refused("learn", "run.json", write("t.csv", "heat,mass\n30,1"))
+    assert "an objective" in refused("learn", "run.json", write("t.csv", "heat,a,b\n30,1,2"))
+    assert "got none" in refused("learn", "run.json", write("t.csv", "heat,yield\n30,PENDING"))
     assert "heat" in refused("learn", "run.json", write("t.csv", "size,yield\n30,1\n40,2"))
     init(space=LAB, run="published.json")
     assert "abc" in refused("learn", "published.json", write("t.csv", "heat,yield\n30,1\n40,2"))
+
+
+def test_a_table_to_learn_from_is_read_as_any_other():
+    init("--variant", "auto", space=LINE)
+    text = "Old part\nSlope;loss\n0,5;1,5 ± 0,1\n1;failed\n2;<0,2\n3;not measured\nMean;1\n"
+    colony = Colony.load("run.json")
+    assert colony.learn_from(write("t.csv", text)).results == 2
+    ok("learn", "run.json", "t.csv")
+    assert Colony.load("run.json").related == colony.related
 
 
 def test_a_space_file_names_what_to_learn_from():

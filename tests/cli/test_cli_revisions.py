@@ -119,9 +119,8 @@ def test_a_result_that_is_older_than_an_objective_is_no_failure():
     ok("discard", "run.json", "--failed")
     for text in sheet.format(""), ok("export", "run.json").out:
         assert "Passed over 2" in tell(text, "--correct")
-    assert "cost must have" in refused(
-        "tell", "run.json", write("r.csv", "id,yield\n1,9"), "--correct"
-    )
+    tell("id,yield\n1,9", "--correct")
+    assert (columns("yield")[1], status()["failed"], status()["incomplete"]) == ((9,), 0, 1)
     tell(sheet.format(3), "--correct")
     assert columns("cost", "yield", "reason") == [(7, 5, None), (3, 6, None)]
 

@@ -82,7 +82,9 @@ def by_simulator(points, results):
     for row in cells(points, results):
         lines = (f"[INFO] {name} = {row[name]}\n" for name in OUTPUTS if row[name])
         write(f"{row['n']}.log", "".join(lines))
-    return by_command(started(points), "run", "--", "sh", "-c", "cat $0.log", "{n}", "{x}", "{kind}")
+    return by_command(
+        started(points), "run", "--", "sh", "-c", "cat $0.log", "{n}", "{x}", "{kind}"
+    )
 
 
 def by_study(points, results):

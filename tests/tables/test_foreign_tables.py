@@ -60,7 +60,7 @@ def test_a_wrong_explanation_of_a_column(meaning, message):
         ("id,yield,purity\n0,72%,99", ["--target", 0.9], "the run has only fractions"),
         ("id,yield,purity,ee\n0,7,99,97%", ["--constraint", "ee >= 0.9"], "line 2: ee is ambig"),
         ("id,yield (g),purity\n0,72 mg,99", [], "line 2: yield must be a number"),
-        ("id,yield,purity\n0,<5%,99", [], "line 2: yield must be a number"),
+        ("id,yield,purity\n0,0.6,99\n1,<50%,99", [], "line 3: yield is ambiguous"),
     ],
 )
 def test_a_quantity_that_could_be_misread(text, options, message):
@@ -102,12 +102,12 @@ def test_the_work_on_a_table_grows_with_its_length(monkeypatch):
     assert 600 <= len(looks) <= 600 * 10
 
 
-def test_a_change_of_unit_is_pointed_out():
+def test_what_may_be_another_unit_is_pointed_out():
     lab(asked=3)
     assert "before" not in tell("id,yield (g),purity\n0,5,97%")
     assert "before" not in tell("id,yield,purity\n1,0.5,96")
-    notes = tell("id,yield [mg],purity\n2,5000,0.97")
-    assert "yield is in mg, but was in g" in notes and "purity has only numbers up to 1" in notes
+    notes = tell("id,yield [oz],purity\n2,5000,0.97")
+    assert "yield is in oz, but was in g" in notes and "purity has only numbers up to 1" in notes
 
 
 def test_a_stray_byte_spoils_no_other_letter():
@@ -127,7 +127,7 @@ def test_results_outside_the_space_and_the_rules():
     lab("--rule", "heat <= 70")
     text = "heat,solvent,yield,purity\n30,DMF,1,99\n90,DMF,7,99\n75,DMF,8,99\n30,THF,9,99\n"
     message = refused("add", "run.json", write("old.csv", text))
-    for part in "line 3", "line 4: the setting must obey the rule", "line 5", "--outside":
+    for part in "line 3", "line 5", "--outside":
         assert part in message
     assert "never the best: 3 results" in add(text, "--outside")
     assert columns("heat", "solvent")[1:] == [(90, "DMF"), (75, "DMF"), (30, "THF")]

@@ -7,7 +7,7 @@ from typing import Any
 
 from abc_tell import VARIANTS, Colony
 from abc_tell._cli import run_file as store
-from abc_tell._cli.commands.learn import learn_from, read_related
+from abc_tell._cli.commands.learn import learn_from, open_related
 from abc_tell._cli.options.common import EACH, STOPS, Commands, add_command, add_stops, from_zero
 from abc_tell._cli.options.problem import add_problem, judging, needs, read_problem
 from abc_tell._colony.problem.measured import same_outputs
@@ -82,7 +82,7 @@ def init(options: Namespace) -> None:
     if not Path(os.path.realpath(path)).parent.is_dir():
         raise ValueError(f"{path}: the run file must be in a folder that exists")
     _refuse_existing(path, colony)
-    learnt = learn_from(colony, read_related(problem.related or (), options.encoding))
+    learnt = learn_from(colony, open_related(problem.related or (), options.encoding))
     with store.locked(path):
         _refuse_existing(path, colony)  # another init may have had the lock first
         colony.save(path)

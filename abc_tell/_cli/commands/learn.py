@@ -11,8 +11,7 @@ from abc_tell._cli.options.common import Commands, add_command
 from abc_tell._cli.options.files import add_tables, explained, reading
 from abc_tell._common.console import say
 from abc_tell._tables.formats.document import Document, read_document
-from abc_tell._tables.layout.header import Wanted, read_table
-from abc_tell._tables.results.related import related_rows
+from abc_tell._tables.results.related import related_rows, related_table
 from abc_tell._tables.rows.columns import Columns
 
 _HELP = """\
@@ -35,14 +34,14 @@ def add_parsers(commands: Commands) -> None:
 
 
 def learn(options: Namespace) -> None:
-    runs = read_related(options.files, options.encoding)
+    runs = open_related(options.files, options.encoding)
     with store.editing(options.run) as colony:
         learnt = learn_from(colony, runs, options.column, options.sheet)
     for line in learnt:
         say(line)
 
 
-def read_related(paths: Sequence[str], encoding: str | None) -> dict[str, Colony | Document]:
+def open_related(paths: Sequence[str], encoding: str | None) -> dict[str, Colony | Document]:
     return {
         path: store.load(path) if store.is_run(path) else read_document(path, encoding=encoding)
         for path in paths
@@ -59,10 +58,9 @@ def learn_from(
     if not runs:
         return []
     columns = Columns(colony, meanings)
-    wanted = Wanted(columns.identify, [], [columns.outputs[name] for name in colony.outputs])
     documents = [run for run in runs.values() if isinstance(run, Document)]
     named: dict[str, Any] = {path: run for path, run in runs.items() if isinstance(run, Colony)}
     with reading(documents):
-        tables = [read_table(d, wanted, sheet) for d in documents for sheet in sheets or [None]]
+        tables = [related_table(d, columns, sheet) for d in documents for sheet in sheets or [None]]
         named |= {t.name: related_rows(colony, t, columns) for t in explained(tables, columns)}
     return [str(colony.learn_from(run, name=Path(name).name)) for name, run in named.items()]

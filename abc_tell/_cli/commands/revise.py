@@ -6,7 +6,7 @@ from argparse import Namespace
 
 from abc_tell import Colony
 from abc_tell._cli import run_file as store
-from abc_tell._cli.commands.learn import learn_from, read_related
+from abc_tell._cli.commands.learn import learn_from, open_related
 from abc_tell._cli.messages.receipt import Before
 from abc_tell._cli.messages.status import best_so_far
 from abc_tell._cli.options.common import (
@@ -68,7 +68,7 @@ def revise(options: Namespace) -> None:
     if all(getattr(options, name) in (None, []) for name in (*_CHANGES, "noisy", *STOPS)):
         raise ValueError("expected something to change. Try 'abc-tell revise --help'")
     problem = read_problem(options, store.load(options.run) if options.pool else None)
-    related = read_related(problem.related or (), options.encoding)
+    related = open_related(problem.related or (), options.encoding)
     with store.editing(options.run) as colony:
         before, outputs, limits = Before(colony), colony.outputs, _limits(colony)
         stops = {name: getattr(colony, name) for name in STOPS}

@@ -62,6 +62,10 @@ class Additions:
         self._withdrawn = {(_point(params), _numbers(old)) for params, old in recorded.withdrawn()}
         self._new: list[tuple[Params, Result]] = []
 
+    def knows(self, params: Params, result: Result) -> bool:
+        identity = _point(params), _numbers(result)
+        return identity in self._known or identity in self._withdrawn
+
     def take(self, row: Row, params: Params, result: Result, insists: bool = False) -> bool:
         """Returns whether the result is new."""
         point, note = _point(params), self._table.notes.append

@@ -5,6 +5,8 @@ from typing import Any
 
 from abc_tell._colony import Colony
 from abc_tell._colony.problem.measured import UNMEASURED
+from abc_tell._tables.formats.document import Document, read_document
+from abc_tell._tables.layout.header import Wanted, read_table
 from abc_tell._tables.layout.table import Table
 from abc_tell._tables.results.optuna import adapt_trials
 from abc_tell._tables.rows.columns import Columns
@@ -12,16 +14,29 @@ from abc_tell._tables.rows.outputs import ResultReader
 from abc_tell._tables.rows.parameters import Settings
 
 
+def read_related(colony: Colony, path: str) -> list[dict[str, Any]]:
+    columns = Columns(colony)
+    return related_rows(colony, related_table(read_document(path), columns), columns)
+
+
+def related_table(document: Document, columns: Columns, sheet: str | None = None) -> Table:
+    """The table of a file that has one of the run's parameters."""
+    return read_table(document, Wanted(columns.identify, [], [*columns.headings.values()]), sheet)
+
+
 def related_rows(colony: Colony, table: Table, columns: Columns) -> list[dict[str, Any]]:
-    """The rows that have a result, under the run's own names. Units and ranges may differ."""
-    adapt_trials(table, with_constraints=False)
-    reader = ResultReader(colony, columns, table, partial=True)
+    """The rows under the run's own names, where it has them. Units and ranges may differ."""
+    adapt_trials(table, with_constraints=bool(columns.constraints))
+    reader = ResultReader(colony, columns, table, partial=True, all_outputs=True)
     settings, rows = Settings(table, columns, reader.quantities), []
     present = [name for name, column in reader.needed.items() if column in table.columns]
     for row in table.rows:
         with table.checking(row):
-            if not (result := reader.read(row)).blank:
-                gaps = dict.fromkeys(present, math.nan if result.failed else UNMEASURED)
+            result = reader.read(row)
+            gaps = dict.fromkeys(present, math.nan if result.failed else UNMEASURED)
+            if not (present and result.blank):
                 rows.append(result.others | gaps | result.declared | settings.filled(row))
     table.refuse_problems()
+    if not rows:
+        raise ValueError(f"{table.name} must have a result to learn from, got none")
     return rows

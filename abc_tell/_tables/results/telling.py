@@ -1,6 +1,7 @@
 """Enter a table of results by their ids. After an error the colony must not be saved."""
 
 from collections import defaultdict
+from functools import cached_property, partial
 
 from abc_tell._colony import Colony
 from abc_tell._common.checks import show
@@ -56,7 +57,10 @@ class _Teller:
         self._recorded = Recorded(colony, columns, reader.constraints)
         self._taken: dict[int, Result] = {}
         self._moved: dict[int, Params] = {}
-        self._replicates: Additions | None = None
+
+    @cached_property
+    def _replicates(self) -> Additions:
+        return Additions(self._colony, self._table, self._recorded, self._tally)
 
     def by_id(self) -> dict[int, list[Entry]]:
         """The rows that say something."""
@@ -78,8 +82,10 @@ class _Teller:
 
     def take(self, id: int, entries: list[Entry]) -> None:
         """The rows of one id. In a noisy run, each further result is a replicate."""
-        if recorded := self._recorded.get(id):  # its own row comes first, however they are sorted
-            entries = sorted(entries, key=lambda entry: bool(recorded.conflicts(entry[1])))
+        if (recorded := self._recorded.get(id)) and self._colony.noisy and len(entries) > 1:
+            # However the rows are sorted, the id's own comes first, and its known replicates last.
+            is_known = partial(self._replicates.knows, self._asked(id))
+            entries.sort(key=lambda e: 1 + is_known(e[1]) if recorded.conflicts(e[1]) else 0)
         replicates: list[Result] = []
         for at, (row, result) in enumerate(entries):
             with self._table.checking(row):
@@ -118,7 +124,7 @@ class _Teller:
             colony.add(points, outside=True, **keywords(colony, results))
         if taken:
             colony.correct(list(taken), **keywords(colony, list(taken.values())))
-        if self._replicates:
+        if self._tally.replicated:
             self._replicates.commit()
 
     def _new(self, row: Row, id: int, result: Result) -> None:
@@ -161,9 +167,6 @@ class _Teller:
             return
         earlier.append(result)
         params = self._other_setting(row, id, self._amend, Remedy.AMEND) or self._asked(id)
-        self._replicates = self._replicates or Additions(
-            self._colony, self._table, self._recorded, self._tally
-        )
         if self._replicates.take(row, params, result):
             if self._correct and id not in self._open:
                 raise ValueError(

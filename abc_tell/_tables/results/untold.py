@@ -30,7 +30,7 @@ def untold(colony: Colony, path: str) -> str:
                     id = reader.quantities.whole("id", row.text("id"))
                     told = (known := recorded.get(id)) and (
                         not known.conflicts(result)
-                        or not additions.take(row, recorded.params(id), result)  # a replicate
+                        or additions.knows(recorded.params(id), result)  # a replicate
                     )
                     if not told and not recorded.was_withdrawn(id, result):
                         places.append(id)

@@ -17,13 +17,15 @@ _EXPORTED = {"status", "feasible", "role"}
 
 
 class Others:
-    """A run that names no outputs keeps only those that it knows, and those of an export."""
+    """Unless new ones are ``welcome``, only those that the run knows, and those of an export."""
 
-    def __init__(self, columns: Columns, table: Table, quantities: Quantities) -> None:
+    def __init__(
+        self, columns: Columns, table: Table, quantities: Quantities, welcome: bool
+    ) -> None:
         self._quantities, goal = quantities, columns.goal
         errors = {heading + ERROR for heading in table.others}
         strange = [h for h in table.others if h not in errors and any(table.cells(h))]
-        welcome = goal.named or table.columns.keys() >= _EXPORTED
+        welcome = welcome or table.columns.keys() >= _EXPORTED
         declared = {*goal.outputs, *goal.objectives}
         kept = [h for h in strange if welcome and h not in declared and h not in columns.space]
         self._columns = {_name(heading, columns): heading for heading in kept} | {
@@ -53,15 +55,15 @@ class Others:
         """Numbers if the cell surely has them, None if it is empty, and otherwise its text."""
         if not (cell := row.text(column)):
             return None
-        typed_text = self._typed and kind_of(cell) not in (None, "number") and readings(cell)
-        if not is_code(cell) and not typed_text:
-            with suppress(ValueError):
-                told = self._quantities.output(column, column, cell, row.text(column + ERROR))
-                if isinstance(told, float):
-                    digits = str(self._quantities.number(column, column, cell))
-                    return int(digits) if re.fullmatch(r"-?\d{1,15}", digits) else told
-                if told is not None:
-                    return told
+        with suppress(ValueError):
+            told = self._quantities.output(column, column, cell, row.text(column + ERROR))
+            if not isinstance(told, float | None):
+                return told
+            if told is not None and not (
+                is_code(cell) or (self._typed and kind_of(cell) == "text")
+            ):
+                digits = str(self._quantities.number(column, column, cell))
+                return int(digits) if re.fullmatch(r"-?\d{1,15}", digits) else told
         return unescape(cell)
 
 

@@ -34,6 +34,8 @@ _EVIDENT = (OUTSIDE, LACKS, "its bound leaves open")  # the reasons that a histo
 class ResultReader:
     """The result columns of one table. With ``partial``, it may leave out the constraints.
 
+    With ``all_outputs``, a run that names no outputs keeps the further columns too.
+
     Attributes
     ----------
     needed : dict
@@ -43,7 +45,12 @@ class ResultReader:
     """
 
     def __init__(
-        self, colony: Colony, columns: Columns, table: Table, partial: bool = False
+        self,
+        colony: Colony,
+        columns: Columns,
+        table: Table,
+        partial: bool = False,
+        all_outputs: bool = False,
     ) -> None:
         self._columns, self._goal = columns, columns.goal
         named = {*columns.headings.values(), *columns.outputs.values()}
@@ -59,7 +66,7 @@ class ResultReader:
         take_totals(table, self.needed.values(), self._is_result)
         units = take_units(table, self._is_result)
         self.quantities = Quantities(table, ["id", *numeric, *self.needed.values()], units)
-        self._others = Others(columns, table, self.quantities)
+        self._others = Others(columns, table, self.quantities, all_outputs or colony.named)
         for name, column in self.needed.items():
             title = key(table.columns.get(column, ""))
             if re.fullmatch(r"values?(_\d+)?", title) and title != key(name):

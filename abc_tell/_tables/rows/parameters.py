@@ -16,7 +16,9 @@ from abc_tell._tables.rows.columns import Columns
 from abc_tell._tables.rows.rounding import Params
 from abc_tell._tables.values.cells import meanings, text, unescape
 from abc_tell._tables.values.names import nearest
+from abc_tell._tables.values.numerals import last_place, rounds_to
 
+_FINE = 0.2  # of a step: a last digit this small shows which step is meant
 _OUTSIDE = "the setting is outside the space"
 
 
@@ -32,6 +34,11 @@ class Settings:
         layout, beyond, params = self._columns.layout, [], {}
         if layout.label is not None:
             known = layout.completed(self.filled(row, known) | dict(known))
+            if len(known) < len(layout.names):
+                raise ValueError(
+                    f"expected one row of the pool, by its {layout.names[layout.label]} or by its "
+                    f"values, got {show(known)}"
+                )
 
         def number(axis: Axis, _: int) -> float:
             value = known[axis.name] if axis.name in known else self._value(row, axis)
@@ -83,8 +90,9 @@ class Settings:
                 return unescape(cell)
             shown = self._quantities.number(name, heading, cell)
             return int(shown) if re.fullmatch(r"-?\d+", str(shown)) else float(shown)
-        if not math.isfinite(number := float(self._number(axis, heading, cell))):
+        if not math.isfinite(shown := self._number(axis, heading, cell)):
             raise ValueError(f"{name} must be a finite number, got {show(str(cell))}")
+        number = _unrounded(axis, shown)
         return int(number) if isinstance(axis.parameter, Int) and number.is_integer() else number
 
     def _hint(self, name: str, value: Any) -> str:
@@ -119,3 +127,10 @@ class Settings:
 
 def _within(axis: Axis, value: Decimal) -> bool:
     return axis.low <= float(value) <= axis.high
+
+
+def _unrounded(axis: Axis, shown: Decimal) -> float:
+    """The grid's value if a number is that one rounded, as 0.19 is for a step of 0.0625."""
+    nearest, place = axis.nearest(float(shown)), last_place(shown)
+    fine = place < 0 and 10.0**place <= _FINE * axis.step
+    return nearest if fine and rounds_to(nearest, shown, place) else float(shown)
