@@ -81,3 +81,16 @@ def watched(space=BOX, variant="abc", **settings):
             recipe.setup(hive)
 
     return small(space, replace(recipe, setup=setup), **settings), hives[0]
+
+
+def reloaded(colony):
+    """The colony after a trip through its file."""
+    with tempfile.TemporaryDirectory() as folder:
+        colony.save(path := Path(folder, "colony.json"))
+        return Colony.load(path)
+
+
+def tell_all(colony, batch, objective):
+    """Tell what ``objective(**params)`` gives for each candidate, and return the batch."""
+    colony.tell(batch, [objective(**params) for params in batch.params])
+    return batch

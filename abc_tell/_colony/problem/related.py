@@ -13,7 +13,7 @@ import numpy as np
 
 from abc_tell._colony.problem.goal import SIGNS, VALUE, Goal, Scores
 from abc_tell._colony.problem.headings import CONSTRAINT, ERROR, gist
-from abc_tell._colony.problem.match import MISFIT
+from abc_tell._colony.problem.match import MISFIT, Match
 from abc_tell._common.checks import Array
 from abc_tell._common.codec import frozen, portable, record
 from abc_tell._common.console import counted
@@ -98,6 +98,7 @@ class Matched(NamedTuple):
 
     points: Array
     scores: Scores
+    residuals: list[Array | None] | None
     summary: Related
 
 
@@ -105,7 +106,8 @@ def matched(run: RelatedRun, goal: Goal, space: Space, constraints: list[str]) -
     """A run in this problem's terms. ``constraints`` name those that are told as numbers."""
     notes: list[str] = []
     x, parameters = _rows(run, space, notes)
-    columns, outputs = _outputs(run, goal, set(parameters.values()), notes)
+    residuals = _residuals(run, goal.match)
+    columns, outputs = _outputs(run, goal, set(parameters.values()), residuals, notes)
     told = np.array([_estimates(run, CONSTRAINT + name)[:2] for name in constraints])
     told = told.reshape(len(constraints), 2, len(run))
     scores = goal.scores_of(columns, x, told[:, 0].T, told[:, 1].T)
@@ -127,7 +129,10 @@ def matched(run: RelatedRun, goal: Goal, space: Space, constraints: list[str]) -
     if far := int((valid & ~rows).sum()):
         notes.append(f"Left out {counted(far, 'result')} far outside this space")
     summary = Related(run.name, int(rows.sum()), list(parameters), outputs, notes)
-    return Matched(points[rows], Scores(*(part[rows] for part in scores)), summary)
+    vectors = None
+    if residuals is not None:
+        vectors = [row if np.isfinite(row).all() else None for row in residuals[rows]]
+    return Matched(points[rows], Scores(*(part[rows] for part in scores)), vectors, summary)
 
 
 def coordinates(run: RelatedRun, heading: str, axis: Axis) -> Array:
@@ -199,7 +204,7 @@ def _in_our_units(axis: Axis, numbers: Array, notes: list[str]) -> Array:
 
 
 def _outputs(
-    run: RelatedRun, goal: Goal, taken: set[str], notes: list[str]
+    run: RelatedRun, goal: Goal, taken: set[str], residuals: Array | None, notes: list[str]
 ) -> tuple[dict[str, Array], dict[str, str]]:
     """The estimates of each output that is scored, and the heading of those that the run has.
 
@@ -216,7 +221,8 @@ def _outputs(
     if not others and first not in headings and len(only) == 1 and only[0] in spare:
         headings = {first: only[0]} | headings
     columns = {name: _estimates(run, headings.get(name)) for name in goal.scored}
-    if goal.match and (misfits := _misfits(run, goal)) is not None:
+    if residuals is not None:
+        misfits = np.einsum("nk,nk->n", residuals, residuals)
         columns[MISFIT], headings[MISFIT] = _with_errors(misfits, np.zeros(len(run))), MISFIT
         notes.append(f"Held its {', '.join(goal.match)} against this run's targets")
     for name, way in goal.objectives.items():
@@ -227,20 +233,20 @@ def _outputs(
     return columns, headings
 
 
-def _misfits(run: RelatedRun, goal: Goal) -> Array | None:
-    """Against this problem's targets, if the run has all those outputs."""
-    total = np.zeros(len(run))
-    for name, target in goal.match.items():
+def _residuals(run: RelatedRun, match: Match) -> Array | None:
+    """A row for each result, against this problem's targets, if the run has all those outputs."""
+    parts = []
+    for name, target in match.items():
         heading = run.heading(name)
         if heading is None or heading in run.choices:
             return None
-        curves = run.columns[heading].reshape(len(run), -1)
-        if curves.shape[1] != target.known.size:
+        curves = run.columns[heading]
+        if math.prod(curves.shape[1:]) != target.known.size:
             return None
+        known = curves.reshape(len(run), target.known.size)[:, target.known.ravel()]
         with np.errstate(all="ignore"):
-            residuals = (curves[:, target.known.ravel()] - target.values) / target.errors
-            total += np.square(residuals).sum(axis=1)
-    return total
+            parts.append((known - target.values) / target.errors)
+    return np.hstack(parts) if parts else None
 
 
 def _estimates(run: RelatedRun, heading: str | None) -> Array:

@@ -107,7 +107,7 @@ def build(variant: Recipe, hive: Hive, rng: np.random.Generator) -> Engine:
     limit = recipe.limit(hive) if callable(recipe.limit) else recipe.limit
     hive.limit = hive.options["limit"] or limit or hive.size * max(space.dim, 1)
     hive.batch = recipe.batch
-    if (space.discrete or recipe.distinct) and not hive.noisy:
+    if (space.discrete or space.sparse or recipe.distinct) and not hive.noisy:
         hive.seen = Seen(space)
     if recipe.setup:
         recipe.setup(hive)

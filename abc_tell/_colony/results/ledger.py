@@ -65,9 +65,9 @@ class Ledger:
         """Show the related runs to the search, with as many constraints as its own results have."""
         found = [self.matched(run) for run in self.related]
         self._hive.related = [
-            ranking.related(points, scores, self.goal.signs, self.goal.limits)
-            for points, scores, _ in found
-            if len(points)
+            ranking.related(run, self.goal.signs, self.goal.limits)
+            for run in found
+            if len(run.points)
         ]
 
     def reader(self, literal: bool = False) -> Reader:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abc_tell._colony.problem.goal import Scores
+from abc_tell._colony.problem.related import Matched
 from abc_tell._common.checks import Array
 from abc_tell._engine.lessons import Lessons
 
@@ -44,14 +45,15 @@ def ranked(
     return np.where(failed[:, None], np.inf, costs), violations, constraints, errors
 
 
-def related(points: Array, scores: Scores, signs: Array, limits: Array) -> Lessons:
+def related(run: Matched, signs: Array, limits: Array) -> Lessons:
     """The results of a related run. A constraint that it lacks is no violation."""
+    points, scores, residuals, _ = run
     sizes, barred = scales(limits, scores.margins), np.zeros(len(points), dtype=bool)
     costs, _, constraints, errors = ranked(scores, signs, sizes, barred)
     sizes = np.append(np.ones(scores.constraints.shape[1]), np.where(sizes > 0, sizes, 1))
     with np.errstate(over="ignore"):
         violations = _total(np.nan_to_num(constraints) / sizes)
-    return Lessons(points, costs, violations, constraints, errors)
+    return Lessons(points, costs, violations, constraints, errors, residuals)
 
 
 def scales(limits: Array, margins: Array) -> Array:

@@ -1,0 +1,161 @@
+"""Fixed and shared values, pools, logical rules and digits, as a colony offers them."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from colony_support import every_variant, refused, reloaded, roles, small, tell_all, unchanged
+
+from abc_tell import Choice, Colony, Float, Int, Pool
+
+CUBE = {name: Float(0, 1) for name in "abh"}
+ROWS = [{"part": f"p{k}", "size": 1.5 * (k % 6), "alloy": "xyz"[k // 6]} for k in range(18)]
+POOL = Pool(ROWS, label="part")
+
+
+def tracking(a, b, h):
+    return (a - h) ** 2 + (b - 1 + h) ** 2
+
+
+def weight(size, alloy, part=None):
+    return abs(size - 4) + "xyz".index(alloy)
+
+
+def test_the_other_parameters_follow_a_dictated_one():
+    colony = Colony(CUBE, budget=30, seed=0)
+    for h in np.random.default_rng(0).random(30):
+        assert tell_all(colony, colony.ask(1, fixed={"h": h}), tracking).params[0]["h"] == h
+    assert colony.history.values[-10:].mean() < 0.05
+
+
+@every_variant
+def test_fixed_and_shared_values_hold_within_the_rules(variant):
+    space = CUBE | {"t": Float(20, 80, step=5), "k": Choice(["x", "y"])}
+    colony = small(space, variant, rules=["a + b + h == 1"])
+    for _ in range(3):
+        batch = colony.ask(2, fixed={"h": 0.25}, shared=["k", "t"])
+        assert len({(p["h"], p["k"], p["t"]) for p in batch.params}) == 1 and batch.x[0, 2] == 0.25
+        colony.tell(batch, [1, 2])
+        batch = colony.ask(3, fixed={"t": 43.2}, shared="a")
+        colony.tell(batch, batch.x[:, 1])
+        assert len(batch) == 3 and len(set(batch.x[:, 0])) == 1 and set(batch.x[:, 3]) == {43.2}
+    assert colony.history.x[:, :3].sum(axis=1) == pytest.approx(1)
+    assert colony.history.feasible.all()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ({"fixed": {"h": 2}}, ["fixed: 'h'", "0 to 1"]),
+        ({"fixed": {"h": None}}, ["fixed: 'h'"]),
+        ({"fixed": {"hh": 0}}, ["'hh'", "mean 'h'"]),
+        ({"fixed": {"a": 0.7, "b": 0.7}}, ["a + b <= 1"]),
+        ({"fixed": {"k": "x", "n": 2}}, ["'n' does not exist"]),
+        ({"fixed": {"k": "x"}, "shared": ["n"]}, ["'n' does not exist"]),
+        ({"fixed": ["h"]}, ["dict"]),
+        ({"shared": {"h": 1}}, ["use fixed"]),
+        ({"shared": ["q"]}, ["'q'"]),
+        ({"fixed": {"h": 0}, "shared": ["h"]}, ["both"]),
+    ],
+)
+def test_what_cannot_be_met_is_refused_before_anything_changes(arguments, words):
+    space = CUBE | {"k": Choice(["x", "y"]), "n": Int(1, 3, when={"k": ["y"]})}
+    colony = small(space, rules=["a + b <= 1"])
+    tell_all(colony, colony.ask(8), lambda a, **others: a)
+    with unchanged(colony), refused(*words):
+        colony.ask(2, **arguments)
+
+
+def test_enqueued_points_wait_for_a_free_batch():
+    colony = small(CUBE)
+    colony.enqueue([0.5] * 3)
+    assert colony.ask(1, fixed={"h": 0}).x[0, 2] == 0
+    assert colony.ask(1).x.tolist() == [[0.5] * 3]
+
+
+@every_variant
+def test_a_pool_gives_each_row_once_and_is_then_exhausted(variant):
+    colony, rows = small(POOL, variant, budget=50), []
+    while not colony.done:
+        rows += tell_all(colony, colony.ask(5), weight).params
+        colony = reloaded(colony)
+    assert sorted(rows, key=ROWS.index) == ROWS
+    assert (colony.stop_reason, colony.best.params, colony.pool) == ("exhausted", ROWS[3], POOL)
+
+
+@pytest.mark.parametrize("variant", ["auto", "abc"])
+def test_shared_values_leave_room_for_the_batch_until_the_pool_is_empty(variant):
+    colony = small(POOL, variant)
+    batches = [tell_all(colony, colony.ask(4, shared=["alloy"]), weight) for _ in range(7)]
+    assert [len(batch) for batch in batches] == [4, 4, 4, 2, 2, 2, 0]
+    assert all(len(set(batch.x[:, 2])) <= 1 for batch in batches)
+
+
+@pytest.mark.parametrize("label", ["part", None])
+def test_a_revision_adds_and_removes_rows(label):
+    def pool(rows):
+        frame = pd.DataFrame(rows)
+        return Pool(frame if label else frame.drop(columns="part"), label=label)
+
+    colony = small(pool(ROWS[:12]), "auto")
+    tell_all(colony, colony.ask(20), weight)
+    colony.revise(pool([*ROWS[:3], *ROWS[4:12], {"part": "new", "size": 9.0, "alloy": "z"}]))
+    colony = reloaded(colony)
+    assert (colony.best.params["size"], list(colony.history.outside).count(True)) == (3, 1)
+    assert [params["size"] for params in colony.ask(5).params] == [9]
+    colony.revise(pool(ROWS[:4]))
+    assert colony.best.params["size"] == 4.5 and "pool" in colony.revisions[-1]["summary"]
+
+
+def test_a_row_is_known_by_its_label_or_by_its_values():
+    colony = small(POOL)
+    colony.add([{"part": "p3"}, {"size": 1.5, "alloy": "y"}], [1, 2])
+    assert [colony.history.params(at) for at in (0, 1)] == [ROWS[3], ROWS[7]]
+    with unchanged(colony), refused("row of the pool"):
+        colony.enqueue(ROWS[0] | {"size": 2})
+    colony.add({"size": 2, "alloy": "y"}, 3, outside=True)
+    assert reloaded(colony).history.outside.tolist() == [False, False, True]
+    tell_all(colony, colony.ask(99), weight)
+    assert colony.evaluations == 16
+    assert colony.predict({"size": 6.5, "alloy": "y"}).value == pytest.approx(3.5, abs=0.7)
+
+
+def test_a_box_can_become_a_pool():
+    colony = small({"size": Float(0, 9), "alloy": Choice(["x", "y", "z"])})
+    colony.add([{"size": 3, "alloy": "y"}, {"size": 3.7, "alloy": "y"}], [2, 1])
+    colony.revise(POOL)
+    assert reloaded(colony).best.params == ROWS[8]
+
+
+@pytest.mark.parametrize("h", [Float(0.3, 0.3), Choice([0.3])])
+def test_results_go_on_teaching_when_a_parameter_is_fixed(h):
+    colony = Colony(
+        CUBE | {"h": Float(0, 1) if isinstance(h, Float) else Choice([0.2, 0.25, 0.3])}, seed=0
+    )
+    x = np.random.default_rng(0).random((40, 3))
+    x[:, 2] = x[:, 2] if isinstance(h, Float) else np.arange(40) % 2 * 0.05 + 0.2
+    colony.add([dict(zip("abh", row.round(4), strict=True)) for row in x], tracking(*x.T))
+    colony.revise(CUBE | {"h": h})
+    colony, twin = reloaded(colony), colony
+    batch = tell_all(colony, colony.ask(4), tracking)
+    assert (twin.ask(4).x == batch.x).all() and {p["h"] for p in batch.params} == {0.3}
+    assert roles(colony).count("start") <= 1 and colony.best.value < 0.02
+
+
+@pytest.mark.parametrize("wider", [{"a": Float(0, 3)}, {"a": Float(-1, 1), "h": Float(0, 2)}])
+def test_few_scouts_follow_a_wider_range(wider):
+    colony = Colony(CUBE, seed=0, sources=24)
+    colony.add(x := np.random.default_rng(0).random((24, 3)), tracking(*x.T))
+    colony.revise(CUBE | wider)
+    batch = tell_all(colony, colony.ask(6), tracking)
+    assert 1 <= np.isin(batch.x[:, 1], x[:, 1]).sum() == roles(colony).count("scout") <= 3
+
+
+def test_logical_rules_and_digits_hold_for_every_candidate():
+    space = {name: Float(0, 1, digits=2) for name in "abcde"}
+    space |= {"solver": Choice(["lbfgs", "saga"]), "penalty": Choice(["l1", "l2"])}
+    rules = ["nonzero(a, b, c, d, e) <= 2", "not (solver == 'lbfgs' and penalty == 'l1')"]
+    colony = small(space, rules=rules)
+    for _ in range(5):
+        x = tell_all(colony := reloaded(colony), colony.ask(8), lambda a, **others: -a).x
+        assert (np.count_nonzero(x[:, :5], axis=1) <= 2).all() and x[:, 5:].any(axis=1).all()
+        assert all(float(f"{value:.2g}") == value for value in x.flat)

@@ -1,0 +1,108 @@
+"""Cheap levels: the budget counts cost, and only the last level is the real thing."""
+
+import math
+
+import numpy as np
+import pytest
+from colony_support import every_variant, refused, reloaded, small, tell_all, unchanged
+
+from abc_tell import Colony, Fidelity, Float
+
+BOX = {"a": Float(0, 1), "b": Float(0, 1)}
+SPACE = BOX | {"mesh": Fidelity([8, 32, 128], cost=[1, 3, 9])}
+COST = {8: 1 / 9, 32: 1 / 3, 128: 1}
+
+
+def flattering(a, b, mesh):
+    return (a - 0.3) ** 2 + (b - 0.6) ** 2 - 100 / mesh
+
+
+def cost(batch):
+    return sum(COST[params["mesh"]] for params in batch.params)
+
+
+def at(mesh, a=0.5):
+    return {"a": a, "b": 0.5, "mesh": mesh}
+
+
+@pytest.mark.parametrize("objectives", [None, {"value": "minimize", "size": "minimize"}])
+def test_the_budget_counts_open_candidates_and_is_never_passed(objectives):
+    colony = Colony(SPACE, objectives=objectives, budget=4, seed=0)
+    while not colony.done:
+        colony.ask(4)
+        assert colony.spent + cost(colony.pending) <= 4 + 1e-8
+        tell_all(colony, colony.pending[:3], lambda **p: {"value": flattering(**p), "size": p["a"]})
+    assert 3 < colony.spent <= 4 < colony.evaluations
+    assert (colony.stop_reason, len(colony.ask(1))) == ("budget", 0)
+    assert {point.params["mesh"] for point in [*colony.front, colony.recommendation]} == {128}
+    assert sum(colony.spending.values()) == pytest.approx(colony.spent)
+    assert reloaded(colony).spending == colony.spending
+
+
+@every_variant
+def test_a_published_colony_uses_only_the_last_level(variant):
+    colony = small(SPACE, variant, budget=12, **{"model": False} if variant == "auto" else {})
+    while not colony.done:
+        tell_all(colony, colony.ask(5), flattering)
+    assert colony.spending == {"mesh = 8": 0, "mesh = 32": 0, "mesh = 128": 12}
+
+
+@pytest.mark.parametrize("noisy", [False, True])
+def test_a_cheap_result_is_never_the_best(noisy):
+    colony = small(SPACE, "auto", noisy=noisy, target=0)
+    colony.add([at(8, a / 9) for a in range(9)], range(-9, 0))
+    assert (colony.best, colony.recommendation, colony.front) == (None, None, [])
+    assert (colony.done, colony.spent) == (False, 0)
+    colony.add(at(128), 5)
+    assert reloaded(colony).recommendation.id == 9
+
+
+def test_changes_keep_the_account():
+    colony = small(SPACE, "auto", budget=3, noisy=True)
+    colony.enqueue([at(8), at(32), {"a": 0.1, "b": 0.1}])
+    tell_all(colony, colony.ask(3), flattering)
+    colony.correct(0, 7.0)
+    assert colony.spent == pytest.approx(13 / 9)
+    repeats = colony.repeat(1, 4)
+    with unchanged(colony):
+        with refused("budget", "at least 4"):
+            colony.repeat(1)
+        with refused("budget", "at least 4"):
+            colony.amend(repeats[0], at(128))
+        with refused("budget", "at least 3"):
+            colony.budget = 2
+    colony.cancel(repeats)
+    colony.discard(1)
+    colony.revise(BOX | {"mesh": Fidelity([8, 128, 512], cost=[1, 10, 100])})
+    assert (colony.spending, colony.best) == (
+        {"mesh = 8": 0.01, "mesh = 128": 0.1, "mesh = 512": 0},
+        None,
+    )
+    assert colony.spent == 0.11
+
+
+def test_a_run_can_gain_levels_but_not_lose_them_while_it_has_cheap_results():
+    colony = small(BOX, "auto")
+    colony.tell(colony.ask(2), [1, 2])
+    colony.revise(SPACE, defaults={"mesh": 128})
+    colony.tell(colony.ask(1, fixed={"mesh": 8}), 0)
+    assert (colony.best.id, colony.spent) == (0, pytest.approx(19 / 9))
+    with unchanged(colony), refused("'mesh'", "[2]"):
+        colony.revise(BOX)
+    colony.discard(2)
+    colony.revise(BOX)
+
+
+def test_a_result_must_say_its_level():
+    with refused("value for 'mesh'"):
+        small(SPACE).add({"a": 0.5, "b": 0.5}, 1)
+
+
+def test_agreement_and_predictions_tell_the_levels_apart():
+    colony = small(SPACE, "auto")
+    assert all(map(math.isnan, colony.agreement().values()))
+    for mesh, slope in (8, -1), (32, 10), (128, 1):
+        x = np.random.default_rng(mesh).random((14, 2))
+        colony.add([at(mesh, a) | {"b": b} for a, b in x], mesh + slope * x.sum(axis=1))
+    assert colony.agreement() == pytest.approx({"mesh = 8": -1, "mesh = 32": 1}, abs=0.1)
+    assert colony.predict([{"a": 0.5, "b": 0.5}, at(8)]).value == pytest.approx([129, 7], abs=0.1)

@@ -1,0 +1,115 @@
+"""Errors, gaps, bounds and replicates."""
+
+import pickle
+
+import numpy as np
+import pytest
+from colony_support import every_variant, refused, reloaded, roles, small, unchanged
+
+from abc_tell import UNMEASURED, Colony, Measured
+
+TWO = {"mass": "minimize", "life": "maximize"}
+
+
+@every_variant
+def test_errors_and_gaps_are_kept_by_every_variant(variant):
+    colony = small(variant=variant)
+    colony.tell(colony.ask(4), [Measured(2, 0.5), UNMEASURED, None, "3 +/- 0.25"])
+    history = reloaded(colony).history
+    assert [row["status"] for row in history] == ["ok", "ok", "failed", "ok"]
+    assert [row["value ±"] for row in history] == [0.5, None, None, 0.25]
+    assert history.incomplete.tolist() == [False, True, False, False]
+    assert (colony.best.value, len(colony.ask(9))) == (2, 9)
+
+
+@pytest.mark.parametrize(
+    ("value", "error"), [(1, -1), (1, np.nan), (1, None), ("1", 1), ([1, 2], [1, 2, 3]), (1, [1])]
+)
+def test_a_bad_measurement_is_refused(value, error):
+    with refused("must"):
+        Measured(value, error)
+
+
+def test_unmeasured_is_one_object():
+    assert pickle.loads(pickle.dumps(UNMEASURED)) is UNMEASURED
+
+
+def test_each_error_and_each_gap_reaches_the_model():
+    colony = small(variant="auto", objectives=TWO, constraints=["2 * sag <= 1"])
+    colony.tell(colony.ask(1), {"mass": Measured(1, 0.5), "life": UNMEASURED, "sag": "1 ± 0.1"})
+    known = colony._hive.state.memory.known
+    assert known.errors.tolist() == [[0.5, np.inf, pytest.approx(0.2)]]
+    assert (known.costs[0, 0], known.valid[0]) == (1, True)
+
+
+@pytest.mark.parametrize("gap", ["mass", "sag"])
+def test_a_result_with_a_gap_leads_only_once_that_is_filled(gap):
+    colony = small(objectives={"mass": "minimize"}, constraints=["sag <= 1"])
+    whole = {"mass": 1, "sag": 0}
+    colony.tell(colony.ask(2), [{"mass": 5, "sag": 2}, whole | {gap: "not measured"}])
+    assert (colony.best.id, colony.history.passed_over) == (0, {1: f"it has no {gap}"})
+    colony.correct(1, whole)
+    assert (colony.best.id, colony.history.passed_over) == (1, {})
+
+
+@pytest.mark.parametrize(
+    ("written", "feasible", "open"),
+    [("<0.1", True, False), ("< 1", True, False), ("<5", False, True), (">2", False, False)],
+)
+def test_a_bound_settles_what_it_can_and_stays_as_written(written, feasible, open):
+    colony = small(constraints=["impurity <= 1"])
+    colony.tell(colony.ask(1), {"value": 1, "impurity": written})
+    history = reloaded(colony).history
+    assert (history[0]["impurity"], history[0]["feasible"]) == (written, feasible)
+    assert history.incomplete[0] == open
+
+
+@pytest.mark.parametrize("variant", ["auto", "abc"])
+def test_repeats_are_new_candidates_within_the_budget(variant):
+    colony = small(variant=variant, noisy=True, budget=7)
+    colony.tell(first := colony.ask(2), [1, 2])
+    again = colony.repeat(first, 2)
+    assert (again.x == first.x.repeat(2, axis=0)).all()
+    with unchanged(colony), refused("budget", "at least 8"):
+        colony.repeat(first)
+    colony = reloaded(colony)
+    colony.tell(colony.pending, [1, 2, 3, 4])
+    assert (roles(colony)[2:], len(colony.ask(5))) == (["repeat"] * 4, 1)
+
+
+def test_a_repeat_needs_noise_and_a_known_id():
+    colony = small()
+    with unchanged(colony), refused("noisy=True"):
+        colony.repeat(0)
+    with refused("unknown id 0"):
+        small(noisy=True).repeat(0)
+
+
+@pytest.mark.parametrize("values", [[1, 2, 3], [{"value": v, "id": 0} for v in (1, 2, 3)]])
+def test_results_with_one_id_are_replicates_in_a_noisy_run(values):
+    colony = small(noisy=True)
+    batch = colony.ask(1)
+    for _ in range(2):
+        colony.tell([0, 0, 0], values)
+    assert colony.history.values.tolist() == [1, 2, 3]
+    assert (colony.history.x == batch.x).all()
+    exact = small()
+    exact.ask(1)
+    with unchanged(exact), refused("already has"):
+        exact.tell([0, 0, 0], values)
+
+
+@pytest.mark.parametrize("stated", [False, True])
+def test_the_recommendation_allows_for_noise_in_a_constraint(stated):
+    """The results crowd round the limit, as they do after a search."""
+    broken = lucky = 0
+    for seed in range(5):
+        rng = np.random.default_rng(seed)
+        x = np.vstack((rng.random((10, 3)), rng.normal(0.57, 0.04, (50, 3))))
+        load = 100 * np.square(x).sum(axis=1) + rng.normal(0, 5, 60)
+        colony = Colony([(0, 1)] * 3, direction="maximize", constraints=["load <= 100"], noisy=True)
+        colony.add(x, {"value": x.sum(axis=1), "load": Measured(load, 5) if stated else load})
+        broken += np.square(colony.recommendation.x).sum() > 1
+        lucky += np.square(colony.best.x).sum() > 1
+        assert colony.recommendation.x.sum() > 1.65
+    assert broken <= 1 and lucky >= 4
