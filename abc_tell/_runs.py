@@ -16,7 +16,7 @@ def colony_in(name: str, run: Any) -> Colony | None:
     if optuna is not None and isinstance(run, optuna.Study):
         from abc_tell.integrations.optuna import from_study  # type: ignore[import-not-found]
 
-        return from_study(run)  # type: ignore[no-any-return]
+        return from_study(run)
     if isinstance(colony := getattr(run, "colony_", getattr(run, "colony", run)), Colony):
         return colony
     if any(kind.__name__ == "ABCSearchCV" for kind in type(run).__mro__):

@@ -394,14 +394,14 @@ class Colony:
         ``points`` is as for `add`, and ``output`` is by default the one objective. It raises a
         ValueError with too few results, or if the model fails its cross-validation.
         """
-        return prediction.predict(self, points, output)
+        return prediction.predict(self._ledger, points, output)
 
     def importance(self, output: str | None = None) -> dict[str, float]:
         """Each parameter's share in how an output varies over the space, the largest first.
 
         The shares sum to 1. The model and its refusals are those of `predict`.
         """
-        return prediction.importance(self, output)
+        return prediction.importance(self._ledger, output)
 
     def uncertainty(self) -> dict[str, float]:
         """With `match`, the standard error of each numeric parameter at the `recommendation`.

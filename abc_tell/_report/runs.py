@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from abc_tell._colony.analysis.front import _front_rows
+from abc_tell._colony.analysis.front import front_rows
 from abc_tell._colony.colony import Colony
 from abc_tell._colony.problem.measured import UNMEASURED, Measured, value_of
 from abc_tell._common.checks import Array, show
@@ -106,7 +106,7 @@ def kinds(colony: Colony) -> dict[str, Mask]:
     incomplete = history.incomplete & ~outside
     cheap = history.cheap & ~(failed | outside | incomplete)
     if len(colony.objectives) > 1:  # not `colony.front`, which makes an object of each point
-        best = np.isin(np.arange(len(history)), _front_rows(colony._ledger, costs(colony)))
+        best = np.isin(np.arange(len(history)), front_rows(colony._ledger, costs(colony)))
     else:
         best = history.ids == (leader.id if (leader := colony.best) else -1)
     return {

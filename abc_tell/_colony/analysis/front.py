@@ -14,7 +14,7 @@ def front(ledger: Ledger) -> list[Best]:
     """The feasible results that no other dominates, from the best in the first objective."""
     if not ledger.remembers:
         return [best] if (best := ledger.best()) and best.feasible else []
-    return [_result(ledger, at, feasible=True) for at in _front_rows(ledger, _costs(ledger))]
+    return [_result(ledger, at, feasible=True) for at in front_rows(ledger, _costs(ledger))]
 
 
 def recommendation(ledger: Ledger) -> Best | None:
@@ -24,7 +24,7 @@ def recommendation(ledger: Ledger) -> Best | None:
     if len(ledger.goal.objectives) == 1:
         return ledger.best()
     costs = _costs(ledger)
-    if (rows := _front_rows(ledger, costs)).size:
+    if (rows := front_rows(ledger, costs)).size:
         return _result(ledger, rows[_by_balance(costs[rows])[0]], feasible=True)
     violations = ledger.violations()
     if not np.isfinite(violations).any():
@@ -37,7 +37,7 @@ def kept_from_leading(ledger: Ledger, outside: list[int]) -> list[int]:
     if not outside:
         return []
     log, costs = ledger.log, _costs(ledger)
-    leaders = costs[_front_rows(ledger, costs)]
+    leaders = costs[front_rows(ledger, costs)]
     met = (np.hstack((log.constraints, log.margins)) <= 0).all(axis=1)
     rows = np.flatnonzero(log.among(outside) & met & np.isfinite(costs).all(axis=1) & ~log.cheap())
     ahead = [at for at in rows.tolist() if not (leaders <= costs[at]).all(axis=1).any()]
@@ -48,7 +48,7 @@ def _costs(ledger: Ledger) -> Array:
     return ledger.log.values * ledger.goal.signs
 
 
-def _front_rows(ledger: Ledger, costs: Array) -> Indices:
+def front_rows(ledger: Ledger, costs: Array) -> Indices:
     rows = np.flatnonzero(ledger.log.feasible())
     if rows.size and costs.shape[1] == 1:
         return rows[costs[rows, 0] == costs[rows, 0].min()]

@@ -21,10 +21,11 @@ if TYPE_CHECKING:
 _MODELS: "WeakKeyDictionary[Ledger, dict[tuple[str, int], RunModel]]" = WeakKeyDictionary()
 
 
-class Run(Protocol):
-    """A colony, as far as its models need it."""
+class Aiming(Protocol):
+    """A colony or its goal."""
 
-    _ledger: Ledger
+    @property
+    def objectives(self) -> dict[str, str]: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,23 +45,21 @@ class Prediction:
     high: Array
 
 
-def predict(colony: Run, points: Any, output: str | None) -> Prediction:
+def predict(ledger: Ledger, points: Any, output: str | None) -> Prediction:
     """Each level has its own model."""
-    space = colony._ledger.goal.space
+    space = ledger.goal.space
     x = read_points(space, points, planned=True)[0]
     levels, found = space.levels(x), np.empty((3, len(x)))
     for level in np.unique(levels).tolist():
-        found[:, levels == level] = model_of(colony, output, level).predict(x[levels == level])
+        found[:, levels == level] = model_of(ledger, output, level).predict(x[levels == level])
     return Prediction(*found)
 
 
-def importance(colony: Run, output: str | None) -> dict[str, float]:
+def importance(ledger: Ledger, output: str | None) -> dict[str, float]:
     """Each parameter's share, the largest first."""
     from abc_tell._insight.importance import shares
 
-    pairs = zip(
-        colony._ledger.goal.space.names, shares(model_of(colony, output)).tolist(), strict=True
-    )
+    pairs = zip(ledger.goal.space.names, shares(model_of(ledger, output)).tolist(), strict=True)
     return dict(sorted(pairs, key=lambda pair: -pair[1]))
 
 
@@ -81,11 +80,11 @@ def uncertainty(ledger: Ledger, best: Best | None) -> "Uncertainty":
     return uncertainty(log.space, log.x[rows], residuals, at, outputs)
 
 
-def model_of(colony: Run, output: str | None, level: int = -1) -> "RunModel":
+def model_of(ledger: Ledger, output: str | None, level: int = -1) -> "RunModel":
     """The model of an output, which is fitted again only when the results or the space change."""
     from abc_tell._insight.model import RunModel  # late, as it imports SciPy
 
-    name, ledger = output_name(colony, output), colony._ledger
+    name = output_name(ledger.goal, output)
     history, space = History(ledger.log), ledger.goal.space
     if ledger.engine.hive.evaluations and not history:
         raise ValueError("a model needs the run's results, got a run with history=False")
@@ -104,10 +103,10 @@ def model_of(colony: Run, output: str | None, level: int = -1) -> "RunModel":
     return models[name, level]
 
 
-def output_name(colony: Run, output: object) -> str:
+def output_name(run: Aiming, output: object) -> str:
     """The name that was given, or else that of the one objective."""
     if output is None:
-        first, *others = colony._ledger.goal.objectives
+        first, *others = run.objectives
         if others:
             raise ValueError(
                 f"the run has several objectives, so name the output, such as output={first!r}"

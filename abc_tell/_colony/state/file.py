@@ -25,6 +25,7 @@ FORMAT = 3
 _KIND = "abc-tell colony"
 # What it takes to load and save a run, for each byte and for each list or dict in its file.
 _MEMORY_PER_BYTE, _MEMORY_PER_CONTAINER = 8, 400
+_MEMORY_PER_LOG_BYTE = 3  # as that is read a line at a time
 _SMALLEST_LOG = 1_000_000  # bytes of arrays
 _OPENING, _CLOSING = b', "state":\n', b"}\n"
 _LOG_OPENING, _NEXT, _LOG_CLOSING = b', "length": %-15d, "log": [\n', b",\n", b"\n]}\n"
@@ -77,9 +78,9 @@ class StateFile:
         name = path_name(path)
         with Path(path).open("rb") as file:
             status = os.fstat(file.fileno())
-            _check_room(name, status.st_size)
-            head = file.readline(_LONGEST_HEAD)
-            if not (is_log := _LOG_HEAD.fullmatch(head)):
+            is_log = _LOG_HEAD.fullmatch(head := file.readline(_LONGEST_HEAD))
+            _check_room(name, status.st_size, _MEMORY_PER_LOG_BYTE if is_log else _MEMORY_PER_BYTE)
+            if not is_log:
                 return self._read_whole(name, head + file.read())
             document, length = _parsed(name, head + _LOG_CLOSING), int(is_log[1])
             _check_kind(name, document)
@@ -166,7 +167,7 @@ def _entries(name: str, file: BinaryIO, left: int) -> Iterator[Any]:
 
 
 def _parsed(name: str, content: bytes) -> Any:
-    _check_room(name, len(content), content.count(b"[") + content.count(b"{"))
+    _check_room(name, len(content), _MEMORY_PER_BYTE, content.count(b"[") + content.count(b"{"))
     try:
         return json.loads(content)
     except (ValueError, RecursionError) as error:
@@ -189,12 +190,12 @@ def _edited(name: str) -> ValueError:
     return ValueError(f"{name} is damaged or was edited: its content does not match its checksum")
 
 
-def _check_room(name: str, size: int, containers: int = 0) -> None:
+def _check_room(name: str, size: int, per_byte: int, containers: int = 0) -> None:
     """Refuse at once what would only run out of memory later."""
     memory = _memory()
-    if size * _MEMORY_PER_BYTE > memory or containers * _MEMORY_PER_CONTAINER > memory:
+    if size * per_byte > memory or containers * _MEMORY_PER_CONTAINER > memory:
         raise ValueError(
-            f"{name} is too large to load here: a run file may take 1/{_MEMORY_PER_BYTE} of the "
+            f"{name} is too large to load here: a run file may take 1/{per_byte} of the "
             f"memory, which is {memory / 1e6:,.0f} MB, and fewer lists than would fill it; "
             f"got {size / 1e6:,.0f} MB"
         )

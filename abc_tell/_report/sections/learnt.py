@@ -32,7 +32,7 @@ def sections(colony: Colony) -> Iterator[Html]:
     for number, name in enumerate(numeric_outputs(colony)[:_MOST_OUTPUTS]):
         title = tag("h2", "What matters" + f" for {name}" * colony.named)
         try:
-            model = model_of(colony, name)
+            model = model_of(colony._ledger, name)
             content = _findings(colony, model, name)
         except ValueError as refusal:
             cheap = " Only results at the last level count here." * bool(colony.history.cheap.any())
