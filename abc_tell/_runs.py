@@ -24,7 +24,7 @@ def colony_in(name: str, run: Any) -> Colony | None:
     return None
 
 
-def opened(run: Any) -> tuple[Any, str | None]:
+def opened(run: Any, learner: Colony | None = None) -> tuple[Any, str | None]:
     """What `Colony.learn_from` was given, as a colony or a table, and its name if it has one."""
     if not isinstance(run, str | os.PathLike):
         name = getattr(run, "study_name", None)
@@ -35,5 +35,6 @@ def opened(run: Any) -> tuple[Any, str | None]:
     if is_json or path.suffix.lower() == ".json":
         return Colony.load(path), path.name
     from abc_tell._tables.data import read_rows
+    from abc_tell._tables.results.related import read_related
 
-    return read_rows(os.fspath(path)), path.name
+    return read_related(learner, str(path)) if learner else read_rows(str(path)), path.name

@@ -108,7 +108,7 @@ class Colony:
     """
 
     # Gives a colony or a table, and a name, for what `learn_from` takes. The package sets it.
-    _opened: ClassVar[Callable[[Any], tuple[Any, str | None]]]
+    _opened: ClassVar[Callable[[Any, "Colony"], tuple[Any, str | None]]]
 
     def __init__(
         self,
@@ -298,7 +298,7 @@ class Colony:
         """
         if not isinstance(name, str | None):
             raise TypeError(f"name must be a string, got {show(name)}")
-        source, called = Colony._opened(run)
+        source, called = Colony._opened(run, self)
         source = source._ledger if isinstance(source, Colony) else source
         ledger, summary = learning.learn(self._ledger, source, name or called)
         self._adopt(ledger)

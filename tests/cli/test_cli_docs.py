@@ -21,8 +21,7 @@ def test_the_command_line_page():
 
 def test_the_files_page():
     follow("files.md")
-    run, same = Colony.load("run.json"), Colony.load("same.json")
-    assert (run.space, run.objectives, run.rules) == (same.space, same.objectives, same.rules)
+    assert status()["best"]["outputs"] == {"error": 1.5, "seconds": "<20"}
     assert status()["best"]["params"] == {"rate": 0.25, "kernel": "rbf"}
 
 
