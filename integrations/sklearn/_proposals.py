@@ -9,9 +9,9 @@ import numpy as np
 from abc_tell import VARIANTS, Candidate, Colony
 from abc_tell._common.checks import show
 
-from ._axes import fingerprint
-from ._metrics import Goal
-from ._space import Point, SearchSpace, Settings
+from ._scoring.metrics import Goal
+from ._space.axes import fingerprint
+from ._space.space import Point, SearchSpace, Settings
 
 _RESERVED = (
     "space",

@@ -13,10 +13,10 @@ from sklearn.utils import check_random_state
 
 from abc_tell._common.checks import MAX_BATCH, real, show, whole
 
-from ._fits import ErrorScore, Fits, Record, SearchTask, draft
-from ._metrics import ON_FRONT, Goal
 from ._proposals import Proposals
-from ._space import SearchSpace
+from ._scoring.fits import ErrorScore, Fits, Record, SearchTask, draft
+from ._scoring.metrics import ON_FRONT, Goal
+from ._space.space import SearchSpace
 
 _ROUNDS, _LARGEST_DEFAULT_BATCH = 25, 8
 # These are set only in some fits, and those of an earlier one must not stay.

@@ -9,7 +9,7 @@ from abc_tell._common.checks import show, unknown
 from abc_tell._expressions import Comparison
 from abc_tell._expressions.tokens import NAME, QUOTED, tokens
 
-from ._axes import is_number
+from .axes import is_number
 
 
 def translated(rules: Sequence[Comparison], keys: Sequence[Mapping[str, str]]) -> list[str]:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from abc_tell._common.checks import show, unknown
 
-from ._fits import Record, has_failed, metric_names, score
+from .fits import Record, has_failed, metric_names, score
 
 ON_FRONT = "on_front"  # the column of cv_results_
 _TIMES = ("fit_time", "score_time")

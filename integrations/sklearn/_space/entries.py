@@ -14,7 +14,7 @@ from scipy import stats
 from abc_tell import Choice, Float, Int
 from abc_tell._common.checks import show
 
-from ._axes import (
+from .axes import (
     Axis,
     Continuous,
     Listed,

@@ -16,7 +16,7 @@ from scipy.stats import rankdata
 from sklearn.exceptions import FitFailedWarning
 from sklearn.model_selection._validation import _warn_or_raise_about_fit_failures
 
-from ._space import Settings
+from .._space.space import Settings
 
 Record = dict[str, Any]  # scikit-learn's account of one fit: scores, times and the error, if any
 

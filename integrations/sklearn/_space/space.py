@@ -11,9 +11,9 @@ from abc_tell import Choice, Colony, Float, Int
 from abc_tell._common.checks import show, unknown
 from abc_tell._expressions import parse_all
 
-from ._axes import Axis, Listed, fingerprint
-from ._entries import read_dicts, size
-from ._rules import check, translated
+from .axes import Axis, Listed, fingerprint
+from .entries import read_dicts, size
+from .rules import check, translated
 
 Settings = dict[str, Any]  # what set_params takes
 Point = list[float]  # a row of the colony's x

@@ -1,0 +1,1 @@
+"""How candidates are cross-validated, and which of their scores count."""

@@ -1,0 +1,1 @@
+"""``param_distributions`` as the space of a colony."""
