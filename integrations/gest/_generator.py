@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -11,19 +10,11 @@ from gest_api.vocs import VOCS
 
 from abc_tell import Candidate, Colony
 
-from ._problem import Params, Problem
+from ._intake import Intake
+from ._problem import Problem
+from ._results import ID, Row, is_xopts, read
 
-_ID = "_id"
 _FROM_VOCS = ("space", "objectives", "constraints", "direction")
-
-
-@dataclass
-class _Result:
-    id: int | None  # None for a point that was not suggested
-    params: Params
-    outputs: Params | None
-    reason: str | None
-    moved: bool  # it ran elsewhere than suggested
 
 
 class ABCGenerator(Generator):  # type: ignore[misc]
@@ -32,24 +23,28 @@ class ABCGenerator(Generator):  # type: ignore[misc]
     Parameters
     ----------
     vocs : VOCS
-        Continuous and discrete variables, 1 to 6 objectives, and any constraints, constants and
+        Continuous and discrete variables, up to 6 objectives, and any constraints, constants and
         observables.
     seed : int, optional
     checkpoint : path-like, optional
         A run file, which is saved after every call. If it exists, the run goes on from it with its
         saved settings, and its open candidates are suggested again first.
     **settings
-        Those of `Colony`, such as ``budget``, ``rules`` and ``noisy``. The colony sizes itself by
-        the budget, but the host decides when to stop: asking for more raises it.
+        Those of `Colony`, such as ``budget``, ``rules``, ``noisy`` and ``match``. The colony sizes
+        itself by the budget, but the host decides when to stop: asking for more raises it.
 
     Attributes
     ----------
     vocs : VOCS
+        The next call follows a change of its bounds, objectives or constraints.
     colony : Colony
         The run, with its ``best`` or ``front`` and its ``history``.
     """
 
     returns_id = True
+    # The ids of the results that this host has passed. The others, as from a checkpoint, are not
+    # taken a second time if it passes them, and are not its to remove.
+    _passed: frozenset[int] = frozenset()
 
     def __init__(
         self,
@@ -60,21 +55,19 @@ class ABCGenerator(Generator):  # type: ignore[misc]
         **settings: Any,
     ) -> None:
         super().__init__(vocs)
-        self.vocs, self._problem = vocs, (problem := Problem(vocs))
+        self.vocs, self._problem = vocs, Problem(vocs)
         for name in settings.keys() & _FROM_VOCS:
             raise TypeError(f"{name} must be left out, as vocs states the problem")
-        self._goal: Params = {"objectives": problem.objectives, "constraints": problem.constraints}
-        self.colony = Colony(problem.space, seed=seed, **self._goal, **settings)
+        goal = self._problem.goal(settings.get("match"))
+        self.colony = Colony(self._problem.space, seed=seed, **settings | goal)
         # A host may change the working directory.
         self._path = None if checkpoint is None else Path(checkpoint).absolute()
         if self._path and self._path.exists():
-            self.colony = self._resume(self._path, settings.get("variant"))
+            self._resume(self._path, settings.get("variant"))
         self._interrupted = self.colony.pending.ids.tolist()
         self._save()
 
     def _validate_vocs(self, vocs: VOCS) -> None:
-        if not isinstance(vocs, VOCS):
-            raise TypeError(f"vocs must be a gest_api.vocs.VOCS, got {vocs!r}")
         Problem(vocs)
 
     def suggest(self, num_points: int | None = None) -> list[dict[str, Any]]:
@@ -82,37 +75,28 @@ class ABCGenerator(Generator):  # type: ignore[misc]
 
         A ValueError says that a finite space has too few points left.
         """
-        colony = self.colony
         if num_points is not None and not (hasattr(num_points, "__index__") and num_points >= 0):
             raise ValueError(f"num_points must be a whole number or None, got {num_points!r}")
-        again = [c for c in colony.pending if c.id in self._interrupted][:num_points]
+        self._follow_vocs()
+        again = [c for c in self.colony.pending if c.id in self._interrupted][:num_points]
         fresh = [] if num_points is None and again else self._ask(num_points, len(again))
         self._interrupted = [id for id in self._interrupted if id not in {c.id for c in again}]
         self._save()
-        return [self._problem.point(c.params) | {_ID: c.id} for c in (*again, *fresh)]
+        return [self._problem.point(c.params) | {ID: c.id} for c in (*again, *fresh)]
 
     def ingest(self, results: Sequence[Mapping[str, Any]]) -> None:
         """Take results in any order. If one is refused, none is taken.
 
-        NaN or None in an objective is a failed evaluation. A result without ``_id`` may be that of
-        any point, even beyond the bounds.
+        NaN or None in an objective is a failed evaluation, and so is a result with no outputs. A
+        result without ``_id`` may be that of any point, even beyond the bounds.
         """
-        if isinstance(results, Mapping) or not all(isinstance(r, Mapping) for r in results):
-            raise TypeError(f"results must be a list of dicts, got {results!r}")
-        colony, waiting = self.colony, {c.id: c.params for c in self.colony.pending}
-        read = [self._read(result, f"results[{at}]", waiting) for at, result in enumerate(results)]
-        if not read:
-            return
-        _add(Colony(self._problem.space, **self._goal), read)  # a rehearsal, which checks them all
-        if told := [result for result in read if result.id is not None and not result.moved]:
-            _tell(colony, told)
-        others = [r for r in read if r.id is None or (r.moved and not self._follow(r))]
-        if others:
-            _add(colony, others)
+        from_xopt = any(isinstance(row, Mapping) and is_xopts(row) for row in results)
+        self._passed |= self._take(results, self._passed, from_xopt)
         self._save()
 
     def finalize(self) -> None:
         """Save the checkpoint, if there is one. Late results are still taken."""
+        self._follow_vocs()
         self._save()
 
     def generate(self, n_candidates: int) -> list[dict[str, Any]]:
@@ -120,9 +104,30 @@ class ABCGenerator(Generator):  # type: ignore[misc]
         return self.suggest(n_candidates)
 
     def add_data(self, new_data: Any) -> None:
-        """`ingest` for a data frame, as Xopt passes one."""
+        """Take the data frame that an Xopt starts with, less the results that the run has."""
         if new_data is not None:
-            self.ingest(new_data.to_dict(orient="records"))
+            self._passed = self._take(new_data.to_dict(orient="records"), frozenset(), True)
+            self._save()
+
+    @property
+    def data(self) -> Any:
+        """The results as a data frame. Xopt sets it to remove some, and the run then drops them."""
+        import pandas
+
+        history = self.colony.history
+        return pandas.DataFrame(
+            self._problem.point(history.params(at)) | history.outputs(at) | {ID: id}
+            for at, id in enumerate(history.ids.tolist())
+        )
+
+    @data.setter
+    def data(self, data: Any) -> None:
+        rows = [] if data is None else data.to_dict(orient="records")
+        kept, known = self._take(rows, frozenset(), True), set(self.colony.history.ids.tolist())
+        if removed := (known & self._passed if rows else known) - kept:
+            self.colony.discard(sorted(removed))
+        self._passed = kept
+        self._save()
 
     def _ask(self, num_points: int | None, found: int) -> Sequence[Candidate]:
         colony = self.colony
@@ -140,67 +145,46 @@ class ABCGenerator(Generator):  # type: ignore[misc]
             )
         return batch
 
-    def _read(self, result: Mapping[str, Any], context: str, waiting: dict[int, Params]) -> _Result:
-        """Match a result to its candidate. An open one that it belongs to leaves ``waiting``."""
-        problem, id, suggested = self._problem, result.get(_ID), None
-        params = problem.params(result, context)
-        if id is None or id != id:  # a data frame has NaN there
-            whole = len(params) == len(problem.space)
-            id = next((k for k, p in waiting.items() if whole and problem.agree(params, p)), None)
-        if id is not None:
-            suggested = self._suggested(id, context)
-            waiting.pop(id := int(id), None)
-        moved = suggested is not None and not problem.agree(params, suggested)
-        outputs: Params | None = problem.outputs(result)
-        reason = None
-        if result.get("xopt_error") == 1:  # Xopt's mark on an exception; it then has no outputs
-            outputs, reason = None, str(result.get("xopt_error_str")).strip().split("\n")[-1]
-        return _Result(id, (suggested or {}) | params, outputs, reason, moved)
+    def _take(self, rows: Sequence[Row], passed: frozenset[int], from_xopt: bool) -> frozenset[int]:
+        self._follow_vocs(from_xopt)
+        results = read(self._problem, self.colony, rows)
+        return Intake(self._problem, self.colony, passed).take(results, foreign_ids=from_xopt)
 
-    def _suggested(self, id: Any, context: str) -> Params:
-        pending, history = self.colony.pending, self.colony.history
-        if id in (ids := pending.ids.tolist()):
-            return pending[ids.index(id)].params
-        if id in (ids := history.ids.tolist()):
-            return history.params(ids.index(id))
-        raise ValueError(
-            f"{context} must have an {_ID} that this generator gave, got {id!r}. Leave it out of "
-            "results from elsewhere; in libEnsemble's H0, set it to -1"
-        )
-
-    def _follow(self, result: _Result) -> bool:
-        """Move a candidate to where it ran, and tell it. False if it must be added instead."""
-        assert result.id is not None
-        if result.id not in self.colony.pending.ids:
-            return False
-        try:
-            self.colony.amend(result.id, result.params)
-        except ValueError:  # beyond the bounds
-            self.colony.cancel(result.id)
-            return False
-        _tell(self.colony, [result])
-        return True
-
-    def _resume(self, path: Path, variant: Any) -> Colony:
-        colony = Colony.load(path, space=self._problem.space, variant=variant)
-        saved = {"objectives": colony.objectives, "constraints": colony.constraints}
-        if saved != self._goal:
+    def _follow_vocs(self, from_xopt: bool = False) -> None:
+        """Revise the colony if the VOCS has changed. For Xopt, a value on a limit is feasible."""
+        colony, old = self.colony, self._problem
+        new = Problem(self.vocs, old.inclusive or from_xopt)
+        goal, history = new.goal(colony.match), colony.history
+        fresh = {*self.vocs.objectives, *self.vocs.constraints} - set(history.output_names)
+        advice = "Undo that, or make a new generator and give it the data"
+        if changed := new.other_inputs(old):
             raise ValueError(
-                f"vocs must be that of the checkpoint {path}, which has {saved}, got {self._goal}. "
-                "Change the run with Colony.revise, or name another file"
+                f"vocs must keep the variables and constants of its run, got a change of "
+                f"{changed[0]!r}. {advice}"
             )
-        return colony
+        if new.space != old.space or _judged(new) != _judged(old):
+            if fresh and history:
+                raise ValueError(
+                    f"vocs must judge outputs that it has listed from the start, got "
+                    f"{min(fresh)!r}. {advice}"
+                )
+            colony.revise(new.space, objectives=goal["objectives"], constraints=new.constraints)
+        self._problem = new
+
+    def _resume(self, path: Path, variant: Any) -> None:
+        wanted = self.colony.objectives, self.colony.constraints
+        colony = self.colony = Colony.load(path, space=self._problem.space, variant=variant)
+        self._problem = Problem(self.vocs, inclusive=colony.constraints != wanted[1])
+        if (colony.objectives, colony.constraints) != (wanted[0], self._problem.constraints):
+            raise ValueError(
+                f"vocs must be that of the checkpoint {path}, which has {_judged(colony)}, got "
+                f"{wanted}. Change the run with Colony.revise, or name another file"
+            )
 
     def _save(self) -> None:
         if self._path:
             self.colony.save(self._path)
 
 
-def _tell(colony: Colony, results: list[_Result]) -> None:
-    ids: list[Any] = [result.id for result in results]
-    colony.tell(ids, [r.outputs for r in results], reason=[r.reason for r in results])
-
-
-def _add(colony: Colony, results: list[_Result]) -> None:
-    points, outputs = [r.params for r in results], [r.outputs for r in results]
-    colony.add(points, outputs, reason=[r.reason for r in results], outside=True)
+def _judged(problem: Problem | Colony) -> tuple[dict[str, str], list[str]]:
+    return problem.objectives, problem.constraints

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from gest_api import vocs as standard
 
-from abc_tell import Choice, Float, Int
+from abc_tell import UNMEASURED, Choice, Float, Int, Measured
 
 Params = dict[str, Any]
 
@@ -17,7 +17,7 @@ _ROUNDING = 1e-6
 
 
 class Problem:
-    """What a VOCS asks for. A ValueError says that a colony cannot do it.
+    """What a VOCS asks for at one moment. A ValueError says that a colony cannot do it.
 
     Attributes
     ----------
@@ -25,9 +25,16 @@ class Problem:
         A variable that is an array has a parameter for each element, such as ``x[0]``.
     objectives : dict
     constraints : list of str
+    inclusive : bool
+        Whether a value on a one-sided limit meets it. By the standard it does not.
     """
 
-    def __init__(self, vocs: standard.VOCS) -> None:
+    inclusive = False
+
+    def __init__(self, vocs: standard.VOCS, inclusive: bool = False) -> None:
+        if not isinstance(vocs, standard.VOCS):
+            raise TypeError(f"vocs must be a gest_api.vocs.VOCS, got {vocs!r}")
+        self.inclusive = inclusive
         self.space: dict[str, Float | Int | Choice] = {}
         self._elements: dict[str, Any] = {}  # each variable's parameter names, in its shape
         for name, variable in vocs.variables.items():
@@ -35,14 +42,28 @@ class Problem:
             names = [f"{name}{list(at) or ''}" for at in np.ndindex(shape)]
             self._elements[name] = np.array(names, dtype=object).reshape(shape)
             self.space |= dict.fromkeys(names, _parameter(name, variable, kind))
-        if not vocs.objectives:
-            raise ValueError("vocs must have an objective, such as {'f': 'MINIMIZE'}, got none")
         self.objectives = {name: _direction(name, goal) for name, goal in vocs.objectives.items()}
-        self.constraints = [
-            text for name, limit in vocs.constraints.items() if (text := _comparison(name, limit))
-        ]
+        texts = (_comparison(name, limit, inclusive) for name, limit in vocs.constraints.items())
+        self.constraints = [text for text in texts if text]
         self._constants = {name: constant.value for name, constant in vocs.constants.items()}
         self._outputs = vocs.output_names
+
+    def goal(self, match: Mapping[str, Any] | None) -> Params:
+        """The arguments of `Colony` that say which results are good."""
+        if not (self.objectives or match):
+            raise ValueError("vocs must have an objective, such as {'f': 'MINIMIZE'}, got none")
+        for name in sorted(set(match or ()) - set(self._outputs)):
+            raise ValueError(f"match must name observables of the vocs, got {name!r}")
+        objectives = self.objectives or None
+        return {"objectives": objectives, "constraints": self.constraints, "match": match or None}
+
+    def other_inputs(self, before: "Problem") -> list[str]:
+        """The variables and constants that came or went, and the constants that have changed."""
+        old, new = before._constants, self._constants
+        changed = {name for name in old.keys() & new.keys() if not _equal(old[name], new[name])}
+        return sorted(
+            changed | (old.keys() ^ new.keys()) | (before.space.keys() ^ self.space.keys())
+        )
 
     def point(self, params: Params) -> Params:
         """What the host evaluates: the variables and the constants."""
@@ -55,7 +76,7 @@ class Problem:
     def params(self, result: Mapping[str, Any], context: str) -> Params:
         """The parameters that a result holds, which need not be all."""
         for name, constant in self._constants.items():
-            if name in result and not _same(result[name], constant):
+            if name in result and not same(result[name], constant):
                 raise ValueError(
                     f"{context} must have the constant {name}={constant!r}, got {result[name]!r}"
                 )
@@ -72,29 +93,52 @@ class Problem:
                 params[element] = self._as_offered(element, value)
         return params
 
-    def outputs(self, result: Mapping[str, Any]) -> Params:
-        """A result's outputs, but for observables that are neither one number nor text."""
+    def outputs(self, result: Mapping[str, Any], needed: list[str]) -> Params:
+        """The ``needed`` outputs of a result, and its observables that are one number or text."""
         return {
             name: result[name]
             for name in self._outputs
-            if name in result and (name in self.objectives or _is_scalar(result[name]))
+            if name in result and (name in needed or _is_scalar(result[name]))
         }
+
+    def is_bare(self, result: Mapping[str, Any]) -> bool:
+        """Whether a result holds nothing but its inputs and the host's private fields."""
+        inputs = self._elements.keys() | self._constants.keys()
+        private = {name for name in result if str(name).startswith("_")} - set(self._outputs)
+        return result.keys() <= inputs | private
 
     def agree(self, params: Params, suggested: Params) -> bool:
         """Whether these parameters are the suggested ones, but for a host's rounding."""
         return all(
-            _same(value, suggested[name])
-            if isinstance(self.space[name], Float)
-            else _equal(value, suggested[name])
+            (same if isinstance(self.space[name], Float) else _equal)(value, suggested.get(name))
             for name, value in params.items()
         )
 
     def _as_offered(self, name: str, value: Any) -> Any:
-        """A plain value, and the choice itself where single precision has changed one."""
-        parameter = self.space[name]
-        if isinstance(parameter, Choice) and isinstance(value, np.float32):
-            return next((c for c in parameter.choices if np.float32(c) == value), value.item())
-        return value.item() if isinstance(value, np.generic) else value
+        """A plain value, and the choice itself where a host's array has changed its type."""
+        parameter, plain = (
+            self.space[name],
+            value.item() if isinstance(value, np.generic) else value,
+        )
+        if not isinstance(parameter, Choice) or plain in parameter.choices:
+            return plain
+        if isinstance(value, np.float32):
+            numbers = (choice for choice in parameter.choices if isinstance(choice, Real))
+            return next((choice for choice in numbers if np.float32(choice) == value), plain)
+        return next((choice for choice in parameter.choices if str(choice) == plain), plain)
+
+
+def same(a: Any, b: Any) -> bool:
+    """Whether two values are equal but for a host's rounding. None and NaN are one value."""
+    a, b = (v.value if isinstance(v, Measured) else math.nan if v is None else v for v in (a, b))
+    if isinstance(a, float) and isinstance(b, float):
+        return math.isclose(a, b, rel_tol=_ROUNDING) or (a != a and b != b)
+    try:
+        return _equal(a, b) or (
+            np.shape(a) == np.shape(b) and np.allclose(a, b, _ROUNDING, 0, equal_nan=True)
+        )
+    except TypeError:
+        return False
 
 
 def _layout(dtype: Any) -> tuple[str, tuple[int, ...]]:
@@ -132,14 +176,15 @@ def _direction(name: str, objective: Any) -> str:
     )
 
 
-def _comparison(name: str, limit: Any) -> str | None:
+def _comparison(name: str, limit: Any, inclusive: bool) -> str | None:
     """The constraint as text, or None if it allows everything."""
+    sign = "<=" if inclusive else "<"
     if isinstance(limit, standard.BoundsConstraint):
         (low, high), sign = limit.range, "<="
     elif isinstance(limit, standard.LessThanConstraint):
-        low, high, sign = -math.inf, limit.value, "<"
+        low, high = -math.inf, limit.value
     elif isinstance(limit, standard.GreaterThanConstraint):
-        low, high, sign = limit.value, math.inf, "<"
+        low, high = limit.value, math.inf
     else:
         raise ValueError(
             f"constraint {name!r} must be LESS_THAN, GREATER_THAN or BOUNDS, "
@@ -152,19 +197,11 @@ def _comparison(name: str, limit: Any) -> str | None:
 
 
 def _is_scalar(value: Any) -> bool:
+    value = value.value if isinstance(value, Measured) else value
     if isinstance(value, np.ndarray | np.generic):
         return value.size == 1 and value.dtype.kind in "biufU"
-    return isinstance(value, Real | str | None)
+    return value is UNMEASURED or isinstance(value, Real | str | None)
 
 
 def _equal(a: Any, b: Any) -> bool:
     return a is b or bool(np.array_equal(a, b))
-
-
-def _same(a: Any, b: Any) -> bool:
-    if _equal(a, b):
-        return True
-    try:
-        return np.shape(a) == np.shape(b) and np.allclose(a, b, rtol=_ROUNDING, atol=0)
-    except TypeError:
-        return False
