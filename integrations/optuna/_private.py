@@ -59,9 +59,13 @@ def fixed(study: Study) -> dict[str, Any]:
     return params
 
 
-def enqueued(trial: FrozenTrial) -> dict[str, Any]:
-    """The parameters that ``study.enqueue_trial`` has set."""
-    return trial.system_attrs.get("fixed_params", {})
+def dictated(trial: FrozenTrial, fixed: dict[str, Any] | None = None) -> dict[str, Any]:
+    """The values that a trial will have whatever its sampler says.
+
+    Those that it has already, as a retry does, come before those of ``study.enqueue_trial``, and
+    these before the ``fixed`` ones.
+    """
+    return {**(fixed or {}), **trial.system_attrs.get("fixed_params", {}), **trial.params}
 
 
 def fail(study: Study, trial: FrozenTrial) -> None:

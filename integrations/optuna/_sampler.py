@@ -3,7 +3,9 @@
 import math
 import secrets
 import threading
+import warnings
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext, suppress
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
@@ -12,9 +14,10 @@ from optuna.samplers import BaseSampler
 from optuna.study import Study, StudyDirection
 from optuna.trial import FrozenTrial, TrialState
 
-from abc_tell import Colony
+from abc_tell import Colony, PassedOverWarning
 from abc_tell._common.checks import show, whole
-from abc_tell._expressions import parse_all
+from abc_tell._expressions import parse_rules
+from abc_tell._runs import opened
 from abc_tell.parts import Recipe
 
 from . import _private as private
@@ -26,12 +29,13 @@ _DIRECTIONS: dict[StudyDirection, Direction] = {
     StudyDirection.MINIMIZE: "minimize",
     StudyDirection.MAXIMIZE: "maximize",
 }
-_UNPICKLED = ("_lock", "_followers", "_comparisons")
+_UNPICKLED = ("_lock", "_followers", "_parsed")
 _NOT_OPTIONS = {
     "space": "the objective's suggest calls define it",
     "direction": "pass it to optuna.create_study",
     "objectives": "pass directions to optuna.create_study",
     "constraints": "pass constraints_func, or rules for limits on the parameters",
+    "match": "return the misfit from the objective, or use a Colony",
     "history": "the study holds the history",
     "target": "call study.stop() from a callback",
     "patience": "call study.stop() from a callback",
@@ -58,11 +62,14 @@ class ABCSampler(BaseSampler):
         The number of trials that you plan for the whole study. The colony sizes itself by it,
         and the study may run on beyond it.
     constraints_func : callable, optional
-        Gives the constraint values of a complete trial; feasible means that all are at most
-        zero. With Optuna 5 the objective can call ``trial.set_constraint`` instead.
+        Gives the constraint values of a complete or pruned trial; feasible means that all are at
+        most zero. With Optuna 5 the objective can call ``trial.set_constraint`` instead.
     rules : list of str, optional
-        Comparisons of parameters that every trial is to obey, such as ``"inner <= outer"``. A
+        Limits on parameters that every trial is to obey, such as ``"inner <= outer"``. A
         trial that asks for a parameter for the first time can break one, with a warning.
+    related : list, optional
+        Earlier studies of similar problems, or anything else that `Colony.learn_from` takes. They
+        guide the search as far as this study's trials bear them out, and are read at once.
     **options
         ``noisy``, ``sources``, ``limit`` and the variant's own options, as for `abc_tell.Colony`.
         Without a budget, a published variant gets 10 sources.
@@ -82,6 +89,7 @@ class ABCSampler(BaseSampler):
         budget: int | None = None,
         constraints_func: Callable[[FrozenTrial], Sequence[float]] | None = None,
         rules: Sequence[str] | None = None,
+        related: Sequence[Any] | None = None,
         **options: Any,
     ) -> None:
         for name, instead in _NOT_OPTIONS.items():
@@ -95,10 +103,11 @@ class ABCSampler(BaseSampler):
             )
         self._variant = variant
         self._options: dict[str, Any] = options | {"budget": budget}
-        Colony([(0, 1)], variant=variant, **self._options)  # refuses bad ones before any trial
+        probe = Colony([(0, 1)], variant=variant, **self._options)  # refuses bad ones at once
+        self._related = _read_related(related, probe)
         self._seed = None if seed is None else whole("seed", seed, 0)
         self._constraints_func = constraints_func
-        self._rules = [rule.text for rule in parse_all("rules", rules)]
+        self._rules = [rule.text for rule in parse_rules(rules)]
         self._forget()
 
     def before_trial(self, study: Study, trial: FrozenTrial) -> None:
@@ -107,7 +116,7 @@ class ABCSampler(BaseSampler):
         if len(study.directions) == 1 or study in self._followers:
             return
         try:
-            goal = self._settings(study, {}).goal()
+            goal = self._settings(study).goal()
             Colony([(0, 1)], variant=self._variant, **self._options, **goal)
         except ValueError:
             private.fail(study, trial)
@@ -139,45 +148,66 @@ class ABCSampler(BaseSampler):
     def after_trial(
         self, study: Study, trial: FrozenTrial, state: TrialState, values: Sequence[float] | None
     ) -> None:
-        """Store what ``constraints_func`` gives for a complete trial."""
-        if self._constraints_func is None or state != TrialState.COMPLETE:
+        """Store what ``constraints_func`` gives for a complete or a pruned trial."""
+        if self._constraints_func is None:
             return
-        # Optuna completes the trial even if this raises, and it must not then pass for feasible.
-        constraints = [math.inf]
-        try:
-            constraints = _read_constraints(self._constraints_func(trial))
-        finally:
-            private.set_constraints(study, trial, constraints)
+        if state == TrialState.PRUNED:
+            with suppress(Exception):  # it was pruned before it had what the function reads
+                constraints = _read_constraints(self._constraints_func(trial))
+                private.set_constraints(study, trial, constraints)
+        elif state == TrialState.COMPLETE:
+            # Optuna completes the trial even if this raises, and it must not pass for feasible.
+            constraints = [math.inf]
+            try:
+                constraints = _read_constraints(self._constraints_func(trial))
+            finally:
+                private.set_constraints(study, trial, constraints)
 
     def __getstate__(self) -> dict[str, Any]:
         """Only the settings are pickled. The rest comes back from the storage."""
         return {k: v for k, v in vars(self).items() if k not in _UNPICKLED}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({"_rules": []} | state)  # the first release had no rules
+        vars(self).update({"_rules": [], "_related": []} | state)  # earlier releases lack them
         self._forget()
 
     def _forget(self) -> None:
-        self._comparisons = parse_all("rules", self._rules)
+        self._parsed = parse_rules(self._rules)
         self._lock = threading.Lock()
         self._followers: WeakKeyDictionary[Study, Follower] = WeakKeyDictionary()
 
     def _call(self, method: Callable[..., _T], study: Study, *arguments: Any) -> _T:
         study = private.whole_study(study)
-        with self._lock:
-            follower, fixed = self._followers.get(study), private.fixed(study)
-            if follower is None or follower.settings.fixed != fixed:
+        # Optuna picks its own best trial, even one that breaks a rule.
+        quiet = warnings.catch_warnings(action="ignore", category=PassedOverWarning)
+        with self._lock, quiet if self._rules else nullcontext():
+            if (follower := self._followers.get(study)) is None:
                 seed = secrets.randbits(48) if self._seed is None else self._seed
-                follower = self._followers[study] = Follower(self._settings(study, fixed), seed)
+                follower = self._followers[study] = Follower(self._settings(study), seed)
             try:
                 return method(follower, study, *arguments)
             except BaseException:
                 del self._followers[study]  # an interrupt may have left it halfway
                 raise
 
-    def _settings(self, study: Study, fixed: dict[str, Any]) -> Settings:
+    def _settings(self, study: Study) -> Settings:
         directions = tuple(_DIRECTIONS[direction] for direction in study.directions)
-        return Settings(self._variant, self._options, directions, self._comparisons, fixed)
+        metrics = study.metric_names if self._related else None
+        return Settings(
+            self._variant, self._options, directions, self._parsed, self._related, metrics
+        )
+
+
+def _read_related(related: Any, probe: Colony) -> list[Any]:
+    """Each run as a colony or a table. Whether it matches shows only once the space is known."""
+    if related is None:
+        return []
+    runs = [opened(run)[0] for run in (related if isinstance(related, list | tuple) else [related])]
+    for run in runs:
+        probe.learn_from({"x0": [0.5], "value": [0.0]})  # a variant without a model refuses
+        with suppress(ValueError):
+            probe.learn_from(run)  # what is no run is a TypeError
+    return runs
 
 
 def _read_constraints(given: Any) -> list[float]:

@@ -1,6 +1,5 @@
 """Write a colony's run into a study."""
 
-import math
 import warnings
 from typing import Any
 
@@ -13,7 +12,7 @@ from optuna.storages import BaseStorage
 from optuna.study import Study
 from optuna.trial import FrozenTrial, TrialState, create_trial
 
-from abc_tell import Choice, Colony
+from abc_tell import UNMEASURED, Choice, Colony, Measured
 from abc_tell._common.checks import show
 from abc_tell._space.parameters import position
 
@@ -22,7 +21,6 @@ from .distributions import Parameter, as_distribution, covering, is_number, labe
 
 # Where Optuna 4, Optuna 5 and the dashboard all look. Optuna 5's named form is read by it alone.
 _CONSTRAINTS = "constraints"
-_INSIDE = "inside the space and its rules"
 _FAR = 1e30  # stands for an infinite or unknown constraint value, which a browser's JSON lacks
 
 Point = dict[str, Any]
@@ -38,7 +36,8 @@ def to_study(
     """Copy a run into a new study, for Optuna's plots and its dashboard.
 
     Each result becomes a complete or a failed trial, and each open candidate a running one.
-    Outputs other than the objectives become user attributes.
+    Outputs other than the objectives become user attributes. Related runs are left behind, with a
+    warning.
 
     Parameters
     ----------
@@ -66,20 +65,28 @@ def to_study(
         with warnings.catch_warnings(action="ignore", category=ExperimentalWarning):
             study.set_metric_names(list(colony.objectives))
     study.add_trials(trials)
+    if colony.related:
+        warnings.warn(
+            f"a study has no place for the related runs {show([r.name for r in colony.related])}. "
+            "To go on with them, pass them to ABCSampler(related=...) or Colony.learn_from",
+            stacklevel=2,
+        )
     return study
 
 
 def _constraints(colony: Colony) -> tuple[list[str], Any]:
     """The names of the trials' constraints, and a row of values for each result.
 
-    Being outside the space counts as breaking one, so that Optuna never takes such a trial as best.
+    Being outside the space or at a cheap level counts as breaking one, so that Optuna never takes
+    such a trial as best.
     """
     history = colony.history
     told = history.constraint_names or map(str, range(history.constraints.shape[1]))
     names, columns = [*told, *history.margin_names], [history.constraints, history.margins]
-    if history.outside.any():
-        names.append(_INSIDE)
-        columns.append(history.outside[:, None].astype(float))
+    for name, broken in ((description.INSIDE, history.outside), (description.REAL, history.cheap)):
+        if broken.any():
+            names.append(name)
+            columns.append(broken[:, None].astype(float))
     return names, np.nan_to_num(np.hstack(columns), nan=_FAR, posinf=_FAR, neginf=-_FAR)
 
 
@@ -87,10 +94,13 @@ def _trials(colony: Colony, constraints: Any) -> list[FrozenTrial]:
     history, pending = colony.history, colony.pending
     points = [*map(history.params, range(len(history))), *pending.params]
     held: list[Point] = [{} for _ in points]
+    space = colony.space
+    if (pool := colony.pool) and pool.label:  # each trial would list the name of every row
+        space[pool.label] = Choice([*{point[pool.label]: None for point in points}] or [None])
     distributions = {
-        name: _hold(name, parameter, points, held) for name, parameter in colony.space.items()
+        name: _hold(name, parameter, points, held) for name, parameter in space.items()
     }
-    offered = {name: p for name, p in colony.space.items() if isinstance(p, Choice)}
+    offered = {name: p for name, p in space.items() if isinstance(p, Choice)}
     told, trials = history.constraints, []
     for at, (point, params) in enumerate(zip(points, held, strict=True)):
         rough = {
@@ -103,6 +113,8 @@ def _trials(colony: Colony, constraints: Any) -> list[FrozenTrial]:
             fields = _result(colony, at)
             if constraints.shape[1]:
                 fields["system_attrs"] = {_CONSTRAINTS: constraints[at].tolist()}
+            if rich := {n: v for n, v in history.told(at).items() if _is_rich(colony, n, v)}:
+                exact["outputs"] = rich
             if not np.isfinite(told[at]).all():
                 exact["constraints"] = told[at].tolist()
         else:
@@ -141,14 +153,27 @@ def _hold(
 
 
 def _result(colony: Colony, at: int) -> dict[str, Any]:
-    """A result's state, values and user attributes."""
+    """A result's state, values and user attributes. Optuna completes no trial without values."""
     row, outputs = colony.history[at], colony.history.outputs(at)
+    outputs = {name: _as_attribute(output) for name, output in outputs.items()}
     own = {description.ID: row["id"], description.ROLE: row["role"]}
     if row["reason"]:
         own[description.REASON] = row["reason"]
-    if row["status"] == "ok":
+    if row["status"] == "ok" and all(is_number(outputs[name]) for name in colony.objectives):
         values = [outputs.pop(name) for name in colony.objectives]
         return {"state": TrialState.COMPLETE, "values": values, "user_attrs": outputs | own}
-    if not colony.named and math.isnan(outputs["value"]):
+    if not colony.named and outputs["value"] != outputs["value"]:
         del outputs["value"]
     return {"state": TrialState.FAIL, "user_attrs": outputs | own}
+
+
+def _as_attribute(output: Any) -> Any:
+    if isinstance(output, np.ndarray):
+        return np.where(np.isfinite(output), output, None).tolist()
+    return None if output is UNMEASURED else output
+
+
+def _is_rich(colony: Colony, name: str, told: Any) -> bool:
+    """Whether an output says more than a trial's value or attribute can."""
+    bound = isinstance(told, str) and name in colony.objectives
+    return bound or told is UNMEASURED or isinstance(told, Measured | np.ndarray)

@@ -12,17 +12,21 @@ import numpy as np
 from optuna.study import Study
 from optuna.trial import FrozenTrial, TrialState
 
-from abc_tell import Colony
+from abc_tell import UNMEASURED, Colony, Pool
 from abc_tell._common.checks import show
 from abc_tell._common.codec import decode
+from abc_tell._expressions import parse_all
 from abc_tell._space.space import Space
 
 from .. import _private as private
+from .._space.space import objective_names
 from . import description
 from .distributions import Parameter, describe
 from .space import Reading, infer
 
 Run = Mapping[str, Any]  # the description of an exported run; empty for any other study
+
+_MISFIT = "misfit"  # the objective that a colony works out from its match
 
 
 @dataclass
@@ -62,7 +66,9 @@ def from_study(
         if not reading.space:
             raise ValueError("study must have a trial with parameters, got none. Or pass space")
     else:
-        reading = Reading(Space(space).parameters, {})
+        reading = Reading(space if isinstance(space, Pool) else Space(space).parameters, {})
+    if "constraints" not in settings:
+        run = _judged_by_optuna(run, trials)
     colony = Colony(reading.space, **_settings(study, run, reading.space) | settings)
     if len(colony.objectives) != len(study.directions):
         raise ValueError(
@@ -72,6 +78,7 @@ def from_study(
     entries = _entries(trials, reading)
     finished = [entry for entry in entries if entry.trial.state.is_finished()]
     _add(colony, finished, run)
+    _make_way(colony, finished, [e for e in entries if e.trial.state == TrialState.WAITING])
     numbers = [entry.trial.number for entry in finished] + _reopen(colony, entries)
     colony.notes = json.loads(json.dumps(run.get("notes", {}))) | {"trials": numbers}
     return colony
@@ -79,6 +86,28 @@ def from_study(
 
 def _is_exported(trial: FrozenTrial, run: Run) -> bool:
     return bool(run) and description.ID in trial.user_attrs
+
+
+def _judged_by_optuna(run: Run, trials: Sequence[FrozenTrial]) -> Run:
+    """The run with its constraints as Optuna's numbers, if a trial lacks an output that they name.
+
+    The texts could not judge that trial, and to Optuna it is feasible unless its numbers deny it.
+    """
+    texts = run.get("settings", {}).get("constraints")
+    needed = {name for text in parse_all("constraints", texts) for name in text.names}
+    needed -= {*(run.get("objectives") or ()), *(entry["name"] for entry in run.get("space", ()))}
+    for trial in trials:
+        own = trial.state == TrialState.COMPLETE and not _is_exported(trial, run)
+        if own and (lacking := needed - trial.user_attrs.keys()):
+            warnings.warn(
+                f"trial {trial.number} has no user attribute {min(lacking)!r}, so the constraints "
+                f"{show(texts)} come back as the numbers that Optuna holds. To keep them as text, "
+                "pass them as constraints=; that trial is then never the best",
+                stacklevel=3,
+            )
+            told = len(set(run["constraints"]) - {description.INSIDE, description.REAL})
+            return {**run, "settings": run["settings"] | {"constraints": []}, "told": told}
+    return run
 
 
 def _settings(study: Study, run: Run, space: Mapping[str, Parameter]) -> dict[str, Any]:
@@ -89,12 +118,11 @@ def _settings(study: Study, run: Run, space: Mapping[str, Parameter]) -> dict[st
     names = run.get("objectives") or study.metric_names
     if not names and len(directions) == 1:
         return settings | {"direction": directions[0]}
-    objectives: dict[str, str] = {}
-    for at, direction in enumerate(directions):
-        usable = names and names[at].strip() and names[at] not in objectives
-        name = names[at] if names and usable else f"values_{at}"  # as in Optuna's data frames
-        objectives[f"values_{name}" if name in space and name != "value" else name] = direction
-    return settings | {"objectives": objectives}
+    names = objective_names(len(directions), names, space)
+    objectives = dict(zip(names, directions, strict=True))
+    if match := decode(run.get("match")):
+        del objectives[_MISFIT]
+    return settings | {"objectives": objectives or None, "match": match or None}
 
 
 def _entries(trials: Sequence[FrozenTrial], reading: Reading) -> list[_Entry]:
@@ -102,12 +130,12 @@ def _entries(trials: Sequence[FrozenTrial], reading: Reading) -> list[_Entry]:
     space, entries, lost = Space(reading.space), [], []
     for trial in trials:
         waits = trial.state == TrialState.WAITING
-        given = reading.point(private.enqueued(trial) if waits else trial.params)
+        given = reading.point(private.dictated(trial) if waits else trial.params)
         given |= _exact(trial).get("params", {})
         if (active := _active(space, given)) is not None:
             unused = {name: value for name, value in given.items() if name not in active}
             entries.append(_Entry(trial, {name: given[name] for name in active}, unused))
-        elif trial.state == TrialState.COMPLETE:
+        elif waits or trial.state == TrialState.COMPLETE:
             lost.append(trial.number)
     if lost:
         message = f"the trials {show(lost)} are left out, as each has no value for a parameter"
@@ -122,7 +150,7 @@ def _active(space: Space, given: Mapping[str, Any]) -> list[str] | None:
         if axis.name not in given and axis.low == axis.high:
             return axis.low
         try:
-            return axis.number(given[axis.name], "")
+            return axis.number(given[axis.name], "", ran=True)
         except ValueError:
             return math.inf  # outside, where it meets no condition
 
@@ -140,13 +168,14 @@ def _add(colony: Colony, entries: list[_Entry], run: Run) -> None:
     names = list(dict.fromkeys(name for values in told for name in values))
     if numbered := all(name.isdigit() for name in names):
         names.sort(key=int)
-    rows = [{name: values.get(name, math.nan) for name in names} for values in told]
+    rows = [{name: values.get(name, 0.0) for name in names} for values in told]  # unset, it holds
     colony.add(
         [entry.point for entry in entries],
         [_outputs(colony, entry) for entry in entries],
         constraints=([[*row.values()] for row in rows] if numbered else rows) if names else None,
         reason=[_reason(entry.trial) for entry in entries],
         outside=True,
+        literal=True,
     )
 
 
@@ -156,8 +185,8 @@ def _told(trial: FrozenTrial, run: Run) -> dict[str, float]:
     names = run["constraints"][: run["told"]] if run else []
     if _is_exported(trial, run):
         return dict(zip(names, _exact(trial).get("constraints", values.values()), strict=False))
-    by_position = list(values) == [str(at) for at in range(len(names))]
-    return dict(zip(names, values.values(), strict=True)) if by_position else values
+    by_position = {str(at): name for at, name in enumerate(names) if name not in values}
+    return {by_position.get(key, key): value for key, value in values.items()}
 
 
 def _outputs(colony: Colony, entry: _Entry) -> dict[str, Any]:
@@ -165,14 +194,16 @@ def _outputs(colony: Colony, entry: _Entry) -> dict[str, Any]:
     complete = trial.state == TrialState.COMPLETE
     outputs = dict(zip(colony.objectives, trial.values, strict=True)) if complete else {}
     own = description.ID in trial.user_attrs  # a failure of ours may have some objectives
-    for name, value in (entry.unused | trial.user_attrs).items():
+    for name, given in (entry.unused | trial.user_attrs).items():
         if not name.startswith(description.PREFIX):
-            text = isinstance(value := _as_output(value), str)
+            value = given if name in colony.match else _as_output(given)
             taken = name in colony.objectives and (complete or not own)
-            if taken or not name or (name in colony.outputs and text):
+            if taken or not name or (name in colony.outputs and isinstance(value, str) and not own):
                 name = f"user_attrs_{name}"
             outputs[name] = value
-    return dict.fromkeys(colony.outputs if complete else colony.objectives) | outputs
+    lacking = dict.fromkeys(colony.outputs, UNMEASURED if complete else None)
+    outputs = lacking | outputs | _exact(trial).get("outputs", {})
+    return {name: v for name, v in outputs.items() if not (colony.match and name == _MISFIT)}
 
 
 def _as_output(value: Any) -> Any:
@@ -191,6 +222,19 @@ def _reason(trial: FrozenTrial) -> str | None:
 
 def _exact(trial: FrozenTrial) -> dict[str, Any]:
     return decode(trial.user_attrs.get(description.EXACT)) or {}
+
+
+def _make_way(colony: Colony, finished: list[_Entry], waiting: list[_Entry]) -> None:
+    """A colony passes over a known point, so withdraw the failures that are to be tried again."""
+    points = [entry.point for entry in waiting]
+    known = {id: entry.trial for id, entry in enumerate(finished) if entry.point in points}
+    if failed := [id for id, trial in known.items() if trial.state != TrialState.COMPLETE]:
+        colony.discard(failed)
+    if not colony.noisy and (again := [t.number for id, t in known.items() if id not in failed]):
+        warnings.warn(
+            f"waiting trials repeat the trials {show(again)}. Pass noisy=True to run them again",
+            stacklevel=3,
+        )
 
 
 def _reopen(colony: Colony, entries: list[_Entry]) -> list[int]:

@@ -8,7 +8,7 @@ from typing import Any
 from optuna.distributions import CategoricalDistribution
 from optuna.trial import FrozenTrial, TrialState
 
-from abc_tell import Choice
+from abc_tell import Choice, Fidelity, Float, Pool
 from abc_tell._space.parameters import position
 
 from .._space import branches
@@ -21,14 +21,14 @@ class Reading:
 
     Attributes
     ----------
-    space : dict
+    space : dict or Pool
     switches : dict
         For a parameter whose absence no other explains, the name of a `Choice` of False and True
         that says whether a trial had it.
     """
 
     def __init__(self, space: Mapping[str, Parameter], switches: Mapping[str, str]) -> None:
-        self.space, self.switches = dict(space), switches
+        self.space, self.switches = space, switches
         self._choices = {
             name: dict(zip(map(_key, labels(p.choices)), p.choices, strict=True))
             for name, p in space.items()
@@ -47,7 +47,13 @@ class Reading:
 def infer(
     trials: Sequence[FrozenTrial], foreign: Sequence[FrozenTrial], known: Mapping[str, Parameter]
 ) -> Reading:
-    """The ``known`` space of an exported run, widened to hold the ``foreign`` trials."""
+    """The ``known`` space of an exported run, widened to hold the ``foreign`` trials.
+
+    A pool, levels and choices with features stay as they are, since a trial cannot say what its
+    new row, level or choice is like.
+    """
+    if isinstance(known, Pool):
+        return Reading(known, {})
     asked: dict[str, list[FrozenTrial]] = {}
     for trial in foreign:
         for name in trial.params:
@@ -59,13 +65,17 @@ def infer(
         if name not in known:
             space[name] = as_parameter(covering(ranges, values), values)
         elif isinstance(old := known[name], Choice):
+            if isinstance(old, Fidelity) or old.features is not None:
+                continue
             met = {_key(value): before.value(name, value) for value in values}.values()
             added = [choice for choice in met if position(old, choice) is None]
             space[name] = replace(old, choices=[*old.choices, *added])
         elif (wider := covering([narrow := as_distribution(old), *ranges], values)) != narrow:
-            space[name] = replace(as_parameter(wider, values), when=old.when)
-    new = [name for name in space if name not in known]
-    return _with_branches(space, new, trials) if new else Reading(space, {})
+            space[name] = new = replace(as_parameter(wider, values), when=old.when)
+            if isinstance(old, Float) and isinstance(new, Float):
+                space[name] = replace(new, digits=old.digits)
+    unknown = [name for name in space if name not in known]
+    return _with_branches(space, unknown, trials) if unknown else Reading(space, {})
 
 
 def _with_branches(

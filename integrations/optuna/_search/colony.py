@@ -10,6 +10,8 @@ from typing import Any
 
 from optuna.trial import FrozenTrial, TrialState
 
+from abc_tell import Batch
+
 from .._private import constraints
 from .._space.space import SearchSpace
 from .marks import Mark, digest
@@ -68,13 +70,8 @@ class TrialColony:
         for row in [] if repeats else _revisits(space, trials, settings.directions):
             self._enqueue(row)
 
-    def ask(
-        self, mark: Mark, taken: Collection[str] = (), enqueued: Params | None = None
-    ) -> Proposal:
-        """A candidate whose digest is not ``taken``. Fills in the rest of the mark.
-
-        Nor is it one that the trial's ``enqueued`` values would turn into an earlier trial.
-        """
+    def ask(self, mark: Mark, taken: Collection[str] = ()) -> Proposal:
+        """A candidate whose digest is not ``taken``. Fills in the rest of the mark."""
         if (earlier := self._open.pop(mark.number, None)) is not None:
             self._colony.cancel(earlier.id)
         if self._results.outdated and self._settings.guided:
@@ -85,20 +82,17 @@ class TrialColony:
         if not (self.exact and mark.seed == self._seed and mark.told == [mark.number - 1]):
             self._seed = mark.seed
             self._colony.reseed(_stream(mark))
-        held: list[int] = []
-        enqueued = enqueued or {}
-        run = _twins(self._trials, enqueued)
+        skipped: list[int] = []
         while True:
-            proposal = self._next(mark)
+            proposal = self._dictated(mark) or self._next(mark)
             point = digest(proposal.params)
-            known = point in taken or (run and _without(proposal.params, enqueued) in run)
-            wanted = not known or len(held) >= len(taken) + len(run)
-            if self.repeats or (wanted and len(held) >= mark.skips):
+            wanted = point not in taken or len(skipped) >= len(taken)
+            if self.repeats or (wanted and len(skipped) >= mark.skips):
                 break
-            held.append(proposal.id)
-        if held and not self.repeats:
-            self._colony.cancel(held)
-        mark.skips, mark.point = len(held), point
+            skipped.append(proposal.id)
+        if skipped and not self.repeats:  # or the colony is a new one
+            self._colony.cancel(skipped)
+        mark.skips, mark.point = len(skipped), point
         self._open[mark.number] = proposal
         return proposal
 
@@ -165,6 +159,33 @@ class TrialColony:
         with suppress(ValueError):  # it breaks a rule
             self._colony.enqueue([row])
 
+    def _dictated(self, mark: Mark) -> Proposal | None:
+        """A candidate with the mark's fixed values, if there are any and the colony has one.
+
+        Optuna dictates a value only where the objective asks for it, so that of a branch's
+        parameter does not choose the branch.
+        """
+        space = self._space
+        if not (fixed := {name: x for name, x in mark.fixed.items() if name in space.axes}):
+            return None
+        always = {name: x for name, x in fixed.items() if not space.conditions.get(name)}
+        proposal = self._holding(always) if always else self._next(mark)
+        if proposal is None or fixed.keys() & proposal.params.keys() == always.keys():
+            return proposal
+        self._colony.cancel(proposal.id)
+        return self._holding({name: x for name, x in fixed.items() if name in proposal.params})
+
+    def _holding(self, fixed: dict[str, float]) -> Proposal | None:
+        self._flush()
+        colony = self._colony
+        if colony.budget == colony.evaluations + len(colony.pending):
+            colony.budget = None
+        try:
+            batch = colony.ask(1, fixed=self._space.own_values(fixed))
+        except ValueError:  # the values break a rule
+            return None
+        return next(self._proposals(batch), None)
+
     def _next(self, mark: Mark) -> Proposal:
         """The colony's next candidate. Optuna decides when a study ends, so there must be one."""
         if self._spare:
@@ -180,17 +201,18 @@ class TrialColony:
                 _logger.info("ABCSampler has tried every point that it knows of, and will repeat.")
                 self.repeats = True
                 self._start(mark)
-        first, *self._spare = (
-            Proposal(id, row, self._space.params(row), self._space)
-            for id, row in zip(batch.ids.tolist(), batch.x.tolist(), strict=True)
-        )
+        first, *self._spare = self._proposals(batch)
         return first
+
+    def _proposals(self, batch: Batch) -> Iterator[Proposal]:
+        for id, row in zip(batch.ids.tolist(), batch.x.tolist(), strict=True):
+            yield Proposal(id, row, self._space.params(row), self._space)
 
     def _flush(self) -> None:
         if untold := self._untold:
             self._untold, positions = {}, list(untold.values())
             values, table = self._results.values(positions), self._results.constraints(positions)
-            self._colony.tell(list(untold), values, constraints=table)
+            self._colony.tell(list(untold), values, constraints=table, literal=True)
 
     def _withdraw(self, trial: FrozenTrial) -> None:
         """Give up a spare candidate if a trial has run its point."""
@@ -209,7 +231,9 @@ class TrialColony:
         colony, results = self._colony, self._results
         if positions:
             rows, table = [results.rows[at] for at in positions], results.constraints(positions)
-            colony.add(rows, results.values(positions), constraints=table, outside=True)
+            colony.add(
+                rows, results.values(positions), constraints=table, outside=True, literal=True
+            )
         if colony.budget is not None:
             handed_out = colony.evaluations + len(colony.pending)
             colony.budget = max(colony.budget - spent, handed_out, 1)
@@ -235,15 +259,3 @@ def _revisits(
             return
         if row := space.row(trial, clip=True):
             yield row
-
-
-def _twins(trials: Sequence[FrozenTrial], enqueued: Params) -> list[Params]:
-    """The other parameters of the trials that ran with the enqueued values, if there are any."""
-    if not enqueued:
-        return []
-    alike = (trial.params for trial in trials if enqueued.items() <= trial.params.items())
-    return [rest for params in alike if (rest := _without(params, enqueued))]
-
-
-def _without(params: Params, names: Collection[str]) -> Params:
-    return {name: value for name, value in params.items() if name not in names}

@@ -35,7 +35,7 @@ class Follower:
 
     def __init__(self, settings: Settings, seed: int) -> None:
         self.settings, self._seed = settings, seed
-        self._survey = Survey(settings.fixed)
+        self._survey = Survey()
         self._supplier = Supplier(settings, self._survey, seed)
         self._unchecked = settings.ruled  # names that no trial has had yet
         self._count = 0  # the trials that have been read
@@ -67,6 +67,8 @@ class Follower:
         number = trial.number
         if number in self._proposals:
             return self._proposals[number]
+        if not self._survey.fix(private.fixed(study)):
+            self._restart()
         self._count = private.refresh(study, self._watched, self._count, trial)
         self._follow_marks(number)
         told = self._finished(number)
@@ -122,7 +124,10 @@ class Follower:
         if self._survey.learn(trial, own):
             self._steps.append((None, trial))
         else:
-            self._colony, self._steps, self._past = None, [], len(self._survey.trials)
+            self._restart()
+
+    def _restart(self) -> None:
+        self._colony, self._steps, self._past = None, [], len(self._survey.trials)
 
     def _catch_up(self, space: SearchSpace, mark: Mark) -> TrialColony:
         steps, self._steps = self._steps, []
@@ -146,9 +151,10 @@ class Follower:
         at least one sees the other, and chooses anew.
         """
         colony, taken = self._catch_up(space, mark), self._taken(mark.number, space)
+        mark.fixed = space.coordinates(private.dictated(trial, self._survey.fixed))
         for _ in range(_ATTEMPTS):
             mark.skips = 0
-            proposal = colony.ask(mark, taken, private.enqueued(trial))
+            proposal = colony.ask(mark, taken)
             private.set_attribute(study, trial, KEY, mark.stored())
             if colony.repeats or mark.point in taken:
                 break
@@ -171,4 +177,4 @@ class Follower:
         if mark is None or not all(axis.size for axis in space.axes.values()):
             return trial.params
         always = {name: axis for name, axis in space.axes.items() if name not in space.conditions}
-        return first_values(always, trial, mark.seed, self.settings.fixed)
+        return first_values(always, trial, mark.seed, self._survey.fixed)

@@ -1,7 +1,7 @@
 """The mark on a trial: what it takes to repeat the colony's ``ask`` in another process."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from hashlib import blake2b
 from typing import Any
 
@@ -29,6 +29,8 @@ class Mark:
         The candidates that were passed over because other trials were running them.
     point : str or None
         The `digest` of the candidate, or None if no parameter was known yet.
+    fixed : dict
+        The coordinate of each parameter whose value was dictated. Stored only if there is one.
     """
 
     number: int
@@ -37,6 +39,7 @@ class Mark:
     told: list[int]
     skips: int = 0
     point: str | None = None
+    fixed: dict[str, float] = field(default_factory=dict)
 
     def stored(self) -> dict[str, Any]:
         runs: list[list[int]] = []
@@ -53,7 +56,7 @@ class Mark:
             "told": runs[:_MOST_RUNS],
             "skips": self.skips,
             "point": self.point,
-        }
+        } | ({"fixed": self.fixed} if self.fixed else {})
 
     @classmethod
     def of(cls, trial: FrozenTrial, count: int) -> "Mark | None":
@@ -63,11 +66,12 @@ class Mark:
         try:
             turn, seed, skips = stored["turn"], stored["seed"], stored["skips"]
             told = [n for first, last in stored["told"] for n in range(count)[first : last + 1]]
+            fixed = {name: float(x) for name, x in dict(stored.get("fixed", ())).items()}
         except (KeyError, TypeError, ValueError):
             return None
         if not all(type(number) is int and number >= 0 for number in (turn, seed, skips)):
             return None
-        return cls(trial.number, turn, seed, told, min(skips, count), _point(stored))
+        return cls(trial.number, turn, seed, told, min(skips, count), _point(stored), fixed)
 
 
 def digest(params: Mapping[str, Any]) -> str:

@@ -18,6 +18,7 @@ from .settings import Settings
 
 Row = list[float]
 
+_GATE = "abc_tell:pruner"
 _TEACHERS = 100  # the latest complete trials, from which a forecast learns
 _GROWTH = 1.05  # of a study between two forecasts, so that their cost for each trial stays flat
 # Of a pruned trial and one that passed its step, the pruned one is behind at least this often if
@@ -99,7 +100,7 @@ class Results:
             values.update(zip(pruned, (self._sign * costs).tolist(), strict=True))
         return list(values.values())
 
-    def constraints(self, positions: Sequence[int]) -> list[Row] | None:
+    def constraints(self, positions: Sequence[int]) -> list[Any] | None:
         """A row for each trial. As in Optuna, a constraint that was not set is satisfied."""
         if not self._space.constraints and not self._gate:
             return None
@@ -108,6 +109,9 @@ class Results:
             given = constraints(self.trials[at])
             gate = [self._gate.margin(self._curves[at])] if self._gate else []
             table.append([*(given.get(name, 0.0) for name in self._space.constraints), *gate])
+        if self._settings.related and not all(map(str.isdigit, self._space.constraints)):
+            names = [*self._space.constraints, _GATE]  # by which the related runs' are matched
+            return [dict(zip(names, row, strict=False)) for row in table]
         return table
 
     def _value(self, trial: FrozenTrial) -> float | dict[str, float] | None:

@@ -3,14 +3,13 @@
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import count
 from typing import Any, Literal
 
 from abc_tell import VARIANTS, Colony
-from abc_tell._expressions import Comparison
+from abc_tell._expressions import Rule
 from abc_tell.parts import Recipe
 
-from .._space.space import SearchSpace
+from .._space.space import SearchSpace, objective_names
 
 _SOURCES = 10  # the papers' 30 to 75 would spend most studies on their starts
 
@@ -23,15 +22,18 @@ class Settings:
 
     Attributes
     ----------
-    fixed : dict
-        The parameters that a ``PartialFixedSampler`` around ours sets.
+    related : list
+        Colonies and tables.
+    metrics : list of str, optional
+        The study's names for its objectives, by which those of related runs are matched.
     """
 
     variant: str | Recipe
     options: dict[str, Any]
     directions: tuple[Direction, ...]
-    rules: list[Comparison]
-    fixed: dict[str, Any]
+    rules: list[Rule]
+    related: list[Any]
+    metrics: list[str] | None
 
     @property
     def recipe(self) -> Recipe:
@@ -52,11 +54,11 @@ class Settings:
         return {name for rule in self.rules for name in rule.names}
 
     def goal(self, taken: Collection[str] = ()) -> dict[str, Any]:
-        """The arguments of `Colony` that state the directions. Only a front needs a history."""
+        """The arguments of `Colony` that state the directions. Few colonies need a history."""
         if len(self.directions) == 1:
-            return {"direction": self.directions[0], "history": False}
-        names = (name for at in count() if (name := f"values[{at}]") not in taken)
-        return {"objectives": dict(zip(names, self.directions, strict=False))}
+            return {"direction": self.directions[0], "history": bool(self.related)}
+        names = objective_names(len(self.directions), self.metrics, taken)
+        return {"objectives": dict(zip(names, self.directions, strict=True))}
 
     def colony(self, space: SearchSpace, seed: int, repeats: bool, start: int | None) -> Colony:
         """A new colony. ``start`` is its number of sources, unless the user has chosen one."""
@@ -68,10 +70,16 @@ class Settings:
         if repeats:
             options |= {"noisy": True, "budget": None}
         absolute = {name for name, axis in space.axes.items() if not axis.relative}
-        return Colony(
+        colony = Colony(
             space.parameters(),
             variant=replace(recipe, distinct=True),
             rules=[rule.text for rule in self.rules if absolute.issuperset(rule.names)],
             seed=seed,
             **options,
         )
+        for at, run in enumerate(self.related):
+            try:
+                colony.learn_from(run)
+            except ValueError as error:
+                raise ValueError(f"related[{at}]: {error}") from None
+        return colony

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
@@ -11,7 +11,7 @@ from optuna.distributions import BaseDistribution
 from optuna.trial import FrozenTrial, TrialState
 
 from abc_tell import Choice, Colony, Float, Int
-from abc_tell._expressions import Comparison
+from abc_tell._expressions import Rule
 
 from .. import _private as private
 from .._space.axis import Axis
@@ -40,7 +40,7 @@ class Supplier:
         value = self._proposed(trial, proposal, name, asked)
         if name not in (ruled := self.settings.ruled):
             return value
-        settled = self.settings.fixed | private.enqueued(trial) | trial.params
+        settled = private.dictated(trial, self.survey.fixed)
         params, axes = (proposal.params, proposal.space.axes) if proposal else ({}, {})
         given = settled | {name: value}
         followed = all(params.get(other) == given[other] for other in ruled & given.keys())
@@ -48,7 +48,8 @@ class Supplier:
             return value
         axis = Axis(name, asked)
         # Parameters that are new together, such as the shares of a mixture, tend to be alike.
-        expected = (dict.fromkeys(ruled, axis) if name not in axes else {}) | axes
+        expected = (dict.fromkeys(ruled - settled.keys(), axis) if name not in axes else {}) | axes
+        expected |= {other: Axis(other, had) for other, had in trial.distributions.items()}
         seed = self._seed_for(name, trial.number)
         return _obeying(axis, value, self.settings.rules, settled, expected, seed)
 
@@ -65,12 +66,12 @@ class Supplier:
         if known.distribution is asked:
             return value
         axis = Axis(name, asked)
-        if (x := axis.coordinate(value, asked)) is None:
+        if (x := axis.coordinate(value, asked, ran=False)) is None:
             return self._alone(axis, trial)
         return axis.value_at(x) if axis.relative else axis.value(x)
 
     def _first(self, axis: Axis, trial: FrozenTrial) -> Any:
-        return first_values({axis.name: axis}, trial, self.seed, self.settings.fixed)[axis.name]
+        return first_values({axis.name: axis}, trial, self.seed, self.survey.fixed)[axis.name]
 
     def _alone(self, axis: Axis, trial: FrozenTrial) -> Any:
         """A value that the candidate lacks, from a colony for this one parameter."""
@@ -79,7 +80,8 @@ class Supplier:
         if not any(other.state == TrialState.COMPLETE for other in recent):
             return self._first(axis, trial)
         mark = Mark(trial.number, 0, self._seed_for(axis.name), [])
-        colony = TrialColony(space, self.settings, recent[::-1], mark, repeats=True)
+        settings = replace(self.settings, related=[])  # they may lack this parameter
+        colony = TrialColony(space, settings, recent[::-1], mark, repeats=True)
         value = colony.ask(mark).params[axis.name]
         return axis.value_at(value) if axis.relative else value
 
@@ -90,7 +92,7 @@ class Supplier:
 def _obeying(
     axis: Axis,
     preferred: Any,
-    rules: Sequence[Comparison],
+    rules: Sequence[Rule],
     settled: Mapping[str, Any],
     expected: Mapping[str, Axis],
     seed: int,
@@ -107,19 +109,12 @@ def _obeying(
         if not (linked := _linked(name, rules, settled, ahead)):
             return preferred
         texts = [rule.text for rule in linked]
-        others = {
-            other: _only(settled[other]) if other in settled else expected[other].own_range
-            for rule in linked
-            for other in rule.names
-            if other != name
-        }
-        with suppress(ValueError):
-            Colony(others | {name: _only(preferred)}, variant="abc", rules=texts, seed=seed).ask(1)
-            return preferred
-        with suppress(ValueError):
-            colony = Colony(others | {name: axis.own_range}, variant="abc", rules=texts, seed=seed)
-            return colony.ask(1)[0].params[name]
-    known = {other: settled[other] for other in others}
+        names = list(dict.fromkeys(other for rule in linked for other in rule.names))
+        known = {other: settled[other] for other in names if other in settled}
+        for values in (known | {name: preferred}, known):
+            with suppress(ValueError):
+                value = _completed(texts, names, {**expected, name: axis}, values, seed)[name]
+                return values.get(name, value)
     warnings.warn(
         f"This trial breaks the rules {texts}: no value of {name!r} obeys them beside {known}. "
         "Start a study with study.enqueue_trial at a point that obeys its rules.",
@@ -129,8 +124,8 @@ def _obeying(
 
 
 def _linked(
-    name: str, rules: Sequence[Comparison], settled: Mapping[str, Any], ahead: set[str]
-) -> list[Comparison]:
+    name: str, rules: Sequence[Rule], settled: Mapping[str, Any], ahead: set[str]
+) -> list[Rule]:
     """The rules that bear on a parameter, directly or through others that are still to come."""
     usable = [rule for rule in rules if set(rule.names) <= {name, *settled, *ahead}]
     reached = {name}
@@ -141,5 +136,23 @@ def _linked(
         reached |= more
 
 
-def _only(value: Any) -> Float | Int | Choice:
-    return Float(value, value) if type(value) in (int, float) else Choice([value])
+def _completed(
+    rules: list[str],
+    names: list[str],
+    axes: Mapping[str, Axis],
+    values: dict[str, Any],
+    seed: int,
+) -> dict[str, Any]:
+    """A random point with these values that obeys the rules. A ValueError says there is none.
+
+    A number may lie beyond its range. A choice keeps its alternatives, which a rule may name.
+    """
+    space: dict[str, Float | Int | Choice] = {}
+    for name in names:
+        if name not in values or (name in axes and axes[name].categorical):
+            space[name] = axes[name].own_range
+        elif type(value := values[name]) in (int, float):
+            space[name] = Float(value, value)
+        else:
+            space[name] = Choice([value])
+    return Colony(space, variant="abc", rules=rules, seed=seed).ask(1, fixed=values)[0].params

@@ -46,6 +46,11 @@ class Axis:
         self.size = self._core.steps + 1 if self._core.step and not self._core.log else 0
 
     @property
+    def single(self) -> bool:
+        """Whether it has just one value."""
+        return not self.relative and self._core.low == self._core.high
+
+    @property
     def own_range(self) -> Float | Int | Choice:
         """The distribution in its own values. A ValueError says that it is too wide for that."""
         return _parameter(self.distribution)
@@ -62,9 +67,18 @@ class Axis:
         """What the objective gets. A relative axis gives the fraction, for `value_at`."""
         return coordinate if self.relative else self._value(coordinate)
 
-    def coordinate(self, value: Any, asked: BaseDistribution) -> float | None:
-        """Where a value that was ``asked`` for lies, or None if it is not on this axis."""
-        return Axis(self.name, asked)._fraction(value) if self.relative else self._number(value)
+    def own_value(self, coordinate: float) -> Any:
+        """What the colony's parameter has there."""
+        return coordinate if self.relative else self._core.value(coordinate)
+
+    def coordinate(self, value: Any, asked: BaseDistribution, ran: bool = True) -> float | None:
+        """Where a value that was ``asked`` for lies, or None if it is not on this axis.
+
+        One that really ``ran`` may lie between two steps.
+        """
+        if self.relative:
+            return Axis(self.name, asked)._fraction(value)
+        return self._number(value, ran)
 
     def nearest(self, value: Any) -> float | None:
         """The coordinate closest to a value that is not on this axis, if there is an order."""
@@ -103,11 +117,11 @@ class Axis:
             value = min(max(round(value), given.low), given.high)
         return value - (value - given.low) % given.step if given.step else value
 
-    def _number(self, value: Any) -> float | None:
+    def _number(self, value: Any, ran: bool = True) -> float | None:
         try:
             if self.categorical:
                 return float(self.distribution.to_internal_repr(value))
-            return self._core.checked(value * _SHRINK if self._too_wide else value, "a trial")
+            return self._core.checked(value * _SHRINK if self._too_wide else value, "a trial", ran)
         except (TypeError, ValueError):
             return None
 

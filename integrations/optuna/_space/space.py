@@ -1,7 +1,7 @@
 """The search space of one colony, and where in it a trial ran."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,6 +13,17 @@ from abc_tell import Choice, Float, Int
 from .axis import Axis
 from .branches import Condition
 from .starts import uniform
+
+
+def objective_names(count: int, metrics: Sequence[str] | None, taken: Collection[str]) -> list[str]:
+    """A study's metric names, or else those of Optuna's data frames. None is a parameter's."""
+    names: list[str] = []
+    for at in range(count):
+        name = metrics[at] if metrics and metrics[at].strip() else f"values_{at}"
+        while name in names or (name in taken and name != "value"):
+            name = f"values_{name}"
+        names.append(name)
+    return names
 
 
 @dataclass(frozen=True)
@@ -28,8 +39,19 @@ class SearchSpace:
         space = {}
         for name, axis in self.axes.items():
             parents = self.conditions.get(name, {}).items()
-            space[_key(name)] = axis.parameter({_key(p): (self.axes[p], x) for p, x in parents})
+            denied = {self._key(parent): (self.axes[parent], x) for parent, x in parents}
+            space[self._key(name)] = axis.parameter(denied)
         return space
+
+    def coordinates(self, params: Mapping[str, Any]) -> dict[str, float]:
+        """Where those of these values lie that the space holds, and that leave a choice."""
+        axes = {name: axis for name, axis in self.axes.items() if name in params}
+        found = {n: axis.coordinate(params[n], axis.distribution) for n, axis in axes.items()}
+        return {n: x for n, x in found.items() if x is not None and not axes[n].single}
+
+    def own_values(self, coordinates: Mapping[str, float]) -> dict[str, Any]:
+        """Coordinates by the colony's names, and in its values."""
+        return {self._key(name): self.axes[name].own_value(x) for name, x in coordinates.items()}
 
     def params(self, row: Sequence[float]) -> dict[str, Any]:
         """The values of the active parameters in a row of ``x``."""
@@ -59,24 +81,24 @@ class SearchSpace:
             row.append(axis.at(uniform(name, trial.number)) if x is None else x)
         return row
 
-    def pinned(self, fixed: Mapping[str, Any]) -> "SearchSpace":
-        """The space with one value for each fixed parameter, less the branches that this closes."""
-        axes, closed = dict(self.axes), set()
-        for name in axes.keys() & fixed.keys():
-            x = axes[name].coordinate(fixed[name], axes[name].distribution)
-            closed |= {child for child, why in self.conditions.items() if x in why.get(name, ())}
-            axes[name] = Axis(name, CategoricalDistribution([fixed[name]]))
-        while below := {c for c, why in self.conditions.items() if closed & why.keys()} - closed:
-            closed |= below
-        conditions = {
-            child: {parent: denied for parent, denied in why.items() if parent not in fixed}
-            for child, why in self.conditions.items()
-            if child not in closed
+    def beyond(self, params: Mapping[str, Any]) -> dict[str, Any]:
+        """Those of these values that lie beyond their range, which Optuna lets a user dictate."""
+        return {
+            name: value
+            for name, value in params.items()
+            if (axis := self.axes.get(name)) and axis.coordinate(value, axis.distribution) is None
         }
-        axes = {name: axis for name, axis in axes.items() if name not in closed}
-        return replace(self, axes=axes, conditions=conditions)
 
+    def pinned(self, params: Mapping[str, Any]) -> "SearchSpace":
+        """The space in which these parameters have just these values, and decide no branch."""
+        axes = {name: Axis(name, CategoricalDistribution([v])) for name, v in params.items()}
+        conditions = {
+            child: {parent: denied for parent, denied in why.items() if parent not in params}
+            for child, why in self.conditions.items()
+        }
+        return replace(self, axes=self.axes | axes, conditions=conditions)
 
-def _key(name: str) -> str:
-    """Optuna allows names that a colony does not, such as the empty one."""
-    return name if name and isinstance(name, str) else repr(name)
+    def _key(self, name: str) -> str:
+        """The colony's name. It allows no empty one, and matches those of related runs."""
+        key = name if name and isinstance(name, str) else repr(name)
+        return f"fraction of {key}" if self.axes[name].relative else key

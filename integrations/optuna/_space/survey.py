@@ -29,10 +29,16 @@ class _Record:
 
 
 class Survey:
-    """Follows the finished trials, and notices when the search space no longer fits them."""
+    """Follows the finished trials, and notices when the search space no longer fits them.
 
-    def __init__(self, fixed: dict[str, Any]) -> None:
-        self._fixed = fixed
+    Attributes
+    ----------
+    fixed : dict
+        The parameters that a ``PartialFixedSampler`` around ours sets.
+    """
+
+    def __init__(self) -> None:
+        self.fixed: dict[str, Any] = {}
         self.trials: list[FrozenTrial] = []
         self._records: dict[str, _Record] = {}
         self._constraints: dict[str, float] = {}
@@ -55,6 +61,14 @@ class Survey:
                 self._space = None
         return self._space is not None
 
+    def fix(self, fixed: dict[str, Any]) -> bool:
+        """Take in what is fixed from now on. Returns whether the last `space` still holds."""
+        before, self.fixed = self.fixed, fixed
+        if self._space is None or self._space.beyond(before) == self._space.beyond(fixed):
+            return True
+        self._space = None
+        return False
+
     def space(self) -> SearchSpace | None:
         """The space as it is known now, or None before any parameter is."""
         if self._space is None and self._records:
@@ -66,7 +80,7 @@ class Survey:
                     break
                 axes = {name: axis for name, axis in axes.items() if name not in gone}
             self._space = SearchSpace(axes, conditions, self.constraints())
-            self._pinned = self._space.pinned(self._fixed)
+            self._pinned = self._space.pinned(self._space.beyond(self.fixed))
         return self._pinned
 
     def names(self) -> list[str]:

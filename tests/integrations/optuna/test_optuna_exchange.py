@@ -2,19 +2,22 @@
 
 import json
 import math
+import warnings
 import wsgiref.util
+from contextlib import nullcontext
 
 import numpy as np
 import optuna
 import pytest
 from optuna.distributions import CategoricalDistribution, FloatDistribution, IntDistribution
-from optuna.trial import create_trial
+from optuna.trial import TrialState, create_trial
 
-from abc_tell import Choice, Colony, Float, Int
+from abc_tell import UNMEASURED, Choice, Colony, Fidelity, Float, Int, Measured, Pool
 from abc_tell.integrations.optuna import from_study, to_study
+from abc_tell.integrations.optuna._private import constraints
 
 pytestmark = [
-    pytest.mark.filterwarnings("error::UserWarning"),
+    pytest.mark.filterwarnings("error::UserWarning", "ignore::abc_tell.PassedOverWarning"),
     pytest.mark.filterwarnings("ignore:`constraints_func`:FutureWarning"),
     pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning"),
 ]
@@ -78,7 +81,7 @@ def design(objectives=None):
 
 def rows(colony):
     """The history without what says who asked, in a form that tells 1 from True."""
-    return [repr(row | {"id": 0, "role": ""}) for row in colony.history]
+    return [repr(sorted((row | {"id": 0, "role": ""}).items())) for row in colony.history]
 
 
 def study_of(objective, n_trials=30, **settings):
@@ -192,7 +195,7 @@ def test_trials_that_optuna_adds_widen_the_space():
         study.add_trial(
             create_trial(value=value, params=params, distributions=ranges, user_attrs=outputs)
         )
-    back = from_study(study)
+    back = from_study(study, constraints=["g <= 1"])
     assert (back.space["x"], back.space["k"]) == (Float(0, 4), Choice([(1,), "a", "b"]))
     assert back.history.feasible.tolist() == [True, True, False]
     assert back.best.params == {"x": 3, "k": (1,), "n": 2, "has n": True}
@@ -303,9 +306,165 @@ def test_several_objectives_with_constraints_have_optunas_front(metrics, names):
     assert {best.id for best in colony.front} == {trial.number for trial in study.best_trials}
 
 
+def feasible(study):
+    return [
+        trial.state == TrialState.COMPLETE and all(g <= 0 for g in constraints(trial).values())
+        for trial in study.trials
+    ]
+
+
+@pytest.mark.parametrize("limits", [[-1.0], [-1.0, 2.0], []])
+@pytest.mark.parametrize("kind", ["none", "numbers", "text", "text with its output"])
+def test_a_trial_with_constraints_of_its_own_leaves_optunas_feasibility(kind, limits):
+    colony = Colony([(0, 1)], constraints=["g <= 0.7"] if "text" in kind else None, variant="abc")
+    x = np.linspace(0, 1, 19)[:, None]
+    outputs = [{"value": 1 - g, "g": g} for (g,) in x]
+    colony.add(x, outputs, constraints=x - 0.7 if kind == "numbers" else None)
+    study = to_study(colony)
+    attributes = {"system_attrs": {"constraints": limits}}
+    attributes["user_attrs"] = {"g": 0.1} if "output" in kind else {}
+    ranges = study.trials[0].distributions
+    study.add_trial(create_trial(value=-1, params={"x0": 0.1}, distributions=ranges, **attributes))
+    with pytest.warns(match="numbers that Optuna holds") if kind == "text" else nullcontext():
+        back = from_study(study)
+    assert back.history.feasible.tolist() == feasible(study)
+    assert sum(feasible(study)[:19]) == (19 if kind == "none" else 13)
+
+
+@pytest.mark.skipif(not hasattr(optuna.Trial, "set_constraint"), reason="new in Optuna 5")
+def test_a_constraint_that_a_trial_did_not_set_holds():
+    def objective(trial):
+        if (x := trial.suggest_float("x", 0, 1)) < 0.6:
+            trial.set_constraint("low", 0.5 - x)
+        return x
+
+    study = study_of(objective, 12)
+    colony = from_study(study)
+    assert colony.history.feasible.tolist() == feasible(study)
+    assert colony.best.value == study.best_value
+
+
+@pytest.mark.parametrize("name", ["constraint_slack", "constraint_0", "id", "status", "x ±"])
+def test_a_user_attribute_means_nothing_by_its_name(name):
+    def objective(trial):
+        x = trial.suggest_float("x", 0, 10)
+        trial.set_user_attr(name, 9 - x)
+        return x
+
+    study = study_of(objective, 6)
+    best = from_study(study).best
+    assert (best.value, best.outputs[name]) == (study.best_value, 9 - study.best_value)
+    assert from_study(to_study(from_study(study))).history.feasible.all()
+
+
+@pytest.mark.parametrize("how", ["callback", "enqueued"])
+def test_a_waiting_retry_is_handed_out_next(how):
+    study = study_of(lambda trial: trial.suggest_int("n", 0, 99) / (trial.number != 2), 5)
+    failed = study.trials[2]
+    if how == "callback":
+        with warnings.catch_warnings(action="ignore"):  # Optuna 5 has another name for it
+            optuna.storages.RetryFailedTrialCallback()(study, failed)
+    else:
+        study.enqueue_trial(failed.params)
+    colony = from_study(study)
+    assert colony.ask(1).params == [failed.params]
+    assert [colony.notes["trials"][id] for id in colony.history.ids] == [0, 1, 3, 4]
+
+
+def test_a_waiting_trial_that_will_not_run_is_reported():
+    study = study_of(lambda t: t.suggest_float("x", 0, 1) + t.suggest_float("y", 0, 1), 3)
+    study.enqueue_trial(study.best_params)
+    with pytest.warns(UserWarning, match="Pass noisy=True"):
+        from_study(study)
+    assert from_study(study, noisy=True).ask(1).params == [study.best_params]
+    study.enqueue_trial({"x": 0.5})
+    with pytest.warns(UserWarning, match=r"trials \[4\] are left out"):
+        from_study(study, noisy=True)
+
+
+def test_levels_features_digits_and_logic_go_both_ways(stored):
+    space = {
+        "k": Float(0.1, 10, digits=2),
+        "metal": Choice(["Fe", "Cu", "Al"], features={"Fe": [8, 1], "Cu": [9, 4], "Al": [3, 2]}),
+        "mesh": Fidelity(["coarse", "fine"], cost=[1, 4]),
+    }
+    colony = Colony(space, rules=["metal != 'Al' or k < 5"], budget=6, seed=0)
+    for value, mesh in enumerate(["coarse", "coarse", "fine"]):
+        colony.tell(colony.ask(1, fixed={"mesh": mesh}), value)
+    study = stored(colony)
+    assert study.best_value == 2
+    back = from_study(study)
+    assert (back.space, back.rules, back.budget) == (space, colony.rules, 4)
+    assert rows(back) == rows(colony)
+
+
+def test_a_pool_goes_both_ways(stored):
+    pool = Pool(
+        [{"part": f"P{k}", "bore": k * k, "seal": "ab"[k % 2]} for k in range(9)], label="part"
+    )
+    colony = Colony(pool, seed=0, model=False)
+    colony.tell(colony.ask(4), range(4))
+    colony.ask(1)
+    back = from_study(stored(colony))
+    assert (back.pool, rows(back), back.pending.params) == (
+        pool,
+        rows(colony),
+        colony.pending.params,
+    )
+    assert len(back.ask(9)) == 4
+
+
+@pytest.mark.parametrize("objectives", [None, {"cost": "minimize"}])
+def test_curves_errors_and_gaps_go_both_ways(stored, objectives):
+    match = {"curve": Measured([1, math.nan, 3], 0.1), "peak": 2}
+    colony = Colony([(0, 1)], objectives=objectives, constraints=["g <= 1"], match=match)
+    plain = {"curve": [1, 2, 4], "peak": 2.5, "g": 0, "cost": 1}
+    changes = [
+        {"peak": Measured(2, 0.3), "cost": Measured(3, 1), "g": "<0.1"},
+        {"curve": UNMEASURED},
+        {"g": UNMEASURED, "cost": "<5"},
+        {"cost": UNMEASURED, "trace": [math.inf, 1]},
+        {"curve": [math.nan, 1, 1]},
+    ]
+    colony.add(np.linspace(0, 1, 5)[:, None], [plain | change for change in changes])
+    study = stored(colony)
+    assert study.trials[0].user_attrs["curve"] == [1, 2, 4]
+    back = from_study(study)
+    assert (back.match, back.objectives) == (colony.match, colony.objectives)
+    assert rows(back) == rows(colony)
+    assert {trial.number for trial in study.best_trials} == {best.id for best in colony.front}
+
+
+def test_related_runs_are_not_left_behind_in_silence():
+    colony = Colony([(0, 1)])
+    colony.learn_from({"x0": [0.2, 0.6], "value": [1, 2]}, name="last year")
+    with pytest.warns(UserWarning, match="no place for the related runs.*last year"):
+        to_study(colony)
+
+
+def test_a_study_that_a_release_has_exported_is_read():
+    def entry(name, kind, **more):
+        return {"name": name, "type": kind, "when": {}} | more
+
+    space = [
+        entry("k", "Choice", choices=["a", {"tuple": [1]}], ordered=False),
+        entry("n", "Int", low=1, high=9, log=False, step=2, when={"k": [1]}),
+        entry("x", "Float", low=1.0, high=2.0, log=True, step=None, when={"n": [3.0]}),
+    ]
+    study = optuna.create_study()
+    run = {"space": space, "objectives": None, "settings": {}, "constraints": [], "told": 0}
+    study.set_user_attr("abc_tell:run", run)
+    assert from_study(study).space == {
+        "k": Choice(["a", (1,)]),
+        "n": Int(1, 9, step=2, when={"k": [(1,)]}),
+        "x": Float(1, 2, log=True, when={"n": [3]}),
+    }
+
+
 def test_a_given_space_judges_the_trials():
     study = study_of(lambda t: t.suggest_float("x", 0, 2) + t.suggest_float("y", 0, 1), 8)
-    colony = from_study(study, {"x": Float(1, 2)})
+    with pytest.warns(UserWarning, match="passed over for the best"):
+        colony = from_study(study, {"x": Float(1, 2)})
     assert colony.history.outside.tolist() == [t.params["x"] < 1 for t in study.trials]
     assert colony.history.output("y").tolist() == [t.params["y"] for t in study.trials]
     with pytest.warns(UserWarning, match="no value for a parameter"):

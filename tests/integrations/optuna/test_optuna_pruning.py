@@ -86,6 +86,29 @@ def test_a_pruned_trial_without_its_constraints_does_not_pass_for_feasible():
     assert learnt([10, 20, 30], {0: 25}, system_attrs={"constraints": [-1]}) == math.inf
 
 
+@pytest.mark.skipif(not hasattr(optuna.Trial, "set_constraint"), reason="new in Optuna 5")
+@pytest.mark.parametrize("known", ["before the reports", "after them"])
+def test_constraints_func_is_as_set_constraint(known):
+    def run(study, record):
+        def objective(trial):
+            slack = trial.suggest_float("x", -5, 5) - 4
+            if known == "before the reports":
+                record(trial, "0", slack)
+            value = training(honest)(trial)
+            if known == "after them":
+                record(trial, "0", slack)
+            return value
+
+        study.optimize(objective, n_trials=14)
+        assert TrialState.PRUNED in {trial.state for trial in study.trials[:-3]}
+        return points(study), [trial.constraints for trial in study.trials]
+
+    by_function = new_study(constraints_func=lambda trial: [trial.user_attrs["0"]])
+    assert run(by_function, optuna.Trial.set_user_attr) == run(
+        new_study(), optuna.Trial.set_constraint
+    )
+
+
 @pytest.mark.parametrize(
     ("trials", "gate"),
     [

@@ -3,6 +3,7 @@
 import itertools
 import pickle
 
+import numpy as np
 import optuna
 import pytest
 from optuna.samplers import PartialFixedSampler
@@ -69,7 +70,8 @@ def test_branches_dependent_ranges_and_enqueued_values_obey():
             return -x - trial.suggest_float("y", 0, 5 + x)
         return 3 - x
 
-    study = run(objective, 16, ABCSampler(seed=0, rules=["x + y <= 6"]))
+    with pytest.warns(UserWarning, match="is void while a parameter in it, such as 'y'"):
+        study = run(objective, 16, ABCSampler(seed=0, rules=["x + y <= 6"]))
     study.enqueue_trial({"deep": True, "y": 4.9})
     study.optimize(objective, n_trials=1)
     sums = [p["x"] + p["y"] for p in points(study) if p["deep"]]
@@ -93,13 +95,92 @@ def test_a_misspelt_name_is_reported_and_restricts_nothing():
     assert max(params["b"] for params in points(study)) > 0.1
 
 
-@pytest.mark.parametrize(("rule", "message"), [("x > 2", "x > 2"), ("kind < 1", "finite numbers")])
+@pytest.mark.parametrize(("rule", "message"), [("x > 2", "x > 2"), ("kind < 1", "finite number")])
 def test_a_rule_that_cannot_be_kept_ends_the_study(rule, message):
     def objective(trial):
         return trial.suggest_float("x", 0, 1) + len(trial.suggest_categorical("kind", ["a", "b"]))
 
     with pytest.warns(UserWarning, match="breaks"), pytest.raises(ValueError, match=message):
         run(objective, 2, ABCSampler(seed=0, rules=[rule]))
+
+
+@both
+def test_rules_on_choices_hold_from_the_first_trial_on(variant):
+    def objective(trial):
+        solver = trial.suggest_categorical("solver", ["lbfgs", "saga"])
+        penalty = trial.suggest_categorical("penalty", ["l1", "l2", None])
+        return (solver != "lbfgs") + (penalty != "l1") + trial.suggest_float("c", 0, 1)
+
+    rules = ["not (solver == 'lbfgs' and penalty == 'l1')", "penalty != None or c > 0.9"]
+    study = optuna.create_study(sampler=ABCSampler(seed=0, variant=variant, rules=rules))
+    for params in ({"penalty": "l1"}, {"solver": "lbfgs"}) * 2:
+        study.enqueue_trial(params)
+    study.optimize(objective, n_trials=14)
+    assert ("lbfgs", "l1") not in {(p["solver"], p["penalty"]) for p in points(study)}
+    assert all(p["c"] > 0.9 for p in points(study) if p["penalty"] is None)
+
+
+def dictated(study, how, objective, values):
+    """Run a trial for each of the values of h."""
+    sampler = study.sampler
+    for h in values:
+        if how == "enqueued":
+            study.enqueue_trial({"h": h})
+        else:
+            study.sampler = PartialFixedSampler({"h": h}, sampler)
+        study.optimize(objective, n_trials=1)
+    study.sampler = sampler
+    return study
+
+
+def tracking(trial):
+    a, b, h = (trial.suggest_float(name, 0, 1) for name in "abh")
+    return (a - h) ** 2 + (b - 1 + h) ** 2
+
+
+@pytest.mark.parametrize("how", ["enqueued", "fixed"])
+def test_the_other_parameters_are_chosen_for_a_dictated_one(how):
+    values = np.random.default_rng(0).random(40).tolist()
+    study = dictated(optuna.create_study(sampler=ABCSampler(seed=0)), how, tracking, values)
+    assert [params["h"] for params in points(study)] == values
+    assert np.mean([trial.value for trial in study.trials[20:]]) < 0.05
+
+
+@pytest.mark.parametrize("how", ["enqueued", "fixed"])
+def test_and_for_a_dictated_choice_also_after_a_break(how):
+    def objective(trial):
+        h = trial.suggest_categorical("h", ["dry", "wet"])
+        return (trial.suggest_float("a", 0, 1) - {"dry": 0.2, "wet": 0.9}[h]) ** 2
+
+    values, studies = ["dry", "wet"] * 10, []
+    for parts in ([values], [values[:9], values[9:]]):
+        studies.append(study := optuna.create_study())
+        for part in parts:
+            study.sampler = ABCSampler(seed=0)
+            dictated(study, how, objective, part)
+    assert points(studies[0]) == points(studies[1])
+    assert np.median([trial.value for trial in study.trials[12:]]) < 0.01
+
+
+@pytest.mark.parametrize("value", [2.0, 0.25])
+def test_a_value_may_be_fixed_beyond_the_range_or_between_two_steps(value):
+    def objective(trial):
+        return (trial.suggest_float("a", 0, 3) - trial.suggest_float("h", 0, 1, step=0.5)) ** 2
+
+    with pytest.warns(UserWarning, match="Fixed parameter 'h'"):
+        study = run(objective, 15, PartialFixedSampler({"h": value}, ABCSampler(seed=0)))
+    assert study.best_value < 1e-3
+
+
+def test_a_fixed_parameter_does_not_choose_its_branch():
+    def objective(trial):
+        x = trial.suggest_float("x", 0, 1)
+        deep = trial.suggest_categorical("deep", [False, True])
+        return x + (trial.suggest_int("depth", 1, 9) if deep else 0)
+
+    study = run(objective, 20, PartialFixedSampler({"depth": 4}, ABCSampler(seed=0)))
+    assert {params.get("depth") for params in points(study)} == {None, 4}
+    assert study.best_value < 0.02
 
 
 def cube(trial):
