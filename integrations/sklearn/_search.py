@@ -1,5 +1,6 @@
 """A bee colony in place of scikit-learn's RandomizedSearchCV."""
 
+import copy
 import math
 import time
 import warnings
@@ -8,14 +9,17 @@ from numbers import Real
 from typing import Any, Self
 
 import numpy as np
-from sklearn.model_selection import RandomizedSearchCV
+from sklearn.base import is_classifier
+from sklearn.model_selection import RandomizedSearchCV, check_cv
 from sklearn.utils import check_random_state
 
 from abc_tell._common.checks import MAX_BATCH, real, show, whole
 
 from ._proposals import Proposals
-from ._scoring.fits import ErrorScore, Fits, Record, SearchTask, draft
+from ._related import teach
+from ._scoring.fits import ErrorScore, Fits, Job, Record, SameFolds, SearchTask, draft
 from ._scoring.metrics import ON_FRONT, Goal
+from ._scoring.resource import Data, Resource
 from ._space.space import SearchSpace
 
 _ROUNDS, _LARGEST_DEFAULT_BATCH = 25, 8
@@ -27,8 +31,16 @@ _OPTIONAL_RESULTS = (
     "best_score_",
     "colony_",
     "feature_names_in_",
+    "max_resources_",
+    "min_resources_",
+    "n_resources_",
     "refit_time_",
 )
+_LATER_ARGUMENTS = {  # which the pickles of earlier releases lack
+    **dict.fromkeys(("objectives", "rules", "related", "resource")),
+    "min_resources": "smallest",
+    "max_resources": "auto",
+}
 
 
 class ABCSearchCV(RandomizedSearchCV):  # type: ignore[misc]
@@ -44,7 +56,8 @@ class ABCSearchCV(RandomizedSearchCV):  # type: ignore[misc]
         For each parameter a list of values, a frozen scipy.stats distribution, or a `Float`, `Int`
         or `Choice`. Of several dicts, each candidate uses one.
     n_iter : int
-        The number of candidates. There are fewer if the space runs out or the search stops early.
+        The number of candidates, or with a ``resource`` the cost of so many full ones. There are
+        fewer if the space runs out or the search stops early.
     variant : str or Recipe
         A key of `abc_tell.VARIANTS`, or a recipe of your own.
     variant_options : dict, optional
@@ -56,7 +69,7 @@ class ABCSearchCV(RandomizedSearchCV):  # type: ignore[misc]
         Candidates to score first, as part of ``n_iter``. "current" is the estimator's own settings,
         which also complete a dict. One outside the space is scored, but the colony cannot use it.
     patience : int, optional
-        Start no new batch after this many candidates in a row without a better score or front.
+        Start no new batch after this many full candidates without a better score or front.
     max_time : float, optional
         Start no new batch after this many seconds.
     search_metric : str, optional
@@ -66,7 +79,18 @@ class ABCSearchCV(RandomizedSearchCV):  # type: ignore[misc]
         Metrics to trade off instead: names from ``scoring``, "score" if that is a single metric,
         "fit_time" and "score_time". ``cv_results_["on_front"]`` then marks the best compromises.
     rules : list of str, optional
-        Comparisons of parameters that every candidate obeys, such as ``"a * b <= 512"``.
+        Limits on parameters that every candidate obeys, such as ``"a * b <= 512"``.
+    related : list, optional
+        Results on similar data: fitted searches of any class, their ``cv_results_``, or whatever
+        `Colony.learn_from` takes. They guide the search as far as its own scores bear them out.
+    resource : str, optional
+        "n_samples", or a parameter that takes a whole number, such as "n_estimators". The colony
+        then chooses how much of it each candidate gets, and only a full one can be the best.
+    min_resources : int or "smallest"
+        The least amount. By default a 27th of the most, but no less than the halving searches'
+        "smallest". The amounts between the two are a factor of about 3 apart.
+    max_resources : int or "auto"
+        The amount of a full candidate. "auto" is all samples; a parameter needs a number.
     scoring, n_jobs, refit, cv, verbose, pre_dispatch, random_state, error_score, return_train_score
         As for `sklearn.model_selection.RandomizedSearchCV`.
 
@@ -75,6 +99,9 @@ class ABCSearchCV(RandomizedSearchCV):  # type: ignore[misc]
     cv_results_ : dict
         The columns of RandomizedSearchCV, with the candidates in the order of their scoring. Its
         other attributes, such as ``best_params_`` and ``best_estimator_``, are all there too.
+    n_resources_, min_resources_, max_resources_
+        With a ``resource``: its amounts, the least and the most. ``cv_results_["n_resources"]``
+        has each candidate's.
     colony_ : Colony
         The colony that did the search.
     stop_reason_ : {"n_iter", "exhausted", "patience", "max_time"}
@@ -90,6 +117,7 @@ class ABCSearchCV(RandomizedSearchCV):  # type: ignore[misc]
     10
     """
 
+    cv: Any
     error_score: Any
 
     def __init__(
@@ -107,6 +135,10 @@ class ABCSearchCV(RandomizedSearchCV):  # type: ignore[misc]
         search_metric: str | None = None,
         objectives: list[str] | None = None,
         rules: list[str] | None = None,
+        related: Any = None,
+        resource: str | None = None,
+        min_resources: int | str = "smallest",
+        max_resources: int | str = "auto",
         scoring: Any = None,
         n_jobs: int | None = None,
         refit: bool | str | Callable[[dict[str, Any]], int] = True,
@@ -140,45 +172,75 @@ class ABCSearchCV(RandomizedSearchCV):  # type: ignore[misc]
         self.search_metric = search_metric
         self.objectives = objectives
         self.rules = rules
+        self.related = related
+        self.resource = resource
+        self.min_resources = min_resources
+        self.max_resources = max_resources
 
     def fit(self, X: Any, y: Any = None, **params: Any) -> Self:
         """Run the search. The arguments are those of ``RandomizedSearchCV.fit``."""
-        given = self.error_score
-        if isinstance(given, Real):
-            self.error_score = ErrorScore(given)
+        given = {"error_score": self.error_score, "cv": self.cv}
         try:
+            if isinstance(self.error_score, Real):
+                self.error_score = ErrorScore(self.error_score)
+            if self.resource is not None:  # subsamples need the splitter itself
+                self.cv = check_cv(self.cv, y, classifier=is_classifier(self.estimator))
+                self._data = Data.of(self.estimator, X, y)
             return super().fit(X, y, **params)
         finally:
-            self.error_score = given
+            vars(self).update(given)
+            vars(self).pop("_data", None)
+
+    def __sklearn_clone__(self) -> Self:
+        """A clone shares the related runs. A clone of a search among them would be unfitted."""
+        bare = copy.copy(self)
+        bare.related = None
+        twin = super(ABCSearchCV, bare).__sklearn_clone__()
+        twin.related = self.related
+        return twin
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """The first release had no objectives and no rules."""
-        super().__setstate__({"objectives": None, "rules": None} | state)
+        super().__setstate__(_LATER_ARGUMENTS | state)
 
     def _run_search(self, evaluate_candidates: Any, *, callback_ctx: Any = None) -> None:
         size, patience, deadline = self._limits()
         goal = Goal(self.scoring, self.refit, self.search_metric, self.objectives)
-        proposals = self._proposals(goal)
-        outcomes = proposals.outcomes
-        fits = Fits(evaluate_candidates, self.cv, self.error_score)
+        proposals, resource = self._prepare(goal)
+        # From a number or an iterable the base class makes folds that do not change.
+        folds = SameFolds(self.cv) if hasattr(self.cv, "split") else None
+        fits = Fits(evaluate_candidates, folds, self.error_score, resource)
         for name in _OPTIONAL_RESULTS:
             self.__dict__.pop(name, None)
 
         # Before scikit-learn 1.9 there are no callbacks, and no context.
-        task = callback_ctx and SearchTask(callback_ctx, self, proposals.most * self.n_splits_)
-        reason = "exhausted"
-        while batch := proposals.ask(min(size, self.n_iter - len(outcomes))):
-            proposals.tell(goal.outcomes(fits.run(batch, task), self._check_refit_for_multimetric))
+        most = proposals.most and proposals.most * self.n_splits_
+        task = callback_ctx and SearchTask(callback_ctx, self, most)
+
+        def score(jobs: list[Job]) -> bool:
+            if jobs:
+                proposals.tell(
+                    goal.outcomes(fits.run(jobs, task), self._check_refit_for_multimetric)
+                )
+            return bool(jobs)
+
+        reason = None
+        while reason is None:
+            scored = score(proposals.ask(size))
             endings = {
-                "n_iter": len(outcomes) == self.n_iter,
+                "n_iter": proposals.spent,
+                "exhausted": not scored,
                 "patience": proposals.stale >= patience,
                 "max_time": time.monotonic() >= deadline,
             }
-            if any(endings.values()):
-                reason = next(name for name, holds in endings.items() if holds)
-                break
-        marks = {ON_FRONT: goal.front(outcomes)} if goal.traded else {}
-        fits.finish(super()._format_results, marks)
+            reason = next((name for name, holds in endings.items() if holds), None)
+        score(proposals.confirmation())
+        outcomes, full = proposals.outcomes, np.equal(fits.amounts, proposals.full)
+        fits.finish(
+            super()._format_results, {ON_FRONT: goal.front(outcomes, full)} if goal.traded else {}
+        )
+        if resource:
+            self.n_resources_ = levels = resource.levels
+            self.min_resources_, self.max_resources_ = levels[0], levels[-1]
         if task:
             task.end()
         self.colony_, self.stop_reason_ = proposals.colony, reason
@@ -213,10 +275,14 @@ class ABCSearchCV(RandomizedSearchCV):  # type: ignore[misc]
             raise ValueError(f"max_time must be above zero seconds, got {show(self.max_time)}")
         return size, patience, time.monotonic() + seconds
 
-    def _proposals(self, goal: Goal) -> Proposals:
+    def _prepare(self, goal: Goal) -> tuple[Proposals, Resource | None]:
         rng = check_random_state(self.random_state)
         seed = int(rng.randint(2**31 - 1))
         space = SearchSpace(self.param_distributions, self.rules, self.estimator, self.n_iter, rng)
-        return Proposals(
-            space, goal, self.starting_points, self.n_iter, self.variant, self.variant_options, seed
-        )
+        resource = None if self.resource is None else Resource.of(self, self._data, seed)
+        if resource is None and (self.min_resources, self.max_resources) != ("smallest", "auto"):
+            raise ValueError("min_resources and max_resources need a resource, such as 'n_samples'")
+        colony = self.variant, self.variant_options, seed
+        proposals = Proposals(space, goal, resource, self.starting_points, self.n_iter, *colony)
+        teach(proposals.colony, self.related, space, goal)
+        return proposals, resource

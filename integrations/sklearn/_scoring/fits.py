@@ -8,8 +8,8 @@ ABCSearchCV are the only code that relies on scikit-learn's private names.
 import traceback
 import warnings
 from collections.abc import Callable
-from itertools import count
-from typing import Any
+from itertools import count, groupby
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.stats import rankdata
@@ -17,8 +17,16 @@ from sklearn.exceptions import FitFailedWarning
 from sklearn.model_selection._validation import _warn_or_raise_about_fit_failures
 
 from .._space.space import Settings
+from .resource import COLUMN, SAMPLES, Resource
 
 Record = dict[str, Any]  # scikit-learn's account of one fit: scores, times and the error, if any
+
+
+class Job(NamedTuple):
+    """Settings to cross-validate, with an amount of the resource, or 1 if there is none."""
+
+    settings: Settings
+    amount: int
 
 
 class ErrorScore(float):
@@ -38,10 +46,22 @@ class SameFolds:
         return self._folds
 
 
+class Subsampled(NamedTuple):
+    """The same folds with smaller training sets. Test sets stay whole, so scores compare."""
+
+    folds: SameFolds
+    resource: Resource
+    amount: int
+
+    def split(self, X: Any, y: Any, **kwargs: Any) -> list[Any]:
+        folds = self.folds.split(X, y, **kwargs)
+        return [(self.resource.subsample(train, y, self.amount), test) for train, test in folds]
+
+
 class SearchTask:
     """What callbacks see: one task that holds every fit, as in RandomizedSearchCV."""
 
-    def __init__(self, root: Any, search: Any, fits: int) -> None:
+    def __init__(self, root: Any, search: Any, fits: int | None) -> None:
         self._search, self._ids = search, count()
         self._context = root.subcontext("search", max_subtasks=fits, sequential_subtasks=False)
         self._context.call_on_fit_task_begin(estimator=search)
@@ -62,22 +82,42 @@ def draft(records: list[Record]) -> dict[str, Any]:
 class Fits:
     """Runs batches through the base class's ``evaluate_candidates`` and keeps every record."""
 
-    def __init__(self, evaluate: Callable[..., dict[str, Any]], cv: Any, error_score: Any) -> None:
+    def __init__(
+        self,
+        evaluate: Callable[..., dict[str, Any]],
+        folds: SameFolds | None,
+        error_score: Any,
+        resource: Resource | None,
+    ) -> None:
         self._evaluate, self._error_score = evaluate, error_score
-        # From a number or an iterable the base class makes folds that do not change.
-        self._cv = SameFolds(cv) if hasattr(cv, "split") else None
+        self._folds, self._resource = folds, resource
         self._settings: list[Settings] = []
         self._records: list[Record] = []
         self._draft = draft([])
+        self.amounts: list[int] = []
 
-    def run(self, batch: list[Settings], task: SearchTask | None) -> list[list[Record]]:
+    def run(self, jobs: list[Job], task: SearchTask | None) -> list[list[Record]]:
         """Cross-validate a batch. Returns the records of each candidate's folds."""
+        self.amounts += [job.amount for job in jobs]
+        if (resource := self._resource) is None:
+            return self._run([job.settings for job in jobs], self._folds, task)
+        if resource.name != SAMPLES:
+            batch = [job.settings | {resource.name: job.amount} for job in jobs]
+            return self._run(batch, self._folds, task)
+        assert self._folds is not None
+        results = []
+        for amount, alike in groupby(jobs, lambda job: job.amount):
+            cv = Subsampled(self._folds, resource, amount)
+            results += self._run([job.settings for job in alike], cv, task)
+        return results
+
+    def _run(self, batch: list[Settings], cv: Any, task: SearchTask | None) -> list[list[Record]]:
         callbacks = {} if task is None else {"callback_ctx": task}
         accepted = len(self._draft["records"])
         try:
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", r"\s*\d+ fits failed", FitFailedWarning)
-                self._draft = self._evaluate(batch, cv=self._cv, **callbacks)
+                self._draft = self._evaluate(batch, cv=cv, **callbacks)
             records = self._draft["records"][accepted:]
         except ValueError as error:
             if self._error_score == "raise" or not (records := _failed_batch(error)):
@@ -98,11 +138,19 @@ class Fits:
                         record[part] = dict.fromkeys(names, record[part])
         table = tabulate(self._settings, len(self._records) // len(self._settings), self._records)
         for metric in names or ["score"]:
-            failed = np.array([has_failed(record, metric) for record in self._records])
-            key = f"rank_test_{metric}"
-            table[key] = _demoted(table[key], failed.reshape(len(self._settings), -1).any(axis=1))
+            failures = np.array([has_failed(record, metric) for record in self._records])
+            failed, key = (
+                failures.reshape(len(self._settings), -1).any(axis=1),
+                f"rank_test_{metric}",
+            )
+            table[key] = _demoted(table[key], failed)
+            if self._resource:
+                failed |= np.isnan(table[f"mean_test_{metric}"])
+                table[key] = _by_amount(table[key], np.where(failed, 0, self.amounts))
         self._draft.clear()
-        self._draft.update(table | more)
+        self._draft.update(
+            table | more | ({COLUMN: np.array(self.amounts)} if self._resource else {})
+        )
 
 
 def metric_names(records: list[Record]) -> list[str] | None:
@@ -127,6 +175,12 @@ def _demoted(ranks: Any, failed: Any) -> Any:
     if failed.all() or not failed[ranks.argmin()]:
         return ranks
     return rankdata(np.where(failed, len(ranks) + 1, ranks), method="min").astype(ranks.dtype)
+
+
+def _by_amount(ranks: Any, amounts: Any) -> Any:
+    """A score with fewer resources ranks behind every one with more, however good it looks."""
+    behind = rankdata(-amounts, method="dense") * (len(ranks) + 1)
+    return rankdata(behind + ranks, method="min").astype(ranks.dtype)
 
 
 def _failed_batch(error: ValueError) -> list[Record]:

@@ -22,6 +22,8 @@ class Goal:
     ----------
     traded : list of str
         The user's ``objectives``; empty if one metric leads.
+    leaders : list of str
+        What another search may call the metric that leads.
     signs : ndarray
         Turns an outcome into numbers to maximize.
     """
@@ -32,6 +34,7 @@ class Goal:
                 f"search_metric must be the name of a metric, got {show(search_metric)}"
             )
         self._refit, self._search_metric = refit, search_metric
+        self.leaders = [name for name in (search_metric, refit, scoring) if isinstance(name, str)]
         self.traded = _read_objectives(objectives, search_metric)
         if isinstance(scoring, str):  # its column is called "score"
             self.traded = ["score" if name == scoring else name for name in self.traded]
@@ -74,12 +77,12 @@ class Goal:
             return [[math.nan] * len(self.signs) for _ in results]
         return [[_mean(folds, name) for name in self._names] for folds in results]
 
-    def front(self, outcomes: list[list[float]]) -> NDArray[np.bool_]:
-        """Which candidates did not fail, and are beaten by no other in every objective."""
+    def front(self, outcomes: list[list[float]], full: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """Which ``full`` candidates did not fail, and are beaten by no other in every objective."""
         import moocore
 
         gains = np.array(outcomes) * self.signs
-        marked = np.isfinite(gains).all(axis=1)
+        marked = np.isfinite(gains).all(axis=1) & full
         if marked.any():
             marked[marked] = moocore.is_nondominated(-gains[marked], keep_weakly=True)
         return marked

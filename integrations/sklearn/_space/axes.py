@@ -55,12 +55,14 @@ def is_number(value: Any) -> TypeGuard[float]:
 class Listed:
     """Values whose coordinate is their position."""
 
-    def __init__(self, values: Sequence[Any], *, ordered: bool, when: Any = None) -> None:
+    def __init__(
+        self, values: Sequence[Any], *, ordered: bool, when: Any = None, features: Any = None
+    ) -> None:
         self.values, self.size, self.prefix = values, float(len(values)), ""
-        ordered = ordered or len(values) > _MOST_UNORDERED
+        ordered = ordered or (len(values) > _MOST_UNORDERED and features is None)
         self.parameter: Int | Choice
         try:
-            self.parameter = Choice(values, ordered=ordered, when=when)
+            self.parameter = Choice(values, ordered=ordered, features=features, when=when)
         except ValueError:  # too many, or some are equal
             last = len(values) - 1
             self.parameter = (

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from abc_tell import Choice, Float, Int
+from abc_tell import Choice, Fidelity, Float, Int
 from abc_tell._common.checks import show
 
 from .axes import (
@@ -111,8 +111,11 @@ def _read_dict(label: str, entries: Any, ruled: Set[str], rng: np.random.RandomS
 def _read(label: str, entry: Any, ruled: bool, rng: np.random.RandomState) -> Axis | Sample:
     if isinstance(entry, Float | Int):
         return Native(entry)
+    if isinstance(entry, Fidelity):
+        raise TypeError(f"{label} must be no Fidelity: name it in resource=, with max_resources=")
     if isinstance(entry, Choice):
-        return Listed(distinct(entry.choices), ordered=entry.ordered, when=entry.when)
+        choices = distinct(entry.choices)
+        return Listed(choices, ordered=entry.ordered, when=entry.when, features=entry.features)
     if hasattr(entry, "rvs"):
         try:
             return _distribution(entry, ruled, rng)

@@ -9,7 +9,7 @@ from sklearn.base import clone
 
 from abc_tell import Choice, Colony, Float, Int
 from abc_tell._common.checks import show, unknown
-from abc_tell._expressions import parse_all
+from abc_tell._expressions import parse_rules
 
 from .axes import Axis, Listed, fingerprint
 from .entries import read_dicts, size
@@ -85,6 +85,8 @@ class SearchSpace:
         The space to hand to `Colony`.
     rules : list of str
         The rules to hand to it.
+    names : list of str
+        The searched parameters of the estimator.
     size : float
         A bound on the number of distinct settings.
     """
@@ -92,8 +94,8 @@ class SearchSpace:
     def __init__(
         self, given: Any, rules: Any, estimator: Any, n_iter: int, rng: np.random.RandomState
     ) -> None:
-        self._comparisons = comparisons = parse_all("rules", rules)
-        ruled = {name for rule in comparisons for name in rule.names}
+        self._parsed = parse_rules(rules)
+        ruled = {name for rule in self._parsed for name in rule.names}
         dicts = read_dicts(given, n_iter, ruled, rng)
         self.size, self._estimator, several = size(dicts.values()), estimator, len(dicts) > 1
         self._branches: list[Branch] = []
@@ -109,7 +111,8 @@ class SearchSpace:
                     )
             self._branches.append(branch := Branch(label, axes, f"[{index}]" if several else ""))
             self.parameters |= branch.parameters({_WHICH: [index]} if several else {})
-        self.rules = translated(comparisons, [branch.keys for branch in self._branches])
+        self.rules = translated(self._parsed, [branch.keys for branch in self._branches])
+        self.names = list({name: None for axes in dicts.values() for name in axes})
         self._check_names()
 
     def settings(self, point: Point) -> Settings:
@@ -124,22 +127,15 @@ class SearchSpace:
 
     def start(self, label: str, given: Settings) -> tuple[Settings, Point | None]:
         """Settings completed from the estimator's own, and their point if the space has it."""
-        names = {name: None for branch in self._branches for name in branch.axes}
         for name in given:
-            if name not in names:
-                raise ValueError(f"{label}: {unknown('searched parameter', name, names)}")
+            if name not in self.names:
+                raise ValueError(f"{label}: {unknown('searched parameter', name, self.names)}")
         current = self._applied(label, given).get_params() | given
-        points = [branch.locate(current) for branch in self._branches]
-
-        def misfit(index: int) -> tuple[int, int]:
-            point = points[index]
-            return len(given.keys() - point.keys()), list(point.values()).count(None)
-
-        index = min(range(len(points)), key=misfit)
-        found, branch = points[index], self._branches[index]
+        index, found = self._nearest(current, given)
+        branch = self._branches[index]
         settings = {name: current[name] for name in found if name in current} | given
-        check(label, self._comparisons, settings)
-        if misfit(index) != (0, 0):
+        check(label, self._parsed, branch.axes, settings)
+        if given.keys() - found.keys() or None in found.values():
             return settings, None
         at = {_WHICH: index} | {branch.keys[name]: x for name, x in found.items()}
         point: Any = [at.get(key, math.nan) for key in self.parameters]
@@ -147,9 +143,32 @@ class SearchSpace:
         listed = self.settings(point).items()
         return settings | {n: v for n, v in listed if isinstance(branch.axes[n], Listed)}, point
 
+    def cells(self, settings: Settings) -> dict[str, Any]:
+        """Another search's settings by the colony's names. They may lie outside the space."""
+        index, found = self._nearest(settings, settings)
+        branch = self._branches[index]
+        cells: dict[str, Any] = {_WHICH: index} if _WHICH in self.parameters else {}
+        for name in filter(settings.__contains__, found):
+            axis, x = branch.axes[name], found[name]
+            if axis.prefix:
+                cells[branch.keys[name]] = x
+            else:  # in a table, None would be an empty cell
+                value = settings[name] if x is None else axis.value(x)
+                cells[branch.keys[name]] = "None" if value is None else value
+        return cells
+
     def sampler(self, seed: int) -> Colony:
         """A colony that is told nothing, and so hands out random points."""
         return Colony(self.parameters, variant="abc", rules=self.rules, seed=seed)
+
+    def _nearest(self, settings: Settings, given: Settings) -> tuple[int, dict[str, float | None]]:
+        """The dict that has most of the ``given`` names and then of the values, and where in it."""
+
+        def misfit(located: tuple[int, dict[str, float | None]]) -> tuple[int, int]:
+            point = located[1]
+            return len(given.keys() - point.keys()), list(point.values()).count(None)
+
+        return min(enumerate(branch.locate(settings) for branch in self._branches), key=misfit)
 
     def _check_names(self) -> None:
         """Try a sample on the estimator: which names it takes can depend on the chosen steps."""

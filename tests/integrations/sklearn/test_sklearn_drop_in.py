@@ -131,6 +131,18 @@ def test_a_second_fit_a_clone_and_a_pickle_are_as_a_fresh_fit():
     assert not hasattr(used.set_params(refit=False).fit(*other), "best_estimator_")
 
 
+@pytest.mark.parametrize("grid", [GRID, [{"C": [0.1, 1], "class_weight": [None, {0: 2}]}, {}]])
+@pytest.mark.parametrize("resource", [None, "n_samples"])
+def test_skops_saves_a_fitted_search(grid, resource):
+    io = pytest.importorskip("skops.io")
+    fitted = ABCSearchCV(SVC(), grid, n_iter=2, cv=2, resource=resource).fit(X, Y)
+    saved = io.dumps(fitted)
+    loaded = io.loads(saved, trusted=io.get_untrusted_types(data=saved))
+    np.testing.assert_array_equal(loaded.predict(X), fitted.predict(X))
+    assert loaded.cv_results_["params"] == fitted.cv_results_["params"]
+    assert loaded.colony_.history == fitted.colony_.history
+
+
 def test_nested_in_cross_validate():
     outer = cross_validate(tuner(), X, Y, cv=2, return_estimator=True, return_indices=True)
     for fitted, train in zip(outer["estimator"], outer["indices"]["train"], strict=True):

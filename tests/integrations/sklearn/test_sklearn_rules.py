@@ -43,6 +43,25 @@ def test_a_rule_binds_the_dicts_that_have_its_parameters():
     assert sorted(tuple(p.values()) for p in params) == [(1, 1), (1, 2), (2, 1), (2, 2), (7,)]
 
 
+@pytest.mark.parametrize("dicts", [1, 2])
+def test_a_rule_may_name_choices(dicts):
+    space = [{"a": ["lbfgs", "saga"], "b": ["l1", "l2", None]}, {"c": [1]}][:dicts]
+    rules = ["a != 'lbfgs' or b in ('l2', None)"]
+    fitted = search(space, rules=rules, starting_points={"a": "saga", "b": "l1"})
+    assert len(fitted.cv_results_["params"]) == 4 + dicts
+    assert {"a": "lbfgs", "b": "l1"} not in fitted.cv_results_["params"]
+    start = {"a": "lbfgs", "b": "elasticnet"}
+    refused(ValueError, "must obey", space, rules=rules, starting_points=start)
+
+
+def test_features_and_digits_reach_the_colony():
+    features = {"x": [1, 2], "y": [2, 0], "z": [5, 5]}
+    space = {"a": Float(0.1, 9, digits=2), "c": Choice(list(features), features=features)}
+    fitted = search(space, n_iter=4)
+    assert fitted.colony_.space == space
+    assert all(a == float(f"{a:.2g}") for a in tried(fitted, "a"))
+
+
 @pytest.mark.parametrize(
     ("space", "arguments", "message"),
     [

@@ -1,0 +1,137 @@
+"""ABCSearchCV with a resource, and with earlier searches."""
+
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from sklearn.base import BaseEstimator, ClassifierMixin, clone
+from sklearn.model_selection import GroupKFold, RandomizedSearchCV
+from sklearn_support import ONE_FOLD, Toy, X, Y, peak, refused, search, tried
+
+from abc_tell import Fidelity, Float
+from abc_tell.integrations.sklearn import ABCSearchCV
+
+BOX = {"a": Float(0, 1), "b": Float(0, 1)}
+EPOCHS = {"resource": "c", "max_resources": 9, "n_iter": 5}
+
+
+def flattering(toy):
+    """A short training looks better than any full one."""
+    return peak(toy) + 9 / toy.c
+
+
+@pytest.mark.parametrize("batch_size", [1, 4])
+def test_a_parameter_as_the_resource(batch_size):
+    fitted = search(BOX, Toy(rule=flattering), batch_size=batch_size, **EPOCHS)
+    results = fitted.cv_results_
+    amounts, scores = results["n_resources"], results["mean_test_score"]
+    assert amounts.tolist() == tried(fitted, "c")
+    assert set(amounts) <= {1, 3, 9} == set(fitted.n_resources_)
+    assert len(amounts) > 5
+    assert 4 * 9 < amounts.sum() <= 5 * 9
+    assert (fitted.best_estimator_.c, fitted.best_score_) == (9, scores[amounts == 9].max())
+    assert results["rank_test_score"][fitted.best_index_] == 1
+    assert (fitted.colony_.best.value, fitted.stop_reason_) == (fitted.best_score_, "n_iter")
+
+
+class Counter(ClassifierMixin, BaseEstimator):
+    seen = ()
+
+    def __init__(self, a=0.0):
+        self.a = a
+
+    def fit(self, X, y):
+        Counter.seen += ((set(X[:, 0]), set(y)),)
+        self.size_ = len(X)
+        return self
+
+    def score(self, X, y):
+        return self.size_ + self.a / 2 + 1000 * len(X)
+
+
+@pytest.mark.parametrize("cv", ["number", "groups", "generator"])
+def test_subsamples_are_nested_and_hold_every_class(cv):
+    rows = np.arange(216)
+    halves = iter([(rows[:108], rows[108:]), (rows[108:], rows[:108])])
+    folds = {"number": 2, "groups": GroupKFold(2), "generator": halves}[cv]
+    fitted = ABCSearchCV(Counter(), {"a": Float(0, 1)}, resource="n_samples", n_iter=3, cv=folds)
+    Counter.seen, groups = (), {"groups": rows // 108} if cv == "groups" else {}
+    fitted.set_params(random_state=0).fit(rows[:, None], rows % 27 == 0, **groups)
+    results, first_folds = fitted.cv_results_, Counter.seen[:-1:2]
+    assert (fitted.n_resources_, fitted.cv) == ([8, 24, 72, 216], folds)
+    assert (results["mean_test_score"] // 1 == 108_000 + results["n_resources"] // 2).all()
+    assert len(set(results["n_resources"])) > 1
+    assert all(a <= b or b <= a for a, _ in first_folds for b, _ in first_folds)
+    assert all(classes == {False, True} for _, classes in Counter.seen)
+    assert (list(fitted.best_params_), fitted.best_estimator_.size_) == (["a"], 216)
+
+
+@pytest.mark.parametrize(
+    ("least", "most", "levels"),
+    [("smallest", 810, [30, 90, 270, 810]), (10, 100, [10, 32, 100]), (4, 5, [4, 5]), (7, 7, [7])],
+)
+def test_the_amounts_lie_between_the_least_and_the_most(least, most, levels):
+    fitted = search(BOX, resource="c", min_resources=least, max_resources=most, n_iter=1)
+    assert fitted.n_resources_ == levels
+    assert (fitted.min_resources_, fitted.best_params_["c"]) == (levels[0], most)
+
+
+def test_an_early_end_starting_points_and_a_front_count_in_full():
+    toy = Toy(rule=flattering)
+    hurried = search(BOX, toy, max_time=1e-9, **EPOCHS)
+    assert (hurried.stop_reason_, hurried.best_params_["c"]) == ("max_time", 9)
+    started = search(BOX, toy, starting_points={"a": 0.3, "b": 0.7}, **EPOCHS)
+    assert started.best_params_ == {"a": 0.3, "b": 0.7, "c": 9}
+    assert started.cv_results_["n_resources"].sum() <= 5 * 9
+    results = search(BOX, toy, objectives=["score", "fit_time"], **EPOCHS).cv_results_
+    assert set(results["n_resources"][results["on_front"]]) == {9}
+
+
+@pytest.mark.parametrize(
+    ("space", "arguments", "message"),
+    [
+        (BOX, {"resource": "epochs", "max_resources": 9}, "unknown parameter 'epochs'"),
+        (BOX, {"resource": "c"}, "max_resources must be the c of a full fit"),
+        (BOX, {"resource": "a", "max_resources": 9}, "not be searched too"),
+        (BOX, {"resource": "n_samples", "max_resources": 13}, "max_resources must be .* 12"),
+        (BOX, EPOCHS | {"min_resources": 10}, "min_resources must be .* 9"),
+        (BOX, EPOCHS | {"min_resources": 0.5}, "min_resources must be a whole number"),
+        (BOX, {"max_resources": 9}, "need a resource"),
+        ({"c": Fidelity([1, 9])}, {}, "name it in resource="),
+        (BOX, {"related": [ABCSearchCV(Toy(), BOX)]}, r"related\[0\]: it must be a fitted"),
+        (BOX, {"related": [{"z": [1], "value": [1]}]}, "share a parameter"),
+    ],
+)
+def test_bad_arguments_are_refused_before_any_fit(space, arguments, message):
+    refused((TypeError, ValueError), message, space, **arguments)
+
+
+def hill(toy):
+    return peak(toy) - (toy.c is not None)
+
+
+LAWS = {"a": stats.norm(0.5, 0.3), "b": stats.uniform(), "c": [None, (1, 2), "x"]}
+
+
+@pytest.mark.parametrize("form", [lambda s: s, lambda s: pd.DataFrame(s.cv_results_)])
+def test_any_earlier_search_gives_a_head_start_also_to_a_clone(form):
+    toy, wider = Toy(rule=hill), LAWS | {"a": stats.uniform(-0.2, 1.4), "fails": [None]}
+    earlier = RandomizedSearchCV(toy, wider, n_iter=40, cv=ONE_FOLD, random_state=1).fit(X, Y)
+    fitted = search(LAWS, toy, related=[form(earlier)], n_iter=5)
+    (related,) = fitted.colony_.related
+    assert (related.results, related.parameters) == (40, ["quantile of a", "b", "c"])
+    assert "Left out fails" in related.notes
+    assert len(fitted.cv_results_["params"]) == 5
+    assert fitted.best_score_ > -0.02
+    twin = pickle.loads(pickle.dumps(clone(fitted)))
+    assert twin.fit(X, Y).cv_results_["params"] == fitted.cv_results_["params"]
+
+
+def test_a_search_with_other_amounts_and_a_run_file_are_related(tmp_path):
+    toy = Toy(rule=flattering)
+    earlier = search(BOX, toy, **EPOCHS | {"max_resources": 20})
+    search(BOX, Toy(rule=peak), n_iter=4).colony_.save(tmp_path / "run.json")
+    fitted = search(BOX, toy, related=[earlier, tmp_path / "run.json"], **EPOCHS)
+    assert [related.parameters for related in fitted.colony_.related] == [["a", "b"]] * 2
