@@ -94,7 +94,7 @@ def test_a_branch_has_its_own_effect():
     space = {"kind": Choice(["a", "b"]), "x": Float(0, 1), "y": Float(0, 1, when={"kind": "b"})}
     colony = sampled(lambda p: p["x"] + (1 + 3 * p["y"] if "y" in p else 0), space, 40)
     assert list(colony.importance()) == ["kind", "y", "x"]
-    kind, x, y = effects(model_of(colony, None), colony.best.x, [0, 1, 2])
+    kind, x, y = effects(model_of(colony._ledger, None), colony.best.x, [0, 1, 2])
     assert (kind.switched, x.switched, y.switched) == (False, False, True)
     assert x.estimate.value == pytest.approx(x.x, abs=0.1)
     assert y.estimate.value == pytest.approx(colony.best.value + 1 + 3 * y.x, abs=0.2)
