@@ -1,15 +1,20 @@
 """The lock on a run file, and on a candidate that a run is evaluating."""
 
 import errno
+import os
+import stat
 import sys
 import tempfile
+import time
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
 from filelock import FileLock, SoftFileLock, Timeout
 
 _NO_FLOCK = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
+_PAUSE = 0.05
 _QUIET_SECONDS = 10  # of waiting, before the user is told what for
 
 
@@ -32,11 +37,23 @@ class Lock:
 
     def acquire(self, seconds: float = 0) -> bool:
         """Whether the lock could be taken within the time."""
-        try:
-            self._lock.acquire(timeout=seconds)
-        except Timeout:
-            return False
-        return True
+        deadline = time.monotonic() + seconds
+        while True:
+            try:
+                self._lock.acquire(timeout=max(0, deadline - time.monotonic()))
+            except Timeout:
+                return False
+            except PermissionError:
+                if sys.platform == "win32" or not self.path.exists():
+                    raise
+                if _remove_if_free(self.path):
+                    continue
+                if time.monotonic() >= deadline:
+                    return False
+                time.sleep(_PAUSE)
+            else:
+                share(self.path)
+                return True
 
     def wait(self, give_up: Callable[[], bool] = lambda: False) -> None:
         """Take the lock, however long that takes, unless ``give_up`` says so."""
@@ -49,6 +66,40 @@ class Lock:
 
     def release(self) -> None:
         self._lock.release()
+
+
+def share(path: Path) -> None:
+    """Open a file or a folder of ours to the group that may write the folder it is in.
+
+    That group could replace it anyway, unless the folder is sticky as /tmp is.
+    """
+    with suppress(OSError):
+        folder, own = path.parent.stat(), path.lstat()
+        is_shared = folder.st_mode & stat.S_IWGRP and not folder.st_mode & stat.S_ISVTX
+        mode = own.st_mode | (own.st_mode & stat.S_IRWXU) >> 3
+        differs = (mode, folder.st_gid) != (own.st_mode, own.st_gid)
+        if sys.platform != "win32" and is_shared and differs and not stat.S_ISLNK(mode):
+            os.chown(path, -1, folder.st_gid, follow_symlinks=False)
+            path.chmod(stat.S_IMODE(mode))
+
+
+def _remove_if_free(path: Path) -> bool:
+    """Remove a lock file that only another account may write, unless someone holds the lock."""
+    import fcntl
+
+    try:
+        with path.open("rb") as file:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            if os.path.samestat(os.fstat(file.fileno()), path.lstat()):
+                path.unlink()
+    except BlockingIOError:
+        return False
+    except FileNotFoundError:
+        pass
+    except OSError as error:
+        cause = "another account's lock file. Its owner can share it, by chmod g+rw"
+        raise PermissionError(error.errno, cause, str(path)) from None
+    return True
 
 
 @cache

@@ -72,11 +72,18 @@ def conclude(loop: "Loop") -> Result:
     if error and not failures.worked:
         raise error
     ended = colony.done and best is not None
+    out_of_time = loop.deadline and loop.deadline.reached and not (colony.done or loop.unfinished)
     trace = ""
     if ended:
         message = _MESSAGES[str(colony.stop_reason)]
     elif loop.unfinished:
         message = loop.unfinished.message
+    elif out_of_time:
+        message = "The time limit is reached. " + (
+            "The same call continues the run."
+            if loop.checkpoint
+            else "To go on, save result.colony to a file, and pass that as checkpoint."
+        )
     else:
         count = f"{failures.streak:,} evaluations in a row" if best else "Every evaluation"
         reason = colony.history[-1]["reason"] if colony.history else None
@@ -86,7 +93,7 @@ def conclude(loop: "Loop") -> Result:
         message += " No feasible point was found."
     if unsaved := loop.checkpoint and loop.checkpoint.error:
         message += f" The checkpoint is out of date ({unsaved}); save result.colony elsewhere."
-    if unsaved or not ended:
+    if unsaved or not (ended or out_of_time):
         warn(f"{message}\n{trace}".rstrip())
     facts = colony.evaluations, bool(ended and best and best.feasible), message, colony
     if best is None:

@@ -1,15 +1,21 @@
-"""Take up the checkpoint of `minimize`, if it holds the run that the call describes."""
+"""What `minimize` starts from: a checkpoint that holds the run of the call, and related runs."""
 
 import errno
+import math
 import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from abc_tell._colony.colony import Colony
-from abc_tell._common.checks import show
+import numpy as np
 
-_PROBLEM = ("objectives", "constraints", "rules")
+from abc_tell._colony.colony import Colony
+from abc_tell._colony.problem.measured import same
+from abc_tell._common.checks import show
+from abc_tell._running.loop.jobs import costs
+from abc_tell._running.result import warn
+
+_PROBLEM = ("objectives", "constraints", "match", "rules")
 _FOLLOW_THE_CALL = ("target", "patience", "seed")
 
 
@@ -30,12 +36,12 @@ def resume(path: Path, fresh: Colony, named: bool, settings: Mapping[str, Any]) 
     """The saved colony with the stops of the fresh one, or the fresh one if none is saved."""
     if not path.exists():
         return fresh
-    space: Any = fresh.space
+    space: Any = fresh.pool or fresh.space
     space = space if named else [(p.low, p.high) for p in space.values()]
     colony = Colony.load(path, space=space, variant=settings.get("variant"))
     for name in _PROBLEM:
         was, now = getattr(colony, name), getattr(fresh, name)
-        if (colony.named or fresh.named or name == "rules") and _gist(was) != _gist(now):
+        if (colony.named or fresh.named or name == "rules") and not _agree(name, was, now):
             raise ValueError(
                 f"cannot resume {path}: {name} must be the saved {show(was)}, got {show(now)}. "
                 f"To go on with the results so far, revise the run first: colony = "
@@ -50,18 +56,38 @@ def resume(path: Path, fresh: Colony, named: bool, settings: Mapping[str, Any]) 
                 f"got {show(given.get(name))}. For a new run, choose another checkpoint"
             )
     assert fresh.budget is not None
-    if (left := fresh.budget - colony.evaluations) < 0:
+    if (left := fresh.budget - colony.spent) < 0:
         raise ValueError(
-            f"cannot resume {path}: budget must be at least the {colony.evaluations:,} "
+            f"cannot resume {path}: budget must be at least the {math.ceil(colony.spent):,} "
             f"evaluations in it, got {fresh.budget:,}"
         )
-    colony.cancel(colony.pending[left:])
+    beyond = (np.cumsum(costs(colony, colony.pending)) - left).round(9) > 0
+    colony.cancel(colony.pending.ids[beyond].tolist())
     colony.budget, colony.target, colony.patience = fresh.budget, fresh.target, fresh.patience
     return colony
 
 
-def _gist(setting: dict[str, str] | list[str]) -> object:
+def learn(colony: Colony, related: object) -> Colony:
+    """Let it learn from each run, and warn of what is left out. It needs no file twice."""
+    if not isinstance(related, list | tuple | None):
+        raise TypeError(f"related must be a list of runs, got {show(related)}")
+    known = {run.name for run in colony.related}
+    for run in related or ():
+        try:
+            learnt = colony.learn_from(run)
+        except FileNotFoundError:
+            if not known:
+                raise
+        else:
+            if learnt.notes and learnt.name not in known:
+                warn(str(learnt))
+    return colony
+
+
+def _agree(name: str, was: Any, now: Any) -> bool:
     """The order of objectives is that of a tuple. That of comparisons, and spaces, mean nothing."""
-    if isinstance(setting, dict):
-        return list(setting.items())
-    return {"".join(text.split()) for text in setting}
+    if name == "objectives":
+        return list(was.items()) == list(now.items())
+    if name == "match":
+        return was.keys() == now.keys() and all(same(was[output], now[output]) for output in was)
+    return {"".join(text.split()) for text in was} == {"".join(text.split()) for text in now}

@@ -28,6 +28,7 @@ def test_the_files_page():
 def test_the_simulators_page_and_its_job_array():
     follow("simulators.md")
     assert status()["evaluations"] == 14
+    follow("slurm.md")
     ok("ask", "run.json", "-n", 0, "--budget", 18)
     for script in "job.sh", "task.sh":
         tasks = [subprocess.Popen(["bash", script]) for _ in range(2 + (script == "task.sh"))]

@@ -156,3 +156,24 @@ def test_time_limits():
         assert Colony.load("run.json").notes["command"][2:4] == ["--timeout", str(seconds)]
     for text in "500ms", "0m", "1:30", "1h30", "soon":
         assert "such as 90, 2m" in refused("run", "run.json", "--timeout", text, "--", "echo", 1)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"objectives": {"mass": "minimize", "life": "maximize"}},
+        {"objectives": {"life": "maximize"}},
+    ],
+    ids=["added", "replaced"],
+)
+def test_valid_results_stay_when_they_lack_a_new_objective(change):
+    init("--variant", "auto", "--objective", "mass:min", budget=5)
+    ok("run", "run.json", "-n", 4, "--", "echo", "mass = {wall}")
+    colony = Colony.load("run.json")
+    colony.revise(**change, defaults={"life": None})
+    colony.save("run.json")
+    assert "tried again" not in ok("run", "run.json", "--", "echo", "mass = {wall}, life = 2").err
+    assert [(row["id"], row["mass"]) for row in history()] == [
+        (id, row["wall"]) for id, row in enumerate(history())
+    ]
+    assert (status()["evaluations"], status()["failed"]) == (5, 0)

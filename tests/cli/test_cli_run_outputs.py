@@ -3,7 +3,7 @@
 import shlex
 
 import pytest
-from cli_support import call, folder, history, init, ok, posix, refused, status  # noqa: F401
+from cli_support import call, folder, history, init, ok, posix, refused, status, write  # noqa: F401
 from run_support import script
 
 from abc_tell import Colony
@@ -113,3 +113,83 @@ def test_a_plateau_goes_on(text):
     init(budget=8)
     ok("run", "run.json", "--", script(text), "{wall}", "{id}")
     assert status()["evaluations"] == 8
+
+
+@pytest.mark.parametrize("prefix", ["[INFO]", "2025-01-02 12:00:05,123 - solver - INFO -"])
+def test_a_logs_prefix_is_no_obstacle(prefix):
+    init("--objective", "mass:min", budget=2)
+    ok("run", "run.json", "--", script(f'echo mass = 0.0; echo "{prefix} mass = $1"'), "{wall}")
+    assert [row["mass"] for row in history()] == [row["wall"] for row in history()]
+
+
+@pytest.mark.parametrize("line", ["final mass = $1", "Result for the beam: mass: $1 kg"])
+def test_a_named_objective_that_never_changes_is_withdrawn_if_a_later_line_has_it(line):
+    init("--objective", "mass:min", budget=6)
+    command = "--", script(f'echo mass = 0.0; echo "{line}"'), "{wall}"
+    reply = call("run", "run.json", *command)
+    assert reply.code == 3 and "mass was the same for 5 candidates" in reply.err
+    advice = next(line for line in reply.err.splitlines() if line.startswith("    --pattern"))
+    ok("run", "run.json", *shlex.split(advice), *command)
+    assert [row["mass"] for row in history()] == [row["wall"] for row in history()]
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [("""echo '{"mass": 0}'""", []), ("echo weighs 0", ["--pattern", r"weighs (\S+)"])],
+)
+def test_by_any_way_of_reading_it_is_reported(text, options):
+    init("--objective", "mass:min", budget=6)
+    reply = ok("run", "run.json", *options, "--", script(f'echo "total $1"; {text}'), "{wall}")
+    assert reply.err.count("mass was the same for 5 candidates") == 1 and len(history()) == 6
+
+
+def test_so_is_a_constrained_output_if_another_line_of_its_name_changes():
+    for run, line in ("a.json", "stress = $1"), ("b.json", "took $1 s"):
+        init(*NAMED, budget=5, run=run)
+        script(f'echo "mass = $1"; echo "{line}"; echo "[limit] stress = 250"')
+        reply = ok("run", run, "--", "./sim", "{wall}")
+        assert ("stress was the same" in reply.err) == (run == "a.json")
+
+
+def test_a_limit_does_not_stand_in_for_an_output_that_is_missing():
+    init(*NAMED, budget=2)
+    script("echo mass = 1; [ $1 = 1 ] || echo stress = 9; echo Limit: stress = 250")
+    ok("run", "run.json", "--", "./sim", "{id}")
+    assert [row["stress"] for row in history()] == [9, None]
+
+
+@pytest.mark.parametrize(
+    ("heading", "line"), [("t (s)", "t = 950 ms"), ("t [kg]", "t (g): 950")], ids=["time", "mass"]
+)
+def test_a_sheet_and_a_simulator_are_held_to_the_same_units(heading, line):
+    init("--objective", "t:min")
+    ok("add", "run.json", write("old.csv", f"wall,ribs,material,{heading}\n1,2,steel,1.2\n"))
+    call("run", "run.json", "-n", 1, "--", "echo", line)
+    assert [row["t"] for row in history()] == [1.2, None]
+    assert f"t must be in {heading[3:-1]}, as for earlier results" in history()[1]["reason"]
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding", "options"),
+    [
+        ("Größe", "cp1252", []),
+        ("質量", "cp932", ["--encoding", "cp932"]),
+        ("質量", "utf-16", []),
+        ("масса", "cp1251", ["--encoding", "cp1251"]),
+    ],
+)
+def test_names_and_texts_in_other_encodings_are_read(name, encoding, options):
+    init("--objective", f"{name}:min", budget=1)
+    write("log", f'{{"{name}": 2.5, "note": "{name}"}}\n'.encode(encoding))
+    ok("run", "run.json", *options, "--", "cat", "log")
+    assert (history()[0][name], history()[0]["note"]) == (2.5, name)
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("質量", "cp932"), ("масса", "cp1251")])
+def test_an_unknown_encoding_is_named_as_the_cause_and_nothing_is_garbled(name, encoding):
+    init("--objective", f"{name}:min", budget=1)
+    write("log", f'{name} = 1\n{{"mass": 2.5, "note": "{name}"}}\n'.encode(encoding))
+    assert "name the encoding" in call("run", "run.json", "--", "cat", "log").err
+    init("--objective", "mass:min", budget=1, run="other.json")
+    ok("run", "other.json", "--", "cat", "log")
+    assert Colony.load("other.json").history.output_names == ["mass"]

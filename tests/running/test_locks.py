@@ -3,7 +3,11 @@
 import errno
 import os
 import signal
+import sys
+import tempfile
+from contextlib import contextmanager
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 from minimize_support import ABC, BOX, sphere, start, until
@@ -90,3 +94,41 @@ def test_a_file_that_a_reader_holds_open_is_replaced_a_moment_later(
             Colony(BOX, budget=2, **ABC).save(path)
     assert Colony.load(path).budget == (2 if refusals == 3 else 1)
     assert list(tmp_path.iterdir()) == [path]
+
+
+@contextmanager
+def account(uid, gid):
+    groups, umask = os.getgroups(), os.umask(0o022)
+    os.setgroups([gid])
+    os.setresgid(uid, uid, 0)
+    os.setresuid(uid, uid, 0)
+    try:
+        yield
+    finally:
+        os.setresuid(0, 0, 0)
+        os.setresgid(0, 0, 0)
+        os.setgroups(groups)
+        os.umask(umask)
+
+
+@pytest.mark.skipif(sys.platform != "linux" or os.geteuid(), reason="only root can act as others")
+@pytest.mark.parametrize("mode", [0o2770, 0o770], ids=["setgid", "plain"])
+@pytest.mark.parametrize("old_lock", [False, True])
+def test_the_accounts_of_a_group_share_a_run(mode, old_lock, monkeypatch):
+    monkeypatch.setattr("abc_tell._running.command.local.Reaper", Mock)  # which would start Python
+    group, first, second = 60000, 60001, 60002
+    lines = [["ask", "run.json", "-n", "1"], ["run", "run.json", "-n", "1", "--", "echo", "2"]]
+    with tempfile.TemporaryDirectory() as folder:
+        monkeypatch.chdir(folder)
+        Colony(BOX, budget=9, **ABC).save("warm.json")  # the others may not read Python's files
+        assert [main([line[0], "warm.json", *line[2:]]) for line in lines] == [0, 0]
+        Colony(BOX, budget=9, **ABC).save("run.json")
+        for path, rights in (folder, mode), ("run.json", 0o660):
+            os.chown(path, first, group)
+            Path(path).chmod(rights)
+        if old_lock:  # as an earlier release left it
+            Path("run.json.lock").touch(0o644)
+        for uid in second, first, second:
+            with account(uid, group):
+                assert [main(line) for line in lines] == [0, 0]
+        assert Colony.load("run.json").history.values.tolist() == [2, 2, 2]

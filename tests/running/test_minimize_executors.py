@@ -126,3 +126,14 @@ def test_a_process_pool_outlasts_an_answer_that_cannot_be_unpickled_and_refuses_
             minimize(lambda x: lock.locked(), BOX, budget=3, executor=pool, **ABC)
     assert (result.nfev, result.fun) == (3, 1)
     assert reasons(result) == ["ValueError: invalid literal for int() with base 10: 'poison'"]
+
+
+@pytest.mark.parametrize("cluster", ["debug", "local"])
+def test_the_executors_of_submitit(cluster, tmp_path):
+    executor = pytest.importorskip("submitit").AutoExecutor(tmp_path, cluster=cluster)
+    first = Colony(BOX, budget=2, **ABC).ask(2).x[0]
+    result = minimize(
+        lambda x: 1 / float(x[0] - first[0]), BOX, budget=2, workers=2, executor=executor, **ABC
+    )
+    assert reasons(result) == ["ZeroDivisionError: float division by zero"]
+    assert result.fun == 1 / (result.x[0] - first[0])

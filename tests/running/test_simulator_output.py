@@ -7,7 +7,7 @@ import re
 
 import pytest
 
-from abc_tell._running.output.numbers import differ_in_scale
+from abc_tell import UNMEASURED, Measured
 from abc_tell._running.output.reading import Wanted, read_output
 
 
@@ -36,8 +36,11 @@ def read(text, *names, pattern=None):
         ("300 K", 300),
         ("2 1/s", 2),
         ("4 d", 4),
-        ("1.25 +/- 0.03", 1.25),
-        ("1.25 ± 0.03", 1.25),
+        ("1.25 +/- 0.03", Measured(1.25, 0.03)),
+        ("1,25 ± 0,03 kg", Measured(1.25, 0.03)),
+        ("1.25 ± 3%", 1.25),
+        ("not measured", UNMEASURED),
+        ("np.float32(1.5)", 1.5),
         ("1.25 (after 30 iterations)", 1.25),
         ("1.25 after 30 iterations", 1.25),
         ("1.25, 3 iterations", 1.25),
@@ -68,7 +71,7 @@ def test_a_number_is_read_whole(text, number):
             "4.7 k",
             "2 million",
         ],
-        *["1 min 30 s", "1m30s", "12:30", "2024-01-02", "1.2.3", "0x1F", "1,234", "< 5", "", "**"],
+        *["1 min 30 s", "1m30s", "12:30", "2024-01-02", "1.2.3", "0x1F", "1,234", "~5", "", "**"],
     ],
 )
 def test_what_may_be_more_than_one_number_fails_with_its_line(text):
@@ -102,6 +105,16 @@ def test_any_float_in_any_common_format_is_read_as_written():
         'stress = 180\n{"mass": "3.1 kg"}',
         "mass = 9\n{'mass': 3.1, 'stress': 180, 2: None,}",
         'mass = 3.1\nstress = 180\n{"level": "info"}',
+        '1,2,\n{"Mass": 9, "mass": 3.1, "stress": 180}',
+        '{"mass": 3.1, "stress": 180, "steps": [\n{"mass": 1},\n{"mass": 2}\n]}',
+        "mass = 3.1\nstress = 180\n[INFO] mass: saved to disk\n[INFO] stress: ok",
+        "info: 0, mass: 3.1\nstress = 180\n# mass = 5\n-- stress: 250 allowed",
+        "mass = 9\n{'mass': np.float64(3.1), 'stress': np.int64(180)}",
+        "{'mass': tensor(3.1, dtype=torch.float64), 'stress': array(180.)}",
+        'mass = 0\nINFO:root:{"mass": 3.1, "stress": 180}\nbye',
+        "mass = 0\nstress = 0\n[rank 0] mass = 3.1\nINFO:solver.fem:stress = 180",
+        "mass = 0\n(solve pid=12) mass = 3.1\n12:00:05 | INFO | main:run:9 - stress: 180",
+        "mass = 3.1\nstress = 180\n(limit) stress = 250\n[WARN] mass = 9\nERROR: mass = 8",
         json.dumps({"mass": 3.1, "stress": 180, "limit": {"stress": 250}}, indent=2),
     ],
 )
@@ -112,7 +125,7 @@ def test_named_outputs(text):
 
 @pytest.mark.parametrize(
     "text",
-    ["8", "value = 8", "Stress (min): 1\nStress (max): 2", "the stress = 1", '{"stress": 1}\nbye'],
+    ["8", "value = 8", "Stress (min): 1\nStress (max): 2", "the stress = 1"],
 )
 def test_nothing_else_stands_in_for_a_named_output(text):
     assert "stress" not in read(text, "stress").outputs
@@ -134,12 +147,33 @@ def test_other_outputs_are_kept_where_they_are_plain():
     assert read(log, "mass").outputs == {"mass": 3.1, "CPU time": 12.5, "Life": 9e4}
     assert read(log + "value = 1").outputs == {"value": 1}
     data = {"mass": 1.234, "solver": "direct", "steps": 7}
-    assert read(json.dumps(data | {"curve": [1, 2]}), "mass").outputs == data
+    outputs = read(json.dumps(data | {"curve": [1, 2], "mesh": {"n": 2}}), "mass").outputs
+    assert outputs.pop("curve").tolist() == [1, 2] and outputs == data
 
 
 def test_a_solvers_count_of_constraints_is_no_constraint_beside_declared_outputs():
     reading = read("Constraints: 120\nmass = 1\nconstraint_gap = -1", "mass")
     assert reading.constraints == {"constraint_gap": -1}
+
+
+@pytest.mark.parametrize(
+    "log", ["[INFO] mass: 3\n[INFO] mass: diverged", "mass = 0\n[INFO] mass = unknown"]
+)
+def test_an_earlier_number_does_not_stand_in_for_a_logged_word(log):
+    with pytest.raises(ValueError, match="mass must be a number"):
+        read(log, "mass")
+    assert math.isnan(read("mass = 0\n[INFO] mass: NaN", "mass").outputs["mass"])
+
+
+def test_constraints_are_read_behind_a_prefix_but_not_among_settings():
+    log = "n=1 constraint_tol=1\n[INFO] constraint_solver: lu\n[INFO] constraint_a = -1\n"
+    reading = read(log + "mass=1 constraint_b=2", "mass")
+    assert reading.constraints == {"constraint_a": -1, "constraint_b": 2}
+
+
+@pytest.mark.parametrize("name", ["Größe", "質量"])
+def test_json_may_escape_a_name(name):
+    assert read(f"{name} = 9\n{json.dumps({name: 2})}", name).outputs == {name: 2}
 
 
 def test_json_for_a_run_without_names():
@@ -153,9 +187,9 @@ def test_json_for_a_run_without_names():
         read('{"value": [1, 2]}')
 
 
-@pytest.mark.parametrize("last", ['{"mass": -nan}', '{"mass": 3.', "{'mass': np.float64(3.1)}"])
+@pytest.mark.parametrize("last", ['{"mass": 3.', '{"mass": [3.1}', "{'mass': f(3.1)}"])
 def test_broken_json_does_not_let_an_earlier_line_stand_in(last):
-    with pytest.raises(ValueError, match="must end with valid JSON"):
+    with pytest.raises(ValueError, match=r"must be (valid JSON|a number)"):
         read(f"mass = 9\n{last}", "mass")
 
 
@@ -183,10 +217,3 @@ def test_a_pattern_that_cuts_a_number_fails(text):
 def test_a_pattern_may_take_one_of_several_columns():
     assert read("row 12,3.5,7", pattern=r"row (\d+),").outputs == {"value": 12}
     assert read("row 12 345.6", pattern=r"row (\S+) \S+").outputs == {"value": 12}
-
-
-def test_units_of_one_kind():
-    for pair in ("MPa", "GPa"), ("ms", "s"), ("min", "sec"), ("m", "mm"), ("kg/s", "g/s"):
-        assert differ_in_scale(*pair)
-    for pair in ("s", "seconds"), ("kg", ""), ("MPa", "MPa"), ("dB", "%"), ("kB", "KB"):
-        assert not differ_in_scale(*pair)

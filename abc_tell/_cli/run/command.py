@@ -5,62 +5,107 @@ import shlex
 import signal
 import sys
 from argparse import Namespace
-from contextlib import closing
+from contextlib import ExitStack, closing
 from functools import partial
 from pathlib import Path
 
 from tqdm import tqdm
 
 from abc_tell import Batch, Colony
-from abc_tell._cli import run_file as _store
+from abc_tell._cli import run_file
 from abc_tell._cli.messages.status import best_so_far, ending, in_words
 from abc_tell._cli.options.common import set_stops
-from abc_tell._cli.run import notes as _notes
-from abc_tell._common.console import Exit, counted, emit, say
+from abc_tell._cli.run import notes
+from abc_tell._colony.problem.match import MISFIT
+from abc_tell._common.checks import unknown
+from abc_tell._common.console import Exit, counted, emit, listed, say
 from abc_tell._running.command.claims import Claims, id_of
-from abc_tell._running.command.evaluator import Command
+from abc_tell._running.command.evaluator import Setup
+from abc_tell._running.command.local import Local
 from abc_tell._running.command.placeholders import Simulation
+from abc_tell._running.command.slurm import Slurm, jobs_left
+from abc_tell._running.live_report import LiveReport
 from abc_tell._running.loop.checkpoint import Checkpoint
 from abc_tell._running.loop.evaluator import Arrivals
-from abc_tell._running.loop.limits import Failures, failed_rows, has_worked
+from abc_tell._running.loop.limits import Deadline, Failures, has_worked
 from abc_tell._running.loop.loop import Loop
 from abc_tell._running.loop.outcomes import Failure, Outcome
 from abc_tell._running.loop.terminal import Interrupt, Progress
 from abc_tell._running.output.pattern import check_pattern
-from abc_tell._running.output.reading import Reading, in_short
+from abc_tell._running.output.reading import Reading, in_short, shown
+from abc_tell._tables.values.names import nearest
 
 _FAILURES_AT_FIRST = 8
 _FAILURES_LATER = 25
 
 
 def run(options: Namespace) -> int:
-    colony, root = _store.load(options.run), _store.beside(options.run, ".evals")
+    deadline = options.time_limit and Deadline(options.time_limit)
+    colony, root = run_file.load(options.run), run_file.beside(options.run, ".evals")
     if not options.command:
-        raise ValueError(_notes.no_command(colony, options))
+        raise ValueError(notes.no_command(colony, options))
     set_stops(colony, options)
-    check_pattern(options.pattern, colony.outputs, len(colony.objectives))
-    simulation = Simulation(options.command, options.template, colony.space)
-    checkpoint = Checkpoint(_store.beside(options.run, ""), say, partial(_store.load, options.run))
+    _check_outputs(colony, options)
+    simulation = Simulation(options.command, options.template, options.encoding, colony.space)
+    reload = partial(run_file.load, options.run)
+    checkpoint = Checkpoint(run_file.beside(options.run, ""), _warn, reload)
     failures = Failures(_FAILURES_AT_FIRST, _FAILURES_LATER, options.max_failures, whole_run=True)
+    report = options.report and LiveReport(options.report, options.run, _warn, commands=True)
+    on_slurm = options.slurm is not None
 
     def prepare(colony: Colony) -> None:
-        _notes.give_back_failures(colony, options, root)
+        notes.give_back_failures(colony, options, root)
         set_stops(colony, options)
-        _notes.remember(colony, options, root)
+        notes.remember(colony, options, root)
 
-    tools = simulation, root, options.pattern, options.workers, options.timeout
-    with (
-        Interrupt(_signals()) as interrupt,
-        closing(Claims(root, options.n or math.inf)) as claims,
-        closing(_Log(colony)) as log,
-        closing(Command(*tools, log.note)) as command,
-    ):
-        loop = Loop(colony, command, claims, failures, interrupt, checkpoint, log, prepare)
+    with ExitStack() as stack:
+        interrupt = stack.enter_context(Interrupt(_signals()))
+        claims = stack.enter_context(closing(Claims(root, options.n or math.inf, on_slurm)))
+        log = stack.enter_context(closing(_Log(colony)))
+        setup = Setup(
+            simulation,
+            root,
+            options.workers,
+            options.timeout,
+            options.pattern,
+            dict(options.curve),
+            options.encoding,
+            _warn,
+            log.note,
+        )
+        command = Slurm(setup, options.slurm) if on_slurm else Local(setup)
+        stack.callback(command.close)
+        loop = Loop(
+            colony, command, claims, failures, interrupt, checkpoint, log, report, deadline, prepare
+        )
         loop.run()
+    if jobs := jobs_left(loop.colony):
+        say(
+            f"Slurm has the jobs of id {listed(jobs)}, whose results run --slurm will take. "
+            f"To end them: scancel {' '.join(jobs.values())}"
+        )
     if interrupt.signal:
         say("Stopped. The same command continues the run.")
         return Exit.SIGNAL + interrupt.signal
     return _conclude(loop, options.run, root / str(log.last_failed), cut_short=not claims.left)
+
+
+def _check_outputs(colony: Colony, options: Namespace) -> None:
+    curves = dict(options.curve)
+    if len(curves) < len(options.curve):
+        raise ValueError("--curve must name each output once")
+    printed = [name for name in colony.outputs if name not in curves]
+    for name in curves.keys() - colony.outputs:
+        if not colony.named or name in colony.space or nearest(name, printed):
+            raise ValueError(f"--curve {name}: {unknown('output', name, colony.outputs)}")
+    aims = {*colony.objectives, *(colony.match or ())}
+    check_pattern(options.pattern, printed, len(aims.intersection(printed)))
+
+
+def _warn(message: str) -> None:
+    """Show a line above the bar."""
+    with tqdm.external_write_mode(file=sys.stderr):
+        say(message)
 
 
 def _conclude(loop: Loop, path: str, folder: Path, cut_short: bool) -> int:
@@ -78,7 +123,9 @@ def _conclude(loop: Loop, path: str, folder: Path, cut_short: bool) -> int:
             f"If the candidates are not to blame: abc-tell retry {shlex.quote(path)} --failed"
         )
         return Exit.FAILING
-    if colony.done or not cut_short:
+    if loop.deadline and loop.deadline.reached and not colony.done:
+        say("The time limit is reached. The same command continues the run.")
+    elif colony.done or not cut_short:
         say(ending(colony))
     emit(in_words(colony))
     return Exit.FAILING if colony.done and not has_worked(colony) else Exit.OK
@@ -106,12 +153,17 @@ class _Log(Progress):
     def count(self, colony: Colony, job: Batch, outcome: Outcome, failed: int) -> None:
         id, result, history = id_of(job), outcome.values[0], colony.history
         if outcome.reasons:
-            self.last_failed, shown = id, f"failed ({outcome.reasons[0]})"
+            self.last_failed, text = id, f"failed ({outcome.reasons[0]})"
         else:
-            shown = in_short(result, colony.outputs) if colony.named else str(result)
-            shown += "" if history.feasible[-1:].all() else " (infeasible)"
-        count = f"{colony.evaluations}" + (f"/{colony.budget}" if colony.budget else "")
-        self._lines.append(f"[{count}] id {id}: {shown}; {best_so_far(colony)}")
+            text = in_short(result, colony.outputs) if colony.named else shown(result)
+            if colony.match:
+                text += f", {MISFIT} {history.output(MISFIT)[-1]:.6g}"
+            if history.cheap[-1:].any():
+                text += " (at a cheap level)"
+            elif not history.feasible[-1:].all():
+                text += " (incomplete)" if history.incomplete[-1] else " (infeasible)"
+        count = f"{round(colony.spent, 2):.15g}" + (f"/{colony.budget}" if colony.budget else "")
+        self._lines.append(f"[{count}] id {id}: {text}; {best_so_far(colony)}")
 
     def show(self, colony: Colony, unsaved: Arrivals) -> None:
         lines, self._lines = self._lines, []
@@ -121,10 +173,9 @@ class _Log(Progress):
                 for job, answer in unsaved
                 if isinstance(answer, Reading | Failure)
             ]
-        with tqdm.external_write_mode(file=sys.stderr):
-            for line in lines:
-                say(line)
-        self._failed = int(failed_rows(colony).sum())  # others may add or withdraw some
+        for line in lines:
+            _warn(line)
+        self._failed = int(colony.history.failed.sum())  # others may add or withdraw some
         super().show(colony, unsaved)
 
 

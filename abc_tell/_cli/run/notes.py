@@ -17,15 +17,9 @@ import numpy as np
 from abc_tell import Colony
 from abc_tell._common.checks import plain
 from abc_tell._common.console import counted, say
-from abc_tell._running.command.consistency import trust_bare_numbers
-from abc_tell._running.loop.limits import failed_rows
 
 
 def remember(colony: Colony, options: Namespace, root: Path) -> None:
-    if "run" not in colony.notes and root.exists():  # a run that 0.1.0 began
-        values = colony.history.values[~failed_rows(colony)]
-        if len(np.unique(values)) > 1:
-            trust_bare_numbers(colony)
     folder = str(Path.cwd())
     with suppress(ValueError):  # on Windows, it may be on another drive
         folder = os.path.relpath(folder, root.parent)
@@ -37,7 +31,7 @@ def give_back_failures(colony: Colony, options: Namespace, root: Path) -> None:
     """If nothing has worked and the command is another, its candidates were not to blame."""
     if colony.notes.get("run", {}).get("settings") == _settings(colony, options):
         return
-    history, failed = colony.history, failed_rows(colony)
+    history, failed = colony.history, colony.history.failed
     if failed.sum() < colony.evaluations:
         return
     asked = np.array([row["role"] != "added" for row in history], dtype=bool)
@@ -77,6 +71,11 @@ def _words(options: Namespace) -> list[str]:
         ("--timeout", options.timeout and plain(options.timeout)),
         *(("--template", path) for path in options.template),
         ("--pattern", options.pattern and options.pattern.pattern),
+        *(("--curve", "=".join(curve)) for curve in options.curve),
+        ("--encoding", options.encoding),
+        ("--slurm", None if options.slurm is None else shlex.join(options.slurm)),
+        ("--time-limit", options.time_limit and plain(options.time_limit)),
+        ("--report", options.report),
         ("--max-failures", options.max_failures),
     ]
     words = ["run", options.run]
@@ -87,10 +86,12 @@ def _words(options: Namespace) -> list[str]:
 
 
 def _settings(colony: Colony, options: Namespace) -> dict[str, Any]:
-    return {
+    settings = {
         "command": options.command,
         "pattern": options.pattern and options.pattern.pattern,
         "outputs": colony.outputs,
         "templates": options.template,
         "timeout": options.timeout,
     }
+    more = {"curves": dict(options.curve), "encoding": options.encoding, "slurm": options.slurm}
+    return settings | {name: value for name, value in more.items() if value}

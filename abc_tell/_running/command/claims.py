@@ -8,8 +8,8 @@ from typing import Any
 
 from abc_tell._colony.batch import Batch
 from abc_tell._colony.colony import Colony
-from abc_tell._running.command.folder import move_aside
-from abc_tell._running.lock import Lock
+from abc_tell._running.command.folder import move_aside, slurm_id
+from abc_tell._running.lock import Lock, share
 from abc_tell._running.loop.outcomes import Outcome
 
 
@@ -31,8 +31,8 @@ class Claims:
         The evaluations that may yet start.
     """
 
-    def __init__(self, root: Path, limit: float) -> None:
-        self.left, self._root = limit, root
+    def __init__(self, root: Path, limit: float, slurm: bool) -> None:
+        self.left, self._root, self._slurm = limit, root, slurm
         self._held: dict[int, Lock] = {}
         self._spaces: dict[int, Any] = {}  # as they were when each candidate was taken
         self._taken: list[int] = []  # in this turn
@@ -41,31 +41,38 @@ class Claims:
     def take(self, colony: Colony, free: int) -> list[Batch]:
         """Interrupted and retried candidates, then new ones, and last the other open ones.
 
-        One that is retried again and again comes last too, or it could hold up a job array.
+        One that is retried again and again comes last too, or it could hold up a job array. Those
+        that are in Slurm already need no free place, and only a run on Slurm takes them.
         """
         wanted, pending, retried = int(min(free, self.left)), colony.pending, attempts(colony)
+        in_slurm: list[int] = []
         first: list[int] = []
         last: list[int] = []
         for at, id in enumerate(pending.ids.tolist()):
             ours = self._file(id).exists() or (retried[id] == 1 and (self._root / str(id)).exists())
-            (first if ours else last).append(at)
+            (in_slurm if slurm_job(self._root, id) else first if ours else last).append(at)
         jobs: list[Batch] = []
 
-        def claim(batch: Batch, places: Iterable[int], new: bool = False) -> None:
+        def claim(batch: Batch, places: Iterable[int], most: float, new: bool = False) -> None:
             for at in places:
-                if len(jobs) < wanted and self._claim(colony, id_of(job := batch[[at]]), new):
+                if len(jobs) < most and self._claim(colony, id_of(job := batch[[at]]), new):
                     jobs.append(job)
 
-        claim(pending, first)
-        asked = colony.ask(wanted - len(jobs))
-        claim(asked, range(len(asked)), new=True)
-        claim(pending, last)
+        claim(pending, in_slurm, self.left if self._slurm else 0)
+        claim(pending, first, wanted)
+        asked = colony.ask(max(0, wanted - len(jobs)))
+        claim(asked, range(len(asked)), wanted, new=True)
+        claim(pending, last, wanted)
         self.left -= len(jobs)
         return jobs
 
     def enter(self, colony: Colony, job: Batch, outcome: Outcome) -> None:
         candidate, id = job[0], id_of(job)
-        told = {"constraints": outcome.constraints, "reason": outcome.reasons}
+        told: dict[str, Any] = {
+            "constraints": outcome.constraints,
+            "reason": outcome.reasons,
+            "literal": True,
+        }
         revised = colony.space != self._spaces[id]  # which moves open candidates along
         if id in colony.pending.ids if revised else candidate in colony.pending:
             colony.tell([id], outcome.values, **told)
@@ -93,6 +100,7 @@ class Claims:
         if id in self._held:
             return False
         self._root.mkdir(exist_ok=True)
+        share(self._root)
         interrupted = not new and self._file(id).exists()
         if not (lock := Lock(self._file(id))).acquire():
             return False
@@ -103,11 +111,20 @@ class Claims:
         return True
 
     def _file(self, id: int) -> Path:
-        return self._root / f"{id}.lock"
+        return _claim_file(self._root, id)
 
 
 def id_of(job: Batch) -> int:
     return int(job.ids[0])
+
+
+def slurm_job(root: Path, id: int) -> str | None:
+    """The job that a run, living or not, has submitted for an open candidate."""
+    return slurm_id(root / str(id)) if _claim_file(root, id).exists() else None
+
+
+def _claim_file(root: Path, id: int) -> Path:
+    return root / f"{id}.lock"
 
 
 def _defaults(colony: Colony) -> dict[str, Any]:

@@ -1,45 +1,44 @@
-"""Misreadings that show only against earlier results. What these had is in the colony's notes."""
+"""Hold a reading against the run's earlier results, where alone some misreadings show."""
 
 import re
 import shlex
+from collections.abc import Collection
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from abc_tell._colony.colony import Colony
 from abc_tell._colony.problem.goal import VALUE
+from abc_tell._colony.problem.measured import same, value_of
 from abc_tell._common.console import counted, listed
-from abc_tell._running.loop.limits import failed_rows, has_worked
-from abc_tell._running.output.numbers import differ_in_scale
-from abc_tell._running.output.reading import Reading, Wanted
-from abc_tell._tables.formats.text import key
-from abc_tell._tables.layout.constraints import by_name, constraint, constraint_headings
+from abc_tell._running.command.folder import Evaluation
+from abc_tell._running.command.placeholders import STDOUT
+from abc_tell._running.loop.limits import has_worked
+from abc_tell._running.output.labels import spelling
+from abc_tell._running.output.logs import quoted, tail
+from abc_tell._running.output.pattern import pattern_for
+from abc_tell._running.output.reading import SUMMARY_LINES, Reading, title
+from abc_tell._tables.values import units
+from abc_tell._tables.values.names import by_name, constraint, constraint_headings, key
 
-_SAME_BARE = 5  # candidates; two or three may well share a plateau
+_SAME = 5  # candidates; two or three may well share a plateau
 _SHOWN = 4  # lines that may hold the result instead
 _MOST_OTHERS = 50  # outputs in a run; a log with more labels is no summary
-_FIRST_NUMBER = re.compile(r"(?<![\w.])[+\-]?\.?\d")
+_QUALIFIERS = "labels"  # the key in a colony's notes
 
 
-def check_units(colony: Colony, reading: Reading, wanted: Wanted) -> None:
-    """Refuse 950 ms after 1.2 s. An output that the run does not need is just left out."""
-    known = colony.notes.get("units", {}) if has_worked(colony) else {}
-    for name, unit in reading.units.items():
-        if differ_in_scale(unit, known.get(name, "")):
-            if name in wanted.outputs or name in reading.constraints:
-                raise ValueError(
-                    f"{name} must be in {known[name]}, as for earlier results, got {unit}"
-                )
-            reading.outputs.pop(name, None)
-    kept = {*reading.outputs, *reading.constraints}
-    if units := {name: unit for name, unit in reading.units.items() if name in kept} | known:
-        colony.notes["units"] = units
+class Suspicion(NamedTuple):
+    """An output has never changed. If it is evidently misread, these ``ids`` are void."""
+
+    message: str
+    ids: list[int]
 
 
-def trim_others(colony: Colony, reading: Reading, wanted: Wanted) -> None:
+def trim_others(colony: Colony, reading: Reading, needed: Collection[str]) -> None:
     """Drop echoed parameters and a flood of labels, and spell the rest as earlier results did."""
     known = {key(name): name for name in colony.history.output_names}
-    room, echoes = _MOST_OTHERS + len(wanted.outputs) - len(known), {"id", *map(key, colony.space)}
-    for name in [name for name in reading.outputs if name not in wanted.outputs]:
+    room = _MOST_OTHERS + len(needed) - len(known)
+    echoes = {"id", *map(key, [*colony.space, *colony.objectives, *needed])}
+    for name in [name for name in reading.outputs if name not in needed]:
         value, unit = reading.outputs.pop(name), reading.units.pop(name, None)
         if key(name) not in echoes and (key(name) in known or (room := room - 1) >= 0):
             name = known.get(key(name), name)
@@ -47,16 +46,33 @@ def trim_others(colony: Colony, reading: Reading, wanted: Wanted) -> None:
             reading.units |= {name: unit} if unit else {}
 
 
-def match_constraints(
-    colony: Colony, reading: Reading, root: Path
-) -> dict[str, float] | list[float]:
+def check_labels(colony: Colony, reading: Reading, needed: Collection[str]) -> None:
+    """Refuse 950 ms after 1.2 s, and ``Limit: stress = 250`` where the usual line is missing."""
+    notes = colony.notes
+    if not has_worked(colony):  # whatever is remembered is of withdrawn results
+        notes.pop(_QUALIFIERS, None)
+        for name in reading.units.keys() & units.known_units(notes):
+            del notes[units.NOTE][name]
+    known = notes.setdefault(_QUALIFIERS, {})
+    for name, words in reading.qualifiers.items():
+        words = re.sub(r"\d+", "", words)
+        if known.setdefault(name, words) != words and words:
+            raise ValueError(
+                f"{title(name)} must be on a line like that of earlier results, "
+                f"got only {reading.lines[name]!r}"
+            )
+    for name in units.check_units(notes, reading.units, {*needed, *reading.constraints}):
+        del reading.outputs[name]
+
+
+def match_constraints(colony: Colony, reading: Reading, root: Path) -> dict[str, Any] | list[Any]:
     """The lines like ``constraint_mass = -0.5``, as the colony takes them.
 
     Every valid result needs the same ones. If the first had only some of the second's, it was
     incomplete, and becomes a failure.
     """
     history, found = colony.history, reading.constraints
-    valid, width = history.ids[~failed_rows(colony)].tolist(), history.constraints.shape[1]
+    valid, width = history.ids[~history.failed].tolist(), history.constraints.shape[1]
     known = {
         constraint(heading) or heading
         for heading in constraint_headings(history.constraint_names, width)
@@ -70,52 +86,66 @@ def match_constraints(
     return by_name(colony.history.constraint_names, found)
 
 
-def trust_bare_numbers(colony: Colony) -> None:
-    """The bare number has been seen to change, so a plateau is no cause for doubt."""
-    colony.notes["bare_number"] = None
+def constant_output(colony: Colony, evaluation: Evaluation, now: Reading) -> Suspicion | None:
+    """Whether an output is the same in the first few results, while their logs differ."""
+    history, root = colony.history, evaluation.folder.parent
+    if colony.evaluations - history.failed.sum() >= _SAME:
+        return None
+    valid = zip(history.ids.tolist(), history.failed, strict=True)
+    rows = {id: at for at, (id, bad) in enumerate(valid) if not bad and (root / str(id)).exists()}
+    if len(rows) != _SAME - 1:
+        return None
+    for name in filter(now.lines.__contains__, colony.outputs):
+        value = value_of(now.outputs[name])
+        if value is not None and all(
+            same(value, history.outputs(at).get(name)) for at in rows.values()
+        ):
+            logs = [tail(root / str(id) / STDOUT, evaluation.encoding) for id in rows]
+            is_aim = name in colony.objectives or name in colony.match
+            if suspicion := _suspect(name, is_aim, evaluation, now, logs, list(rows)):
+                return suspicion
+    return None
 
 
-def stuck_on_bare_number(colony: Colony, id: int, reading: Reading) -> str | None:
-    """If the bare number is evidently not the result, withdraw it everywhere, and say so."""
-    if reading.later is None:
-        return None
-    fresh: dict[str, Any] = {"value": reading.outputs[VALUE], "ids": [], "changing": None}
-    seen = colony.notes.setdefault("bare_number", fresh | {"later": reading.later})
-    if seen is None or seen["value"] != fresh["value"]:
-        trust_bare_numbers(colony)
-        return None
-    if not reading.later:
-        return None
-    changed = [line for line in reading.later if line not in seen["later"]]
-    seen["changing"] = changed[-_SHOWN:] or seen["changing"]
-    seen["ids"] = sorted({*seen["ids"], id})
-    if len(seen["ids"]) < _SAME_BARE or not seen["changing"]:
-        return None
-    del colony.notes["bare_number"]
-    history = colony.history
-    same = [
-        id
-        for at, id in enumerate(history.ids.tolist())
-        if history.outputs(at).get(VALUE) == seen["value"]
-    ]
-    if wrong := sorted({*same} & {*seen["ids"]}):
-        colony.retry(wrong)
-    offers = (
-        f"  {line}\n    --pattern {shlex.quote(_pattern_for(line))}\n" for line in seen["changing"]
+def _suspect(
+    name: str,
+    is_aim: bool,
+    evaluation: Evaluation,
+    reading: Reading,
+    logs: list[str],
+    ids: list[int],
+) -> Suspicion | None:
+    """It is evidently misread if a later line that changes has the better claim to the name.
+
+    An output that is only constrained may well stay the same, unless a line of its name does not.
+    """
+    source = reading.lines[name]
+    lines, *earlier = (
+        [quoted(line) for line in log.split("\n")[-SUMMARY_LINES:]]
+        for log in (evaluation.log(), *logs)
     )
-    return (
-        f"the value was read from a line that holds only {reading.lines[0]!r}. That stayed the "
-        f"same for {len(seen['ids'])} candidates, while later lines changed. Name the output: "
-        f"print it as 'value = ...', or pass the pattern for its line:\n{''.join(offers)}"
-        f"The results are withdrawn, and id {listed(seen['ids'])} will be evaluated again. "
-        "If the bare number is right, pass --pattern '^ *([-+.\\d]\\S*) *$'"
+    steady = set.intersection(*map(set, earlier)) | {source}
+    changing = [line for line in lines if line not in steady and re.search(r"\d", line)]
+    is_bare = name == VALUE and name not in reading.qualifiers
+    claim = re.compile("" if is_bare else rf"(?<!\w){spelling(name)}\s*[=:]", re.IGNORECASE).search
+    if not any(is_aim or claim(line) for line in changing):
+        return None
+    later = lines[len(lines) - lines[::-1].index(source) :] if source in lines else lines
+    rivals = [line for line in changing if line in later and claim(line)]
+    offers = "".join(
+        f"\n  {line}\n    --pattern {shlex.quote(pattern_for(line, name))}"
+        for line in (rivals or changing)[-_SHOWN:]
     )
-
-
-def _pattern_for(line: str) -> str:
-    """A pattern for the number after the line's last label, or else for its first number."""
-    label = re.search(r"\b((?:[^\W\d]\w*+[^\w=:,;]*+)++[=:])\s*(?=[+\-]?\.?\d)[^=:]*$", line)
-    number = _FIRST_NUMBER.search(line)
-    if start := label[1] if label else line[: number.start() if number else 0]:
-        return r"\s+".join(map(re.escape, start.split())) + r"\s*(\S+)"
-    return r"\s+".join([r"^\s*(\S+)", *map(re.escape, line.split()[1:2])])
+    message = (
+        f"{title(name)} was the same for {_SAME} candidates, read from {source!r}, while other "
+        f"lines changed. If it is on one of those, pass its pattern:{offers}\n"
+    )
+    if evaluation.wanted.pattern or name in evaluation.curves or not (is_aim and rivals):
+        return Suspicion(f"Warning: {message}The run goes on, as this may be a plateau.", [])
+    keep = r"^ *([-+.\d]\S*) *$" if is_bare else pattern_for(source, name)
+    keep = rf"^\s*{keep}" if source.lower().startswith(name.lower()) else keep
+    return Suspicion(
+        f"{message}Those results are withdrawn, and their candidates are open again. "
+        f"If they were right, pass --pattern {shlex.quote(keep)}",
+        ids,
+    )

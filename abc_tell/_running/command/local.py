@@ -1,4 +1,4 @@
-"""Run commands so that none of their processes outlives the time limit, or this program."""
+"""Evaluate a command here, so that none of its processes outlives its timeout, or this program."""
 
 import math
 import os
@@ -6,10 +6,19 @@ import signal
 import subprocess
 import threading
 import time
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
-from abc_tell._running.command.placeholders import NO_SHELL, STDERR, STDOUT
+from abc_tell._colony.batch import Batch
+from abc_tell._running.command.claims import id_of
+from abc_tell._running.command.evaluator import Command, Setup
+from abc_tell._running.command.folder import Evaluation
+from abc_tell._running.command.placeholders import NO_SHELL, STDERR, STDOUT, Simulation
+from abc_tell._running.loop.evaluator import Arrivals
+from abc_tell._running.loop.outcomes import INTERRUPTED, Failure, Unfinished
+from abc_tell._running.output.reading import Reading
 from abc_tell._running.system.reaper import Reaper
 
 _POSIX = os.name == "posix"
@@ -20,6 +29,54 @@ _POLL = 0.05
 
 class CannotStartError(ValueError):
     """The system refused to start the command."""
+
+
+class Local(Command):
+    """A thread for each worker waits for its command. The main thread keeps the books."""
+
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        self._processes, self._threads = Processes(setup.timeout), ThreadPoolExecutor(self.size)
+        self._running: dict[Future[Any], Batch] = {}
+
+    @property
+    def busy(self) -> int:
+        return len(self._running)
+
+    def collect(self, timeout: float) -> Arrivals:
+        done = wait(self._running, timeout, return_when=FIRST_COMPLETED).done
+        arrived = [(self._running.pop(future), future.result()) for future in done]
+        return sorted(arrived, key=lambda pair: id_of(pair[0]))
+
+    def abandon(self) -> Arrivals:
+        self._processes.stop.set()
+        wait(self._running)
+        return self.collect(0)
+
+    def close(self) -> None:
+        self._processes.stop.set()
+        self._threads.shutdown()
+        self._processes.close()
+
+    def _start(self, job: Batch, evaluation: Evaluation) -> None:
+        self._running[self._threads.submit(self._perform, evaluation, self.simulation)] = job
+
+    def _perform(
+        self, evaluation: Evaluation, simulation: Simulation
+    ) -> Reading | Failure | Unfinished:
+        if reading := evaluation.recover():
+            return reading
+        if self._processes.stop.is_set():
+            return INTERRUPTED
+        try:
+            fault = self._processes.run(evaluation.prepare(simulation), evaluation.folder)
+        except OSError as error:
+            return Unfinished.of(error)
+        except CannotStartError as error:
+            return Failure(str(error)) if simulation.program_varies else Unfinished.of(error)
+        except ValueError as error:
+            return Failure(str(error))
+        return evaluation.conclude(fault)
 
 
 class Processes:

@@ -15,14 +15,11 @@ from abc_tell._space.parameters import Choice, Int, Parameter
 from abc_tell._tables.formats.text import marked_encoding, read_bytes
 from abc_tell._tables.values.cells import text
 
-OWN_FILES = PARAMS, STDOUT, STDERR, RESULT = (
-    "params.json",
-    "stdout.log",
-    "stderr.log",
-    "abc-tell-result.json",
-)
+OWN_FILES = PARAMS, STDOUT, STDERR = "params.json", "stdout.log", "stderr.log"
+OWN_PREFIX = "abc-tell-"  # of the files that only a later run reads
 NO_SHELL = "There is no shell, so give the program and its arguments as separate words"
 _TEMPLATE_ENDINGS = (".template", ".tmpl", ".tpl")
+_NOT_UTF8 = re.compile("[\udc80-\udcff]")
 _FORMAT = r"(?::(?P<format>[<>^]?[+ ]?0?\d{0,3}(?:\.\d{1,2})?[deEfFgGs]?))?"
 
 
@@ -30,15 +27,19 @@ class Simulation:
     """A command and its input files, checked before any candidate is spent on them."""
 
     def __init__(
-        self, command: Sequence[str], templates: Sequence[str], space: Mapping[str, Parameter]
+        self,
+        command: Sequence[str],
+        templates: Sequence[str],
+        encoding: str | None,
+        space: Mapping[str, Parameter],
     ) -> None:
-        self._given = command, templates
+        self._given = command, templates, encoding
         self._space, self._names = space, {"id", "dir", *space}
         word = "|".join([*map(re.escape, space), r"[^\W\d]\w*"])
         self._field = re.compile(rf"\{{\{{(?P<kept>{word})\}}\}}|\{{(?P<name>{word}){_FORMAT}\}}")
         self._templates: dict[str, tuple[str, str]] = {}
         for path in templates:
-            self._read_template(path)
+            self._read_template(path, encoding)
         self._passed = self._check(command)
         self.program_varies = bool(self._used([command[0]]))
         self._command = [self._anchored(argument) for argument in command]
@@ -84,17 +85,26 @@ class Simulation:
 
         return self._field.sub(fill, template)
 
-    def _read_template(self, path: str) -> None:
+    def _read_template(self, path: str, named: str | None) -> None:
         data, file = read_bytes(path), Path(path)
         name = file.stem if file.suffix in _TEMPLATE_ENDINGS else file.name
-        if name in self._templates or name in OWN_FILES:
+        if name in self._templates or name in OWN_FILES or name.startswith(OWN_PREFIX):
             raise ValueError(f"--template must make a file with a name of its own, got {name}")
         # Bytes that are not UTF-8 pass through unchanged, as do the line ends.
-        encoding = marked_encoding(data) or "utf-8"
+        encoding = marked_encoding(data) or named or "utf-8"
         try:
-            self._templates[name] = data.decode(encoding, "surrogateescape"), encoding
+            template = data.decode(encoding, "surrogateescape")
         except UnicodeError:
             raise ValueError(f"--template must be text, got broken {encoding} in {path}") from None
+        self._templates[name] = template, encoding
+        for parameter in map(self._space.get, self._used([template])):
+            choices = parameter.choices if isinstance(parameter, Choice) else ()
+            for choice in () if named or not _NOT_UTF8.search(template) else map(text, choices):
+                if not choice.isascii():
+                    raise ValueError(
+                        f"{path} is not UTF-8, so it is unclear how to write {show(choice)} into "
+                        "it. Name its encoding, as in --encoding cp1252"
+                    )
 
     def _used(self, texts: Iterable[str]) -> set[str]:
         return {m["name"] for t in texts for m in self._field.finditer(t)} & self._names

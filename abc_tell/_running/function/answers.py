@@ -11,7 +11,7 @@ from abc_tell._colony.problem.goal import VALUE
 from abc_tell._colony.reading import frames
 from abc_tell._colony.reading.inputs import read_values
 from abc_tell._common.checks import show
-from abc_tell._running.loop.outcomes import Outcome
+from abc_tell._running.loop.outcomes import Outcome, not_finite
 
 
 def read_answer(colony: Colony, job: Batch, answer: Any, vectorized: bool) -> Outcome:
@@ -21,15 +21,16 @@ def read_answer(colony: Colony, job: Batch, answer: Any, vectorized: bool) -> Ou
     )
     if not colony.named and (isinstance(given, float) or _is_plain_array(given)):
         values, outputs = read_values(given, len(job)), None
+        failed = [not math.isfinite(value) for value in values]
     else:
         results = colony._ledger.reader().read(job._ids, given, constraints, None)
-        values, outputs = results.values, results.outputs
+        values, outputs, failed = results.values, results.outputs, results.failed
     numbers = values if vectorized else values[0]
     told = numbers if outputs is None else given
-    if all(map(math.isfinite, values)):
+    if not any(failed):
         return Outcome(told, constraints)
     reasons = [
-        None if math.isfinite(value) else _reason(colony, given, value, outputs and outputs[at])
+        _reason(colony, given, value, outputs[at] if outputs else {}) if failed[at] else None
         for at, value in enumerate(values)
     ]
     return Outcome(told, constraints, reasons)
@@ -70,9 +71,7 @@ def _is_plain_array(given: Any) -> bool:
 
 
 def _reason(colony: Colony, given: Any, value: float, outputs: Any) -> str:
-    lost = [k for k in colony.objectives if outputs and not math.isfinite(outputs.get(k, 0.0))]
     if given is None or (colony.named and not outputs):
         return "f returned None"
-    if lost and lost != [VALUE]:
-        return f"f returned {outputs[lost[0]]} for {lost[0]}"
-    return f"f returned {value}"
+    name, value = not_finite(colony, outputs) or (VALUE, value)
+    return f"f returned {value}" + f" for {name}" * (name != VALUE)

@@ -1,5 +1,6 @@
 """Keep a run in its state file while the loop works on it."""
 
+import os
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -12,6 +13,7 @@ from abc_tell._running.loop.terminal import Interrupt
 # rest of a few times its own length, so that a quick objective is not held up.
 _SMALL_RUN = 500
 _REST = 5
+_HEAD = 256  # bytes, which hold a state file's checksum
 
 
 class Checkpoint:
@@ -20,9 +22,10 @@ class Checkpoint:
     Parameters
     ----------
     reload : callable, optional
-        Reads the file. With it, the file is shared: it is locked, read and saved for each turn of
-        the loop. Without it, the lock is held from `hold` to `close`; the colony in memory is then
-        the truth, so a save may be put off, or fail and be tried again.
+        Reads the file. With it, the file is shared: it is locked and saved for each turn of the
+        loop, and read if another process has changed it. Without it, the lock is held from `hold`
+        to `close`; the colony in memory is then the truth, so a save may be put off, or fail and
+        be tried again.
 
     Attributes
     ----------
@@ -39,6 +42,7 @@ class Checkpoint:
         self._lock = Lock(Path(f"{path}.lock"), warn)
         self._saved = 0  # the evaluations in the file
         self._due = 0.0
+        self._version: object = None  # of a shared file, while it holds the loop's colony
 
     def hold(self, seconds: float, read: Callable[[], Colony]) -> Colony:
         """Lock the file for good, and ``read`` the colony. A file that is read-only fails here."""
@@ -57,12 +61,14 @@ class Checkpoint:
         if not self._reload:
             return colony
         self._lock.wait(give_up=lambda: interrupt.count > 0)
-        return self._reload()
+        ours, self._version = self._version, None
+        return colony if ours and ours == _version(self.path) else self._reload()
 
     def commit(self, colony: Colony) -> None:
         """Save a turn of a shared file."""
         if self.shared:
             colony.save(self.path)
+            self._version = _version(self.path)
 
     def end(self) -> None:
         """Let the others have a shared file."""
@@ -87,3 +93,10 @@ class Checkpoint:
 
     def close(self) -> None:
         self._lock.release()
+
+
+def _version(path: Path) -> object:
+    """What every save changes. Opening the file keeps a shared disk from answering by its cache."""
+    with path.open("rb") as file:
+        facts = os.fstat(file.fileno())
+        return facts.st_ino, facts.st_size, facts.st_mtime_ns, file.read(_HEAD)

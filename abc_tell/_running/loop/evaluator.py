@@ -1,4 +1,4 @@
-"""The places where the loop can evaluate. A new one is a subclass of `Evaluator`."""
+"""What the loop needs of a place to evaluate. A new one is a subclass of `Evaluator`."""
 
 from abc import ABC, abstractmethod
 from typing import Any
@@ -12,9 +12,19 @@ Arrivals = list[tuple[Batch, Any]]
 
 
 class Evaluator(ABC):
-    """Somewhere to run jobs, ``size`` of them at a time."""
+    """Somewhere to run jobs, ``size`` of them at a time.
+
+    Attributes
+    ----------
+    outlives_the_run : bool
+        Whether its jobs go on without this process, and a later run can take them up.
+    has_news : bool
+        Whether it has something to `record`.
+    """
 
     size = 1
+    outlives_the_run = False
+    has_news = False
 
     @property
     @abstractmethod
@@ -41,6 +51,9 @@ class Evaluator(ABC):
     @abstractmethod
     def explain(self, colony: Colony, answer: Any, error: Exception) -> Failure | Unfinished:
         """What to make of an answer that `read` or the colony has refused."""
+
+    def record(self, colony: Colony) -> None:  # noqa: B027
+        """Put what a later run should know into the colony's notes."""
 
     def abandon(self) -> Arrivals:
         """The run is interrupted. Returns what has ended by now."""

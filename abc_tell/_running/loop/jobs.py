@@ -5,6 +5,7 @@ from typing import Protocol
 
 from abc_tell._colony.batch import Batch
 from abc_tell._colony.colony import Colony
+from abc_tell._common.checks import Array
 from abc_tell._running.loop.outcomes import Outcome
 
 
@@ -12,7 +13,7 @@ class Jobs(Protocol):
     """Takes jobs from a colony, and gives it their results."""
 
     def take(self, colony: Colony, free: int) -> list[Batch]:
-        """At most ``free`` jobs."""
+        """At most ``free`` jobs, beside those that are running already."""
 
     def enter(self, colony: Colony, job: Batch, outcome: Outcome) -> None:
         """Tell the results of a job."""
@@ -53,3 +54,8 @@ class Queue:
             self._waiting.extend(batch[at : at + size] for at in range(0, count, size))
         elif count:
             self._waiting.append(batch)
+
+
+def costs(colony: Colony, batch: Batch) -> Array:
+    """The budget that each candidate takes: 1, or less at a cheap level."""
+    return colony._space.costs[colony._space.levels(batch.x)]

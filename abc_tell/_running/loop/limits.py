@@ -1,14 +1,16 @@
-"""The failure policy: when so much has failed that nothing new should start."""
+"""When nothing new should start: so much has failed, or so little time is left."""
 
+import time
+from collections import defaultdict, deque
 from dataclasses import dataclass
 
-import numpy as np
-from numpy.typing import NDArray
-
+from abc_tell._colony.batch import Batch
 from abc_tell._colony.colony import Colony
 from abc_tell._running.loop.outcomes import Failure
 
 _FEWEST_JOBS = 3  # or one mishap of a vectorized objective would be enough
+_LATEST = 100  # jobs, whose times foretell that of the next
+_LIKELY = 0.9
 
 
 @dataclass
@@ -66,12 +68,45 @@ class Failures:
         return self.streak >= most and self._jobs >= _FEWEST_JOBS
 
 
-def failed_rows(colony: Colony) -> NDArray[np.bool_]:
-    """Which rows of the history are failures."""
-    missing = np.isnan(colony.history.values)
-    return np.asarray(missing.any(axis=1)) if missing.ndim > 1 else missing
+class Deadline:
+    """Lets a job start only if it is likely to end within so many seconds from now.
+
+    It expects a job to take as long as nine in ten of the latest have, at the slowest level. Those
+    that are still running count with their time so far, since the quick ones end first.
+    """
+
+    def __init__(self, seconds: float) -> None:
+        self._end, self._near = time.monotonic() + seconds, False
+        self._started: dict[int, tuple[float, float]] = {}  # when, and at which level's cost
+        self._taken: dict[float, deque[float]] = defaultdict(lambda: deque(maxlen=_LATEST))
+
+    @property
+    def passed(self) -> bool:
+        return time.monotonic() >= self._end
+
+    @property
+    def reached(self) -> bool:
+        """Whether it has `passed`, or has been found too near."""
+        return self._near or self.passed
+
+    def allows_more(self) -> bool:
+        """Once it has said no, it is `reached`."""
+        now = time.monotonic()
+        times = defaultdict(list, {level: [*taken] for level, taken in self._taken.items()})
+        for since, level in self._started.values():
+            times[level].append(now - since)
+        expected = max((sorted(t)[int(_LIKELY * len(t))] for t in times.values()), default=0)
+        self._near |= now + expected > self._end
+        return not self._near
+
+    def start(self, job: Batch, level: float, since: float) -> None:
+        self._started[id(job)] = since, level
+
+    def end(self, job: Batch) -> None:
+        since, level = self._started.pop(id(job))
+        self._taken[level].append(time.monotonic() - since)
 
 
 def has_worked(colony: Colony) -> bool:
     """Whether the run has a valid result. Without a history, only `best` knows."""
-    return not failed_rows(colony).all() or (len(colony.objectives) == 1 and bool(colony.best))
+    return not colony.history.failed.all() or (len(colony.objectives) == 1 and bool(colony.best))

@@ -1,5 +1,7 @@
 """The loop under `minimize` and ``abc-tell run``."""
 
+import signal
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -7,12 +9,13 @@ from typing import TYPE_CHECKING, Any
 from abc_tell._colony.batch import Batch
 from abc_tell._colony.colony import Colony
 from abc_tell._running.loop.evaluator import Arrivals, Evaluator
-from abc_tell._running.loop.jobs import Jobs
-from abc_tell._running.loop.limits import Failures
+from abc_tell._running.loop.jobs import Jobs, costs
+from abc_tell._running.loop.limits import Deadline, Failures
 from abc_tell._running.loop.outcomes import INTERRUPTED, Failure, Outcome, Unfinished
 from abc_tell._running.loop.terminal import Interrupt, Progress
 
-if TYPE_CHECKING:  # a run without a file need not import filelock
+if TYPE_CHECKING:  # a run without files need not import filelock or SciPy
+    from abc_tell._running.live_report import LiveReport
     from abc_tell._running.loop.checkpoint import Checkpoint
 
 _TICK = 0.1  # seconds between looks at Ctrl-C
@@ -24,7 +27,8 @@ class Loop:
     """Keeps an evaluator busy until there is a reason to stop.
 
     Whenever results arrive it takes a *turn*: tell them, take new jobs, save. After any stop but
-    an interrupt, what is running may finish, as it is half paid for.
+    an interrupt, what is running may finish, as it is half paid for. Jobs that outlive the run are
+    left to the next one, at the deadline and at any signal but Ctrl-C.
 
     Attributes
     ----------
@@ -43,32 +47,47 @@ class Loop:
     interrupt: Interrupt
     checkpoint: "Checkpoint | None" = None
     progress: Progress | None = None
+    report: "LiveReport | None" = None
+    deadline: Deadline | None = None
     prepare: Callable[[Colony], None] | None = None
 
     unfinished: Unfinished | None = None
 
     def run(self) -> None:
-        evaluator, interrupt = self.evaluator, self.interrupt
+        evaluator, interrupt, report = self.evaluator, self.interrupt, self.report
+        leave_at = self.deadline if evaluator.outlives_the_run else None
         try:
             idle = self._turn([])
             while evaluator.busy and not interrupt.count:
+                if report:
+                    report.update(self.colony)
                 arrived = evaluator.collect(_TICK)
-                if arrived or evaluator.free > idle:  # a cluster may grow
+                if arrived or evaluator.has_news or evaluator.free > idle:  # a cluster may grow
                     idle = self._turn(arrived)
-            if evaluator.busy and (arrived := evaluator.abandon()):
-                self._turn(arrived)
+                if leave_at and leave_at.passed:
+                    break
+            stay = evaluator.outlives_the_run and interrupt.signal != signal.SIGINT
+            arrived = evaluator.abandon() if evaluator.busy and not stay else []
+            if arrived or evaluator.has_news:
+                self._turn(arrived, last=True)
         except KeyboardInterrupt:
             interrupt.count += 1
         finally:
             if self.checkpoint:
                 self.checkpoint.update(self.colony, last=True)
+            if report:
+                report.update(self.colony, last=True)
         if interrupt.count and not self.colony.done:
             self.unfinished = INTERRUPTED
 
-    def _turn(self, arrived: Arrivals) -> int:
+    def _turn(self, arrived: Arrivals, last: bool = False) -> int:
         """Returns how many places of the evaluator stay free."""
         checkpoint, free, saved = self.checkpoint, self.evaluator.free, True
+        deadline, start, self.evaluator.has_news = self.deadline, time.monotonic(), False
         jobs: list[Batch] = []
+        if deadline:
+            for job, _ in arrived:
+                deadline.end(job)
         try:
             if checkpoint:
                 self.colony = checkpoint.begin(self.colony, self.interrupt)
@@ -77,10 +96,10 @@ class Loop:
                 prepare(self.colony)
             for job, answer in arrived:
                 self._record(job, answer)
-            stopped = self.interrupt.count or self.unfinished or self.failures.too_many(self.colony)
-            if not (stopped or self.colony.done):
-                jobs = self.jobs.take(self.colony, free)
+            if not (self.interrupt.count or self.unfinished or last):
+                jobs = self.jobs.take(self.colony, free if self._goes_on() else 0)
             if checkpoint:
+                self.evaluator.record(self.colony)
                 checkpoint.commit(self.colony)
         except (OSError, ValueError) as error:
             if not (checkpoint and checkpoint.shared):
@@ -92,6 +111,8 @@ class Loop:
             if checkpoint:
                 checkpoint.end()
         for job in jobs if saved else ():
+            if deadline:
+                deadline.start(job, costs(self.colony, job).max(), start)
             if refusal := self.evaluator.submit(self.colony, job):
                 self._stop(refusal)
         if self.progress:
@@ -99,6 +120,11 @@ class Loop:
         if checkpoint:  # only now, so that no worker waits for the disk
             checkpoint.update(self.colony)
         return free - len(jobs)
+
+    def _goes_on(self) -> bool:
+        if self.colony.done or self.failures.too_many(self.colony):
+            return False
+        return not self.deadline or self.deadline.allows_more()
 
     def _record(self, job: Batch, answer: Any) -> None:
         if not isinstance(answer, _NO_ANSWER):

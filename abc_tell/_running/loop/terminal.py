@@ -10,9 +10,9 @@ from typing import Any, Self
 from abc_tell._colony.batch import Batch
 from abc_tell._colony.colony import Colony
 from abc_tell._running.loop.evaluator import Arrivals
-from abc_tell._running.loop.limits import failed_rows
 from abc_tell._running.loop.outcomes import Outcome
 
+_BAR = "{l_bar}{bar}| cost {n:.2f}/{total_fmt} [{elapsed}<{remaining}{postfix}]"  # with levels
 _PRESSES = 3  # that break into anything, should it hang
 
 
@@ -60,7 +60,7 @@ class Interrupt:
 
 
 class Progress:
-    """A bar on stderr: the evaluations, the best value or the size of the front, the failures.
+    """A bar on stderr: the budget spent, the best value or the size of the front, the failures.
 
     It is text in a notebook too, which needs no widgets and stays when the notebook is saved.
     """
@@ -68,13 +68,14 @@ class Progress:
     def __init__(self, colony: Colony, **options: Any) -> None:
         from tqdm import tqdm
 
-        self._colony, self._failed = colony, int(failed_rows(colony).sum())
+        self._colony, self._failed = colony, int(colony.history.failed.sum())
         self._bar = tqdm(
             total=colony.budget,
-            initial=colony.evaluations,
+            initial=_spent(colony),
             postfix=self._status(),
             unit="eval",
-            miniters=1,
+            miniters=0,
+            bar_format=_BAR if colony.spending else None,
             smoothing=0,  # parallel results come in bursts
             **options,
         )
@@ -86,7 +87,7 @@ class Progress:
     def show(self, colony: Colony, unsaved: Arrivals) -> None:
         """A turn is over."""
         self._colony, self._bar.total = colony, colony.budget
-        if self._bar.update(colony.evaluations - self._bar.n):
+        if self._bar.update(_spent(colony) - self._bar.n):
             self._bar.set_postfix_str(self._status())
 
     def close(self) -> None:
@@ -102,6 +103,11 @@ class Progress:
         if self._failed:
             parts.append(f"{self._failed} failed")
         return ", ".join(parts)
+
+
+def _spent(colony: Colony) -> float:
+    """It is a whole number unless there are levels."""
+    return colony.evaluations if colony.spent == colony.evaluations else colony.spent
 
 
 def is_watched() -> bool:

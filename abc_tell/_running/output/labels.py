@@ -1,91 +1,214 @@
-"""Find labelled texts, such as ``mass = 3.1``, in the lines that a simulator printed."""
+"""Find where a log names something: ``mass = 3.1``, or a field of an object."""
 
 import ast
 import json
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence, Set
+from collections.abc import Iterator, Sequence, Set
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from abc_tell._colony.reading.words import understood
 from abc_tell._running.output.logs import quoted
-from abc_tell._running.output.numbers import is_unit
-from abc_tell._tables.formats.text import key
+from abc_tell._tables.values.names import key
+from abc_tell._tables.values.numerals import readings
+from abc_tell._tables.values.units import is_unit
 
-_LONGEST_LINE = 2000  # that may hold several pairs
+_MOST_PAIRS = 200  # on one line
 _SHORT_NAME = 2  # letters, up to which T and t are likely to be two things
+
+# What a logger puts before a message: stamps, and after the first of those, its own name.
+_TIME = r"[^=:{]{0,30}?\d:\d\d:\d\d[^\s=]*"
+_LEVEL = r"(?:INFO|DEBUG|NOTICE|WARN(?:ING)?)(?::|(?=\s))|(?i:info|debug|warn(?:ing)?):(?!\s*\d)"
+_STAMP = rf"{_TIME}|{_LEVEL}|\[[^][]*\]|\([^()\d]*\d[^()]*\)|\d+[:>](?=\s)"
+_LOGGER = r"[a-z_][\w.]*+(?:(?::\w+)*\s[-|]\s|:(?=\s*(?:[{\[]|[^\W\d][^=:,;]*[=:])))"
+_PREFIX = re.compile(rf"\s*+(?:{_STAMP})(?:\s*+(?:{_STAMP}|{_LOGGER}|[|\-](?=\s))){{0,9}}")
+_WARNING = re.compile(r"\b(?:warn|error)", re.IGNORECASE)
+
 _PAIR = re.compile(r"\s*+([^=:]{1,100}+)([=:])(?!=)(.*)")
+_LABEL = r"[^\W\d][^=:,;|\t]{0,100}+[=:]"
 # The end of one pair's text and the next one's label: apart by a separator, or two bare words.
 _NEXT = re.compile(
-    r"(\s*+\S[^=:]*?)(?:[,;|\t]|  )\s*+(?=[^\W\d][^=:,;|\t]*+[=:])"
+    rf"(\s*+\S[^=:]*?)(?:[,;|\t]|  )\s{{0,100}}+(?={_LABEL})"
     r"|(\s*+[^\s=:]++)\s++(?=[^\W\d][^\s=:]*+\s*+[=:])"
 )
 _BRACKETS = re.compile(r"(.*\S)\s+[(\[]([^()\[\]]*)[)\]]")
 
+_OBJECT = re.compile(r"""\s*\{\s*(?:["']|\d+:|$)""")
+_ESCAPE = "\\u"  # of JSON, for a letter beyond ASCII
+_STRING = r""""(?:[^"\\\n]|\\.)*+"|'(?:[^'\\\n]|\\.)*+'"""
+_TOKEN = re.compile(rf"""{_STRING}|\[[^][{{}}"']*+\]|[][{{}}(),:]""")
+# How Python shows the numbers of NumPy and PyTorch, as in np.float64(1.2).
+_WRAPPED = re.compile(
+    r"\b(?:np\.\w+(?<=\d|_)|[aA]rray|tensor)\(([^(),]++|\[[^()]*\])(?:,\s*\w+=[^()]*+)?\)"
+)
 
-class Labelled(NamedTuple):
-    """A label, the text after it and the whole line. "Mass (kg)" has a name and a unit."""
+
+class Mention(NamedTuple):
+    """A label, the text after it, and the line that they are in.
+
+    Attributes
+    ----------
+    name, unit : str
+        The label's parts, as in "Mass (kg)".
+    heading : str
+        What stands before the label, if that is neither a log's prefix nor other pairs.
+    leads, is_first : bool
+        Whether the line starts with the label, and whether it does but for a log's prefix.
+    is_field : bool
+        Whether it is in an object, where numbers have a decimal point and texts have quotes.
+    """
 
     label: str
     text: str
     line: str
-    name: str = ""
+    name: str
     unit: str = ""
+    heading: str = ""
+    leads: bool = False
+    is_first: bool = False
+    is_field: bool = False
 
 
-def pairs(line: str) -> Iterator[Labelled]:
+class Log:
+    """The lines of an output. An object in them counts if it holds one of the ``wanted`` names."""
+
+    def __init__(self, output: str, wanted: Sequence[str]) -> None:
+        self.lines, self._wanted = output.split("\n"), wanted
+        names = "|".join(map(spelling, wanted)) or "(?!)"
+        self._starts = re.compile(rf"\s*(?:{names})\s*[=:(\[]", re.IGNORECASE)
+        self._field = re.compile(rf"""["'](?:{names})["']\s*:""", re.IGNORECASE)
+
+    def mentions(self, word: str = "", lines: int | None = None) -> Iterator[tuple[int, Mention]]:
+        """Those in the last ``lines`` that match ``word``, with their line's number, last first."""
+        matches, end = re.compile(word, re.IGNORECASE).search, len(self.lines)
+        for at in range(end - 1, max(0, end - (lines or end)) - 1, -1):
+            line = self.lines[at]
+            if "{" not in line and not matches(line):
+                continue
+            prefix = None if self._starts.match(line) else _PREFIX.match(line)
+            message = line[prefix.end() :] if prefix else line
+            if not _OBJECT.match(message):
+                found = _pairs(line, message) if matches(line) else []
+            elif self._is_inner(at):
+                continue
+            else:
+                text, end = "\n".join([message, *self.lines[at + 1 : end]]), at
+                found = self._fields(text) if matches(text) or _ESCAPE in text else []
+            yield from ((at, mention) for mention in found)
+
+    def find(self, name: str) -> tuple[int, Mention] | None:
+        """The last plain mention, or else the last of others that are all qualified alike.
+
+        A logger's remark, as in ``[INFO] mass: ok``, yields to a line that starts with the name.
+        """
+        others: Set[str] = {*self._wanted} - {name}
+        qualified: dict[str, tuple[int, Mention]] = {}
+        remark = None
+        for at, mention in self.mentions(spelling(name)):
+            if mention.label in others or mention.name in others:
+                continue
+            if words := qualifier(mention, name):
+                qualified.setdefault(words, (at, mention))
+            elif words == "" and _is_remark(mention):
+                remark = remark or (at, mention)
+            elif words == "":
+                return remark if remark and not mention.leads else (at, mention)
+        return remark or (next(iter(qualified.values())) if len(qualified) == 1 else None)
+
+    def _is_inner(self, at: int) -> bool:
+        """Whether the object that starts on a line is an item of a list."""
+        before, line, after = (
+            self.lines[k].strip() if 0 <= k < len(self.lines) else "" for k in range(at - 1, at + 2)
+        )
+        return before.endswith((",", "[")) and (not line.endswith("}") or after.startswith("]"))
+
+    def _fields(self, text: str) -> list[Mention]:
+        """Raises ValueError for a broken object, lest an earlier line stand in for it."""
+        is_ours = self._field.search(text)
+        pairs = _split_object(_WRAPPED.sub(r"\1", text)) if is_ours or _ESCAPE in text else None
+        if pairs is None and is_ours:
+            raise ValueError(f"an object must be valid JSON, got: {quoted(text.splitlines()[0])}")
+        if not pairs or {*map(key, self._wanted)}.isdisjoint(map(key, pairs)):
+            return []
+        labels = sorted(pairs, key=lambda label: label not in self._wanted)  # mass before Mass
+        return [Mention(k, pairs[k], f"{k}: {pairs[k]}", k, is_field=True) for k in labels]
+
+
+def spelling(name: str) -> str:
+    """A regular expression for a name, in which a space and an underscore are the same."""
+    return r"[\s_]+".join(map(re.escape, re.split(r"[\s_]+", name)))
+
+
+def qualifier(mention: Mention, name: str) -> str | None:
+    """What sets a mention apart from the plain name: a heading, a remark, a letter's case.
+
+    It is empty for a plain mention, and None for one of another name.
+    """
+    remark = _BRACKETS.fullmatch(mention.label)
+    if key(name) in (key(mention.label), key(mention.name)):
+        exact = len(name) > _SHORT_NAME or mention.name == name
+        label = "" if exact else mention.name
+    elif remark and key(remark[1]) == key(name):
+        label = key(mention.label)
+    else:
+        return None
+    return f"{mention.heading} {label}".strip()
+
+
+def unquoted(text: str) -> str | None:
+    """The content of a string as JSON or Python writes it, or None if it is no string."""
+    if re.fullmatch(_STRING, text):
+        for parse in json.loads, ast.literal_eval:
+            with suppress(ValueError, SyntaxError):
+                return str(parse(text))
+    return None
+
+
+def _is_remark(mention: Mention) -> bool:
+    words = re.match(r"\s*([^\W\d]+)(?: |$)", mention.text)
+    is_logged = mention.is_first and not mention.leads and "=" not in mention.line
+    return bool(is_logged and words and not readings(words[1]) and understood(mention.text) is None)
+
+
+def _pairs(line: str, message: str) -> list[Mention]:
     """What a line such as ``mass = 3.1 kg, stress = 180`` says. Prose says nothing."""
-    rest = line
-    while match := _PAIR.match(rest):
+    found: list[Mention] = []
+    prefix, rest = line.removesuffix(message), _WRAPPED.sub(r"\1", message)
+    heading = "warning:" if _WARNING.search(prefix) else ""
+    while len(found) < _MOST_PAIRS and (match := _PAIR.match(rest)):
         label, sign, text = match[1].rstrip(" \t."), match[2], match[3]
-        rest = ""
-        if len(line) <= _LONGEST_LINE and (more := _NEXT.match(text)):
+        rest, next_heading = "", heading
+        if sign == ":" and re.match(rf"\s*{_LABEL}", text):
+            rest, next_heading = text, f"{heading}{label}:"
+        elif more := _NEXT.match(text):
             first = (more[1] or more[2]).strip()
-            if re.match(r"\W?\.?\d", first) or (sign == "=" and " " not in first):
+            if re.match(r"\W{0,3}\d", first) or (sign == "=" and " " not in first):
                 text, rest = first, text[more.end() :]
         inner = _BRACKETS.fullmatch(label)
         # In brackets, "min" is more often a minimum than minutes.
         has_unit = inner and is_unit(inner[2]) and inner[2] != "min"
-        yield Labelled(label, text, line, *(inner.groups() if inner and has_unit else [label]))
+        name, unit = inner.groups() if inner and has_unit else (label, "")
+        leads = not (found or prefix)
+        found.append(Mention(label, text, line, name, unit, heading, leads, is_first=not found))
+        heading = next_heading
+    return found
 
 
-def find(name: str, lines: Sequence[str], others: Set[str]) -> Labelled | None:
-    """The last pair for an output, in any letter case. ``others`` are the other outputs' names."""
-    wanted = key(name)
-    mention = re.compile(r"[\s_]+".join(map(re.escape, re.split(r"[\s_]+", name))), re.IGNORECASE)
-    other_case = None
-    remarked: dict[str, Labelled] = {}
-    for line in filter(mention.search, reversed(lines)):
-        for pair in pairs(line):
-            if pair.label in others or pair.name in others:
-                continue
-            if wanted in (key(pair.label), key(pair.name)):
-                if pair.name == name or len(name) > _SHORT_NAME:
-                    return pair
-                other_case = other_case or pair
-            elif (inner := _BRACKETS.fullmatch(pair.label)) and key(inner[1]) == wanted:
-                remarked.setdefault(key(pair.label), pair)
-    # "Life (cycles)" is the life, but of "Stress (min)" and "Stress (max)" neither is the stress.
-    return other_case or (next(iter(remarked.values())) if len(remarked) == 1 else None)
-
-
-def last_object(lines: Sequence[str], names: Iterable[str]) -> dict[str, Any]:
-    """The object that the output ends with, as JSON or as Python prints a dict.
-
-    Raises ValueError for a broken one that has any of the names, lest an earlier line stand in.
-    """
-    end = len(lines)
-    while end and not lines[end - 1].strip():
-        end -= 1
-    start = end - 1
-    while start > 0 and lines[end - 1].rstrip() == "}" and not lines[start].startswith("{"):
-        start -= 1  # it is indented over several lines
-    if not (text := "\n".join(lines[start:end]).strip()).startswith("{"):
-        return {}
-    parsers: list[Callable[[str], Any]] = [json.loads, ast.literal_eval]
-    for parse in parsers if len(text) <= _LONGEST_LINE else parsers[:1]:
-        with suppress(ValueError, TypeError, SyntaxError, RecursionError, MemoryError):
-            if isinstance(found := parse(text), dict):
-                return {name: value for name, value in found.items() if isinstance(name, str)}
-    if any(re.search(rf"[\"']{re.escape(name)}[\"']", text, re.IGNORECASE) for name in names):
-        raise ValueError(f"the output must end with valid JSON, got: {quoted(lines[start])}")
-    return {}
+def _split_object(text: str) -> dict[str, str] | None:
+    """The text of each field of the object that a text starts with. None if it is broken."""
+    fields: dict[str, str] = {}
+    depth, start, label = 0, text.index("{") + 1, None
+    for token in _TOKEN.finditer(text):
+        mark = token[0]
+        if depth == 1 and mark in (":", ",", "}"):
+            piece, start = text[start : token.start()].strip(), token.end()
+            if mark == ":" and label is None:
+                label = piece
+            elif mark != ":" and label is not None:
+                fields[unquoted(label) or label], label = piece, None
+            elif piece:
+                return None
+            if mark == "}":
+                return fields
+        depth += (mark in ("{", "[", "(")) - (mark in ("}", "]", ")"))
+    return None

@@ -1,11 +1,14 @@
-"""A number and its unit at the start of a text. It is read whole, or not at all."""
+"""What follows a label: a number with its unit, or an array. It is read whole, or not at all."""
 
+import math
 import re
 from collections.abc import Set
 from typing import NamedTuple
 
+from abc_tell._colony.problem.measured import Measured
 from abc_tell._common.checks import show
 from abc_tell._tables.values.numerals import number, readings
+from abc_tell._tables.values.units import is_unit
 
 _SIGN = "[+\\-\u2212\u2013]"
 _GROUPED = rf"{_SIGN}?[1-9]\d{{0,2}}(?:[ \u00a0\u202f\u2009]\d{{3}})+(?:[.,]\d+)?(?![.,]?\d)"
@@ -25,13 +28,8 @@ _GOES_ON = re.compile(
     r"|(?i:k|meg|thousand|million|billion)(?<!K)(?![\w/])|(?:d|h|hr|min|m|ft|lb)\s+\d"
 )
 _ONLY_NUMBERS = re.compile(r"[,;][\s,;]*[+\-.]?\d[\d\s,;.eE+\-]*")
-_PREFIX = "(?:[fpnuµ\u03bcmckKMGT]|[KMGT]i)?"
-_BASES = "Pa|Hz|Wh|eV|Nm|bar|mol|[Oo]hms?|psi|[smgNJWVAFHKBL\u03a9\u2126]"
-_UNIT = re.compile(
-    rf"(?:{_PREFIX}(?P<base>{_BASES})|(?P<time>sec|seconds?|min|minutes?|h|hours?)|dBm?|%|°[CF]?)"
-    r"(?P<more>(?:\^?[23]|[²³])?(?:[/·*]\S+)?)"
-)
-_SPICE_FACTORS = {*"mgFK"}  # 3m may be metres or 0.003
+_ERROR = re.compile(r"\s*(?:±|\+/?-)\s*(.*)")
+_SPICE_FACTORS = {*"mgFKM"}  # 3m may be metres or 0.003
 
 
 class Quantity(NamedTuple):
@@ -49,6 +47,21 @@ class Quantity(NamedTuple):
     def value(self, name: str, marks: Set[str]) -> float:
         return float(number(name, self.digits, marks).scaleb(self.power))
 
+    def with_error(self, name: str, marks: Set[str]) -> tuple[float | Measured, str]:
+        """The number, with its error if "± 0.4" follows at once, and their unit."""
+        value = self.value(name, marks)
+        if not (match := _ERROR.match(self.rest)) or not math.isfinite(value):
+            return value, self.unit
+        try:
+            error = quantity(name, match[1])
+            size = error.value(name, marks)
+        except ValueError:
+            return value, ""
+        if error.power and not self.power:
+            raise ValueError(f"{name} must have its power of ten before the ±, or none")
+        is_clear = 0 < size < math.inf and error.unit != "%"  # 3% may be relative, or points
+        return Measured(value, size) if is_clear else value, error.unit
+
 
 def quantity(name: str, text: str) -> Quantity:
     """Raises ValueError if there is no number, or if its end is unclear."""
@@ -65,6 +78,8 @@ def quantity(name: str, text: str) -> Quantity:
     found = Quantity(digits, power, rest)
     if rest[:1] in (",", ";"):
         clear = not (rest[1:2].isdigit() or _ONLY_NUMBERS.fullmatch(rest))
+    elif _ERROR.match(rest):
+        clear = not re.search(r"\d[ij]\b", rest)
     elif rest[:1].strip():
         clear = bool(found.unit) and found.unit not in _SPICE_FACTORS
         clear = clear and not _GOES_ON.match(rest)
@@ -84,21 +99,3 @@ def is_cut(before: str, digits: str, after: str) -> bool:
     whole = _NUMBER.match(digits + after)
     longer = whole and whole.end() > len(digits) + 1 and readings(whole[0])
     return bool(sign or exponent or longer)
-
-
-def is_unit(text: str) -> bool:
-    return bool(_UNIT.fullmatch(text))
-
-
-def differ_in_scale(one: str, other: str) -> bool:
-    """Whether two units measure the same thing, as MPa and GPa do."""
-
-    def kind(unit: str) -> tuple[str, str] | None:
-        match = _UNIT.fullmatch(unit)
-        base = match and ("s" if match["time"] else match["base"])
-        return (base, match["more"]) if match and base else None
-
-    def scale(unit: str) -> str:
-        return re.sub(r"^(s|min|h)(?:ec|econds?|utes?|ours?)$", r"\1", unit).replace("K", "k")
-
-    return scale(one) != scale(other) and kind(one) is not None and kind(one) == kind(other)

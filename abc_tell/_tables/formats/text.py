@@ -11,7 +11,6 @@ from contextlib import suppress
 from pathlib import Path
 
 from abc_tell._common.checks import show
-from abc_tell._tables.values.names import key as key
 
 MEGABYTE = 1_000_000
 MAX_BYTES = 20 * MEGABYTE

@@ -1,0 +1,119 @@
+"""The run command with curves, errors, levels, a pool, a time limit and a report."""
+
+import json
+from pathlib import Path
+
+import pytest
+from cli_support import call, folder, history, init, ok, posix, refused, status, write  # noqa: F401
+from run_support import script
+
+from abc_tell import UNMEASURED, Colony, Fidelity, Float, Measured, Pool
+
+pytestmark = posix
+RATE = {"k": Float(1, 3)}
+
+
+def fit(budget, **match):
+    match = match or {"cooling": [80, 60, 47]}
+    Colony(RATE, match=match, budget=budget, variant="abc", seed=0).save("run.json")
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("""echo '{"cooling": [80, 6.15e1, '$1']}'""", []),
+        ("""printf '{\n "cooling": [\n  80,\n  61.5,\n  %s\n ]\n}\nbye\n' $1""", []),
+        ('echo "[INFO] Cooling = [80.  61.5 $1]"', []),
+        ('printf "t,T,P\n0,80,1\n1,61.5,1\n2,$1,1\n" > o.csv', ["--curve", "cooling=o.csv:T"]),
+        ('printf " 0 80\n 1 61.5\n 2 $1\n" > o.dat', ["--curve", "cooling={dir}/o.dat:2"]),
+    ],
+)
+def test_a_curve_is_printed_or_written_to_a_file(text, options):
+    fit(2)
+    reply = ok("run", "run.json", *options, "--", script(text), "{k}")
+    saved = Colony.load("run.json").history
+    for at, row in enumerate(saved):
+        assert saved.outputs(at)["cooling"].tolist() == [80, 61.5, row["k"]]
+    assert f"cooling of 3 numbers, misfit {saved[1]['misfit']:.6g}" in reply.err
+
+
+@pytest.mark.parametrize(
+    ("text", "reason"),
+    [
+        ("echo 'cooling = [1, 2]'", "must hold 3"),
+        ("echo 'cooling = 5'", "must hold 3"),
+        ("echo 'cooling = [1 ... 3]'", "all of its numbers"),
+        ("echo 'cooling = [1, null, 3]'", "cooling was NaN"),
+        ("seq 4 > o.csv", "must hold 3"),
+        ("printf '1\n***\n3\n' > o.csv", "***"),
+        ("echo diverged >&2 # o.csv", "wrote no o.csv, for cooling: diverged"),
+    ],
+)
+def test_a_curve_that_does_not_fit_is_a_failure_with_its_reason(text, reason):
+    fit(1)
+    options = ["--curve", "cooling=o.csv"] * ("o.csv" in text)
+    assert call("run", "run.json", *options, "--", script(text)).code == 3
+    assert reason in history()[0]["reason"]
+
+
+def test_a_curve_must_be_an_output_and_a_file_of_the_evaluation():
+    fit(1)
+    assert "'cooling'" in refused("run", "run.json", "--curve", "coling=o.csv", "--", "true")
+    assert "folder" in refused("run", "run.json", "--curve", "cooling=../o.csv", "--", "true")
+
+
+def test_errors_and_gaps_reach_the_history():
+    init("--objective", "mass:min", "--constraint", "life >= 1", budget=3)
+    for line in (
+        "mass = 3.1 +/- 0.2 kg, life = 5",
+        json.dumps({"mass": {"value": 2, "error": 0.5}, "life": 6}),
+        "mass = 1\nlife = not measured",
+    ):
+        reply = ok("run", "run.json", "-n", 1, "--", "echo", line)
+    saved = Colony.load("run.json")
+    assert [saved.history.told(at) for at in range(3)] == [
+        {"mass": Measured(3.1, 0.2), "life": 5},
+        {"mass": Measured(2, 0.5), "life": 6},
+        {"mass": 1, "life": UNMEASURED},
+    ]
+    assert "(incomplete)" in reply.err and (saved.best.id, status()["failed"]) == (1, 0)
+
+
+def test_the_level_is_a_placeholder_and_progress_is_in_cost():
+    space = RATE | {"mesh": Fidelity([8, 32], cost=[1, 4])}
+    Colony(space, budget=4, seed=0).save("run.json")
+    script('echo "$1" >> ../../meshes; echo "$2"')
+    reply = ok("run", "run.json", "--workers", 2, "--", "./sim", "{mesh}", "{k}")
+    meshes, saved = Path("meshes").read_text().split(), Colony.load("run.json")
+    assert 3 < meshes.count("8") / 4 + meshes.count("32") == saved.spent <= 4 < len(meshes)
+    assert saved.done and saved.best.params["mesh"] == 32
+    assert f"[{saved.spent:g}/4] id" in reply.err
+    assert reply.err.count("at a cheap level") == meshes.count("8")
+
+
+def test_a_command_that_ignores_the_level_is_noticed():
+    Colony(RATE | {"mesh": Fidelity([8, 32])}, budget=2, seed=0).save("run.json")
+    assert "params.json: mesh" in ok("run", "run.json", "-n", 1, "--", "echo", "{k}").err
+
+
+def test_each_row_of_a_pool_is_run_once():
+    rows = [{"part": f"M{size} $(x)", "size": size} for size in (3, 4, 5)]
+    Colony(Pool(rows, label="part"), budget=9, variant="abc", seed=0).save("run.json")
+    script('echo "$1" >> ../../parts; echo "$2"')
+    reply = ok("run", "run.json", "--workers", 2, "--", "./sim", "{part}", "{size}")
+    assert sorted(Path("parts").read_text().splitlines()) == [row["part"] for row in rows]
+    assert "Every" in reply.err and status()["best"]["params"] == rows[0]
+
+
+def test_a_time_limit_ends_the_run_in_order_with_its_report():
+    init(budget=2)
+    line = "run", "run.json", "--report", "run.html", "--", "./sim"
+    script("until cp ../../run.html seen.html; do sleep 0.05; done; sleep $1; echo 1")
+    reply = ok(*line[:2], "--time-limit", "1s", *line[2:], 0.5)
+    assert "The time limit is reached. The same command continues the run." in reply.err
+    assert (status()["evaluations"], status()["pending"]) == (1, 0)
+    assert b"<body data-reload" in Path("run.json.evals/0/seen.html").read_bytes()
+    assert b"<body data-reload" not in Path("run.html").read_bytes()
+    assert "--time-limit 1 --report run.html" in refused("run", "run.json")
+    reply = ok("run", "run.json", "--report", "none/run.html", "--", "./sim", 0)
+    assert "The report cannot be written" in reply.err and status()["evaluations"] == 2

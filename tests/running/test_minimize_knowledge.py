@@ -1,0 +1,102 @@
+"""minimize with measurements, related runs, levels and a pool."""
+
+import numpy as np
+import pytest
+from minimize_support import ABC, reasons
+
+from abc_tell import UNMEASURED, Colony, Fidelity, Float, Measured, Pool, minimize
+
+TIMES = np.linspace(0, 2, 5)
+RATE = {"k": Float(0.1, 3)}
+
+
+def cooling(p):
+    return {"cooling": np.exp(-p["k"] * TIMES)}
+
+
+def bowl(p):
+    return (p["k"] - 1) ** 2
+
+
+def test_a_match_is_fitted_and_resumed_only_with_the_same_measurements(tmp_path):
+    target = cooling({"k": 1.3})["cooling"]
+    call = {"checkpoint": tmp_path / "run.json", "seed": 0}
+    minimize(cooling, RATE, match={"cooling": Measured(target, 0.1)}, budget=4, **call)
+    result = minimize(cooling, RATE, match={"cooling": Measured(target, 0.1)}, budget=12, **call)
+    assert result.params["k"] == pytest.approx(1.3, abs=0.1)
+    assert result.fun == pytest.approx((((result.outputs["cooling"] - target) / 0.1) ** 2).sum())
+    for other in {"cooling": target}, {"cooling": Measured(target + 1, 0.1)}, None:
+        with pytest.raises(ValueError, match=r"must be the saved.*revise"):
+            minimize(cooling, RATE, match=other, budget=13, **call)
+
+
+def test_a_curve_of_the_wrong_length_is_a_mistake_at_first_and_a_failure_later():
+    answers = iter([[1, 2], [1, 2, 3], [1, np.nan], None, [1]])
+    call = {"match": {"y": [1, 3]}, **ABC}
+    result = minimize(lambda p: next(answers), RATE, budget=4, **call)
+    wrong, *rest = reasons(result)
+    assert "got [1, 2, 3]" in wrong and rest == ["f returned nan for y", "f returned None"]
+    with pytest.raises(ValueError, match="f must return"):
+        minimize(lambda p: next(answers), RATE, budget=4, **call)
+
+
+def test_errors_and_gaps_come_back_from_a_worker():
+    def f(p):
+        return {"mass": Measured(p["k"], 0.1), "life": UNMEASURED if p["k"] < 1.5 else 9}
+
+    problem = {"objectives": {"mass": "minimize"}, "constraints": ["life >= 1"]}
+    result = minimize(f, RATE, **problem, budget=5, workers=1, **ABC)
+    history = result.colony.history
+    assert history.incomplete.tolist() == (history.x[:, 0] < 1.5).tolist()
+    assert history.incomplete.any() and not history.failed.any() and result.params["k"] >= 1.5
+    assert history.told(0)["mass"] == Measured(history.x[0, 0], 0.1)
+
+
+def test_related_runs_are_learnt_once_and_their_files_are_not_needed_again(tmp_path):
+    old, path = tmp_path / "old.json", tmp_path / "run.json"
+    minimize(bowl, RATE, budget=6, checkpoint=old, **ABC)
+    wider = [{"k": k, "h": k * k, "value": k} for k in (0.5, 1, 2)]
+    with pytest.warns(UserWarning, match=r"\bh\b"):
+        minimize(bowl, RATE, budget=1, related=[old, wider], checkpoint=path)
+    minimize(bowl, RATE, budget=2, related=[old, wider], checkpoint=path)
+    old.unlink()
+    result = minimize(bowl, RATE, budget=3, related=[old], checkpoint=path)
+    assert [run.results for run in result.colony.related] == [6, 3]
+    assert len(result.colony.history) == result.nfev == 3
+    with pytest.raises(FileNotFoundError):
+        minimize(bowl, RATE, budget=1, related=[old])
+    with pytest.raises(TypeError, match="related must be a list"):
+        minimize(bowl, RATE, budget=1, related=str(path))
+
+
+def test_with_levels_the_budget_and_the_bar_count_cost(tmp_path, capsys):
+    space, meshes = RATE | {"mesh": Fidelity([8, 32], cost=[1, 8])}, []
+
+    def f(p):
+        meshes.append(p["mesh"])
+        return bowl(p) - 1 / p["mesh"]
+
+    call = {"checkpoint": tmp_path / "run.json", "seed": 0, "progress": True}
+    for budget in 3, 3, 4:
+        result = minimize(f, space, budget=budget, **call)
+        cost = meshes.count(8) / 8 + meshes.count(32)
+        assert budget - 1 < cost == result.colony.spent <= budget < result.nfev == len(meshes)
+        assert result.success and result.params["mesh"] == 32
+        assert f"cost {cost:.2f}/{budget}" in capsys.readouterr().err
+
+
+def test_a_pool_is_run_to_its_end_and_resumed(tmp_path):
+    rows = [{"part": f"P{k}", "k": k, "kind": "ab"[k % 2]} for k in range(5)]
+    seen, call = [], {"checkpoint": tmp_path / "run.json", **ABC}
+
+    def f(p):
+        seen.append(p)
+        return bowl(p)
+
+    minimize(f, Pool(rows, label="part"), budget=2, **call)
+    result = minimize(f, Pool(rows, label="part"), budget=9, **call)
+    assert sorted(seen, key=lambda row: row["k"]) == rows and result.params == rows[1]
+    assert result.success and "Every point" in result.message
+    with pytest.raises(ValueError, match="cannot load"):
+        minimize(f, Pool(rows[1:], label="part"), budget=9, **call)
+    assert Colony.load(call["checkpoint"]).evaluations == 5
