@@ -81,7 +81,7 @@ def uncertainty(
     targets, owners = np.hstack(blocks), np.arange(len(blocks)).repeat([b.shape[1] for b in blocks])
     try:
         with numerical():
-            jacobian, doubts = _jacobian(encoding, encoding(points[rows]), tamed(targets))
+            jacobian, doubts = _jacobian(encoding, encoding(points[rows]), targets)
             solver, unknown = _solver(jacobian, doubts, ways)
     except NumericalError as error:
         raise ValueError(f"the model of the residuals failed numerically ({error})") from error
@@ -139,6 +139,7 @@ def _around(encoding: Encoding, points: Array, at: int, dim: int) -> Indices:
 
 def _jacobian(encoding: Encoding, inputs: Array, targets: Array) -> tuple[Array, Array]:
     """That at the first input, and how it changes without each fold of the others."""
+    targets = tamed(inputs, targets)
     model = Regressor(Kernel.initial(encoding), inputs, targets)
     for _ in range(_FITS):
         model.fit(EXACT_RESIDUALS, _CALLS)

@@ -23,7 +23,7 @@ EXACT_RESIDUALS = replace(
     pooled=True,
 )
 NOISY_RESIDUALS = replace(NOISY, pooled=True)
-_TAME, _USUAL = 10.0, 1.0  # rows up to so many times the shortest, or the median, stay as they are
+_TAME = 10.0  # times the shortest row: a length that is never wild
 _TINY = 1e-100
 
 
@@ -45,10 +45,15 @@ def compressed(vectors: Sequence[Array]) -> Array:
     return rows
 
 
-def tamed(residuals: Array) -> Array:
-    """The rows, with wild ones drawn in by a logarithm, so that they do not bend the good ones."""
+def tamed(inputs: Array, residuals: Array) -> Array:
+    """The rows, with wild ones drawn in by a logarithm, so that they do not bend the good ones.
+
+    A row is wild if it is far longer than the shortest, and than the usual slope would make any.
+    """
     lengths = np.linalg.norm(residuals, axis=1, keepdims=True)
-    knee = max(_TAME * lengths.min(), _USUAL * np.median(lengths), _TINY)
+    steps, changes = (np.linalg.norm(a - a[lengths.argmin()], axis=1) for a in (inputs, residuals))
+    slopes = changes[steps > 0] / steps[steps > 0]
+    knee = max(_TAME * lengths.min(), np.median(slopes) * steps.max() if slopes.size else 0, _TINY)
     excess = np.maximum(lengths / knee, 1)
     return residuals * (1 + np.log(excess)) / excess
 

@@ -22,8 +22,8 @@ def misfit_model(
     rows, targets = np.array(list(vectors)), misfit.compressed(list(vectors.values()))
     # A misfit's error is that of the residuals times twice their length.
     errors = surrogate.rows.errors[rows, objective] / np.linalg.norm(targets, axis=1)
-    errors = np.nan_to_num(errors, posinf=0)
-    model = surrogate.regressor(name, surrogate.inputs[rows], misfit.tamed(targets), errors)
+    inputs, errors = surrogate.inputs[rows], np.nan_to_num(errors, posinf=0)
+    model = surrogate.regressor(name, inputs, misfit.tamed(inputs, targets), errors)
     prior = misfit.NOISY_RESIDUALS if hive.noisy else misfit.EXACT_RESIDUALS
     model = surrogate.refined(name, model, prior)
     return rows, misfit.Misfit(model, size)

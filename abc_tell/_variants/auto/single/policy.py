@@ -14,7 +14,6 @@ from abc_tell._variants.auto.single.restarts import state_of
 
 # How much of the model's deviation counts as promise. Plain expected improvement has 1.
 _GREEDY, _CURIOUS, _BOLD = 0.1, 0.5, 1.5
-_FIT, _FIT_IN_DOUBT = 0.3, 1.0  # for a fit; the second far away, or beside open candidates
 _SPACING, _ONLOOKER_SPACING, _SLOW_SPACING = 0.5, 0.2, 0.6  # of the radius
 _CURIOUS_UNTIL = 0.4  # of the horizon
 # Walls are trusted while the best result lies so near to them in such a share of its coordinates.
@@ -48,9 +47,8 @@ def next_policy(hive: Hive) -> Policy:
     if _wary(hive) and (not hive.out or bee == 1):  # in a batch, one bee in three
         return Policy(restart.step, careful=True, exploration=1.0, smooth=hive.noisy)
     if pace_of(hive) is FIT and not hive.space.holdings and not _flat(hive):
-        far = bee == 0 and (hive.space.has_choices or done < 1)
-        exploration = _FIT_IN_DOUBT if far or hive.out else _FIT
-        return Policy(restart.step, np.inf if far else restart.step, exploration=exploration)
+        far = bee == 0 and (hive.space.has_choices or hive.out > 0 or done < 1)
+        return Policy(restart.step, np.inf if far else restart.step, exploration=1.0)
     if restart.slow and done < 1:
         wide = widest * 10 ** (-_SLOW_DECADES * done**_SLOW_DELAY)
         restarts.set_step(hive, wide)

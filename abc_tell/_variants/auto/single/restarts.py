@@ -20,7 +20,7 @@ from abc_tell._model.kernel.matern import mapped
 from abc_tell._space.space import Space
 from abc_tell._variants.auto.guided import QUORUM, latin_hypercube
 from abc_tell._variants.auto.guided.memory import WORST, Memory, Rank, Rows
-from abc_tell._variants.auto.single.pace import least_gain, pace_of
+from abc_tell._variants.auto.single.pace import FIT, least_gain, pace_of
 
 _ROOM_FOR_TWO = 4  # quick horizons; a smaller budget goes to one descent, which takes its time
 _LONE_SHARE = 0.6  # of such a budget
@@ -180,7 +180,10 @@ def _judge(hive: Hive, row: int) -> None:
     started = max(restart.first, hive.revised_at) + (hive.size if restart.frame is None else 0)
     if restart.incumbent is not None and row >= started and not hive.noisy:
         offset = Encoding(hive.space, known.points[restart.incumbent]).offsets(known.points[[row]])
+        step = restart.step
         _adapt_step(hive, offset[0], better)
+        if pace_of(hive) is FIT and row - restart.incumbent <= restart.most_open:
+            restart.step = max(restart.step, step)  # it left before the gain, so its miss is none
     if better:
         restart.incumbent = row
         least = least_gain(hive, row)

@@ -1,0 +1,107 @@
+"""Standard errors of a fit, against the formulas of least squares."""
+
+import math
+
+import numpy as np
+import pytest
+
+from abc_tell import Choice, Colony, Float, Measured
+
+T = np.linspace(0, 4, 30)
+NOISE = np.random.default_rng(0).normal(0, 0.05, len(T))
+LINE = {"a": Float(-5, 5), "b": Float(0.1, 10, log=True)}
+DESIGN = np.column_stack((np.ones(len(T)), T))
+
+
+def line(p):
+    return p["a"] + p["b"] * T
+
+
+def fitted(space, curve, target, budget=25, **more):
+    colony = Colony(space, match={"y": target}, budget=budget, seed=0, **more)
+    while not colony.done:
+        for candidate in colony.ask(1):
+            colony.tell(candidate, {"y": curve(candidate.params)})
+    return colony
+
+
+def exact(design, error=0.05):
+    return pytest.approx(error * np.sqrt(np.linalg.inv(design.T @ design).diagonal()), rel=0.03)
+
+
+def test_stated_errors_give_those_of_linear_regression():
+    colony = fitted(LINE, line, Measured(1 + 2 * T + NOISE, 0.05))
+    assert list(colony.uncertainty().values()) == exact(DESIGN)
+    found = colony._uncertainty()
+    assert (found.freedom, found.too_large, found.settled, found.trade_offs) == (
+        28,
+        False,
+        True,
+        [],
+    )
+    assert found.misfit == pytest.approx(colony.best.value)
+
+
+def test_without_errors_the_scatter_takes_their_place():
+    colony = fitted(LINE, line, 1 + 2 * T + NOISE)
+    scatter = math.sqrt(np.linalg.lstsq(DESIGN, NOISE)[1][0] / 28)
+    assert list(colony.uncertainty().values()) == exact(DESIGN, scatter)
+    assert not colony._uncertainty().too_large
+
+
+def test_a_misfit_too_large_for_the_errors():
+    assert fitted(LINE, line, Measured(1 + 2 * T + NOISE, 0.02))._uncertainty().too_large
+
+
+def test_a_product_and_an_idle_parameter_are_undetermined():
+    space = LINE | {"c": Float(0.5, 4), "idle": Float(0, 1)}
+    target = Measured(1 + 2 * T + NOISE, 0.05)
+    found = fitted(space, lambda p: p["a"] + p["b"] * p["c"] * T, target, 40)._uncertainty()
+    assert [name for name, error in found.errors.items() if error == math.inf] == ["b", "c", "idle"]
+    assert found.errors["a"] == pytest.approx(0.0178, rel=0.05)
+    assert found.trade_offs == [("b", "c", pytest.approx(-1, abs=0.01))]
+
+
+def test_a_pair_that_trades_off():
+    design = DESIGN + np.array([0, 20])
+    target = Measured(design @ [1, 2] + NOISE, 0.05)
+    found = fitted(LINE, lambda p: design @ [p["a"], p["b"]], target)._uncertainty()
+    assert list(found.errors.values()) == exact(design)
+    assert found.trade_offs == [("a", "b", pytest.approx(-0.9985, abs=1e-3))]
+
+
+def test_an_equation_among_the_rules_determines_what_the_data_cannot():
+    space, target = {name: Float(0, 5) for name in "abc"}, Measured(1 + 2 * T + NOISE, 0.05)
+    errors = fitted(space, line, target, rules=["a + b + c == 5"]).uncertainty()
+    assert [errors["a"], errors["b"]] == exact(DESIGN)
+    assert errors["c"] < errors["a"]
+
+
+def test_choices_constants_and_inactive_parameters_have_none():
+    space = LINE | {"law": Choice(["line", "bent"]), "one": Float(1, 1)}
+    space["bend"] = Float(1, 2, when={"law": "bent"})
+    target = Measured(1 + 2 * T + NOISE, 0.05)
+    errors = fitted(space, lambda p: line(p) + p.get("bend", 0) * T**2, target, 30).uncertainty()
+    assert list(errors) == ["a", "b"]
+    assert list(errors.values()) == exact(DESIGN)
+
+
+def test_one_number_without_an_error_determines_nothing():
+    colony = fitted({"a": Float(0, 5)}, lambda p: p["a"] ** 2, 4, 10)
+    assert colony.uncertainty() == {"a": math.inf}
+    colony.revise(match={"y": Measured(4, 0.2)})
+    assert colony.uncertainty() == {"a": pytest.approx(0.05, rel=0.03)}
+
+
+def test_few_results_are_refused_or_unsettled():
+    colony = Colony(LINE, match={"y": Measured(1 + 2 * T, 0.05)})
+    for a, b in (0, 1), (0.5, 1), (0, 1.2), (0.3, 1.4), (-0.3, 1.3):
+        if len(colony.history) == 3:
+            with pytest.raises(ValueError, match="needs at least 4, got 3"):
+                colony.uncertainty()
+        colony.add({"a": a, "b": b}, {"y": a + b * T})
+    assert not colony._uncertainty().settled
+
+
+def test_a_fit_that_a_bound_holds_back_has_settled():
+    assert fitted(LINE, line, Measured(6 + 2 * T + NOISE, 0.05))._uncertainty().settled
