@@ -1,6 +1,7 @@
 """The record of points handed out, and the search for a new one in place of a repeat."""
 
 from collections import Counter
+from collections.abc import Iterator
 from hashlib import blake2b
 
 import numpy as np
@@ -38,10 +39,10 @@ class Seen:
         return x[list(rows.values())]
 
     def add(self, x: Array) -> None:
-        self.counts.update(self._keys(x))
+        self.counts.update(self._keys(self.space.as_listed(x)))
 
     def remove(self, x: Array) -> None:
-        for digest in self._keys(x):
+        for digest in self._keys(self.space.as_listed(x)):
             self.counts[digest] -= 1
             if not self.counts[digest]:
                 del self.counts[digest]
@@ -80,8 +81,22 @@ class Seen:
         return np.frombuffer(digests, "<u8").tolist()
 
     def _near(self, point: Array, rng: np.random.Generator) -> tuple[Array, Array]:
-        """An unseen point: first one coordinate away, then ever further, at last anywhere."""
+        """An unseen point and its row, as near as can be found."""
+        for points, x in self._neighbours(point, rng):
+            for row, digest in enumerate(self._keys(x)):
+                if digest not in self.counts:
+                    return points[row], x[row]
+        assert self._next is not None
+        return self.space.points(self._next[None], point[None])[0], self._next
+
+    def _neighbours(self, point: Array, rng: np.random.Generator) -> Iterator[tuple[Array, Array]]:
+        """Lots of points and their rows. The last goes from one coordinate away to anywhere."""
         space = self.space
+        if space.sparse:  # most moves leave an absent ingredient absent
+            yield space.snap(space.swapped(point[None].repeat(_SWAPS, axis=0), rng))
+        if space.pooled and (listed := space.listed(0)):
+            near = space.around(point, _NUDGES)
+            yield listed[0][near], listed[1][near]
         reach = np.linspace(0, 1, _NUDGES)[:, None]
         lots = rng.random((_NUDGES, space.dim)) + ~space.active(point[None])
         changed = (lots == lots.min(axis=1, keepdims=True)) | (lots < reach**4)
@@ -89,15 +104,7 @@ class Seen:
         anywhere = space.uniform(_NUDGES, rng)
         nearby = point + stride * rng.standard_normal(lots.shape)
         moved = np.where((space.categories > 0) | (reach > 0.8), anywhere, nearby)
-        points = np.where(changed, moved, point)
-        if space.sparse:  # most moves leave an absent ingredient absent
-            points[:_SWAPS] = space.swapped(point[None].repeat(_SWAPS, axis=0), rng)
-        points, x = space.snap(points)
-        for row, digest in enumerate(self._keys(x)):
-            if digest not in self.counts:
-                return points[row], x[row]
-        assert self._next is not None
-        return space.points(self._next[None], point[None])[0], self._next
+        yield space.snap(np.where(changed, moved, point))
 
     def _drawn(self) -> Array | None:
         """Past the end of a walk that misses rows: the first unseen of a fixed random series."""

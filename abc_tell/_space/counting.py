@@ -48,6 +48,11 @@ class Counting:
         named, listed = (self._axes[c].stated(catalogue.x[at, c]) for c in (self._label, column))
         return f"it differs from the pool, whose row with {named} has {listed}"
 
+    def as_listed(self, x: Array) -> Array:
+        if (catalogue := self._catalogue) is None:
+            return x
+        return np.where(self.counts(x)[:, None], catalogue.x[catalogue.meant(x)], x)
+
     def _beyond(self, x: Array) -> Mask:
         """Shape (rows, columns): the values that lie outside their parameter's range."""
         covered = [axis.covers(numbers) for axis, numbers in zip(self._axes, x.T, strict=True)]

@@ -139,7 +139,7 @@ class Space(Box):
         return self._offer.listed(most)
 
     def around(self, point: Array, n: int) -> Indices:
-        """The positions in `listed` of the ``n`` rows of a pool that are nearest to a point."""
+        """The positions in `listed` of the ``n`` rows of a pool nearest to a point, in order."""
         assert isinstance(self._offer, Catalogue)
         return self._offer.around(point, n)
 
@@ -224,6 +224,10 @@ class Space(Box):
     def breach(self, row: Array) -> str | None:
         """Why a row does not count, as a clause; None if it does."""
         return self._counting.breach(row)
+
+    def as_listed(self, x: Array) -> Array:
+        """The rows, with a pool's own numbers for those that differ from them only by rounding."""
+        return self._counting.as_listed(x)
 
     def completed(self, params: Mapping[str, Any]) -> Mapping[str, Any]:
         """A user's dict, with the values of a pool's row from its label, or the reverse."""

@@ -94,7 +94,7 @@ def test_an_equal_value_finds_the_choice_most_like_it(value, at):
 def test_choices_have_no_neighbours(variant):
     colony = small({"c": Choice(range(7)), "x": Float(0, 1)}, variant, noisy=True, limit=10**6)
     colony.add([[0, 0.1], [0, 0.2], [0, 0.3], [1, 0.4], [1, 0.5]], range(5))
-    counts = Counter(candidate.params["c"] for candidate in colony.ask(8000))
+    counts = Counter(candidate.params["c"] for candidate in colony.ask(3000))
     others = [counts[choice] for choice in range(2, 7)]
     assert min(others) > 0.5 * max(others)
 

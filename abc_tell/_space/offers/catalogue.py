@@ -42,9 +42,9 @@ class Catalogue:
         return self.points, self.x
 
     def around(self, point: Array, n: int) -> Indices:
-        if n >= len(self.x):
-            return np.arange(len(self.x))
-        return np.asarray(self._distances(point[None])[0].argpartition(n)[:n])
+        distances = self._distances(point[None])[0]
+        near = distances.argpartition(min(n, len(distances)) - 1)[:n]
+        return np.asarray(near[distances[near].argsort(kind="stable")])
 
     def has(self, x: Array) -> NDArray[np.bool_]:
         """Which rows are among its own."""

@@ -101,9 +101,10 @@ def _unsatisfiable(rules: Rules, places: list[int], held: str) -> str:
             if others and not len(Region(rules.system(others)).found):
                 places = others
     named = " and ".join(show(rules.texts[at]) for at in places) + " together" * (len(places) > 1)
+    rounded = bool(rules.system(places).block.digits.size)
     if held:
-        return f"no point with {held} was found that obeys {named}"
-    digits = ", allow more digits" * bool(rules.system(places).block.digits.size)
+        return f"no point with {held} was found that obeys {named}" + ", in so few digits" * rounded
+    digits = ", allow more digits" * rounded
     return (
         f"rules: no point of the space was found that obeys {named}. "
         f"Loosen a rule{digits}, or widen a range"

@@ -83,6 +83,8 @@ def polished(system: System, rows: Array) -> Array:
     block, every = system.block, np.arange(len(rows))
     for link in system.planes[(system.equal & system.continuous)[system.planes]]:
         residuals, sizes = (array[:, link] for array in system.residuals(rows))
+        if not residuals.any():
+            continue
         slopes = system.coefficients[link] * (block.movable & (block.step == 0))
         reach = np.abs(slopes) * np.minimum(rows - block.low, block.high - rows)
         if system.pins.size:

@@ -64,7 +64,7 @@ class Rules:
         return np.concatenate(normals), np.concatenate(limits)
 
     def warnings(self) -> list[str]:
-        """A message for each rule on a sum that is void while only some of its terms exist."""
+        """A message for each sum that can be void, or whose digits leave no small values."""
         messages = {}
         for system in self.systems:
             for link in np.flatnonzero(system.conditional & ~system.logic.optional):
@@ -73,6 +73,13 @@ class Rules:
                     terms = [system.block.axes[at] for at in np.flatnonzero(side)]
                     if len({repr(axis.parameter.when) for axis in terms}) > 1:
                         messages[text] = _void_sum(text, terms)
+            for link, axis, least in system.unreachable():
+                text = system.rules[system.logic.owner[link]].text
+                messages[text] = (
+                    f"Under the rule {show(text)}, {axis.name!r} is proposed only in steps of "
+                    f"{least:g} or more, far above its low of {axis.low:g}: the terms of a sum "
+                    "end at one decimal place. Give the largest term more digits, or none"
+                )
         return list(messages.values())
 
     def _needed(self, rule: Rule) -> set[int]:

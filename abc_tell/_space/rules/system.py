@@ -1,6 +1,6 @@
 """The rules of one block as a system of inequalities and equations: residuals and slopes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Literal
 
 import numpy as np
@@ -10,7 +10,8 @@ from abc_tell._expressions import Rule
 from abc_tell._expressions.intervals import bounds
 from abc_tell._expressions.linear import linear_form
 from abc_tell._expressions.tree import Operation, evaluate
-from abc_tell._space.digits import leeway
+from abc_tell._space.axis import Axis
+from abc_tell._space.digits import last_places, leeway
 from abc_tell._space.parameters import Float
 from abc_tell._space.rules.block import Block, Mask
 from abc_tell._space.rules.logic import Logic
@@ -154,6 +155,16 @@ class System:
                 met[at] |= forgiving & (excess[at] < self._leeway(rows[at]))
         told = (excess > 0) & ~self.logic.counted & ~self.logic.coded
         return np.maximum(self.logic.of_rules(np.where(met, 0, np.where(told, excess, np.inf))), 0)
+
+    def unreachable(self) -> Iterator[tuple[int, Axis, float]]:
+        """The sums in which a log parameter's step is above its lowest value, with that step."""
+        block = self.block
+        for link in np.flatnonzero(self.equal & ~self.continuous):
+            weights = np.abs(self.coefficients[link])
+            if len(tied := [block.axes[at] for at in block.digits if weights[at]]) > 1:
+                mean = abs(self._forms[link, -1]) / weights.sum()  # some term is at least that
+                step = 10.0 ** float(last_places(mean, max(axis.digits for axis in tied)))
+                yield from ((int(link), a, step) for a in tied if a.log and 2 * a.low < step)
 
     def hopeless(self, low: Array, high: Array) -> Mask:
         """In which boxes a rule is sure to fail throughout."""
