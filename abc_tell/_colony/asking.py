@@ -14,12 +14,12 @@ _MOST_LISTED = 2000  # rows, beyond which a part of the space counts as roomy
 
 def launched(engine: Engine, n: int, natural: bool) -> Array:
     """The rows of up to ``n`` new candidates."""
-    lots = []
+    lots: list[Array] = []
     while n > 0 and (flight := engine.launch(n, natural)):
-        lots.append(flight.x)
         n = 0 if natural else n - len(flight.x)
-    if len(lots) == 1:
-        return lots[0]
+        if not n and not lots:
+            return flight.x
+        lots.append(flight.x)
     return np.concatenate([np.empty((0, len(engine.hive.space.names))), *lots])
 
 

@@ -41,7 +41,6 @@ What = Batch | Candidate | int | Iterable[Batch | Candidate | int]
 Seed = int | np.random.SeedSequence | np.random.Generator | None
 
 _IN_THE_TABLE: Any = object()
-_LEAST_LEFT = 1 - 1e-9  # of the budget: with less, nothing can be run at the last level
 _REPEAT = "repeat"  # the role of such a candidate
 
 
@@ -173,8 +172,9 @@ class Colony:
             n = self._largest
         elif type(n) is not int or not 0 <= n <= self._largest:
             n = whole("n", n, 0, self._largest)
-        if hive.budget is not None and self._space.fidelity is None:  # or the engine counts costs
-            n = min(n, hive.budget - hive.evaluations - hive.out)
+        # With levels, the engine counts the costs.
+        if (budget := hive.budget) is not None and self._space.fidelity is None:
+            n = n if n < (left := budget - hive.evaluations - hive.out) else left
         if fixed is None and shared is None:
             x = asking.launched(self._engine, n, natural)
         else:
@@ -232,9 +232,9 @@ class Colony:
             ``constraint_`` begins a constraint, and parameters are checked against the candidate's.
         """
         ledger, ids = self._ledger, read_ids(what)
-        if is_foreign(what, self._space):
+        if not (latest := what is self._handed) and is_foreign(what, self._space):
             ledger.check_origin(what)
-        if constraints is None and reason is None and (what is self._handed or len(ids) == 1):
+        if constraints is None and reason is None and (latest or len(ids) == 1):
             numbers = bare_values(values, len(ids))
             if numbers and ledger.tell_flight(ids, numbers):
                 return
@@ -622,7 +622,8 @@ class Colony:
         hive, ledger = self._hive, self._ledger
         if self._target is not None and hive.best_rank <= (0, ledger.sign * self._target):
             return "target"
-        if hive.budget is not None and hive.spent > hive.budget - _LEAST_LEFT and not hive.out:
+        budget = hive.budget  # cheap levels take more evaluations to use it up, and never fewer
+        if budget is not None and hive.evaluations >= budget and not hive.out and hive.left < 1:
             return "budget"
         if hive.seen is not None and not hive.open and hive.seen.first_unseen() is None:
             return "exhausted"

@@ -213,9 +213,10 @@ class Engine:
         points, notes = moved if isinstance(moved, tuple) else (moved, None)
         points = self._checked(move, points, slots.size)
         points, x = hive.space.snap(view.restored(points) if view else points)
-        occupants = (hive.occupant[slots] if hive.occupant.size else slots).tolist()
+        left = slots.tolist()
+        occupants = hive.occupant[slots].tolist() if hive.occupant.size else left
         return Flight(
-            self.next_id, role, points, x, slots.tolist(), occupants, notes, phase, -1, hive.tenancy
+            self.next_id, role, points, x, left, occupants, notes, phase, -1, hive.tenancy
         )
 
     def _turn(self) -> None:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from operator import attrgetter, is_not
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,6 @@ from abc_tell._engine.recipe import BY_RANK, Recipe, Verdict
 
 _ACCEPT, _REJECT = Verdict.ACCEPT, Verdict.REJECT  # looked up for every result
 _INFINITY = math.inf
-_COUNTED = attrgetter("cost", "violation", "failures", "successes", "occupant")
 
 
 class Judge:
@@ -23,7 +21,7 @@ class Judge:
     def __init__(self, recipe: Recipe, hive: Hive, rng: Generator) -> None:
         self.recipe, self.hive, self.rng = recipe, hive, rng
         self.follow: list[list[int]] = [[] for _ in recipe.phases]  # occupants to visit again
-        self._viewed: tuple[Any, ...] = (None,)
+        self._viewed: tuple[Any, ...] = (None,) * 5
         self._views: list[Any] = []
         # Whether a tie wins, for each phase in which nothing but that decides what a result does.
         ties = next((ties for rule, ties in BY_RANK.items() if rule is recipe.accept), None)
@@ -37,20 +35,21 @@ class Judge:
         """
         hive, n = self.hive, len(costs)
         ties = self._ties[flight.phase] if flight.phase >= 0 else None
-        if ties is None or n == 1 or flight.tenancy != hive.tenancy or flight.slots[0] < 0:
+        if ties is None or flight.tenancy != hive.tenancy or flight.slots[0] < 0:
             table = np.empty((n, 0)) if self.recipe.observe else None
             return self.land(flight, range(n), costs, [0.0] * n, table)
         source_cost, _, failures, successes, _ = self._cells()
-        sources, points = hive.x, flight.points
+        sources, points, lowest = hive.x, flight.points, _INFINITY
         for row, slot in enumerate(flight.slots):
-            cost = costs[row]
+            if (cost := costs[row]) < lowest:
+                lowest = cost
             if cost > source_cost[slot] or (not ties and cost == source_cost[slot]):
                 failures[slot] += 1
             else:
                 sources[slot], source_cost[slot], failures[slot] = points[row], cost, 0
                 successes[slot] += 1
         hive.evaluations += n
-        if (lowest := min(costs)) >= hive.best_rank[1]:
+        if lowest >= hive.best_rank[1]:
             return None
         hive.best_rank, hive.best = (0.0, lowest), flight.points[row := costs.index(lowest)]
         return row
@@ -120,9 +119,16 @@ class Judge:
 
     def _cells(self) -> list[Any]:
         """Views of the sources' columns, whose items are several times quicker than an array's."""
-        columns = _COUNTED(self.hive)
-        if any(map(is_not, columns, self._viewed)):
-            self._viewed, self._views = columns, [column.data for column in columns]
+        hive, (cost, violation, failures, successes, occupant) = self.hive, self._viewed
+        if not (
+            cost is hive.cost
+            and violation is hive.violation
+            and failures is hive.failures
+            and successes is hive.successes
+            and occupant is hive.occupant
+        ):
+            self._viewed = hive.cost, hive.violation, hive.failures, hive.successes, hive.occupant
+            self._views = [column.data for column in self._viewed]
         return self._views
 
     def _house(self, flight: Flight, row: int, cost: float, violation: float) -> None:

@@ -38,10 +38,12 @@ class Draws:
     def partner(self, *others: Any) -> Any:
         """A random slot that is neither the bee's own nor one of ``others``, which are distinct."""
         pick = self.below(self.hive.cost.size - 1 - len(others))
+        if not others:
+            return pick + (pick >= self.slot)
         taken: Any = (self.slot, *others)
         if len(others) == 1:
             taken = np.minimum(*taken), np.maximum(*taken)
-        elif others:
+        else:
             taken = np.sort(taken, axis=0)
         for slot in taken:
             pick += pick >= slot
