@@ -112,7 +112,7 @@ class ABCGenerator(Generator):  # type: ignore[misc]
     @property
     def data(self) -> Any:
         """The results as a data frame. Xopt sets it to remove some, and the run then drops them."""
-        import pandas
+        import pandas  # type: ignore[import-untyped]
 
         history = self.colony.history
         return pandas.DataFrame(

@@ -1,11 +1,13 @@
 """A sampler for Optuna."""
 
 import math
+import os
 import secrets
 import threading
 import warnings
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext, suppress
+from pathlib import Path
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
@@ -69,7 +71,7 @@ class ABCSampler(BaseSampler):
         trial that asks for a parameter for the first time can break one, with a warning.
     related : list, optional
         Earlier studies of similar problems, or anything else that `Colony.learn_from` takes. They
-        guide the search as far as this study's trials bear them out, and are read at once.
+        guide the search as far as this study's trials bear them out.
     **options
         ``noisy``, ``sources``, ``limit`` and the variant's own options, as for `abc_tell.Colony`.
         Without a budget, a published variant gets 10 sources.
@@ -199,14 +201,20 @@ class ABCSampler(BaseSampler):
 
 
 def _read_related(related: Any, probe: Colony) -> list[Any]:
-    """Each run as a colony or a table. Whether it matches shows only once the space is known."""
+    """Whether a run matches shows only once the space is known.
+
+    Studies and run files become colonies now. A sheet is read anew for each colony's space.
+    """
     if related is None:
         return []
-    runs = [opened(run)[0] for run in (related if isinstance(related, list | tuple) else [related])]
-    for run in runs:
+    runs = []
+    for given in related if isinstance(related, list | tuple) else [related]:
+        run = opened(given)[0]
         probe.learn_from({"x0": [0.5], "value": [0.0]})  # a variant without a model refuses
         with suppress(ValueError):
             probe.learn_from(run)  # what is no run is a TypeError
+        sheet = isinstance(given, str | os.PathLike) and not isinstance(run, Colony)
+        runs.append(Path(given).absolute() if sheet else run)
     return runs
 
 

@@ -188,8 +188,8 @@ class ABCSearchCV(RandomizedSearchCV):  # type: ignore[misc]
                 self._data = Data.of(self.estimator, X, y)
             return super().fit(X, y, **params)
         finally:
-            vars(self).update(given)
-            vars(self).pop("_data", None)
+            self.__dict__.update(given)
+            self.__dict__.pop("_data", None)
 
     def __sklearn_clone__(self) -> Self:
         """A clone shares the related runs. A clone of a search among them would be unfitted."""

@@ -169,7 +169,7 @@ def _result(colony: Colony, at: int) -> dict[str, Any]:
 
 def _as_attribute(output: Any) -> Any:
     if isinstance(output, np.ndarray):
-        return np.where(np.isfinite(output), output, None).tolist()
+        return np.ma.masked_invalid(output).tolist()  # None for what JSON lacks
     return None if output is UNMEASURED else output
 
 

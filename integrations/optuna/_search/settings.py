@@ -23,7 +23,7 @@ class Settings:
     Attributes
     ----------
     related : list
-        Colonies and tables.
+        Colonies, tables and the paths of sheets.
     metrics : list of str, optional
         The study's names for its objectives, by which those of related runs are matched.
     """

@@ -48,6 +48,13 @@ def test_a_file_is_read_once_and_a_pickled_sampler_goes_on_alike(tmp_path):
     assert points(broken) == points(run(bowl, 6, ABCSampler(seed=0, related=[earlier()])))
 
 
+def test_a_sheet_is_read_as_sheets_are(tmp_path):
+    rows = [[*trial.params.values(), trial.value] for trial in earlier().trials]
+    lines = [";".join(f"{cell:.4f}".replace(".", ",") for cell in row) for row in rows]
+    (path := tmp_path / "old.csv").write_text("\n".join(["a;b;c;loss", *lines]))
+    assert run(bowl, 8, ABCSampler(seed=0, related=[path])).best_value < 1
+
+
 @pytest.mark.parametrize("metrics", [None, ["cost", "risk"]])
 def test_several_objectives_are_matched_by_name_or_else_by_position(metrics):
     def both(trial):

@@ -165,7 +165,13 @@ def test_verbose_reports_each_batch_and_each_fit(capsys):
     assert (printed.count("for each of 2 candidates"), printed.count("[CV] END")) == (2, 4)
 
 
-class Recorder:
+try:
+    from sklearn.callback import FitCallback
+except ImportError:  # before scikit-learn 1.9
+    FitCallback = object
+
+
+class Recorder(FitCallback):
     def __init__(self):
         self.events = []
 
@@ -192,6 +198,15 @@ def test_callbacks_see_the_same_tasks(space):
         kind(toy, space, n_iter=5, cv=2, random_state=0).set_callbacks(recorder).fit(X, Y)
     assert len(recorders[ABCSearchCV].events) >= 20
     assert recorders[ABCSearchCV].events == recorders[RandomizedSearchCV].events
+
+
+@pytest.mark.skipif(FitCallback is object, reason="no callbacks yet")
+def test_callbacks_see_each_fit_with_a_resource():
+    recorder, space = Recorder(), {"a": stats.uniform()}
+    tuned = ABCSearchCV(Toy(), space, resource="n_samples", n_iter=2, cv=2, random_state=0)
+    candidates = len(tuned.set_callbacks(recorder).fit(X, Y).cv_results_["params"])
+    ended = [e[2] for e in recorder.events if e[:2] == ("end", "candidate-split-evaluation")]
+    assert ended == list(range(2 * candidates))
 
 
 def failed_checks(kind, estimator, space, only=None):
