@@ -46,7 +46,7 @@ def read_texts(kind: str, texts: object, read: Callable[[str], _Parsed]) -> list
                 f"{kind} must be a list of comparisons as text, such as ['a + b <= 1'], "
                 f"got {show(text)}"
             )
-    if (total := sum(map(len, given))) > MAX_TOTAL_LENGTH:
+    if (total := sum(len(str(text)) for text in given)) > MAX_TOTAL_LENGTH:
         raise ValueError(
             f"{kind} must be at most {MAX_TOTAL_LENGTH:,} characters long together, got {total:,}. "
             "Leave out those that others imply, or compute a limit in your objective"

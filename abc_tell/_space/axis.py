@@ -197,8 +197,6 @@ class Axis:
         """The value that lies ``k`` steps above ``low``."""
         return min((self.origin + k * self.stride) / self.scale, self.high)
 
-    _grid = grid
-
     def _slack(self, number: Any) -> Any:
         """How far rounding may have carried a number from a bound or from the grid."""
         if self.step:

@@ -24,7 +24,7 @@ class Counting:
         self._axes, self._rules, self._catalogue, self._label = axes, rules, catalogue, label
 
     def counts(self, x: Array) -> Mask:
-        counts = ~self._beyond(x).any(axis=1)
+        counts: Mask = ~np.any(self._beyond(x), axis=1)
         if self._catalogue is None:
             counts[counts] = ~self._rules.misses(x[counts], "all").any(axis=1)
         else:

@@ -161,7 +161,7 @@ def _components(columns: Array) -> Array:
         return columns
     variances, vectors = np.linalg.eigh(columns @ columns.T if n < width else columns.T @ columns)
     variances, vectors = variances[::-1], vectors[:, ::-1]
-    needed = np.count_nonzero(variances.cumsum() < _EXPLAINED * variances.sum()) + 1
+    needed = int((variances.cumsum() < _EXPLAINED * variances.sum()).sum()) + 1
     k = min(needed, _MOST_COMPONENTS)
     scores = vectors[:, :k] * np.sqrt(variances[:k]) if n < width else columns @ vectors[:, :k]
     return np.asarray(scores * np.sign(scores[np.abs(scores).argmax(axis=0), np.arange(k)]))

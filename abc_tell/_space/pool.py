@@ -126,7 +126,7 @@ def completed(pool: Pool, params: Mapping[str, Any]) -> Mapping[str, Any]:
         number = position(parameter, value) if isinstance(parameter, Choice) else value
         if not isinstance(number, int | float | np.number):
             return params
-        slack = SINGLE * abs(number) if isinstance(parameter, Float) else 0
+        slack = SINGLE * abs(float(number)) if isinstance(parameter, Float) else 0
         found = found[np.abs(pool.x[found, names.index(name)] - number) <= slack]
     return {**pool.row(found[0]), **params} if len(found) == 1 else params
 
@@ -204,7 +204,7 @@ def _column(name: str, cells: Any) -> tuple[Parameter, Array]:
         return _numeric(name, cells.astype(float), cells.dtype.kind != "f")
     cells = _filled(name, cells)
     kinds = set(map(type, cells))
-    numeric = {kind for kind in kinds if issubclass(kind, Real) and kind is not bool}
+    numeric = {kind for kind in kinds - {bool} if issubclass(kind, Real)}
     if numeric == kinds:
         whole = all(issubclass(kind, Integral) for kind in kinds)
         with suppress(OverflowError):

@@ -56,7 +56,7 @@ class Space(Box):
         catalogue = regions = None
         if self._pool is not None:
             self.discrete = True
-            obeying = ~self._rules.misses(self._pool.x, "equations").any(axis=1)
+            obeying = ~np.any(self._rules.misses(self._pool.x, "equations"), axis=1)
             catalogue = self._some_of(self._pool.x, obeying, f"obeys {show(self.rules)}")
         elif self.rules:
             regions = Regions(self._rules)
@@ -258,8 +258,3 @@ class Space(Box):
                 rules.append(one_of(axis.name, [axis.value(n) for n in allowed.tolist()]))
                 waiting += [parent] * (parent not in waiting)
         return rules
-
-    _free = property(lambda self: self.free)
-    _order = property(lambda self: self.order)
-    _conditions = property(lambda self: self.conditions)
-    _rows, _deactivate, _as_points = Box.rows, Box.deactivate, Box.as_points

@@ -6,9 +6,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from cli_support import folder, write  # noqa: F401
+from cli_support import folder, posix, write  # noqa: F401
+from docs_support import follow
 
-from abc_tell import Choice, Fidelity, Float, Measured, Pool
+from abc_tell import Choice, Colony, Fidelity, Float, Measured, Pool
 from abc_tell._tables.formats.document import read_document
 from abc_tell._tables.spaces import edits
 from abc_tell._tables.spaces.linked import read_pool
@@ -205,3 +206,13 @@ def test_edits_keep_a_pool_a_pool_and_the_rest_of_a_parameter():
     assert edits.with_range(SPACE, "dose", "1:20")["dose"] == Float(1, 20, log=True, digits=3)
     features = edits.without_choice(SPACE, "solvent", "DMF")["solvent"].features
     assert np.linalg.norm(np.diff(features.components, axis=0)) == pytest.approx(1)
+
+
+@posix
+def test_the_space_file_of_the_manual():
+    follow("spaces.md")
+    colony = Colony.load("run.json")
+    assert (colony.space["dose"], colony.rules) == (
+        SPACE["dose"],
+        ["solvent != 'THF' or dose <= 1"],
+    )

@@ -67,7 +67,7 @@ class Rules:
         """A message for each sum that can be void, or whose digits leave no small values."""
         messages = {}
         for system in self.systems:
-            for link in np.flatnonzero(system.conditional & ~system.logic.optional):
+            for link in np.flatnonzero(system.conditional & ~system.logic.optional).tolist():
                 text, signs = system.rules[system.logic.owner[link]].text, system.coefficients[link]
                 for side in signs > 0, signs < 0:
                     terms = [system.block.axes[at] for at in np.flatnonzero(side)]

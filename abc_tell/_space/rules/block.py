@@ -200,4 +200,4 @@ class Block:
 
 def is_number(value: Any) -> bool:
     """Whether a rule can do arithmetic with a value."""
-    return isinstance(value, Real | np.bool_) and bool(abs(value) <= LARGEST_BOUND)
+    return isinstance(value, Real | np.bool_) and bool(np.abs(value) <= LARGEST_BOUND)

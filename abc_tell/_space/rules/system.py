@@ -79,8 +79,8 @@ class System:
         self._magnitudes = np.abs(self.coefficients).T.copy()
         largest = np.abs(block.values(np.array([block.low, block.high]))).max(axis=0)
         self.largest_sizes = np.abs(self._forms) @ np.append(largest, 1.0)  # of linear links
-        for link in np.flatnonzero(self.equal & ~self.continuous):
-            if (tied := block.digits[self.coefficients[link, block.digits] != 0]).size > 1:
+        for terms in self.coefficients[self.equal & ~self.continuous] != 0:
+            if (tied := block.digits[terms[block.digits]]).size > 1:
                 block.ties.append(tied)
         self._find_pins()
 
@@ -168,7 +168,7 @@ class System:
 
     def hopeless(self, low: Array, high: Array) -> Mask:
         """In which boxes a rule is sure to fail throughout."""
-        return np.any(self.logic.of_rules(1.0 * self._failing(low, high)) > 0, axis=1)
+        return np.any(self.logic.of_rules(self._failing(low, high).astype(float)) > 0, axis=1)
 
     def slopes(self, rows: Array) -> Array:
         """Shape (rows, links, columns): the derivatives of the residuals by the entries."""
