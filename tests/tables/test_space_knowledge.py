@@ -105,6 +105,10 @@ def test_the_forms_of_a_target(entry, target):
 def test_features_may_be_inline_or_give_the_choices():
     inline = read('[n]\ntype = "choice"\nchoices = [1, 2]\nfeatures = { 1 = [5, 1], 2 = [6, 0] }')
     assert inline.space["n"] == Choice([1, 2], features={1: [5, 1], 2: [6, 0]})
+    write("f.csv", "size;name\n0,5;Lo\u0308sung\nn.d.;co\n2,5;Co\n1;CO\n")
+    loose = read('[n]\ntype = "choice"\nchoices = ["Lösung", "co", "CO"]\nfeatures = "f.csv"')
+    numbers = {"Lösung": [0.5], "co": [None], "CO": [1]}
+    assert loose.space["n"] == Choice(list(numbers), features=numbers)
     write("f.csv", "name;size\nb;1,5\na;2\n")
     listed = read('[n]\ntype = "choice"\nfeatures = "f.csv"')
     assert listed.space["n"] == Choice(["b", "a"], features={"b": [1.5], "a": [2]})
@@ -130,6 +134,11 @@ def test_a_catalogue_keeps_no_results_and_says_what_was_assumed():
     assert pool == Pool({"No": [7, 9], "d": [4, 5]}, label="No")
     assert ["Yield" in notes[0], "No is the label" in notes[1]] == [True, True]
     assert read_pool(write("c.csv", "turns,d\n7,4\n9,5\n")).label is None
+    pool = read_pool(
+        write("c.csv", "alloy,d\n6061,1\n7075,1\nTi64,2\nTI64,1\n6061,2\n"), notes=notes
+    )
+    assert pool["alloy"].choices == ("6061", "7075", "Ti64", "TI64")
+    assert notes[-1] == "c.csv: alloy has both 'Ti64' and 'TI64'."
 
 
 @pytest.mark.parametrize(
@@ -138,6 +147,7 @@ def test_a_catalogue_keeps_no_results_and_says_what_was_assumed():
         ("id,d\na,1\nb,2\na,3\n", "rows 1 and 3 .counted from below the headings. are both 'a'"),
         ("d,e\n1,2\n3,4\n1,2\n", "each row once"),
         ("d,e\n1,2\n3,\n5,6\n", "row 2 .* has no value for 'e'"),
+        ("d,e\n1.5,a\n#DIV/0!,a\n2,b\n3,b\n", "'#DIV/0!' in row 2"),
         ("d,e\n", "a row below its headings"),
     ],
 )
@@ -159,6 +169,7 @@ def test_an_unclear_catalogue_is_refused(text, message):
         ("rules", 'pool = "parts.csv"\nrules', "a pool is the whole space"),
         (TOML, '[pool]\nfile = "a.csv"\nlable = "x"', "Did you mean 'label'"),
         (TOML, '{"a": {"type": "int", "low": 1, "low": 2}}', "'low' twice"),
+        (TOML, '{"match": {"y": null}}', "y must have a target"),
         (TOML, '{\n"a": {"type": int}}', "line 2: expected JSON"),
         (TOML, '{"a":' + "[" * 100_000, "nest too deeply"),
     ],

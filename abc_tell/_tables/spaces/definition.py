@@ -95,6 +95,8 @@ class Definition:
     def _target(self, name: str, value: Any, folder: Path) -> Any:
         """A number or a list, as it is or as text, perhaps with its error; or "@FILE:COLUMN"."""
         error = None
+        if value is None:
+            raise ValueError(f"{name} must have a target, got none")
         if isinstance(value, dict):
             if value.keys() != {"value", "error"}:
                 raise ValueError(f"{name} must have a value and an error, got {show(list(value))}")

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
+from unicodedata import normalize
 
 from abc_tell._common.checks import show, unknown
 from abc_tell._common.console import listed
@@ -10,6 +11,7 @@ from abc_tell._space.pool import Pool
 from abc_tell._tables.data import read_rows
 from abc_tell._tables.values.cells import text
 from abc_tell._tables.values.names import key
+from abc_tell._tables.values.numerals import decimal_marks, number, readings
 
 _NAMING = re.compile(r"(.*_)?(id|no\.?|nr\.?|number|label|name|entry|index|sku)|#")
 
@@ -45,19 +47,40 @@ def read_pool(
     elif label is not None and label not in columns:
         label = next((name for name in columns if key(name) == key(label)), label)
     try:
+        for name in [name for name in columns if name != label]:
+            notes += [f"{path}: {doubt}" for doubt in _doubts(name, columns[name])]
         return Pool(columns, label=label)
     except (TypeError, ValueError) as error:
         message = str(error).replace("counted from 1", "counted from below the headings")
         raise ValueError(f"{path}: {message}") from None
 
 
+def _doubts(heading: str, cells: list[Any]) -> list[str]:
+    """Names in a column that may be one. Measurements with a stray word among them are refused."""
+    if not (names := [cell for cell in dict.fromkeys(cells) if isinstance(cell, str)]):
+        return []
+    words = [name for name in names if not readings(name)]
+    fractions = any(re.search(r"\d[.,]\d", name) for name in {*names} - {*words})
+    if words and fractions and 2 * len(words) < len(names):
+        raise ValueError(
+            f"the column {heading!r} must be all numbers or all names, got {show(words[0])} in row "
+            f"{cells.index(words[0]) + 1} (counted from 1). Correct that cell, or put a word "
+            "before each number"
+        )
+    spellings: dict[str, str] = {}
+    pairs = [(spellings.setdefault(key(name), name), name) for name in names]
+    return [f"{heading} has both {show(a)} and {show(b)}." for a, b in pairs if a != b][:1]
+
+
 def _names_rows(heading: str, cells: list[Any]) -> bool:
     """Whether a column is headed as a label is, or holds another text in each row."""
     distinct = len(set(cells)) == len(cells)
-    if all(isinstance(cell, str) for cell in cells):
-        return distinct or key(heading) in ("id", "label")  # whose repeats are a mistake
-    whole = all(isinstance(cell, int) for cell in cells)
-    return whole and distinct and bool(_NAMING.fullmatch(key(heading)))
+    headed = bool(_NAMING.fullmatch(key(heading)))
+    if not all(isinstance(cell, str) for cell in cells):
+        return headed and distinct and all(isinstance(cell, int) for cell in cells)
+    if key(heading) in ("id", "label"):  # its repeats are a mistake
+        return True
+    return distinct and (headed or 2 * sum(bool(readings(cell)) for cell in cells) <= len(cells))
 
 
 def features_in(
@@ -72,19 +95,34 @@ def features_in(
     if choices is None:
         choices = [name for row in rows if (name := next(iter(row.values()))) is not None]
     known = _spellings(choices)
-    naming = max(rows[0], key=lambda column: len({row[column] for row in rows} & known.keys()))
-    found: dict[Any, list[Any]] = {}
-    for row in rows:
-        if (name := row.pop(naming)) in known:
-            if known[name] in found:
+
+    def spelling(cell: Any) -> Any:  # in its own letter case: CO is not Co
+        return normalize("NFC", cell) if isinstance(cell, str) and cell not in known else cell
+
+    columns = {heading: [row[heading] for row in rows] for heading in rows[0]}
+    naming = max(columns, key=lambda heading: len({*map(spelling, columns[heading])} & {*known}))
+    names, found = columns.pop(naming), dict[Any, list[Any]]()
+    for name, *numbers in zip(names, *map(_numbers, columns.values()), strict=True):
+        if spelling(name) in known:
+            if (choice := known[spelling(name)]) in found:
                 raise ValueError(f"{path} must have one row for {show(name)}, got several")
-            found[known[name]] = list(row.values())
+            found[choice] = numbers
     if missing := [choice for choice in known.values() if choice not in found]:
         raise ValueError(
             f"{path} must have a row for each choice, with its name in one column, but has none "
             f"for {show(missing[0])}. The rest of that row may be empty"
         )
     return found
+
+
+def _numbers(cells: list[Any]) -> list[Any]:
+    """A column with gaps for its words. A word among numbers has left them all as text."""
+    marks = decimal_marks(cell for cell in cells if isinstance(cell, str))
+
+    def read(cell: str) -> float | None:
+        return float(number("a feature", cell, marks)) if readings(cell) else None
+
+    return [read(cell) if isinstance(cell, str) else cell for cell in cells]
 
 
 def by_choice(features: Mapping[str, Any], choices: Sequence[Any]) -> dict[Any, Any]:
@@ -100,4 +138,5 @@ def _spellings(choices: Sequence[Any]) -> dict[Any, Any]:
     if not isinstance(choices, list) or any(isinstance(c, list | dict) for c in choices):
         raise ValueError(f"features need a list of choices that are names, got {show(choices)}")
     digits = {int(c): c for c in choices if isinstance(c, str) and re.fullmatch(r"[1-9]\d*", c)}
-    return digits | {text(choice): choice for choice in choices} | {c: c for c in choices}
+    composed = {normalize("NFC", text(choice)): choice for choice in choices}
+    return digits | composed | {text(c): c for c in choices} | {c: c for c in choices}

@@ -60,11 +60,11 @@ def _is_own(field: str, fields: Mapping[str, Any]) -> bool:
         return False
     if field == "features":
         return isinstance(fields[field], dict) or is_file_name(fields[field])
-    return field != "digits" or "step" not in fields
+    return field != "digits" or fields.get("step") is None
 
 
 def parameter(fields: dict[str, Any], marks: Set[str]) -> Parameter:
-    given = dict(fields)
+    given = {field: value for field, value in fields.items() if value is not None}  # JSON's null
     kind = given.pop("type", None)
     if not isinstance(kind, str) or key(kind) not in _TYPES:
         got = "none" if kind is None else show(kind)

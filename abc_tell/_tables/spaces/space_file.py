@@ -133,9 +133,9 @@ def _pool(fields: dict[str, Any], found: Definition, folder: Path) -> Pool:
     for field, value in fields.items():
         if field not in _POOL_KEYS:
             raise ValueError(unknown("key", field, _POOL_KEYS))
-        if not isinstance(value, str):
+        if not isinstance(value, str | None):
             raise ValueError(f"{field} must be text, got {show(value)}")
-    if "file" not in fields:
+    if not fields.get("file"):
         raise ValueError('expected the catalogue, as in file = "catalogue.csv"')
     path, outputs = str(folder / fields["file"]), [*(found.objectives or ()), *(found.match or ())]
     label, sheet = fields.get("label"), fields.get("sheet")

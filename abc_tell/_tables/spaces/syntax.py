@@ -37,15 +37,16 @@ def _json(name: str, text: str) -> dict[str, Any]:
     def table(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         if twice := [key for key, n in Counter(key for key, _ in pairs).items() if n > 1]:
             raise ValueError(f"{name}: expected each key once, got {show(twice[0])} twice")
-        return {key: value for key, value in pairs if value is not None}
+        return dict(pairs)
 
     try:
-        return dict(json.loads(text, object_pairs_hook=table))
+        entries = json.loads(text, object_pairs_hook=table)
     except json.JSONDecodeError as error:
         line = show(text.split("\n")[error.lineno - 1].strip())
         raise ValueError(
             f"{name}, line {error.lineno}: expected JSON, got {line} ({error.msg})"
         ) from None
+    return {label: entry for label, entry in entries.items() if entry is not None}
 
 
 def _toml(name: str, lines: list[str], notes: list[str]) -> dict[str, Any]:
