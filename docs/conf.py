@@ -13,7 +13,6 @@ lexers["csv"] = TextLexer()
 
 default_role = "py:obj"
 add_module_names = False
-autodoc_default_options = {"members": True}
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"  # the docstrings give the types, in words
 autodoc_preserve_defaults = True
