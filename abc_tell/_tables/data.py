@@ -142,18 +142,21 @@ def _take_units(table: Table) -> dict[str, str]:
         return not all(
             is_unit(cell.strip(" ()[]")) and any(c[:1].isdigit() for c in table.cells(column))
             for column, cell in row.cells.items()
-            if cell.strip()
+            if cell.strip(" -")
         )
 
     return take_units(table, is_entry)
 
 
 def _typed(table: Table, quantities: Quantities, heading: str) -> list[Any]:
-    cells = {cell for cell in table.cells(heading) if key(cell) not in _GAPS}
+    if (plain := quantities.plain(heading)) is not None:
+        whole = not re.search("[.eE]", "".join(table.cells(heading)))
+        return list((plain.astype(np.int64) if whole else plain).tolist())
+    cells = {cell for cell in set(table.cells(heading)) if key(cell) not in _GAPS}
     words = [c for c in cells if is_code(c) or not quantities.readings(heading, c)]
     if cells and not words:
         numbers = _numbers(table, quantities, heading).tolist()
-        whole = all(re.fullmatch(r"[+-]?\d+", quantities.bare(heading, cell)) for cell in cells)
+        whole = all(re.fullmatch(r"[+-]?[\d\s']+", quantities.bare(heading, cell)) for cell in cells)
         return [None if math.isnan(n) else int(n) if whole else n for n in numbers]
     if 2 * len(words) < len(cells):
         table.notes.append(f"{table.name}: {heading} is read as text, for {show(min(words))}.")
@@ -165,6 +168,8 @@ def _typed(table: Table, quantities: Quantities, heading: str) -> list[Any]:
 
 
 def _numbers(table: Table, quantities: Quantities, heading: str) -> Array:
+    if (plain := quantities.plain(heading)) is not None:
+        return plain
     numbers = np.full(len(table.rows), math.nan)
     for at, row in enumerate(table.rows):
         with table.checking(row):
@@ -182,20 +187,34 @@ def _numeric_table(source: Source) -> Table:
     first = min(starts or [at for at, row in enumerate(numeric) if any(row[-2:])], default=None)
     if first is None:
         raise ValueError(f"{source.name} must hold a column of numbers, got {show(records[-1][1])}")
-    while first and numeric[first - 1][:1] == [True]:  # it has a gap, or a word to be refused
+    while first and _is_flawed(numeric[first - 1], records[first - 1][1], top=first == 1):
         first -= 1
     width = max(_width(cells) for _, cells in records[first:] if not cells[0].startswith("#"))
     above = [cells for _, cells in records[:first] if _width(cells) == width]
-    names = [cells for cells in above if not any(map(_is_only_unit, cells))] or above or [[]]
+    names = [cells for cells in above if not _are_units(cells)] or above or [[]]
     header = [*names[-1], *[""] * width][:width]
     header = [cell.strip("# ") or f"column {at}" for at, cell in enumerate(header, 1)]
     table = table_at(source, records[first][0], separator, header, _ANY)
     table.rows = [row for row in table.rows if not _is_remark(row.cells, names[-1])]
+    while width > 1 and numeric[first][0] and _is_footer([*table.rows[-1].cells.values()]):
+        table.notes.append(f"{table.where(table.rows.pop().line)}: skipped, as a remark.")
     return _trimmed(table)
 
 
-def _is_only_unit(cell: str) -> bool:
-    return bool(UNIT.fullmatch(cell.strip())) or cell.strip().startswith("°")
+def _is_flawed(numeric: list[bool], cells: list[str], top: bool) -> bool:
+    """Whether a line above the numbers is one of them, but with a gap or a word."""
+    needed = 1 if key(cells[0]) in _GAPS else 2
+    return numeric[:1] == [True] or (not top and sum(numeric) >= needed)
+
+
+def _is_footer(cells: list[str]) -> bool:
+    return _width(cells) == 1 and not meanings(cells[0])
+
+
+def _are_units(cells: list[str]) -> bool:
+    cells = [cell.strip() for cell in cells]
+    marked = any(UNIT.fullmatch(cell) or cell.startswith("°") for cell in cells)
+    return marked or all(is_unit(cell) or cell in ("", "-") for cell in cells)
 
 
 def _is_remark(cells: dict[str, str], header: list[str]) -> bool:

@@ -20,6 +20,11 @@ CURVES = {
     "spaces and decimal commas": "0,5 20,5\n1,5 1,25\n2,5 -3,0\n",
     "samples": "sample,T\nA,20.5\nB,1.25\nC,-3\n",
     "pandas": ",0\n0,20.5\n1,1.25\n2,-3\n",
+    "pasted": "```\nt,T\n0,20.5\n1,1.25\n2,-3\n```\n",
+    "signed": "t,T\n0,20.5\n1,1.25\n2,-3\nMeasured by the lab,\n",
+    "units": "cooling,time,p\nK,s,-\n20.5,0,1\n1.25,1,1\n-3,2,1\n",
+    "gap in the first row": "t,cooling\n,20.5\n1,1.25\n2,-3\n",
+    "word in the first row": "t,cooling,p\nstart,20.5,1\n1,1.25,1\n2,-3,1\n",
     "mean": "t,T\n0,20.5\n1,1.25\n2,-3\nMean,6.25\n",
 }
 
@@ -27,6 +32,11 @@ CURVES = {
 @pytest.mark.parametrize("form", CURVES)
 def test_a_curve_in_any_form(form):
     assert read_curve(write("c.csv", CURVES[form]), "cooling").tolist() == [20.5, 1.25, -3]
+
+
+def test_headings_may_differ_only_in_their_case():
+    write("c.csv", "t,T\n0,5\n1,7\n")
+    assert (read_curve("c.csv:T", "y")[0], read_curve("c.csv", "t")[0]) == (5, 0)
 
 
 def test_a_column_is_chosen_by_heading_or_number():
@@ -75,6 +85,7 @@ def test_a_catalogue_in_any_form(text):
     ("text", "message"),
     [
         ("1,2.5\n3,4.5\n", "must start with headings"),
+        ("a;b\n1.200;0,5\n3;1\n", "a is ambiguous"),
         ("a,b,a\n1,2,3\n", "'a' twice"),
         ("a,b\nx,1\ny,2,5\nz,3\n", "line 3: expected no more cells"),
     ],

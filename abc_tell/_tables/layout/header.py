@@ -158,7 +158,7 @@ def table_at(
         raise ValueError(f"{table.name} is too large: the limit is {MAX_ROWS:,} rows")
     names = {at: column for column, at in places.items()}
     for line, cells in records:
-        remark = cells[0].startswith("#") and not "".join(cells[1:]).strip()
+        remark = cells[0].startswith(("#", "```")) and not "".join(cells[1:]).strip()
         if remark or cells == header:  # joined files repeat their header
             continue
         row = Row(line, {names[at]: cell for at, cell in enumerate(cells) if at in names})

@@ -1,18 +1,22 @@
 """The numbers of a table's columns, with their decimal marks, units and percent signs."""
 
+import re
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from abc_tell._colony.problem.measured import Measured
-from abc_tell._common.checks import show
+from abc_tell._common.checks import Array, show
 from abc_tell._tables.layout.table import Table
 from abc_tell._tables.values.cells import Spelling, Stored, is_exact, kind_of, meanings, parts
 from abc_tell._tables.values.names import UNIT
 from abc_tell._tables.values.numerals import array, decimal_marks, number, readings, whole_number
 
 _PERCENT = ("%", "\uff05")
+_PLAIN_LINES = re.compile(r"(?:-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]+)?(?:[eE][+-]?[0-9]{1,3})?\n)++")
 
 
 class Quantities:
@@ -100,6 +104,15 @@ class Quantities:
             )
         return Measured(read(value), read(error))
 
+    def plain(self, column: str) -> Array | None:
+        """A column at once, if it has only plain numbers, as a program writes them."""
+        cells = self._table.cells(column)
+        lines = "\n".join([*cells, ""])
+        plain = _PLAIN_LINES.fullmatch(lines) and lines.count("\n") == len(cells)
+        if not plain or ("." in lines and self._has_commas):
+            return None
+        return np.array(cells, dtype=float)
+
     def whole(self, column: str, cell: str) -> int:
         return whole_number(column, str(cell), {"."} if is_exact(cell) else self.marks(column))
 
@@ -116,6 +129,11 @@ class Quantities:
         if column not in self._evidence:
             self._evidence[column] = decimal_marks(self._written(column)) or self._shared
         return self._evidence[column]
+
+    @cached_property
+    def _has_commas(self) -> bool:
+        texts = ("\n".join(row.cells.values()) for row in self._table.rows)
+        return any("," in text and re.search(r"\d,\d", text) for text in texts)
 
     @cached_property
     def _shared(self) -> set[str]:
