@@ -156,7 +156,9 @@ def _typed(table: Table, quantities: Quantities, heading: str) -> list[Any]:
     words = [c for c in cells if is_code(c) or not quantities.readings(heading, c)]
     if cells and not words:
         numbers = _numbers(table, quantities, heading).tolist()
-        whole = all(re.fullmatch(r"[+-]?[\d\s']+", quantities.bare(heading, cell)) for cell in cells)
+        whole = all(
+            re.fullmatch(r"[+-]?[\d\s']+", quantities.bare(heading, cell)) for cell in cells
+        )
         return [None if math.isnan(n) else int(n) if whole else n for n in numbers]
     if 2 * len(words) < len(cells):
         table.notes.append(f"{table.name}: {heading} is read as text, for {show(min(words))}.")

@@ -225,10 +225,12 @@ def test_repeat():
     assert columns("role")[1:] == [("repeat",)] * 4
 
 
-def test_status_shows_fallbacks():
-    lab()
+def test_status_shows_fallbacks_and_jobs():
+    lab(asked=1)
     assert "fallbacks" not in words()
     colony = Colony.load("run.json")
     colony._hive.fallbacks = 3
+    colony.notes["slurm"] = {"0": "417"}
     colony.save("run.json")
     assert status()["fallbacks"] == 3 and "fallbacks 3" in words()
+    assert status()["jobs"] == {"0": "417"} and "417 for id 0" in words()

@@ -3,8 +3,8 @@
 import zipfile
 
 import pytest
-from cli_support import folder, init, lab, ok, refused  # noqa: F401
-from workbook_support import HEADER, book, edit
+from cli_support import columns, folder, init, lab, ok, refused  # noqa: F401
+from workbook_support import HEADER, book, calculated, edit
 
 
 @pytest.mark.parametrize(
@@ -43,6 +43,8 @@ def test_a_small_file_cannot_stand_for_endless_cells():
         ("</row></sheetData>", "<c/>", 11_000_000, "the limit is 3,000,000 XML elements"),
         ("</a:theme>", "<a/>", 600_000, "500,000 for styles and the like"),
         ("</row></sheetData>", "<c/>", 20_000, "more than 16,384 cells"),
+        ("</sheetData>", "<row><c><f>1</f></c></row>", 200_001, "the limit is 200,000 formulas"),
+        ("</sheetData>", "<row><c><v>1</v></c></row>", 101_000, "the limit is 100,000 rows"),
         ("><numFmts", " " * 100, 9_000, "an endless element"),
         ("</cellXfs>", "<xf>", 100, "nests too deeply"),
         ("</sheets>", '<sheet name="b" xmlns:r="r" r:id="rId1"/>', 9, "damaged workbook"),
@@ -52,3 +54,12 @@ def test_every_part_is_measured(before, item, count, message):
     lab(asked=1)
     edit(book(HEADER, [0, 1, 99]), before, item * count + before)
     assert message in refused("tell", "run.json", "b.xlsx")
+
+
+def test_a_long_chain_of_formulas_is_within_the_limits():
+    lab(asked=2)
+    chain = (f'<row r="{k}"><c r="D{k}"><f>D{k + 1}</f><v>1</v></c></row>' for k in range(4, 4000))
+    calculated(book(HEADER, [0, "=D4", 99], [1, 5, 99]), B2=1)
+    edit("b.xlsx", "</sheetData>", "".join(chain) + "</sheetData>")
+    ok("tell", "run.json", "b.xlsx")
+    assert columns("id", "yield") == [(1, 5)]

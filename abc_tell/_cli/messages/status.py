@@ -99,6 +99,8 @@ def _counts(colony: Colony, facts: dict[str, Any]) -> Iterator[Line]:
     if facts["fallbacks"]:
         yield "fallbacks", f"{facts['fallbacks']:,} (candidates chosen while the model had failed)"
     yield "pending", f"{len(ids)}" + f" (id {listed(ids)})" * bool(ids)
+    if facts["jobs"]:
+        yield "Slurm jobs", listed(f"{job} for id {id}" for id, job in facts["jobs"].items())
     yield "failed", f"{facts['failed']}{reason}"
     yield "done", f"yes ({facts['stop_reason']})" if facts["done"] else "no"
 

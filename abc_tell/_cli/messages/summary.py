@@ -9,6 +9,7 @@ import numpy as np
 
 from abc_tell import Best, Colony
 from abc_tell._colony.problem.measured import value_of
+from abc_tell._running.command.slurm import jobs_left
 from abc_tell._tables.values.names import constraint_headings
 
 
@@ -43,6 +44,7 @@ def summary(colony: Colony) -> dict[str, Any]:
         "passed_over": [{"id": id, "reason": why} for id, why in history.passed_over.items()],
         "pending": len(pending),
         "pending_ids": pending,
+        "jobs": jobs_left(colony),
         "failed": len(failures),
         "last_failure": last and {"id": last["id"], "reason": last["reason"]},
         "done": colony.done,

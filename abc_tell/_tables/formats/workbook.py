@@ -7,12 +7,14 @@ what `archive` has measured. openpyxl gives no such bound, nor a formula togethe
 import datetime
 import posixpath
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import cached_property
 from xml.etree.ElementTree import Element, ParseError, XMLPullParser
 
-from abc_tell._tables.formats.archive import damaged, too_large, unpacked
+from abc_tell._tables.formats.archive import damaged, extent, too_large, unpacked
 from abc_tell._tables.formats.delimited import MAX_ROWS, MAX_TITLE_LINES
 from abc_tell._tables.formats.formulas import Area, Formula, Place, column_number
 from abc_tell._tables.values.cells import Record, Stored
@@ -54,14 +56,20 @@ class _Grid:
     """A sheet as it is read. Its ``cells`` are those that show something, by row and column."""
 
     hidden: bool
+    too_long: bool  # and so read only as far as a header may stand
     cells: dict[int, dict[int, Stored]] = field(default_factory=dict)
     formulas: dict[Place, Formula] = field(default_factory=dict)
     merged: list[tuple[Place, Place]] = field(default_factory=list)
     hidden_rows: set[int] = field(default_factory=set)
 
-    @property
-    def too_long(self) -> bool:
-        return len(self.cells) > MAX_ROWS + MAX_TITLE_LINES
+    @cached_property
+    def filled(self) -> dict[int, set[int]]:
+        """The rows that show something, by column."""
+        rows = defaultdict(set)
+        for row, cells in self.cells.items():
+            for column in cells:
+                rows[column].add(row)
+        return rows
 
 
 class _TooLargeError(Exception):
@@ -92,21 +100,36 @@ class _Workbook:
     def sheets(self) -> list[Sheet]:
         main = dict(self._links("").values())["officeDocument"]
         links = self._links(main)
+        grids = self._measure(main, links)
         for kind, path in links.values():
             if kind == "sharedStrings":
                 self._strings = [text for tag, _, text in self._elements(path) if tag == "si"]
             elif kind == "styles":
                 self._formats = self._read_formats(path)
-        for sheet in self._read_contents(main):
-            kind, path = links[{name.rpartition("}")[2]: v for name, v in sheet.items()}["id"]]
-            if kind == "worksheet":
-                hidden = sheet.get("state", "visible") != "visible"
-                self._grids[sheet["name"]] = self._read_grid(path, _Grid(hidden))
+        for path, grid in grids:
+            self._read_grid(path, grid)
         self._judge_formulas()
         return [
             Sheet(name, self._records(grid), grid.hidden, grid.hidden_rows, grid.too_long)
             for name, grid in self._grids.items()
         ]
+
+    def _measure(self, main: str, links: dict[str, tuple[str, str]]) -> list[tuple[str, _Grid]]:
+        """The path and the empty grid of each sheet, unless they are too large together."""
+        grids, cells, unread = [], 0, dict(self._parts)
+        for sheet in self._read_contents(main):
+            kind, path = links[{name.rpartition("}")[2]: v for name, v in sheet.items()}["id"]]
+            if kind == "worksheet":
+                size, hidden = extent(unread.pop(path)), sheet.get("state", "visible") != "visible"
+                if size.width > _LAST_COLUMN:
+                    raise ValueError(f"a row has more than {_LAST_COLUMN:,} cells")
+                grid = _Grid(hidden, too_long=size.rows > MAX_ROWS + MAX_TITLE_LINES)
+                self._grids[sheet["name"]] = grid
+                grids.append((path, grid))
+                cells += 0 if grid.too_long else size.cells
+        if cells > _MAX_CELLS:
+            raise _TooLargeError
+        return grids
 
     def _elements(self, path: str) -> Iterator[tuple[str, dict[str, str], str]]:
         """The name, attributes and text of each element of a part, as it ends.
@@ -179,7 +202,7 @@ class _Workbook:
                 break
         return [formats.get(id, "") for id in ids]
 
-    def _read_grid(self, path: str, grid: _Grid) -> _Grid:
+    def _read_grid(self, path: str, grid: _Grid) -> None:
         line, column, value, formula = 0, 0, None, None
         cells, written = dict[int, Stored](), dict[int, tuple[str, str | None]]()
         shared: dict[str | None, Formula] = {}
@@ -190,8 +213,6 @@ class _Workbook:
                 formula = text, attributes.get("si")
             elif tag == "c":
                 column = _place(attributes["r"])[1] if "r" in attributes else column + 1
-                if column > _LAST_COLUMN:
-                    raise ValueError(f"a row has more than {_LAST_COLUMN:,} cells")
                 filled = value or formula
                 if filled and (cell := self._cell(attributes, value, formula and formula[0])):
                     cells[column] = cell
@@ -209,12 +230,11 @@ class _Workbook:
                         shared[id] = Formula(code, (line, at))
                     grid.formulas[line, at] = shared.get(id, Formula("", (line, at)))
                 column, cells, written = 0, {}, {}
-                if grid.too_long:
+                if grid.too_long and len(grid.cells) > MAX_TITLE_LINES:
                     break
             elif tag == "mergeCell":
                 first, _, last = attributes["ref"].partition(":")
                 grid.merged.append((_place(first), _place(last or first)))
-        return grid
 
     def _cell(self, attributes: dict[str, str], value: str | None, formula: str | None) -> Stored:
         kind = attributes.get("t", "n")
@@ -266,23 +286,20 @@ class _Workbook:
                 empty = [self._is_empty(area, grid) for area in areas]
                 if grid.formulas[row, column].lacks_input(empty):
                     grid.cells[row][column] = Stored("", "idle", grid.cells[row][column].total)
+                    grid.filled[column].discard(row)
                 else:
                     fed.append((grid, (row, column), areas))
             if len(fed) == len(computed):
                 return
-            computed = fed
+            computed = fed[::-1]  # a chain of formulas may run either way
 
     def _is_empty(self, area: Area, own: _Grid) -> bool:
         grid = self._grids.get(area.sheet) if area.sheet else own
-        if grid is None or len(area.rows) > _MOST_READINGS:  # another file, or a table to look in
+        if grid is None or grid.too_long or len(area.rows) > _MOST_READINGS:  # a table to look in
             return False
-        for row in area.rows:
-            cells = grid.cells.get(row, {})
-            self._use(max(1, min(len(cells), len(area.columns))))
-            near = area.columns if len(area.columns) < len(cells) else cells
-            if any(cells.get(column) for column in near if column in area.columns):
-                return False
-        return True
+        columns = min(area.columns, grid.filled, key=len)
+        self._use(len(columns))
+        return all(grid.filled[c].isdisjoint(area.rows) for c in columns if c in area.columns)
 
     def _records(self, grid: _Grid) -> list[Record]:
         """The rows. Each has the cells that are merged across it, such as a shared setting."""
