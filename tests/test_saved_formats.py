@@ -77,6 +77,20 @@ def test_a_front_and_a_prediction_are_whole(path):
     assert handed["prediction"].low < handed["prediction"].value < handed["prediction"].high
 
 
+def test_results_that_a_release_passed_over_for_their_rounding_count():
+    colony = Colony.load(SAVED / "format-2-weighed.json")
+    assert colony.history.x[:, :2].tolist() == [[20, 30], [33.33, 33.33], [67, 13], [50, 50]]
+    assert (colony.best.id, list(colony.history.passed_over)) == (2, [3])
+
+
+@pytest.mark.parametrize("path", sorted(SAVED.glob("*/colony-forgetful.pickle")))
+def test_the_model_of_a_run_without_a_history_keeps_its_results(path):
+    colony = pickle.loads(path.read_bytes())
+    known = colony._hive.state.memory.known
+    assert len(known) == colony.evaluations
+    assert colony.best.value in known.costs
+
+
 def test_every_format_is_among_them():
     formats = {json.loads(path.read_text())["format"] for path in SAVED.glob("*.run.json")}
     assert formats >= set(range(1, file.FORMAT))

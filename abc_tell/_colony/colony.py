@@ -26,7 +26,7 @@ from abc_tell._colony.results import progress
 from abc_tell._colony.results.history import History
 from abc_tell._colony.results.ledger import Ledger
 from abc_tell._colony.state import migrations, snapshot
-from abc_tell._colony.state.file import StateFile
+from abc_tell._colony.state.file import FORMAT, StateFile
 from abc_tell._common.checks import MAX_BATCH, MAX_COORDINATES, Array, flag, real, show, whole
 from abc_tell._engine.recipe import Recipe
 from abc_tell._space import format as space_format
@@ -677,10 +677,11 @@ class Colony:
 
     @classmethod
     def _restore(cls, state: Mapping[str, Any], space: Any, variant: Any, kept: Any = None) -> Self:
-        state = migrations.current(state)
+        state, older = migrations.current(state), state.get("format") != FORMAT
         with warnings.catch_warnings(action="ignore", category=_RuleWarning):  # it has been said
             colony = cls(space, **snapshot.arguments(state, variant))
-        colony._adopt(snapshot.restore(colony._ledger, state))
+        ledger = snapshot.restore(colony._ledger, state)
+        colony._adopt(rebuild.recounted(ledger) if older and ledger.log.outside else ledger)
         colony._seed, colony.notes = state["seed"], state["notes"]
         colony._ledger.log.kept |= kept or {}  # a pickle has the objects that a file describes
         return colony

@@ -91,6 +91,8 @@ def test_results_that_lack_a_new_objective_are_no_failures(change):
     history = reloaded(colony).history
     assert history.failed.tolist() == [False] * 4 + [True]
     assert history.passed_over == dict.fromkeys(range(4), "it has no life")
+    colony.correct(0, {"mass": 1, "life": 3})
+    assert colony.revisions[-1]["summary"] == "id 0 was corrected from no life to life 3.0"
 
 
 @pytest.mark.parametrize("name", ["constraint_slack", "constraint_0", "id", "x0"])

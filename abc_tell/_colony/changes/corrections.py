@@ -51,7 +51,8 @@ def correct(
             records.constraint_errors[id] = results.constraint_errors[k].tolist()
         if why:
             records.reasons[id] = why
-        was, now = result_in_words(draft.goal, old, new), result_in_words(draft.goal, new, old)
+        was = result_in_words(old, log.failed_at(at), new)
+        now = result_in_words(new, results.failed[k], old)
         summary = f"id {id} was corrected from {was} to {now}"
         changes.append(revision(ledger, "correct", summary, old, new, id))
     if not changes:
@@ -69,7 +70,7 @@ def withdraw(ledger: Ledger, ids: list[int], reopen: bool) -> Ledger:
     for id, at in zip(ids, rows, strict=True):
         old = result_entry(repeats.recorded(ledger.log, at), records.reasons.get(id))
         fate = "opened again" if reopen else "discarded"
-        summary = f"id {id} was {fate}; it had {result_in_words(draft.goal, old)}"
+        summary = f"id {id} was {fate}; it had {result_in_words(old, ledger.log.failed_at(at))}"
         old["params"] = ledger.log.params(at)
         changes.append(revision(ledger, kind, summary, old, {}, id))
         records.forget(id)

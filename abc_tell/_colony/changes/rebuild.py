@@ -109,3 +109,13 @@ def spanning(ledger: Ledger, x: Array) -> Ledger:
     if space.spanning(x).dim == space.dim:
         return ledger
     return Draft.of(ledger, "add").commit(ledger)
+
+
+def recounted(ledger: Ledger) -> Ledger:
+    """The ledger in which all counts that does by today's rule. Older formats were stricter."""
+    ids = sorted(ledger.log.outside)
+    if not (ledger.remembers and (counts := ledger.goal.space.counts(ledger.rows(ids))).any()):
+        return ledger
+    draft = Draft.of(ledger, "load")
+    draft.records.outside = {id for id, counted in zip(ids, counts, strict=True) if not counted}
+    return draft.commit(ledger)

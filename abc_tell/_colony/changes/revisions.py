@@ -1,6 +1,5 @@
 """The entries of `Colony.revisions`: what a change replaced, as plain data and in words."""
 
-import math
 from dataclasses import fields
 from typing import Any
 
@@ -65,7 +64,9 @@ def same_entries(a: dict[str, Any], b: dict[str, Any]) -> bool:
     )
 
 
-def result_in_words(goal: Goal, entry: dict[str, Any], other: dict[str, Any] | None = None) -> str:
+def result_in_words(
+    entry: dict[str, Any], failed: bool, other: dict[str, Any] | None = None
+) -> str:
     """What a result holds, and another does not."""
     told, theirs = _as_told(entry), _as_told(other) if other else {}
     names = [name for name in told | theirs if not same(told.get(name), theirs.get(name))]
@@ -73,7 +74,7 @@ def result_in_words(goal: Goal, entry: dict[str, Any], other: dict[str, Any] | N
     words = [word.removeprefix(f"{VALUE} ") for word in words]
     if "constraints" in entry and entry["constraints"] != (other or {}).get("constraints"):
         words.append(f"constraints {show(entry['constraints'])}")
-    if goal.fails(dict.fromkeys(goal.essential, math.nan) | told):
+    if failed:
         words = [f"a failure ({entry['reason']})" if "reason" in entry else "a failure"]
     return ", ".join(words) or "the same outputs"
 

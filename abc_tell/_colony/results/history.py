@@ -235,16 +235,6 @@ class History(Sequence[dict[str, Any]]):
     def __repr__(self) -> str:
         return f"<History of {len(self):,} results>"
 
-    _unmeasured = lacks
-
-    @property
-    def _reasons(self) -> dict[int, str]:
-        return self._log.reasons
-
-    @property
-    def _width(self) -> int:
-        return self._log.width
-
     def _row(self, at: int) -> dict[str, Any]:
         log = self._log
         id, params, outputs, told = log.ids[at], log.params(at), self.outputs(at), log.told(at)
