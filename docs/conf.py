@@ -9,6 +9,7 @@ project = "abc-tell"
 release = abc_tell.__version__
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 myst_heading_anchors = 4  # as on GitHub, so that a link works in both places
+smartquotes = False  # they would bend the quotes and dashes of code in docstrings
 lexers["csv"] = TextLexer()
 
 default_role = "py:obj"
@@ -25,5 +26,6 @@ html_theme = "furo"
 html_title = project
 html_copy_source = False
 html_show_copyright = False
+html_show_search_summary = False  # a page in a folder may not fetch another
 html_static_path = ["site.css"]
 html_css_files = ["site.css"]
