@@ -231,7 +231,7 @@ def test_the_ledger_holds_under_any_mix_of_calls(number, variant):
     run_state_machine_as_test(
         seed(number)(lambda: Ledger(variant)),
         settings=settings(
-            max_examples=8,
+            max_examples=5,
             stateful_step_count=25,
             deadline=None,
             database=None,

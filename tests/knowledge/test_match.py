@@ -7,9 +7,9 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
-from colony_support import every_variant, refused, reloaded, small, tell_all, unchanged
+from colony_support import refused, reloaded, small, tell_all, unchanged
 
-from abc_tell import UNMEASURED, Colony, Float, Measured
+from abc_tell import UNMEASURED, VARIANTS, Colony, Float, Measured
 
 SPACE = {"a": Float(0, 2), "b": Float(0, 2)}
 T = np.linspace(0, 1, 100)
@@ -42,10 +42,8 @@ def test_the_misfit_is_the_sum_of_squares_over_the_errors(target, told, misfit):
     assert reloaded(colony).best.value == pytest.approx(misfit)
 
 
-@every_variant
+@pytest.mark.parametrize("variant", [name for name in VARIANTS if name != "auto"])
 def test_a_published_colony_minimizes_the_misfit_as_any_number(variant):
-    if variant == "auto":
-        return
     colony, plain = fitting(variant), small(SPACE, variant)
     for _ in range(4):
         batch = tell_all(colony, colony.ask(5), line)

@@ -42,6 +42,21 @@ def test_each_error_and_each_gap_reaches_the_model():
     assert (known.costs[0, 0], known.valid[0]) == (1, True)
 
 
+@pytest.mark.parametrize("rare", ["mass", "life"])
+def test_results_with_a_gap_guide_better_than_none(rare):
+    """Only the objective that is always measured cares about the last four parameters."""
+    x, misses = np.random.default_rng(0).random((50, 5)), []
+    (usual,) = TWO.keys() - {rare}
+    costs = {usual: x[:, 0] + 2 * np.square(x[:, 1:] - 0.7).sum(axis=1), rare: 1 - x[:, 0]}
+    rows = [{name: cost[at] for name, cost in costs.items()} for at in range(50)]
+    rows[12:] = [row | {rare: UNMEASURED} for row in rows[12:]]
+    for n in 50, 12:
+        colony = Colony([(0, 1)] * 5, objectives=dict.fromkeys(TWO, "minimize"), seed=0)
+        colony.add(x[:n], rows[:n])
+        misses.append(np.median(np.square(colony.ask(6).x[:, 1:] - 0.7).sum(axis=1)))
+    assert misses[0] < misses[1] / 2
+
+
 @pytest.mark.parametrize("gap", ["mass", "sag"])
 def test_a_result_with_a_gap_leads_only_once_that_is_filled(gap):
     colony = small(objectives={"mass": "minimize"}, constraints=["sag <= 1"])
