@@ -73,7 +73,11 @@ def work(folder, jobs, n, barrier):
 
 
 def run_processes(count, folder, jobs, n):
-    context = multiprocessing.get_context("spawn")
+    """Each process is new, but where it can it starts with the slow imports done."""
+    context = multiprocessing.get_context("spawn" if sys.platform == "win32" else "forkserver")
+    context.set_forkserver_preload(
+        ["pytest", "scipy.optimize", "optuna.storages._rdb.storage", "abc_tell.integrations.optuna"]
+    )
     arguments = folder, jobs, n, context.Barrier(count)
     processes = [context.Process(target=work, args=arguments) for _ in range(count)]
     for process in processes:
