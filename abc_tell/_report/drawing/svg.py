@@ -51,7 +51,7 @@ class Chart:
     def rug(self, x: Array, kind: str, *, top: bool = False) -> None:
         """Marks along an edge, for results that have no height."""
         places = {a for a, _ in self._places(x, np.full(len(x), self.y.low))}
-        stroke = "0v40" if top else f"{_GRID}v-40"
+        stroke = "-20v30" if top else f"{_GRID}v-40"
         self._path("".join(f"M{a} {stroke}" for a in sorted(places)), f"line {kind}")
 
     @property

@@ -104,7 +104,8 @@ def sections(colony: Colony) -> Iterator[Html]:
         return
     yield _front(colony) if len(colony.objectives) > 1 else _best(colony)
     yield from fit.sections(colony)
-    yield _progress(colony, groups)
+    if not colony.history.cheap.all():
+        yield _progress(colony, groups)
 
 
 def _best(colony: Colony) -> Html:
