@@ -9,7 +9,7 @@ from abc_tell._colony.colony import Colony
 from abc_tell._common.files import write_atomically
 from abc_tell._report import check_name
 
-_REST = 30  # times the length of a writing, before the next: so they take 3% of the run
+_SHARE = 0.03  # of the run's time
 
 
 class LiveReport:
@@ -33,10 +33,11 @@ class LiveReport:
             raise ValueError(f"the report must not replace the run file, got {os.fspath(path)!r}")
         self._page, self._run_file, self._warn = page, str(run_file) if commands else None, warn
         self._shown: int | None = None  # the evaluations on the page
-        self._due, self._warned = 0.0, False
+        self._start, self._spent, self._due = time.monotonic(), 0.0, 0.0
+        self._warned = False
 
     def update(self, colony: Colony, last: bool = False) -> None:
-        """Write the page if there is news and its rest is over. The ``last`` does not reload."""
+        """Write the page if there is news and time for it. The ``last`` does not reload."""
         start = time.monotonic()
         if not last and (colony.done or colony.evaluations == self._shown or start < self._due):
             return
@@ -50,4 +51,6 @@ class LiveReport:
                 )
             self._warned = True
         self._shown = colony.evaluations
-        self._due = start + (1 + _REST) * (time.monotonic() - start)
+        taken = time.monotonic() - start
+        self._spent += taken
+        self._due = self._start + (self._spent + 2 * taken) / _SHARE  # with the next and the last

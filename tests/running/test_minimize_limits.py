@@ -79,7 +79,7 @@ def test_the_report_follows_the_run_and_reloads_until_its_end(clock, tmp_path):
 def test_the_report_takes_a_small_share_of_the_run(clock, monkeypatch, tmp_path, seconds):
     monkeypatch.setattr(page, "page", clock.after(seconds, lambda *_, **__: ""))
     minimize(clock.after(5, sphere), BOX, budget=60, report=tmp_path / "run.html", **ABC)
-    assert 5 * seconds <= clock.now - 300 < 0.05 * clock.now
+    assert 4 * seconds <= clock.now - 300 < 0.03 * clock.now
 
 
 def test_a_report_that_cannot_be_written_does_not_stop_the_run(clock, tmp_path):

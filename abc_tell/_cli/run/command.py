@@ -41,14 +41,14 @@ _FAILURES_LATER = 25
 
 def run(options: Namespace) -> int:
     deadline = options.time_limit and Deadline(options.time_limit)
-    colony, root = run_file.load(options.run), run_file.beside(options.run, ".evals")
+    reload = partial(run_file.load, options.run)
+    checkpoint = Checkpoint(run_file.beside(options.run, ""), _warn, reload)
+    colony, root = checkpoint.read(), run_file.beside(options.run, ".evals")
     if not options.command:
         raise ValueError(notes.no_command(colony, options))
     set_stops(colony, options)
     _check_outputs(colony, options)
     simulation = Simulation(options.command, options.template, options.encoding, colony.space)
-    reload = partial(run_file.load, options.run)
-    checkpoint = Checkpoint(run_file.beside(options.run, ""), _warn, reload)
     failures = Failures(_FAILURES_AT_FIRST, _FAILURES_LATER, options.max_failures, whole_run=True)
     report = options.report and LiveReport(options.report, options.run, _warn, commands=True)
     on_slurm = options.slurm is not None

@@ -3,6 +3,7 @@
 import os
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 from abc_tell._colony.colony import Colony
@@ -55,6 +56,13 @@ class Checkpoint:
             colony.save(self.path)
         self._saved = colony.evaluations
         return colony
+
+    def read(self) -> Colony:
+        """The colony in a shared file. The first turn uses it too, unless the file changes."""
+        assert self._reload
+        with suppress(OSError):  # reload says it better
+            self._version = _version(self.path)
+        return self._reload()
 
     def begin(self, colony: Colony, interrupt: Interrupt) -> Colony:
         """The colony for a turn."""
