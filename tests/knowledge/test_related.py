@@ -60,6 +60,7 @@ RUNS = {
     "run 1: 30 results": lambda: pd.DataFrame(earlier().history),
     "loss as value": lambda: {"A (mm)": X[:, 0], "b": X[:, 1], "loss": Y},
     "Left out 2 results without": lambda: table(value=[*Y[:28], None, "failed"]),
+    "Left out 1 result without": lambda: table(value=[*map(str, Y[:29]), "n.d."]),
     "Left out 1 result far outside": lambda: table(a=[*X[:29, 0], 3]),
     "Left out who": lambda: pd.DataFrame(table(who=["Ann"] * 30)).to_dict("records"),
 }
@@ -180,6 +181,6 @@ def test_what_does_not_match_is_refused(run, words):
 
 def test_a_colony_without_a_model_refuses():
     published = [Colony(SPACE, variant=name) for name in VARIANTS if name != "auto"]
-    for colony in *published, Colony(SPACE, model=False):
+    for colony in *published, Colony(SPACE, model=False), Colony(SPACE, budget=10**6):
         with refused("default variant", "enqueue"):
             colony.learn_from(table())

@@ -1,6 +1,7 @@
 """Take in the results of a related problem: those of another colony, or a table."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import count
@@ -11,9 +12,9 @@ import numpy as np
 
 from abc_tell._colony.changes.rebuild import Draft
 from abc_tell._colony.problem.goal import Goal
-from abc_tell._colony.problem.headings import CONSTRAINT, ERROR, RESULT_COLUMNS, heading
+from abc_tell._colony.problem.headings import CONSTRAINT, ERROR, RESULT_COLUMNS, gist, heading
 from abc_tell._colony.problem.measured import (
-    bound,
+    NUMERAL,
     estimates,
     real_array,
     same_outputs,
@@ -25,7 +26,9 @@ from abc_tell._colony.results.history import History
 from abc_tell._colony.results.ledger import Ledger
 from abc_tell._common.checks import Array, show
 from abc_tell._common.codec import portable
+from abc_tell._engine.engine import Engine
 from abc_tell._space.parameters import Choice
+from abc_tell._variants.auto.guided import wants_model
 
 _MOST_RUNS, _MOST_NUMBERS = 100, 25_000_000  # the numbers are those of one run
 _FEWEST_AT_LEVEL = 10  # results, for which a level is preferred to a cheaper one with more
@@ -35,12 +38,7 @@ Cells = dict[str, Any]  # by heading, a list of cells or an array of numbers
 
 def learn(ledger: Ledger, source: Ledger | object, name: str | None) -> tuple[Ledger, Related]:
     """The ledger with another related run, and what was taken from that."""
-    if not ledger.engine.recipe.modelled or ledger.engine.hive.options.get("model") is False:
-        raise ValueError(
-            "learn_from needs the default variant with its model, got "
-            f"{ledger.engine.variant.name!r} without one. To start from the best points of the "
-            "other run, enqueue() them"
-        )
+    _check_model(ledger.engine)
     if source is ledger:
         raise ValueError("run must be another run, got this colony itself")
     draft, goal = Draft.of(ledger, "learn_from"), ledger.goal
@@ -59,6 +57,20 @@ def learn(ledger: Ledger, source: Ledger | object, name: str | None) -> tuple[Le
         )
     draft.related.append(run)
     return draft.commit(ledger), summary
+
+
+def _check_model(engine: Engine) -> None:
+    """Refuse what no search would hear."""
+    if not engine.recipe.modelled:
+        raise ValueError(
+            f"learn_from needs the default variant, got {engine.variant.name!r}, which has no "
+            "model. To start from the best points of the other run, enqueue() them"
+        )
+    if "model" in engine.hive.options and not wants_model(engine.hive):
+        raise ValueError(
+            "learn_from needs the default variant's model, got a run that goes without, by its "
+            "option or for its size. Pass model=True, or enqueue() the other run's best points"
+        )
 
 
 def _names(name: str | None, known: list[RelatedRun]) -> Iterator[str]:
@@ -133,12 +145,13 @@ def _of_table(table: Any, goal: Goal) -> RelatedRun:
 def _run(cells: Cells, goal: Goal, objectives: dict[str, str]) -> RelatedRun:
     """Columns of numbers, of choices, and of the curves that this problem matches."""
     columns, choices = {}, {}
+    chosen = {gist(name) for name, p in goal.space.parameters.items() if isinstance(p, Choice)}
     for name, column in cells.items():
         if isinstance(column, np.ndarray):
             columns[name] = column
         elif name in goal.match and (size := goal.match[name].known.size) > 1:
             columns[name] = np.array([_curve(cell, size) for cell in column]).reshape(-1, size)
-        elif None not in (numbers := [*map(_number, column)]):
+        elif (numbers := _numbers(column, gist(name) in chosen)) is not None:
             columns[name], errors, _ = estimates(numbers)
             columns |= {name + ERROR: errors} if errors.any() else {}
         elif name in goal.space.parameters or not any(map(frames.length, column)):
@@ -154,10 +167,23 @@ def _run(cells: Cells, goal: Goal, objectives: dict[str, str]) -> RelatedRun:
     return RelatedRun("", columns, choices, objectives)
 
 
+def _numbers(cells: list[Any], chosen: bool) -> list[Any] | None:
+    """The cells of a column of numbers, in which a stray word is a gap. None for any other.
+
+    The column of a `Choice` is one only if it has no text at all.
+    """
+    if chosen and any(isinstance(cell, str) for cell in cells):
+        return None
+    numbers = [*map(_number, cells)]
+    others = sum(number is None for number in numbers)
+    filled = sum(not frames.is_blank(cell) for cell in cells)
+    return None if others and (chosen or 2 * others >= filled) else numbers
+
+
 def _number(cell: Any) -> Any:
     """A cell as it would be told for a number, or None if it is none."""
     if isinstance(cell, str):
-        return cell if bound(cell) else words.understood(cell)
+        return float(cell) if re.fullmatch(NUMERAL, cell.strip()) else words.understood(cell)
     if isinstance(cell, Real):
         return None if isinstance(cell, bool) else float(cell)
     return cell if cell is not None and isinstance(value_of(cell), float | None) else None
