@@ -198,12 +198,22 @@ def _outputs(colony: Colony, entry: _Entry) -> dict[str, Any]:
         if not name.startswith(description.PREFIX):
             value = given if name in colony.match else _as_output(given)
             taken = name in colony.objectives and (complete or not own)
-            if taken or not name or (name in colony.outputs and isinstance(value, str) and not own):
+            if taken or not name or (name in colony.outputs and _is_prose(value)):
                 name = f"user_attrs_{name}"
             outputs[name] = value
     lacking = dict.fromkeys(colony.outputs, UNMEASURED if complete else None)
     outputs = lacking | outputs | _exact(trial).get("outputs", {})
     return {name: v for name, v in outputs.items() if not (colony.match and name == _MISFIT)}
+
+
+def _is_prose(value: Any) -> bool:
+    """Whether it is text that a colony takes for no number, unlike "<0.1" or "12 ± 1"."""
+    if isinstance(value, str):
+        try:
+            Colony([(0, 1)], variant="abc").add([0], [value])
+        except (TypeError, ValueError):
+            return True
+    return False
 
 
 def _as_output(value: Any) -> Any:

@@ -357,6 +357,16 @@ def test_a_user_attribute_means_nothing_by_its_name(name):
     assert from_study(to_study(from_study(study))).history.feasible.all()
 
 
+def test_text_in_a_constrained_attribute_is_read_as_anywhere_or_else_set_aside():
+    def objective(trial):
+        trial.set_user_attr("g", ["<0.1", "3 ± 1", "see the log"][trial.number])
+        return trial.suggest_float("x", 0, 1)
+
+    history = from_study(study_of(objective, 3), constraints=["g <= 1"]).history
+    assert [history.told(at)["g"] for at in range(3)] == ["<0.1", Measured(3, 1), UNMEASURED]
+    assert history.outputs(2)["user_attrs_g"] == "see the log"
+
+
 @pytest.mark.parametrize("how", ["callback", "enqueued"])
 def test_a_waiting_retry_is_handed_out_next(how):
     study = study_of(lambda trial: trial.suggest_int("n", 0, 99) / (trial.number != 2), 5)
