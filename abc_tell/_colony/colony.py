@@ -93,6 +93,7 @@ class Colony:
         Be done once a feasible value is this good. It needs one objective.
     patience : int, optional
         Be done after this many results in a row without a new best, or a gain of the front.
+        Those at cheap levels do not count.
     history : bool
         Keep every result. Without it, telling a result twice is an error, outputs have no names,
         and nothing can be corrected or revised.
@@ -479,8 +480,9 @@ class Colony:
     def recommendation(self) -> Best | None:
         """The point to use: `best`, or with several objectives a balanced point of the `front`.
 
-        With ``noisy=True`` it is the best once luck is allowed for: a model of the history picks
-        among the evaluated points, and ``value`` is its estimate.
+        With ``noisy=True``, or results that are `Measured`, it is the best once luck is allowed
+        for: a model of the history picks among the evaluated points, and ``value`` is its
+        estimate.
         """
         return front.recommendation(self._ledger)
 
@@ -614,6 +616,8 @@ class Colony:
 
     @patience.setter
     def patience(self, patience: int | None) -> None:
+        if patience is not None and self._space.fidelity is not None and not self._ledger.remembers:
+            raise ValueError("patience with a Fidelity needs the results, got history=False")
         self._patience = None if patience is None else whole("patience", patience, 1)
 
     @property

@@ -57,6 +57,15 @@ def test_a_cheap_result_is_never_the_best(noisy):
     assert reloaded(colony).recommendation.id == 9
 
 
+@pytest.mark.parametrize("objectives", [None, {"value": "minimize", "size": "minimize"}])
+def test_cheap_results_use_up_no_patience(objectives):
+    colony = small(SPACE, "auto", objectives=objectives, patience=2, model=False)
+    for turn, mesh in enumerate([8, 8, 8, 128, 32, 128, 8, 8, 128]):
+        assert not colony.done
+        colony.tell(colony.ask(1, fixed={"mesh": mesh}), {"value": turn, "size": turn})
+    assert colony.stop_reason == "patience"
+
+
 def test_changes_keep_the_account():
     colony = small(SPACE, "auto", budget=3, noisy=True)
     colony.enqueue([at(8), at(32), {"a": 0.1, "b": 0.1}])

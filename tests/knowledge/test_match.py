@@ -81,6 +81,8 @@ def test_the_colony_keeps_its_own_copy_of_a_curve():
     with refused("read-only"):
         colony.best.outputs["y"][0] = 0
     assert (colony.history.curves("y") == LINE).all()
+    with refused("the array 'y'"):
+        colony.predict([1, 1], "y")
 
 
 def test_curves_survive_files_pickles_tables_and_corrections():

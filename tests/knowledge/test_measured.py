@@ -122,7 +122,9 @@ def test_the_recommendation_allows_for_noise_in_a_constraint(stated):
         rng = np.random.default_rng(seed)
         x = np.vstack((rng.random((10, 3)), rng.normal(0.57, 0.04, (50, 3))))
         load = 100 * np.square(x).sum(axis=1) + rng.normal(0, 5, 60)
-        colony = Colony([(0, 1)] * 3, direction="maximize", constraints=["load <= 100"], noisy=True)
+        colony = Colony(
+            [(0, 1)] * 3, direction="maximize", constraints=["load <= 100"], noisy=not stated
+        )
         colony.add(x, {"value": x.sum(axis=1), "load": Measured(load, 5) if stated else load})
         broken += np.square(colony.recommendation.x).sum() > 1
         lucky += np.square(colony.best.x).sum() > 1

@@ -19,7 +19,8 @@ def front(ledger: Ledger) -> list[Best]:
 
 def recommendation(ledger: Ledger) -> Best | None:
     """The point to use. With several objectives and nothing feasible, the least violating."""
-    if ledger.engine.hive.noisy and (found := _trusted(ledger)):
+    stated = any(0 < error < np.inf for errors in ledger.log.errors.values() for error in errors)
+    if (ledger.engine.hive.noisy or stated) and (found := _trusted(ledger)):
         return found
     if len(ledger.goal.objectives) == 1:
         return ledger.best()

@@ -8,6 +8,7 @@ import numpy as np
 
 from abc_tell._colony.batch import Best
 from abc_tell._colony.problem.match import MISFIT
+from abc_tell._colony.problem.measured import value_of
 from abc_tell._colony.reading.points import read_points
 from abc_tell._colony.results.history import History
 from abc_tell._colony.results.ledger import Ledger
@@ -89,6 +90,11 @@ def model_of(ledger: Ledger, output: str | None, level: int = -1) -> "RunModel":
     if ledger.engine.hive.evaluations and not history:
         raise ValueError("a model needs the run's results, got a run with history=False")
     x, values = history.x, history.output(name)
+    if any(np.ndim(value_of(told.get(name))) for told in ledger.log.outputs.values()):
+        raise ValueError(
+            f"output must name a number, got the array {name!r}. "
+            "Report its peak or its mean as an output of another name"
+        )
     errors = history.error(name)
     level %= len(space.costs)
     values[space.levels(x) != level] = np.nan

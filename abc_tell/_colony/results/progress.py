@@ -24,7 +24,18 @@ _COUNTS: WeakKeyDictionary[Ledger, _Count] = WeakKeyDictionary()  # only saves t
 
 
 def stalled(ledger: Ledger) -> int:
-    """The evaluations since the best or the front last improved, or the problem changed."""
+    """The evaluations since the best or the front last improved, or the problem changed.
+
+    Those at cheap levels do not count, as they could not have improved it.
+    """
+    since, log = _since(ledger), ledger.log
+    if ledger.goal.space.fidelity is None or not since:
+        return since
+    asked = np.array([role != ADDED for role in log.roles], dtype=bool)
+    return int(np.count_nonzero(~log.cheap()[asked][-since:]))
+
+
+def _since(ledger: Ledger) -> int:
     evaluations = ledger.engine.hive.evaluations
     if len(ledger.goal.objectives) == 1:
         return evaluations - ledger.record_at
