@@ -92,10 +92,17 @@ def _only_source(document: Document, sheet: str | None) -> Source:
     found = [s for s in sources(document, [sheet] if sheet else []) if any(s.cells.headers())]
     if not found:
         raise ValueError(f"{document.name} is empty: expected a table")
+    found = [source for source in found if len(found) == 1 or not _is_prose(source)] or found
     if len(found) > 1:
         names = listed(source.name.removeprefix(f"{document.name}, ") for source in found)
         raise TableError(f"{document.name} must have one table, got {names}", [Remedy.SHEET])
     return found[0]
+
+
+def _is_prose(source: Source) -> bool:
+    """Whether a sheet has only lines of text, as one of instructions does."""
+    lines = ([cell for cell in cells if cell.strip()] for (_, cells), _ in source.cells.headers())
+    return all(len(cells) == 1 and not meanings(cells[0]) for cells in lines)
 
 
 def _first_records(source: Source) -> tuple[list[Record], str]:
@@ -192,6 +199,19 @@ def _numeric_table(source: Source) -> Table:
     while first and _is_flawed(numeric[first - 1], records[first - 1][1], top=first == 1):
         first -= 1
     width = max(_width(cells) for _, cells in records[first:] if not cells[0].startswith("#"))
+    if first and separator != " " and not any(numeric[first - 1]):  # a column may be empty
+        width = max(width, len(numeric[first - 1]))
+    if (
+        first > 1
+        and any(numeric[first - 1])
+        and len(numeric[first - 2]) == width > 1
+        and separator != " "
+    ):
+        line, cells = records[first - 1]
+        raise ValueError(
+            f"{source.name}, line {line}: {show(', '.join(cells))} may be headings or numbers. "
+            "Mend it, or put a line of headings right above the numbers"
+        )
     above = [cells for _, cells in records[:first] if _width(cells) == width]
     names = [cells for cells in above if not _are_units(cells)] or above or [[]]
     header = [*names[-1], *[""] * width][:width]

@@ -48,9 +48,9 @@ def results(colony: Colony, places: Iterable[int]) -> Cells:
             | {c: "not measured" if v is UNMEASURED else value_of(v) for c, v in outputs.items()}
             | {c + ERROR: v.error for c, v in outputs.items() if isinstance(v, Measured)}
         )
-    outputs, count = [*columns.outputs.values(), *columns.constraints], len(colony.objectives)
-    order = ["id", *outputs[:count], *columns.titles, *outputs[count:]]
-    errors = {column + ERROR for column in outputs} & set().union(*rows)
+    named, count = [*columns.outputs.values(), *columns.constraints], len(colony.objectives)
+    order = ["id", *named[:count], *columns.titles, *named[count:]]
+    errors = {column + ERROR for column in named} & set().union(*rows)
     order = [c for column in order for c in (column, column + ERROR) if c == column or c in errors]
     return [[columns.titles.get(c, c) for c in order], *([*map(r.get, order)] for r in rows)]
 

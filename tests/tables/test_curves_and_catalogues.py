@@ -39,6 +39,18 @@ def test_headings_may_differ_only_in_their_case():
     assert (read_curve("c.csv:T", "y")[0], read_curve("c.csv", "t")[0]) == (5, 0)
 
 
+def test_an_empty_column_is_not_replaced_by_its_neighbour():
+    assert np.isnan(read_curve(write("c.csv", "t,T\n0,\n1,\n"), "y")).all()
+
+
+def test_a_sheet_of_instructions_is_no_table():
+    from workbook_support import book
+
+    book(["t", "T"], [0, 5], [1, 7], sheets={"Read me": [["Measured in May"], ["Do not edit"]]})
+    assert read_curve("b.xlsx", "y").tolist() == [5, 7]
+    assert read_rows("b.xlsx") == [{"t": 0, "T": 5}, {"t": 1, "T": 7}]
+
+
 def test_a_column_is_chosen_by_heading_or_number():
     write("a:b.csv", "t,T (K),sd,p\n0,,1,7\n1,5,0.5,8\n2,nan,2,9\n")
     assert read_curve("a:b.csv:4", "y").tolist() == [7, 8, 9]
@@ -55,6 +67,7 @@ def test_a_column_is_chosen_by_heading_or_number():
         ("T,t\n5,0\n7,1\n6,2\n", "must have a column 'y', got T, t"),
         ("t,y\n0,high\n1,2\n2,3\n", "line 2: y must be a number, got 'high'"),
         ("y\n1\nbroken\n3\n", "line 3: y must be a number"),
+        ("t,y\n#DIV/0!,5\n1,2\n2,3\n", "line 2: .* may be headings or numbers"),
         ("no\nnumbers\n", "must hold a column of numbers"),
         ("", "is empty"),
     ],

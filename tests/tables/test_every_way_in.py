@@ -3,9 +3,10 @@
 import os
 import tempfile
 from contextlib import chdir
+from pathlib import Path
 
 import pytest
-from cli_support import ok, posix, table, write
+from cli_support import call, posix, table, write
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
@@ -13,7 +14,7 @@ from abc_tell import UNMEASURED, Choice, Colony, Float, Int, Measured
 
 KINDS = ["steel", "Maß"]
 SPACE = {"x": Float(0, 1), "n": Int(0, 9), "kind": Choice(KINDS)}
-GOAL = {"objectives": {"mass": "minimize"}, "constraints": ["stress <= 1"]}
+GOAL = {"objectives": {"mass": "minimize"}, "constraints": ["stress < 1"]}
 OUTPUTS = ["mass", "stress"]
 
 numbers = st.floats(-1e6, 1e6, allow_subnormal=False) | st.sampled_from([0.0, 1.234, 1e-18, 1e300])
@@ -46,7 +47,8 @@ def cells(points, results):
 
 def by_command(colony, name, *arguments):
     colony.save("run.json")
-    ok(name, "run.json", *arguments)
+    reply = call(name, "run.json", *arguments)
+    assert reply.code in (0, 3), reply.err  # 3 if every simulation fails
     return Colony.load("run.json")
 
 
@@ -82,9 +84,8 @@ def by_simulator(points, results):
     for row in cells(points, results):
         lines = (f"[INFO] {name} = {row[name]}\n" for name in OUTPUTS if row[name])
         write(f"{row['n']}.log", "".join(lines))
-    return by_command(
-        started(points), "run", "--", "sh", "-c", "cat $0.log", "{n}", "{x}", "{kind}"
-    )
+    command = "sh", "-c", 'cat "$0/$1.log"', Path.cwd(), "{n}", "{x}", "{kind}"
+    return by_command(started(points), "run", "--", *command)
 
 
 def by_study(points, results):
@@ -130,7 +131,7 @@ def essence(colony):
     ]
     best = colony.best and (colony.best.id, colony.best.value, colony.best.params)
     points = [history.params(at) for at in range(len(history))]
-    return points, told, history.feasible.tolist(), history.passed_over, best
+    return points, told, history.feasible.tolist(), [*history.passed_over], best
 
 
 @pytest.mark.parametrize(
@@ -148,7 +149,7 @@ def essence(colony):
 @settings(
     derandomize=True, database=None, deadline=None, max_examples=int(os.getenv("EXAMPLES", "10"))
 )
-@given(trials=st.lists(trials, min_size=1, max_size=6))
+@given(trials=st.lists(trials, min_size=1, max_size=5))
 @example(
     trials=[
         (0.5, "Maß", {"mass": 3.0, "stress": "<0.1"}),

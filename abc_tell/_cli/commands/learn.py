@@ -61,6 +61,8 @@ def learn_from(
     documents = [run for run in runs.values() if isinstance(run, Document)]
     named: dict[str, Any] = {path: run for path, run in runs.items() if isinstance(run, Colony)}
     with reading(documents):
-        tables = [related_table(d, columns, sheet) for d in documents for sheet in sheets or [None]]
+        tables = [
+            related_table(d, columns, sheet) for d in documents for sheet in [*sheets] or [""]
+        ]
         named |= {t.name: related_rows(colony, t, columns) for t in explained(tables, columns)}
     return [str(colony.learn_from(run, name=Path(name).name)) for name, run in named.items()]

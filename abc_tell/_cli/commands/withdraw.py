@@ -1,8 +1,7 @@
 """The commands that return budget: cancel, retry and discard."""
 
 from argparse import Namespace
-
-import numpy as np
+from itertools import compress
 
 from abc_tell import Colony
 from abc_tell._cli import run_file as store
@@ -102,5 +101,5 @@ def _results(colony: Colony, ids: list[int], inside: bool) -> list[int]:
             f"id must be that of a recorded result, got {listed(strange)}"
             + ". An open candidate has none yet; 'abc-tell cancel' gives it up" * waiting
         )
-    failures = (history[at] for at in np.flatnonzero(history.failed & ~(history.outside & inside)))
+    failures = compress(history, history.failed & ~(history.outside & inside))
     return ids or [row["id"] for row in failures if row["role"] != ADDED]

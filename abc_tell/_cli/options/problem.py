@@ -46,8 +46,8 @@ def read_problem(options: Namespace, old: Colony | None = None) -> Definition:
             objectives = [text if ":" in text else f"{text}:max" for text in objectives]
         found.extend("objectives", objectives)
     given = {"constraints": options.constraint, "rules": options.rule, "match": options.match}
-    with reading([Document("", notes=(notes := []))]):
-        found.notes = notes  # those of the space file are shown by now
+    found.notes = notes = list[str]()  # those of the space file are shown by now
+    with reading([Document("", notes=notes)]):
         for section, texts in given.items():
             if texts:
                 found.extend(section, [t for t in texts if t.strip().lower() not in ("", "none")])

@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
+from typing import Any
 from xml.etree.ElementTree import Element, ParseError, XMLPullParser
 
 from abc_tell._tables.formats.archive import damaged, extent, too_large, unpacked
@@ -136,14 +137,15 @@ class _Workbook:
 
         The text of a string, or of a cell that holds one, is that of all its runs.
         """
-        data, parser = self._parts.pop(path), XMLPullParser(["start", "end"])
+        data = self._parts.pop(path)
+        parser: Any = XMLPullParser(["start", "end"])
         around, runs = list[Element](), list[str]()
         for start in range(0, len(data), _CHUNK):
             chunk = data[start : start + _CHUNK]
             if len(chunk) == _CHUNK and b"<" not in chunk:
                 raise ValueError("its XML has an endless element")
             parser.feed(chunk)
-            for event, element in parser.read_events():  # type: ignore[misc]
+            for event, element in parser.read_events():
                 if event == "start":
                     around.append(element)
                     if len(around) > _MAX_DEPTH:
