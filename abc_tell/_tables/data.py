@@ -3,7 +3,6 @@
 import math
 import re
 from collections import Counter
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -50,11 +49,6 @@ def read_rows(
     if notes is not None:
         notes += table.notes
     return [dict(zip(table.columns, row, strict=True)) for row in zip(*columns, strict=True)]
-
-
-def read_curve(source: str, name: str, encoding: str | None = None) -> Array:
-    """The numbers of `read_measured_curve`."""
-    return read_measured_curve(source, name, encoding)[0]
 
 
 def read_measured_curve(
@@ -258,16 +252,20 @@ def _curve_heading(table: Table, quantities: Quantities, name: str, column: str)
     values = [heading for heading in headings if not _ERRORS.fullmatch(_bare(heading))] or headings
     if not column and len(values) == 1:
         return values[0]
-    if not column and len(values) == 2:
-        first = [quantities.readings(values[0], cell) for cell in table.cells(values[0])]
-        ordered = not all(first) or any(
-            all(a <= b for a, b in pairwise(way * float(found[end]) for found in first))
-            for way in (1, -1)
-            for end in (0, -1)
-        )
-        if ordered:
-            return values[1]
+    if not column and len(values) == 2 and _is_axis(table, quantities, values[0]):
+        return values[1]
     raise ValueError(
         f"{table.name} must have a column {show(title)}, got {listed(headings)}. "
         "Name one as FILE:HEADING, or FILE:NUMBER"
     )
+
+
+def _is_axis(table: Table, quantities: Quantities, heading: str) -> bool:
+    """Whether a column names its rows, or is in order by some reading of its numbers."""
+    if (numbers := quantities.plain(heading)) is None:
+        found = [quantities.readings(heading, cell) for cell in table.cells(heading)]
+        if not all(found):
+            return True
+        numbers = np.array([[readings[end] for readings in found] for end in (0, -1)], dtype=float)
+    steps = np.diff(numbers)
+    return bool(np.any((steps >= 0).all(axis=-1) | (steps <= 0).all(axis=-1)))

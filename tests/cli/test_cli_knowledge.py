@@ -169,6 +169,7 @@ def test_learning_from_a_run_and_from_a_table():
 def test_what_cannot_be_learnt_from():
     lab("--variant", "auto")
     assert "an objective" in refused("learn", "run.json", write("t.csv", "heat,a,b\n30,1,2"))
+    assert "itself" in refused("learn", "run.json", "./run.json")
     assert "got none" in refused("learn", "run.json", write("t.csv", "heat,yield\n30,PENDING"))
     assert "heat" in refused("learn", "run.json", write("t.csv", "size,yield\n30,1\n40,2"))
     init(space=LAB, run="published.json")

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from cli_support import folder, write  # noqa: F401
 
-from abc_tell._tables.data import read_curve, read_measured_curve, read_rows
+from abc_tell._tables.data import read_measured_curve, read_rows
 
 CURVES = {
     "bare": "20.5\n1.25\n-3\n",
@@ -27,6 +27,10 @@ CURVES = {
     "word in the first row": "t,cooling,p\nstart,20.5,1\n1,1.25,1\n2,-3,1\n",
     "mean": "t,T\n0,20.5\n1,1.25\n2,-3\nMean,6.25\n",
 }
+
+
+def read_curve(source, name):
+    return read_measured_curve(source, name)[0]
 
 
 @pytest.mark.parametrize("form", CURVES)

@@ -90,9 +90,12 @@ def repeat(options: Namespace) -> None:
         if not colony.noisy:
             fix = command_for("revise", options, "--noisy")
             raise ValueError(f"repeat needs a run in which a point may give another value: {fix}")
-        known = {*colony.history.ids.tolist(), *colony.pending.ids.tolist()}
+        known = {
+            *colony.history.ids[~colony.history.outside].tolist(),
+            *colony.pending.ids.tolist(),
+        }
         if strange := sorted({*options.ids} - known):
-            raise ValueError(f"id must be that of a result or a candidate, got {listed(strange)}")
+            raise ValueError(f"id must be that of a point within the space, got {listed(strange)}")
         set_stops(colony, options)
         _write(options, colony, batch := colony.repeat(options.ids, options.n))
     _hand_out(options, colony, batch)

@@ -34,6 +34,8 @@ def add_parsers(commands: Commands) -> None:
 
 
 def learn(options: Namespace) -> None:
+    if any(Path(path).resolve() == Path(options.run).resolve() for path in options.files):
+        raise ValueError(f"expected another run to learn from, got {options.run} itself")
     runs = open_related(options.files, options.encoding)
     with store.editing(options.run) as colony:
         learnt = learn_from(colony, runs, options.column, options.sheet)

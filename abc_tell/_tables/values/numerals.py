@@ -6,6 +6,7 @@ They are read as `Decimal`, which remembers how many digits were written.
 import json
 import re
 from collections.abc import Iterable, Mapping, Set
+from contextlib import suppress
 from decimal import Decimal
 from functools import lru_cache
 
@@ -80,6 +81,9 @@ def whole_number(name: str, text: str, marks: Set[str] = frozenset()) -> int:
 
 def array(name: str, text: str) -> Array:
     """Numbers in square brackets, as JSON, Python or NumPy prints them."""
+    with suppress(ValueError, TypeError, OverflowError, RecursionError):  # the quick way, for JSON
+        if isinstance(nested := json.loads(text), list):
+            return np.array(nested, dtype=float)
     written = re.sub(r"\b(?:null|None)\b", "nan", text.replace('"', "").strip().rstrip(",;"))
     try:
         nested = json.loads(_ITEM.sub(r'"\g<0>"', _GAP.sub(",", written)))
