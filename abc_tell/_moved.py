@@ -22,6 +22,8 @@ _MODULES = {
     "abc_tell._minimize": "abc_tell._running.minimize",
     "abc_tell._parameters": "abc_tell._space.parameters",
     "abc_tell._recipe": "abc_tell._engine.recipe",
+    "abc_tell._space.rules.pool": "abc_tell._space.regions.stock",
+    "abc_tell._space.rules.region": "abc_tell._space.regions.region",
 }
 
 

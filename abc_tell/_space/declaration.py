@@ -19,6 +19,11 @@ def read_parameters(space: Any) -> dict[str, Parameter]:
         raise TypeError(
             f"space must be a list of (low, high) pairs or a dict of parameters, got {show(space)}"
         )
+    if _is_table(space):
+        raise TypeError(
+            "space must be a dict of parameters or a list of (low, high) pairs, got a table. To "
+            "choose among its rows, pass Pool(table)"
+        )
     if not isinstance(space, Sized):
         space = list(islice(space, MAX_PARAMETERS + 1))
     if not 1 <= len(space) <= MAX_PARAMETERS:
@@ -44,6 +49,13 @@ def read_parameters(space: Any) -> dict[str, Parameter]:
             "that you want the levels of one"
         )
     return dict(space)
+
+
+def _is_table(space: Any) -> bool:
+    """Whether it is a data frame or a list of dicts."""
+    if isinstance(space, list):
+        return any(isinstance(row, Mapping) for row in space[:1])
+    return not isinstance(space, Mapping) and hasattr(space, "columns")
 
 
 def _pair(index: int, pair: Any) -> Float:

@@ -64,6 +64,7 @@ def _places(names: Sequence[Any], choices: Sequence[Any]) -> list[int]:
     rows: dict[Any, list[int]] = {}
     for at, name in enumerate(names):
         rows.setdefault(name, []).append(at)
+    numbered = list(rows) == list(range(len(rows)))
     for choice in choices:
         try:
             found = rows.get(choice, [])
@@ -73,6 +74,7 @@ def _places(names: Sequence[Any], choices: Sequence[Any]) -> list[int]:
             raise ValueError(
                 "features must have a row for each choice, under its name; the row may be empty. "
                 f"They have none for the {unknown('name', choice, map(str, rows))}"
+                + " If the names are in a column, pass table.set_index(column)" * numbered
             )
         if len(found) > 1:
             raise ValueError(f"features must have one row for {show(choice)}, got {len(found)}")

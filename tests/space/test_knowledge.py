@@ -52,6 +52,7 @@ def test_a_level_is_no_coordinate_and_costs_are_shares_of_the_last():
         (lambda: Choice(NAMES, features=frame(TRAITS)[1:]), "none for the unknown name 'a'"),
         (lambda: Choice(NAMES, features=pd.concat([frame(TRAITS)] * 2)), "one row for 'a', got 2"),
         (lambda: Choice([1, 2], features={1: [1, 2], 2: [1]}), "2 numbers for each choice"),
+        (lambda: Choice(NAMES, features=frame(TRAITS).reset_index()), "set_index"),
         (lambda: Choice([1, 2], features={1: "x", 2: "y"}), "must hold numbers"),
         (lambda: Choice(NAMES, features=TRAITS), "indexed by the choices"),
         (lambda: Choice([1], features={1: np.zeros(20_001)}), "at most 20,000 columns"),

@@ -80,6 +80,12 @@ def test_an_unclear_or_huge_table_is_refused(table, label, words):
         Pool(table, label=label)
 
 
+@pytest.mark.parametrize("table", [ROWS, pd.DataFrame(ROWS)], ids=["list", "frame"])
+def test_a_bare_table_is_no_space(table):
+    with refused("pass Pool(table)"):
+        Colony(table)
+
+
 def test_rules_choose_rows_and_a_rounded_sum_is_no_breach():
     pool = Pool({"a": [33.33, 50, 20, 60.2], "b": [66.66, 50, 70, 39.8]})
     colony = run(small(pool, rules=["a + b == 100", "a <= 60"]))

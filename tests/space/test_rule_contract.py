@@ -1,5 +1,6 @@
 """Colonies with rules and ordered choices, through the public interface."""
 
+import pickle
 import runpy
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from rule_support import ASCENDING, CASES, EVERYTHING, MEMORY, SHARES, joined, o
 
 from abc_tell import Choice, Colony, Float, Int
 
+pytestmark = pytest.mark.filterwarnings("ignore:The rule .a . b == 1. is void")
 SIZES = [16, 24, 48, 96, 200]
 
 
@@ -153,3 +155,9 @@ def test_the_mixture_example_finds_the_best_blend(capsys):
     assert all(obeys(example["RULES"], params) for params in all_params(colony))
     assert colony.best.value == pytest.approx(94.56528, abs=0.01)  # by SLSQP
     assert f"{colony.best.value:.2f}" in capsys.readouterr().out
+
+
+def test_a_batch_with_rules_that_a_release_pickled_opens():
+    path = Path(__file__).parents[1] / "saved" / "0e0a114" / "batch-with-rules.pickle"
+    batch = pickle.loads(path.read_bytes())
+    assert (len(batch), batch[0].params) == (3, {"a": 0.7413507164315534, "b": 0.2586492835684466})

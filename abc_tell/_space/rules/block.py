@@ -200,4 +200,5 @@ class Block:
 
 def is_number(value: Any) -> bool:
     """Whether a rule can do arithmetic with a value."""
-    return isinstance(value, Real | np.bool_) and bool(np.abs(value) <= LARGEST_BOUND)
+    real = isinstance(value, Real | np.bool_)
+    return real and bool(abs(value) <= LARGEST_BOUND)
