@@ -74,7 +74,8 @@ def _places(names: Sequence[Any], choices: Sequence[Any]) -> list[int]:
             raise ValueError(
                 "features must have a row for each choice, under its name; the row may be empty. "
                 f"They have none for the {unknown('name', choice, map(str, rows))}"
-                + " If the names are in a column, pass table.set_index(column)" * numbered
+                + " If the names are in a column, pass table.set_index(column)"
+                * numbered
             )
         if len(found) > 1:
             raise ValueError(f"features must have one row for {show(choice)}, got {len(found)}")
