@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from abc_tell._engine.lessons import Lessons
-from abc_tell._model.correlation import rank_correlation
+from abc_tell._model.correlation import gini_correlation
 from abc_tell._model.encoding import Encoding, canonical
 from abc_tell._model.kernel.priors import ROUGH
 from abc_tell._model.numerical import NumericalError, numerical
@@ -14,11 +14,11 @@ from abc_tell._model.rows import thinned
 from abc_tell._model.warps import COSTS
 from abc_tell._space.space import Space
 
-_FEWEST_RESULTS, _MOST_RESULTS = 3, 150  # on each side
+_FEWEST_RESULTS, _MOST_RESULTS = 4, 150  # on each side
 
 
 def agreements(space: Space, own: Lessons, related: list[Lessons]) -> list[float]:
-    """Rank correlations in the first objective: of each cheap level, and then of each run.
+    """Gini correlations in the first objective: of each cheap level, and then of each run.
 
     One is NaN while either side has too few results.
     """
@@ -42,4 +42,4 @@ def _agreement(space: Space, real: Lessons, other: Lessons) -> float:
             means = model.predict(encoding(canonical(space, real.points))).means
     except NumericalError:
         return math.nan
-    return rank_correlation(means[:, 0], real.costs[:, 0])
+    return gini_correlation(means[:, 0], real.costs[:, 0])

@@ -44,8 +44,12 @@ def _setup(hive: Hive) -> None:
 def _start(hive: Hive, n: int, rng: Generator) -> Array:
     if not archive_of(hive).guided:
         return hive.space.uniform(n, rng)
+    memory, middle = archive_of(hive).memory, hive.space.low + hive.space.width / 2
     hive.quorum = guided.QUORUM if hive.space.dim else hive.quorum
-    return guided.latin_hypercube(hive.space, n, rng)
+    if runs := guided.related(hive, memory):  # the ends of the last one's front
+        run = runs[-1].filled(middle)
+        return run.points[[np.lexsort((cost, run.violations))[0] for cost in run.costs.T]]
+    return guided.design(hive, memory, n, rng)
 
 
 def _select(employed: bool, hive: Hive, rng: Generator) -> Indices:

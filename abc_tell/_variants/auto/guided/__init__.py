@@ -5,6 +5,7 @@ is worth. `surrogate` has the models, made anew for each bee from the `memory`. 
 trials, some of them by `newton`, and `bee` picks one. All but `memory` load SciPy.
 """
 
+import math
 import warnings
 from collections.abc import Callable
 from typing import TypeVar
@@ -14,6 +15,7 @@ from numpy.random import Generator
 
 from abc_tell._common.checks import Array
 from abc_tell._engine.hive import Hive
+from abc_tell._engine.lessons import Lessons
 from abc_tell._model.numerical import NumericalError, numerical
 from abc_tell._space.space import Space
 from abc_tell._variants.auto.guided.memory import Memory
@@ -26,9 +28,10 @@ QUORUM = 2  # valid results from which the model takes over, once the starts are
 _MODEL_RESULTS = 5000  # beyond these, the model steps back unless forced
 _MODEL_RANGES = ((60, _MODEL_RESULTS), (1000, 2000))  # dimensions, and budget
 SPARE_STARTS = 3  # beyond one for each dimension, so that a plane through them can be checked
-_FEWEST_STARTS, _MOST_STARTS = 5, 30
+_FEWEST_DIMENSIONS, _MOST_STARTS = 2, 30  # the first have their starts whatever the budget
 _START_SHARE = 0.25  # of the budget, at most
 START_BOX = 0.75  # of each range
+_CHECKS = 1  # starts that are flown at the last level too
 _COARSE = 8  # a grid of fewer steps is started on all its values
 
 
@@ -49,12 +52,31 @@ def outgrown(hive: Hive) -> bool:
 
 def starts(hive: Hive, spare: int = SPARE_STARTS) -> int:
     """The size of the starting design."""
-    affordable = (
-        int(_START_SHARE * hive.budget / hive.space.costs.min()) if hive.budget else _MOST_STARTS
+    affordable = _START_SHARE * (hive.budget or math.inf) / hive.space.costs.min()
+    wanted = min(hive.space.dim + spare, affordable, _MOST_STARTS)
+    return max(int(wanted), _FEWEST_DIMENSIONS + spare)
+
+
+def design(hive: Hive, memory: Memory, n: int, rng: Generator, box: float = START_BOX) -> Array:
+    """The starting points, of which results that can never lead take the place of some.
+
+    With levels, a few come twice. A cheap level must prove itself on those.
+    """
+    points = latin_hypercube(
+        hive.space, max(n - memory.taught, hive.quorum - len(hive), 1), rng, box
     )
-    return max(
-        min(hive.space.dim + spare, affordable, _MOST_STARTS), _FEWEST_STARTS + spare - SPARE_STARTS
-    )
+    if hive.space.fidelity is None or hive.space.fidelity in hive.space.holdings:
+        return points
+    return np.concatenate((points, points[: max(_CHECKS - len(hive), hive.quorum - len(hive), 0)]))
+
+
+def related(hive: Hive, memory: Memory) -> list[Lessons]:
+    """What is heard of the related runs."""
+    if not hive.related or not hive.space.dim:
+        return []
+    from abc_tell._variants.auto.guided import tasks
+
+    return attempt(hive, memory, lambda: tasks.runs(hive, memory)) or []
 
 
 def latin_hypercube(space: Space, n: int, rng: Generator, box: float = START_BOX) -> Array:
@@ -70,11 +92,6 @@ def turn(hive: Hive, results: int) -> int:
     return (results + hive.out) % CYCLE
 
 
-def indirect(hive: Hive) -> bool:
-    """Whether the models learn from results that the next bee could not repeat."""
-    return bool(hive.related or hive.space.holdings) or hive.space.fidelity is not None
-
-
 def level(hive: Hive, memory: Memory, point: Array) -> int:
     """The position of a bee's level."""
     from abc_tell._variants.auto.guided import levels
@@ -87,6 +104,10 @@ def attempt(hive: Hive, memory: Memory, fly: Callable[[], _Found]) -> _Found | N
     """What a guided bee finds, or None if the numbers defeat its models. A bug is raised."""
     try:
         with numerical():
+            if hive.related or hive.space.fidelity is not None:
+                from abc_tell._variants.auto.guided import trust
+
+                trust.listen(hive, memory)
             return fly()
     except NumericalError as error:
         memory.fits.clear()

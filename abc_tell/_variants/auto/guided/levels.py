@@ -12,7 +12,7 @@ from abc_tell._variants.auto.guided.memory import Memory
 from abc_tell._variants.auto.guided.surrogate import BROAD, Scope, Surrogate
 
 # Cheap levels get so many full evaluations on credit, and earn more with each real result.
-_CREDIT, _EARNED = 2.0, 1.5
+_CREDIT, _EARNED = 1.5, 1.5
 _CONFIRMED = 2.0  # full evaluations at the end of the budget
 _SCOPE = Scope(BROAD, 60, False, 0)
 
@@ -20,11 +20,11 @@ _SCOPE = Scope(BROAD, 60, False, 0)
 def cheap_allowed(hive: Hive, memory: Memory) -> bool:
     """Whether the next bee may fly at a cheap level."""
     costs = hive.space.costs[::-1]
-    if len(costs) == 1 or hive.space.fidelity in hive.space.holdings:
+    if len(tasks.levels(hive, memory)) == 1 or hive.space.fidelity in hive.space.holdings:
         return False
     flown = np.append(memory.known.tasks, tasks.of_open(hive))
     real = np.count_nonzero(flown == 0)
-    if hive.left - costs.min() < _CONFIRMED or (len(flown) >= starts(hive) and real < hive.quorum):
+    if hive.left - costs.min() < _CONFIRMED:
         return False
     return bool(costs[flown].sum() - real < _CREDIT + _EARNED * real * _trust(memory))
 
@@ -32,11 +32,12 @@ def cheap_allowed(hive: Hive, memory: Memory) -> bool:
 def level(hive: Hive, memory: Memory, point: Array) -> int:
     """The greatest share of the real value's variance that a result would explain, by its cost."""
     costs, known = hive.space.costs[::-1], memory.known
-    if not cheap_allowed(hive, memory):
+    point, flown = canonical(hive.space, point[None]), canonical(hive.space, hive.open_points())
+    again = (np.concatenate((known.points, flown)) == point).all(axis=1).any()
+    if not cheap_allowed(hive, memory) or (again and len(known) + hive.out < 2 * starts(hive)):
         return len(costs) - 1
     if np.count_nonzero(known.valid) < 2 or len(known) + hive.out < starts(hive):
         return int(hive.space.costs.argmin())
-    point = canonical(hive.space, point[None])
     surrogate = Surrogate(hive, memory, np.arange(len(known)), point[0], _SCOPE)
     if not (rows := surrogate.measured(0)).size:
         return len(costs) - 1
@@ -45,15 +46,14 @@ def level(hive: Hive, memory: Memory, point: Array) -> int:
     )
     if len(surrogate.flying):
         model.believe(surrogate.flying)
-    covariance = model.covariance(
-        surrogate.encoding(point.repeat(len(costs), 0), np.arange(len(costs)))
-    )
+    heard = np.array(tasks.levels(hive, memory))
+    covariance = model.covariance(surrogate.encoding(point.repeat(len(heard), 0), heard))
     explained = covariance[0] ** 2 / covariance[0, 0] / covariance.diagonal()
-    return len(costs) - 1 - int((explained / costs).argmax())
+    return len(costs) - 1 - int(heard[(explained / costs[heard]).argmax()])
 
 
 def _trust(memory: Memory) -> float:
-    """The share of the real value's variance that the next level explains."""
+    """The share of the real value's variance that the other tasks explain."""
     fit = memory.fits.get(f"{BROAD} cost 0")
-    links = [f.links[0] for f in (fit.kernel.others if fit else ()) if isinstance(f, Tasks)]
-    return float(links[0] ** 2.0) if links else 1.0
+    found = [f for f in (fit.kernel.others if fit else ()) if isinstance(f, Tasks)]
+    return float(np.square(found[0].links[found[0].informs[1:] == 0]).sum()) if found else 1.0

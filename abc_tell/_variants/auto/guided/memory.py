@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from abc_tell._common.checks import Array, Indices
 from abc_tell._common.codec import record
 from abc_tell._engine.hive import Hive
+from abc_tell._engine.lessons import Lessons
 from abc_tell._model.encoding import canonical
 from abc_tell._model.kernel import Kernel
 
@@ -88,6 +89,10 @@ class Rows:
         """Among the latest."""
         return float(np.isinf(self.costs[-_LATEST:, 0]).sum() / min(max(len(self), 1), _LATEST))
 
+    def lessons(self, task: int) -> Lessons:
+        rows = self[self.tasks == task]
+        return Lessons(rows.points, rows.costs, rows.violations, rows.constraints, rows.errors)
+
     def rank(self, row: int | None) -> Rank:
         return WORST if row is None else (self.violations.item(row), self.costs.item(row, 0))
 
@@ -107,5 +112,14 @@ class KernelFit:
 class Memory:
     known: Rows
     fits: dict[str, KernelFit] = field(default_factory=dict)  # by the name of the model
-    heard: list[int] = field(default_factory=list)  # the related runs that the models learn from
-    heard_at: int = 0  # the number of results when those were chosen
+    heard: list[int] = field(default_factory=list)  # the aids that the models learn from
+    heard_at: int = -1  # the number of real results when those were chosen
+
+    @property
+    def taught(self) -> int:
+        """How many results teach the models, but can never lead."""
+        return int(np.count_nonzero(self.known.valid & np.isinf(self.known.violations)))
+
+    def indirect(self, hive: Hive) -> bool:
+        """Whether the models learn from results that the next bee could not repeat."""
+        return bool(self.heard or hive.space.holdings)

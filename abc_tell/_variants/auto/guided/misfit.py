@@ -16,7 +16,9 @@ def misfit_model(
     hive, name = surrogate.hive, f"cost {objective}"
     if objective != hive.misfit:
         return None
-    found = [hive.residuals[row] for row in surrogate.near] + tasks.residuals(hive, memory)
+    found = [hive.residuals[row] for row in surrogate.near]
+    for run in tasks.runs(hive, memory):
+        found += run.residuals or [None] * len(run.points)
     if not (vectors := {row: told for row, told in enumerate(found) if told is not None}):
         return None
     rows, targets = np.array(list(vectors)), misfit.compressed(list(vectors.values()))

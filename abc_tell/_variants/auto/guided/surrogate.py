@@ -64,8 +64,11 @@ class Surrogate:
         own = own[self._valid[own]]
         if np.isinf(known.violations[own]).any():
             own = own[(np.abs(self.encoding.offsets(known.points[own])) < _FARTHEST).all(axis=1)]
-        self._tasks, related = tasks.others(hive, memory, self.encoding)
-        self.near = own[self._nearest(known.points[own], scope.most, scope.far)]
+        self._tasks, related = tasks.others(hive, memory, centre)
+        by_level = (own[known.tasks[own] == task] for task in tasks.levels(hive, memory))
+        self.near = np.concatenate(
+            [rows[self._nearest(known.points[rows], scope.most, scope.far)] for rows in by_level]
+        )
         self.rows = sum(related, known[self.near])
         self.inputs = self.encoding(self.rows.points, self.rows.tasks)
 

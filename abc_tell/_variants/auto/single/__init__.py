@@ -26,18 +26,18 @@ def setup(hive: Hive) -> None:
     hive.size = hive.quorum = hive.options["sources"] or guided.starts(hive, pace.spare)
     hive.limit, hive.batch = hive.options["limit"] or int(pace.patience * max(hive.space.dim, 3)), 1
     hive.state = restarts.first_state(hive)
-    if hive.related and hive.space.dim:  # their results are the start
-        hive.quorum = 0
 
 
 def start(hive: Hive, n: int, rng: Generator) -> Array:
-    """Results outside the space take the place of starts too."""
-    outside = int(state_of(hive).memory.known.outside.sum())
-    if hive.space.dim:  # cheap results and those outside found no sources, but feed the model
-        hive.quorum = 0 if hive.space.fidelity is not None or outside > 1 else guided.QUORUM
-    known = len(hive) + outside
-    missing = max(hive.size - known, hive.quorum - len(hive), 1)
-    return guided.latin_hypercube(hive.space, missing, rng, pace_of(hive).box)
+    """The model takes over once the starts are out. With related runs, it chooses the only one."""
+    memory = state_of(hive).memory
+    if guided.related(hive, memory):
+        hive.quorum = 0
+        return move(hive, np.array([ANY_SOURCE]), EMPLOYED, rng)
+    if hive.space.dim:
+        sourceless = hive.space.fidelity is not None or memory.taught >= guided.QUORUM
+        hive.quorum = 0 if sourceless else guided.QUORUM
+    return guided.design(hive, memory, n, rng, pace_of(hive).box)
 
 
 def select(hive: Hive, kind: int, rng: Generator) -> Indices:
@@ -50,7 +50,7 @@ def select(hive: Hive, kind: int, rng: Generator) -> Indices:
 
 def move(hive: Hive, slots: Indices, kind: int, rng: Generator) -> Array:
     state = state_of(hive)
-    if not state.ready(hive):  # the starts or the scouts are still out
+    if not state.ready():  # the starts or the scouts are still out
         return hive.space.uniform(len(slots), rng)
     if len(slots) == 1 and hive.out < guided.MOST_OPEN:
         point = guided.attempt(hive, state.memory, lambda: _guided(hive, rng))

@@ -14,7 +14,6 @@ from abc_tell._model.misfit import Misfit
 from abc_tell._model.outliers import outliers
 from abc_tell._model.regressor import Regressor
 from abc_tell._model.warps import COSTS
-from abc_tell._variants.auto.guided import indirect
 from abc_tell._variants.auto.guided.acquisition import Quadratic, StepMetric
 from abc_tell._variants.auto.guided.bee import FORBIDDEN
 from abc_tell._variants.auto.guided.levels import cheap_allowed
@@ -42,14 +41,15 @@ class Improvement:
         self._hive, state = hive, state_of(hive)
         self.reach = self._policy = policy = next_policy(hive)
         restart, known, own = state.restart, state.memory.known, state.own()
-        self.homes = state.centre(hive, policy.smooth or indirect(hive))[None]
+        indirect = state.memory.indirect(hive)
+        self.homes = state.centre(hive, policy.smooth or indirect)[None]
         scope = _scope(hive, policy, np.count_nonzero(known.valid[own]))
         self.surrogate = Surrogate(hive, state.memory, own, self.homes[0], scope)
         self._model = self._cost_model()
         self.metric = StepMetric(self._model.kernel.matern.metric)
         restart.frame = self.metric.frame
         self._cheap = cheap_allowed(hive, state.memory)
-        self._to_beat = self._rank_by_model() if indirect(hive) else self._rank()
+        self._to_beat = self._rank_by_model() if indirect else self._rank()
         if hive.noisy:
             share = self._model.noise_deviations[0] ** 2 / max(self._model.targets.var(), 1e-100)
             change = math.exp((min(share, 1.0) - _NOISE_SHARE) / hive.space.dim)
@@ -160,6 +160,6 @@ def _scope(hive: Hive, policy: Policy, results: int) -> Scope:
     if pace_of(hive) is FIT:
         return Scope(BROAD, min(_FIT_RESULTS * (dim + 1), max(most, 2 * dim)), False, 1)
     far = results > most and (hive.noisy or policy.trust_radius == math.inf)
-    if policy.local and not indirect(hive) and few < min(results, most):
+    if policy.local and not state_of(hive).memory.indirect(hive) and few < min(results, most):
         return Scope("local", few, False, refit)
     return Scope(BROAD, most, far, refit * (1 + (far and not hive.noisy)))

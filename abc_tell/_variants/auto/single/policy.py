@@ -6,7 +6,7 @@ import numpy as np
 
 from abc_tell._engine.hive import Hive
 from abc_tell._model.encoding import Encoding
-from abc_tell._variants.auto.guided import indirect, turn
+from abc_tell._variants.auto.guided import turn
 from abc_tell._variants.auto.guided.acquisition import Reach
 from abc_tell._variants.auto.single import restarts
 from abc_tell._variants.auto.single.pace import FIT, pace_of
@@ -24,6 +24,7 @@ _CURIOUS_AT_WALLS, _BOLD_AT_WALLS, _TRUST_AT_WALLS = 1.0, 2.5, 4.0
 _LAST_RADIUS, _LAST_UNTIL = 0.02, 1.5
 _SLOW_DECADES, _SLOW_DELAY = 2.5, 1.5  # the fall of a slow restart's radius; the power of its time
 _SLOW_TRUST = 1.5  # radii
+_LAST_BEES = 2  # evaluations, at the end of the budget, after which exploring could not pay
 _OFTEN = 0.3  # the share of failures that makes bees careful
 _FEWEST_TO_STAY_BETWEEN = 4  # sources
 
@@ -60,18 +61,18 @@ def next_policy(hive: Hive) -> Policy:
     bold, curious = (_BOLD_AT_WALLS, _CURIOUS_AT_WALLS) if walls else (_BOLD, _CURIOUS)
     free = Policy(radius, walls=walls, smooth=hive.noisy)
     onlooker = replace(free, spacing=_ONLOOKER_SPACING * step, impatient=not hive.noisy)
-    if bee == 0 or _flat(hive):
+    if (bee == 0 and hive.left > _LAST_BEES) or _flat(hive):
         return replace(free, spacing=_SPACING * wide, exploration=bold)
     if done < (0, rough, 1)[bee] * _CURIOUS_UNTIL or (rough and bee == 2 and done < 1):
         return replace(onlooker, radius=widest if rough else radius, exploration=curious)
-    if bee == 1 or hive.noisy:
+    if bee < 2 or hive.noisy:
         return replace(onlooker, trust_radius=radius * (_TRUST_AT_WALLS if walls else 1))
     return replace(onlooker, radius=step, trust_radius=step, local=True)
 
 
 def _at_walls(hive: Hive) -> bool:
     """Whether the best result says that walls pay. With an optimum inside, they waste bees."""
-    centre = state_of(hive).centre(hive, indirect(hive))
+    centre = state_of(hive).centre(hive, state_of(hive).memory.indirect(hive))
     shares = Encoding(hive.space, hive.space.low).offsets(centre[None])
     walled = int(np.count_nonzero(np.minimum(shares, 1 - shares) < _AT_WALL))
     return walled >= max(_WALLED * shares.size, 1)
@@ -89,4 +90,4 @@ def _flat(hive: Hive) -> bool:
     state = state_of(hive)
     known, (violation, cost) = state.memory.known, state.memory.known.rank(state.restart.incumbent)
     same = (known.costs[:, 0] == cost) & (known.violations == violation)
-    return not indirect(hive) and bool((same | ~known.valid)[state.own()].all())
+    return not state.memory.indirect(hive) and bool((same | ~known.valid)[state.own()].all())

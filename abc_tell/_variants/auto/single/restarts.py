@@ -70,9 +70,11 @@ class SingleState:
         rows = np.arange(max(self.restart.first, since), len(self.memory.known))
         return np.setdiff1d(rows, self.restart.late) if self.restart.late else rows
 
-    def ready(self, hive: Hive) -> bool:
+    def ready(self) -> bool:
         """Whether a model has anything to go by."""
-        if self.restart.incumbent is not None or hive.related:
+        if self.restart.incumbent is not None or (
+            self.memory.heard and not self.memory.known.tasks.any()
+        ):
             return True
         return np.count_nonzero(self.memory.known.valid[self.own()]) >= QUORUM
 

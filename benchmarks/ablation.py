@@ -1,0 +1,77 @@
+"""The default colony without one of its parts, against the whole, on the development problems."""
+
+import argparse
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+from unittest.mock import patch
+
+from abc_tell._variants.auto.guided import moves, turn
+from abc_tell._variants.auto.single import improvement, policy
+from benchmarks import cache
+from benchmarks.scores import table, win_rate
+from benchmarks.sets import sets
+
+RUNS = {"5-D": 48, "10-D": 12, "mixed": 24, "constrained": 18, "tuning": 82}
+_STRIDES = {"10-D": 2, "constrained": 3, "tuning": 3}  # to span each set
+
+
+def _policy(**fields: Any) -> AbstractContextManager[Any]:
+    return patch.object(
+        improvement, "next_policy", lambda h: replace(policy.next_policy(h), **fields)
+    )
+
+
+def _bee(missing: int, substitute: int) -> AbstractContextManager[Any]:
+    """Another bee takes its turn."""
+    return patch.object(policy, "turn", lambda *at: {missing: substitute}.get(turn(*at), turn(*at)))
+
+
+WITHOUT: dict[str, Callable[[], AbstractContextManager[Any]]] = {
+    "nothing": nullcontext,
+    "employed bee": partial(_bee, 0, 1),
+    "first onlooker": partial(_bee, 1, 2),
+    "second onlooker": partial(_bee, 2, 1),
+    "spacing": partial(_policy, spacing=0.0),
+    "impatience": partial(_policy, impatient=False),
+    "local model": partial(_policy, local=False),
+    "trust in walls": partial(patch.object, policy, "_at_walls", lambda hive: False),
+    "damping at walls": partial(patch.object, improvement, "_WALL_DAMPING", 0.0),
+    "Newton steps": partial(patch.object, moves.Moves, "_newton", lambda _, at: at[None][:0]),
+}
+
+
+def loss(folder: Path, part: str, name: str, *job: Any) -> float:
+    with WITHOUT[part]():
+        return sets(folder)[name].loss(*job)
+
+
+def jobs(folder: Path) -> list[cache.Job]:
+    return [
+        (name, *job)
+        for name, n in RUNS.items()
+        for job in sets(folder)[name].development[:: _STRIDES.get(name, 1)][:n]
+    ]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, help="a copy of the repository slds-lmu/yahpo_data")
+    parser.add_argument("--workers", type=int, default=2)
+    given, runs, rows = parser.parse_args(), {}, []
+    for part in WITHOUT:
+        path = cache.RESULTS / "ablation" / f"{part.lower().replace(' ', '-')}.jsonl"
+        work = partial(loss, given.folder, part)
+        runs[part] = cache.run(path, work, jobs(given.folder), given.workers)
+    whole = runs.pop("nothing")
+    for part, its in runs.items():
+        each = [{job: its[job] for job in its if job[0] == name} for name in RUNS]
+        rows.append([part, *(f"{win_rate(some, whole):.0f}%" for some in (*each, its))])
+    print(table(["Without", *RUNS, "All"], rows))
+
+
+if __name__ == "__main__":
+    main()
