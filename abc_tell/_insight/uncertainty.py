@@ -2,6 +2,14 @@
 
 The covariance is that of least squares, with the Jacobian of a model of the residuals. That has
 errors of its own, so a direction is determined only if its slope stands out from them.
+
+Notation
+--------
+d, k       ordered coordinates in units of the box, and residuals after their compression
+ways       (d, m): the directions in which the parameters can move
+jacobian   (k, d); ``doubts`` (folds, k, d) is how it changes when results are left out
+solver     (d, k): its pseudoinverse on the determined directions
+unknown    (d, u): the other directions, with zeros for the parameters that have no part in them
 """
 
 from collections.abc import Sequence
@@ -29,6 +37,7 @@ _FOLDS = 10
 _CLEAR = 2.0  # times its own error: a slope, or a part in a direction, that counts
 _MAIN = 0.3  # a part in a direction that counts whatever its error
 _LEAST_PART = 1e-3  # and one that never does
+_BLIND_PART = 0.01  # one that counts where its error is not known
 _ROUNDING = 1e-6  # of the steepest slope
 _WIDEST = 1.0  # boxes: a larger standard error says no more than the bounds do
 _VAGUE = 1e3  # times all other errors: what stands in for an infinite one in a correlation
@@ -68,14 +77,14 @@ def uncertainty(
     space: Space, x: Array, residuals: Array, at: int, outputs: Sequence[tuple[int, bool]]
 ) -> Uncertainty:
     """That of row ``at``. For each output, how many residuals it has, and if errors were stated."""
+    counts, stated = map(np.array, zip(*outputs, strict=True))
     points = points_of(space, x)
-    encoding, (counts, stated) = (
-        Encoding(space, points[at]),
-        map(np.array, zip(*outputs, strict=True)),
-    )
+    encoding = Encoding(space, points[at])
     columns = space.free[encoding.ordered]
     numeric = np.array([not isinstance(space.axes[c].parameter, Choice) for c in columns], bool)
     ways = _ways(encoding, numeric & ~np.isnan(x[at, columns]))
+    names = {j: space.names[c] for j, c in enumerate(columns) if np.abs(ways[j]).sum() > _ROUNDING}
+
     rows = _around(encoding, points, at, ways.shape[1])
     blocks = [compressed(block) for block in np.split(residuals[rows], counts.cumsum()[:-1], 1)]
     targets, owners = np.hstack(blocks), np.arange(len(blocks)).repeat([b.shape[1] for b in blocks])
@@ -85,29 +94,25 @@ def uncertainty(
             solver, unknown = _solver(jacobian, doubts, ways)
     except NumericalError as error:
         raise ValueError(f"the model of the residuals failed numerically ({error})") from error
+
     misfits = np.bincount(owners, targets[0] ** 2)
     freedom = counts - np.bincount(owners, np.einsum("ij,ji->i", jacobian, solver))
     variances = np.where(stated, 1.0, _scatter(misfits, freedom, ~stated))
-    spread = solver * np.sqrt(np.nan_to_num(variances, posinf=1.0)[owners])
-    errors = np.linalg.norm(spread, axis=1)
-    errors[unknown.any(axis=1) | (errors > _WIDEST) | np.isinf(variances).any()] = np.inf
+    errors, correlations = _errors(solver, variances[owners], unknown)
     errors *= encoding.width * np.where([space.axes[c].log for c in columns], x[at, columns], 1)
-    names = {j: space.names[c] for j, c in enumerate(columns) if np.abs(ways[j]).sum() > _ROUNDING}
+    pairs = [(names[i], names[j], correlations.item(i, j)) for i, j in combinations(names, 2)]
+
     misfit, left = float(misfits.sum()), round(freedom.sum())
-    usual = max(misfit / max(left, 1), stated.all())  # what one standard error adds to the misfit
-    since = (
-        len(x) - (np.abs(np.einsum("ij,ij->i", residuals, residuals) - misfit) <= usual).argmax()
-    )
-    gain = np.square(jacobian @ solver @ targets[0]).sum()
+    usual = max(misfit / max(left, 1), int(stated.all()))  # what one standard error adds to it
+    as_good = np.abs(np.einsum("ij,ij->i", residuals, residuals) - misfit) <= usual
+    stalled = len(x) - as_good.argmax() > _STALLED * (len(names) + 1)
     return Uncertainty(
         {name: errors.item(j) for j, name in names.items()},
-        _trade_offs(
-            names, np.hstack((spread / (np.abs(spread).max(initial=0) or 1), _VAGUE * unknown))
-        ),
+        sorted((p for p in pairs if abs(p[2]) >= _TRADE_OFF), key=lambda p: -abs(p[2])),
         misfit,
         left,
-        bool(misfits[stated].sum() > chdtri(max(freedom[stated].sum(), 1), _UNLIKELY)),
-        bool(gain <= usual or since > _STALLED * (len(names) + 1)),
+        too_large=bool(misfits[stated].sum() > chdtri(max(freedom[stated].sum(), 1), _UNLIKELY)),
+        settled=bool(stalled or np.square(jacobian @ solver @ targets[0]).sum() <= usual),
     )
 
 
@@ -172,9 +177,21 @@ def _scatter(misfits: Array, freedom: Array, among: NDArray[np.bool_]) -> Array:
     return (misfits + pooled) / (freedom + 1)
 
 
-def _trade_offs(names: dict[int, str], spread: Array) -> list[tuple[str, str, float]]:
-    """``spread`` times its transpose is the covariance."""
-    units = spread / np.maximum(np.linalg.norm(spread, axis=1, keepdims=True), 1e-300)
-    correlations = (units @ units.T).clip(-1, 1)
-    pairs = [(names[i], names[j], correlations.item(i, j)) for i, j in combinations(names, 2)]
-    return sorted((p for p in pairs if abs(p[2]) >= _TRADE_OFF), key=lambda p: -abs(p[2]))
+def _errors(solver: Array, variances: Array, unknown: Array) -> tuple[Array, Array]:
+    """The standard errors in boxes, and the correlations.
+
+    What a residual of unknown variance moves is as undetermined as the ``unknown`` directions.
+    """
+    blind = np.isinf(variances)
+    moved = _units(solver[:, blind].T).T
+    unknown = np.hstack((unknown, moved * (np.abs(moved) > _BLIND_PART)))
+    spread = solver * np.sqrt(np.where(blind, 0, variances))
+    errors = np.linalg.norm(spread, axis=1)
+    units = _units(np.hstack((spread, _VAGUE * (errors.max(initial=0) or 1) * unknown)))
+    errors[unknown.any(axis=1) | (errors > _WIDEST)] = np.inf
+    return errors, (units @ units.T).clip(-1, 1)
+
+
+def _units(rows: Array) -> Array:
+    lengths = np.linalg.norm(rows, axis=1, keepdims=True)
+    return rows / np.where(lengths > 0, lengths, 1)

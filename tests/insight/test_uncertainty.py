@@ -105,3 +105,19 @@ def test_few_results_are_refused_or_unsettled():
 
 def test_a_fit_that_a_bound_holds_back_has_settled():
     assert fitted(LINE, line, Measured(6 + 2 * T + NOISE, 0.05))._uncertainty().settled
+
+
+def test_a_number_without_an_error_spoils_only_what_rests_on_it():
+    match = {"y": Measured(1 + 2 * T + NOISE, 0.05), "peak": 340}
+    colony = Colony(LINE | {"c": Float(0, 500)}, match=match, budget=25, seed=0)
+    while not colony.done:
+        for one in colony.ask(1):
+            colony.tell(one, {"y": line(one.params), "peak": one.params["c"] + one.params["a"]})
+    a, b, c = colony.uncertainty().values()
+    assert ([a, b], c) == (exact(DESIGN), math.inf)
+
+
+def test_choices_alone_have_only_a_verdict():
+    space = {"b": Choice([1, 2, 3])}
+    found = fitted(space, lambda p: p["b"] * T, Measured(2 * T + NOISE, 0.05), 3)._uncertainty()
+    assert (found.errors, found.freedom, found.too_large) == ({}, 30, False)
