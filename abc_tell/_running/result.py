@@ -32,7 +32,7 @@ class Result:
         The colony's recommendation and its value; None, None and NaN without a valid result.
         With several objectives it is a balanced point of the front, and ``fun`` is NaN.
     nfev : int
-        The evaluations, with failures and with those in a resumed checkpoint.
+        The evaluations at any level, with failures and with those in a resumed checkpoint.
     success : bool
         Whether the run came to its end, with a feasible result.
     message : str
@@ -84,8 +84,12 @@ def conclude(loop: "Loop") -> Result:
             if loop.checkpoint
             else "To go on, save result.colony to a file, and pass that as checkpoint."
         )
+    elif colony.done and not colony.history.failed.all():
+        message = f"{_MESSAGES[str(colony.stop_reason)]} No result can be the best: each has failed"
+        message += ", lacks an output, is at a cheap level or lies outside the space."
     else:
-        count = f"{failures.streak:,} evaluations in a row" if best else "Every evaluation"
+        worked = best or failures.worked
+        count = f"{failures.streak:,} evaluations in a row" if worked else "Every evaluation"
         reason = colony.history[-1]["reason"] if colony.history else None
         reason, trace = failures.last[:2] if failures.last else (reason, "")
         message = f"{count} failed" + (f", the last with: {reason}" if reason else ".")

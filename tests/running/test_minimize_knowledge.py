@@ -52,6 +52,13 @@ def test_errors_and_gaps_come_back_from_a_worker():
     assert history.told(0)["mass"] == Measured(history.x[0, 0], 0.1)
 
 
+def test_results_that_all_have_a_gap_are_not_called_failures():
+    problem = {"objectives": {"mass": "minimize"}, "constraints": ["life >= 1"], "budget": 2}
+    with pytest.warns(UserWarning, match="budget is spent. No result can be the best"):
+        result = minimize(lambda p: {"mass": 1, "life": UNMEASURED}, RATE, **problem, **ABC)
+    assert (result.success, result.params, reasons(result)) == (False, None, [])
+
+
 def test_related_runs_are_learnt_once_and_their_files_are_not_needed_again(tmp_path):
     old, path = tmp_path / "old.json", tmp_path / "run.json"
     minimize(bowl, RATE, budget=6, checkpoint=old, **ABC)

@@ -1,7 +1,9 @@
 """`minimize` through submitit, on a real Slurm that keeps no accounts."""
 
 import os
+import signal
 import subprocess
+import threading
 import time
 from pathlib import Path
 
@@ -9,7 +11,7 @@ import pytest
 import submitit
 from cli_support import folder  # noqa: F401
 from minimize_support import ABC, BOX, reasons
-from slurm_support import cluster, queue, ran  # noqa: F401
+from slurm_support import cluster, queue, ran, until  # noqa: F401
 
 from abc_tell import minimize
 
@@ -33,6 +35,22 @@ def test_six_jobs_wait_for_two_cores(tmp_path):
     assert history.values.tolist() == [x @ x for x in history.x]
     assert sorted(map(float, ran())) == sorted(history.x[:, 0])
     assert 4 <= history.output("waiting").max() <= 5
+
+
+def test_ctrl_c_cancels_the_jobs(tmp_path):
+    jobs = executor(tmp_path, "wide")
+    jobs.update_parameters(slurm_additional_parameters={"hold": True})
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)  # ignored in the background
+
+    def press():
+        until(lambda: len(queue()) == 2)
+        os.kill(os.getpid(), signal.SIGINT)
+
+    threading.Thread(target=press).start()
+    with pytest.warns(UserWarning, match="Interrupted"):
+        result = minimize(sum, BOX, budget=2, workers=2, executor=jobs, **ABC)
+    signal.signal(signal.SIGINT, previous)
+    assert (result.nfev, len(result.colony.pending), queue()) == (0, 2, {})
 
 
 def test_a_job_that_slurm_ends_is_a_failure_and_a_refusal_stops_the_run(tmp_path):
