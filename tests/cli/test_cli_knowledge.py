@@ -106,7 +106,7 @@ def test_a_catalogue_from_init_to_its_end(file):
     assert sorted(row["wall"] for row in plan) == ["1.5", "4.0"]
     tell(table([row | {"strength": row["wall"]} for row in plan]))
     assert (status()["stop_reason"], status()["best"]["params"]["part"]) == ("exhausted", "A-2")
-    assert "pool 4 rows" in words()
+    assert "pool 4 rows of wall, alloy; label part" in words()
 
 
 def test_the_rows_of_a_catalogue_are_revised():

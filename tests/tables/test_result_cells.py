@@ -223,3 +223,11 @@ def test_the_headings_that_are_missing_are_named(header, lacking):
     init("--objective", "tensile strength:max", space=space)
     message = refused("add", "run.json", write("old.csv", header))
     assert re.search(f"which lacks {lacking}\n", message)
+
+
+def test_status_recommends_another_result_than_a_best_with_a_large_error():
+    init(space='[x]\ntype = "float"\nlow = 0\nhigh = 1')
+    exact = "".join(f"{k / 12},{(k / 12 - 0.25) ** 2} ± 0.001\n" for k in range(12))
+    add(f"x,value\n{exact}1,-0.1 ± 5")
+    assert (status()["best"]["id"], status()["recommendation"]["id"]) == (12, 3)
+    assert "recommendation" in ok("status", "run.json").out

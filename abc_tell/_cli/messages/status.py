@@ -77,8 +77,14 @@ def _problem(colony: Colony) -> Iterator[Line]:
     yield from (("match", f"{name} {in_short(target)}") for name, target in colony.match.items())
     yield from (("constraint", comparison) for comparison in colony.constraints)
     yield from (("rule", comparison) for comparison in colony.rules)
-    if colony.pool:
-        yield "pool", counted(colony.pool.size, "row")
+    if pool := colony.pool:
+        columns = listed(name for name in pool if name != pool.label)
+        yield (
+            "pool",
+            f"{counted(pool.size, 'row')} of {columns}"
+            + f"; label {pool.label}" * bool(pool.label),
+        )
+        return
     space = list(colony.space.items())
     yield from (("parameter", f"{name} {_range(p)}") for name, p in space[:_MOST_LINES])
     if len(space) > _MOST_LINES:
@@ -127,7 +133,8 @@ def _uncertainty(found: dict[str, Any]) -> Iterator[Line]:
 
 
 def _results(colony: Colony, facts: dict[str, Any]) -> Iterator[Line]:
-    labels = ["best", "recommendation"][: 1 + colony.noisy]
+    best, advised = (facts[label] and facts[label]["id"] for label in ("best", "recommendation"))
+    labels = ["best", "recommendation"][: 1 + (colony.noisy or best != advised)]
     if facts["front"] is not None:
         labels = ["recommendation"]
         yield from _front(colony, facts["front"])

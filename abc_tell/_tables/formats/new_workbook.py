@@ -15,7 +15,8 @@ try:
     from openpyxl.utils import get_column_letter
 except ImportError as error:
     raise ImportError(
-        "writing a workbook needs openpyxl: pip install 'abc-tell[excel]'. CSV files need nothing"
+        "writing a workbook needs openpyxl, the extra abc-tell[excel]. "
+        'In a clone: pip install ".[excel]". CSV files need nothing'
     ) from error
 
 # XML cannot hold control characters, so a workbook spells them as _x000D_.
