@@ -415,9 +415,9 @@ class Colony:
     def agreement(self) -> dict[str, float]:
         """How well each cheap level and each related run predicts this problem's first objective.
 
-        It is a rank correlation: 1 if it orders the results as they came out, and about 0 if it is
-        no guide. It is NaN while there are too few results. The names are those of `spending` and
-        of `related`.
+        It is Gini's correlation: 1 if it orders the results as they came out, and about 0 if it is
+        no guide. It is NaN while either has fewer than four results. The names are those of
+        `spending` and of `related`.
         """
         return aids.agreement(self._ledger)
 

@@ -160,11 +160,14 @@ class Regressor:
         back = self.kernel.matern.metric.T
         return mapped(2 * (first * alpha) @ offsets, back), mapped(mapped(hessian, back).T, back)
 
-    def believe(self, inputs: Array) -> None:
-        """Take more rows as known, at their predictions: the kriging believer."""
+    def believe(self, inputs: Array, targets: Array | None = None) -> None:
+        """Take more rows as known: by default at their predictions (the kriging believer)."""
+        surprise = None if targets is None else targets - self.predict(inputs).means
         self.inputs = np.concatenate((self.inputs, inputs))
         self._alpha = np.concatenate((self._alpha, np.zeros((len(inputs), len(self._sd)))))
         self._factorize(np.append(self._weights, np.ones(len(inputs))))
+        if surprise is not None:
+            self._alpha += self._whiten.T @ (self._whiten[:, -len(inputs) :] @ surprise)
 
     def whitened(self) -> tuple[Array, Array]:
         """The first output's residuals, made independent, and what raising each target adds."""

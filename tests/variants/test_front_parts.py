@@ -7,6 +7,7 @@ import pytest
 from abc_tell._model.acquisition import shortfalls
 from abc_tell._model.warps import Warp
 from abc_tell._variants.auto.front.boxes import Boxes
+from abc_tell._variants.auto.front.censoring import mean_if_negative
 from abc_tell._variants.auto.front.pareto import thinned
 from abc_tell._variants.auto.front.policy import Policy, open_boxes
 
@@ -55,6 +56,14 @@ def test_the_shortfall_is_in_the_objective_s_own_units(warp):
     assert shortfalls(levels, mean, np.array([deviation]), warp)[:, 0] == pytest.approx(
         sampled, abs=0.01
     )
+
+
+def test_censored_means_are_those_of_the_samples_that_are_negative():
+    means, at = np.array([0.5, -0.2, 0.3, -4.0]), np.array([0, 0.5, 1.5, 2])
+    covariance = 2 * np.exp(-np.abs(at[:, None] - at))
+    samples = np.random.default_rng(0).multivariate_normal(means, covariance, 100_000)
+    expected = samples[(samples < 0).all(axis=1)].mean(axis=0)
+    assert mean_if_negative(means, covariance) == pytest.approx(expected, abs=0.05)
 
 
 @pytest.mark.parametrize("n", [60, 1000])

@@ -9,7 +9,7 @@ from abc_tell._report.drawing.layout import note
 
 _WORDS = (0.7, "good"), (0.3, "partial"), (-0.3, "none"), (-math.inf, "opposite")  # from there up
 _MEANING = (
-    "Agreement is a rank correlation with the real results: 1 for the same order of good and bad, "
+    "Agreement is a correlation with the real results: 1 for the same order of good and bad, "
     "and 0 for no relation. What does not agree loses its weight in the search."
 )
 _LONGEST_TEXT = 300

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 from numpy.random import Generator
+from scipy.special import ndtr
 
 from abc_tell._common.checks import Array
 from abc_tell._engine.hive import Hive
@@ -51,7 +52,7 @@ class Hypervolume:
         self._sizes = _sizes(known.costs[known.valid])
         costs = self._rescaled(known.costs)
         floor = _floors(costs[known.valid])
-        each = zip(self._sizes, self._rescaled(surrogate.rows.costs).T, strict=True)
+        each = zip(self._sizes, self._rescaled(surrogate.rows.costs).T, floor, strict=True)
         self._models = [Objective(surrogate, j, *columns) for j, columns in enumerate(each)]
         feasible = costs[known.violations == 0]
         if hive.noisy:
@@ -82,6 +83,9 @@ class Hypervolume:
         for j, model in enumerate(self._models):
             means, deviations = model.predict(inputs)
             short[j] = shortfalls(levels[j], means, deviations, model.warp) / self._sides[j]
+            if self._policy.zero and self._beyond[0, j] == 0:
+                chance = ndtr((model.warp(np.zeros(1)) - means) / deviations)
+                short[j, levels[j] > 0] += self._policy.zero * chance
         ends = np.maximum(short[:, 1] - short[:, 0], 0).sum(axis=0)
         scores = np.log(self._boxes.expected_gain(short[:, 2:]) + self._policy.ends * ends + _TINY)
         if self._homing:

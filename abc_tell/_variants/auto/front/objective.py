@@ -1,16 +1,20 @@
 """The model of one objective of a front, on the scales that explain it best."""
 
+import numpy as np
+
 from abc_tell._common.checks import Array
 from abc_tell._model.kernel.priors import SMOOTH, Prior
 from abc_tell._model.regressor import Regressor
 from abc_tell._model.warps import Warps
 from abc_tell._variants.auto.front.archive import archive_of
+from abc_tell._variants.auto.front.censoring import mean_if_negative
 from abc_tell._variants.auto.guided.misfit import misfit_model
 from abc_tell._variants.auto.guided.surrogate import Surrogate
 
 # An objective often ignores some parameters, so their scales may differ more than a sum's would.
 _EXACT = Prior(3.0, 1.5, SMOOTH.noise_var)
 _WARPS = Warps((0.02, 0.1, 0.3, 1, 4, 300), plain=True)
+_FEWEST_EXACT = 4  # values above the floor, without which those on it are taken as they are
 
 
 class Objective:
@@ -19,11 +23,13 @@ class Objective:
     The masses, stresses and times of a design are often power laws, which logarithms make linear.
     """
 
-    def __init__(self, surrogate: Surrogate, j: int, size: float, costs: Array) -> None:
+    def __init__(
+        self, surrogate: Surrogate, j: int, size: float, costs: Array, floor: float
+    ) -> None:
         """``costs`` are those of the surrogate's rows, in units of ``size``."""
         self._encoding, self._logged = surrogate.encoding, False
         found = misfit_model(surrogate, archive_of(surrogate.hive).memory, j, size)
-        self._model = found[1] if found else self._likeliest(surrogate, j, costs)
+        self._model = found[1] if found else self._likeliest(surrogate, j, costs, floor)
         self.warp = self._model.warp
 
     def predict(self, inputs: Array) -> tuple[Array, Array]:
@@ -37,8 +43,12 @@ class Objective:
     def _viewed(self, inputs: Array) -> Array:
         return self._encoding.logged(inputs) if self._logged else inputs
 
-    def _likeliest(self, surrogate: Surrogate, j: int, costs: Array) -> Regressor:
-        rows, models = surrogate.measured(j), []
+    def _likeliest(self, surrogate: Surrogate, j: int, costs: Array, floor: float) -> Regressor:
+        rows = surrogate.measured(j)
+        low = rows[costs[rows] <= floor]
+        if len(rows) - len(low) < _FEWEST_EXACT:
+            low = low[:0]
+        rows, models = np.setdiff1d(rows, low), []
         views = {f"cost {j}": surrogate.inputs[rows]}
         if self._encoding.has_logarithms:
             views[f"cost {j} logged"] = self._encoding.logged(surrogate.inputs[rows])
@@ -48,4 +58,9 @@ class Objective:
             models.append(surrogate.refined(name, model, None if surrogate.hive.noisy else _EXACT))
         model = min(models, key=lambda model: model.loss)
         self._logged = model is not models[0]
+        if low.size:
+            inputs, level = self._viewed(surrogate.inputs[low]), model.warp(np.zeros(1))
+            heights = model.predict(inputs).means[:, 0] - level
+            depths = mean_if_negative(heights, model.covariance(inputs))
+            model.believe(inputs, (level + depths)[:, None])
         return model

@@ -19,18 +19,19 @@ class Policy(NamedTuple):
     margin: float  # of the reference point beyond the front's worst values, in its spans
     quantile: float  # of all results, up to which the reference point reaches at least
     ends: float = 0.0  # the weight of a new best value, however bad the other objectives are
+    zero: float = 0.0  # the step from any value to a floor at zero counts this share of the range
     homing: float = 0.0  # the log gain that a squared step away from the front's sources costs
 
 
 # No reference point suits all fronts: a near one never finds the rest of a front, and a far one
 # neglects its middle. The employed bee looks far, and to the ends, which a heavy tail puts beyond
-# any reference point. The first onlooker fills in the middle. The second is between them. Once the
-# models prove poor guides, onlookers stay near the sources, and so keep what the models do not know
-# to be good.
+# any reference point. The first onlooker fills in the middle. The second is between them, and
+# tells no violation from a small one, which the hypervolume hardly does. Once the models prove
+# poor guides, onlookers stay near the sources, and so keep what the models do not know to be good.
 POLICIES = (
     Policy(1.0, 1.0, ends=0.5),
     Policy(0.1, 0.0, homing=60),
-    Policy(0.3, 0.7, homing=30),
+    Policy(0.3, 0.7, zero=0.01, homing=30),
 )
 
 

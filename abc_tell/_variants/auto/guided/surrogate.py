@@ -17,7 +17,7 @@ from abc_tell._model.kernel.priors import NOISY, ROUGH, SMOOTH, Prior
 from abc_tell._model.regressor import Regressor
 from abc_tell._model.rows import near_and_far
 from abc_tell._model.warps import Warps
-from abc_tell._variants.auto.guided import tasks
+from abc_tell._variants.auto.guided import QUORUM, tasks
 from abc_tell._variants.auto.guided.memory import KernelFit, Memory
 
 _MOST_OPEN = 60
@@ -63,7 +63,8 @@ class Surrogate:
         self._valid = (known := memory.known).valid
         own = own[self._valid[own]]
         if np.isinf(known.violations[own]).any():
-            own = own[(np.abs(self.encoding.offsets(known.points[own])) < _FARTHEST).all(axis=1)]
+            near = (np.abs(self.encoding.offsets(known.points[own])) < _FARTHEST).all(axis=1)
+            own = own[near] if np.count_nonzero(near) >= QUORUM else own
         self._tasks, related = tasks.others(hive, memory, centre)
         by_level = (own[known.tasks[own] == task] for task in tasks.levels(hive, memory))
         self.near = np.concatenate(

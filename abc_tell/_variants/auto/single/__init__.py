@@ -50,7 +50,7 @@ def select(hive: Hive, kind: int, rng: Generator) -> Indices:
 
 def move(hive: Hive, slots: Indices, kind: int, rng: Generator) -> Array:
     state = state_of(hive)
-    if not state.ready():  # the starts or the scouts are still out
+    if not state.ready(hive):  # the starts or the scouts are still out
         return hive.space.uniform(len(slots), rng)
     if len(slots) == 1 and hive.out < guided.MOST_OPEN:
         point = guided.attempt(hive, state.memory, lambda: _guided(hive, rng))

@@ -70,11 +70,10 @@ class SingleState:
         rows = np.arange(max(self.restart.first, since), len(self.memory.known))
         return np.setdiff1d(rows, self.restart.late) if self.restart.late else rows
 
-    def ready(self) -> bool:
-        """Whether a model has anything to go by."""
-        if self.restart.incumbent is not None or (
-            self.memory.heard and not self.memory.known.tasks.any()
-        ):
+    def ready(self, hive: Hive) -> bool:
+        """Whether a model has anything to go by: a result, a related run, or cheap results."""
+        cheap = len(hive.space.costs) - 1
+        if self.restart.incumbent is not None or max(self.memory.heard, default=-1) >= cheap:
             return True
         return np.count_nonzero(self.memory.known.valid[self.own()]) >= QUORUM
 
