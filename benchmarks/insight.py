@@ -5,6 +5,7 @@ Usage: python -m benchmarks.insight YAHPO_FOLDER [--workers N]
 
 import argparse
 import warnings
+from contextlib import suppress
 from functools import partial
 from itertools import combinations, product
 from typing import Any
@@ -61,9 +62,10 @@ def measure(folder: str, name: str, code: int | None, source: str, n: int, seed:
     try:
         found, actual = colony.predict(fresh), np.array([*map(task.loss, fresh)])
         coverage = float(((found.low <= actual) & (actual <= found.high)).mean())
-        shares |= {"ours": colony.importance()} if code is None else {}
     except ValueError:
         coverage = None
+    with suppress(ValueError):
+        shares |= {"ours": colony.importance()} if code is None else {}
     rounded = {who: [round(float(s[p]), 6) for p in task.space] for who, s in shares.items()}
     return {"coverage": coverage, **rounded}
 

@@ -34,7 +34,7 @@ def heat_flow(cells: int, **thickness: float) -> float:
 def main() -> Colony:
     colony = Colony(SPACE, direction="maximize", budget=6, seed=0)
     while not colony.done:
-        for candidate in colony.ask(4):
+        for candidate in colony.ask(1):
             colony.tell(candidate, heat_flow(**candidate.params))
     best = colony.best
     assert best is not None

@@ -8,6 +8,20 @@ from abc_tell._insight.model import RunModel
 _PREDICTIONS = 8192  # in all, which the parameters share
 _PAIRS = 64, 1024  # the fewest and the most for each parameter
 _ALLOWED = 0.1  # the share of changes that must keep to the rules, for only those to count
+_LONE, _LONE_SHARE = 2, 0.5  # so few results, unforeseen, may not be this share of the variance
+
+
+def check_support(model: RunModel) -> None:
+    """Refuse shares that rest on lone results: one cannot show which parameter caused it."""
+    low, span = model.actual.min() / 2, model.actual.max() / 2 - model.actual.min() / 2
+    actual, foreseen = ((v / 2 - low) / span for v in (model.actual, model.held_out))
+    misses = np.sort((actual - foreseen.clip(0, 1)) ** 2)[-_LONE:]
+    if misses.sum() > _LONE_SHARE * len(actual) * actual.var():
+        raise ValueError(
+            f"the shares of {model.name!r} would rest on one or two extreme results that a "
+            "cross-validation does not foresee. Run a few points near those, each with one "
+            "parameter changed"
+        )
 
 
 def shares(model: RunModel) -> Array:

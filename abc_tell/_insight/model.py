@@ -63,7 +63,7 @@ class RunModel:
     def __init__(
         self, space: Space, x: Array, values: Array, name: str, errors: Array | None = None
     ) -> None:
-        self.space, self.x, self.values = space, x, values
+        self.space, self.x, self.values, self.name = space, x, values, name
         if not 1 <= space.dim <= MOST_PARAMETERS:
             raise ValueError(
                 f"a model of the run takes 1 to {MOST_PARAMETERS} parameters that can vary, "

@@ -95,7 +95,7 @@ def uncertainty(
     except NumericalError as error:
         raise ValueError(f"the model of the residuals failed numerically ({error})") from error
 
-    misfits = np.bincount(owners, targets[0] ** 2)
+    misfits = np.bincount(owners, targets[0] ** 2).astype(float)
     freedom = counts - np.bincount(owners, np.einsum("ij,ji->i", jacobian, solver))
     variances = np.where(stated, 1.0, _scatter(misfits, freedom, ~stated))
     errors, correlations = _errors(solver, variances[owners], unknown)

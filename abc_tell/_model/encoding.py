@@ -126,7 +126,8 @@ def _table_of(space: Space) -> _Table:
     if space not in _TABLES:
         cells: list[float] = []
         columns = []
-        blocks = [(j, b) for j in np.flatnonzero(space.categories) for b in _describe(space, j)]
+        choices = np.flatnonzero(space.categories).tolist()
+        blocks = [(j, block) for j in choices for block in _describe(space, j)]
         for group, (coordinate, block) in enumerate(blocks):
             for column in block.T.tolist():
                 columns.append((len(cells) + 1, coordinate, group))

@@ -73,11 +73,11 @@ class Loss:
             return _SINGULAR, np.zeros_like(step)
         (value, by_matrix), (penalty, by_penalty) = found, belief.at(noise_var)
         value += penalty + sum(trial.penalty for trial in trials)
-        gradient = [[belief.stride * (by_matrix.diagonal() @ noise + by_penalty)]]
+        gradient = [np.array([belief.stride * (by_matrix.diagonal() @ noise + by_penalty)])]
         by_matrix.flat[:: len(noise) + 1] *= 1 + noise_var * self._noise
         for trial in trials:
-            others = (other.matrix for other in trials if other is not trial)
-            gradient.append(trial.gradient(reduce(mul, others, by_matrix)))
+            rest = (other.matrix for other in trials if other is not trial)
+            gradient.append(trial.gradient(reduce(mul, rest, by_matrix)))
         if value < self._lowest:
             matern, *others = (trial.factor for trial in trials)
             assert isinstance(matern, Matern)

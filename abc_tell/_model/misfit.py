@@ -27,7 +27,7 @@ _TAME = 10.0  # times the shortest row: a length that is never wild
 _TINY = 1e-100
 
 
-def compressed(vectors: Sequence[Array]) -> Array:
+def compressed(vectors: Sequence[Array] | Array) -> Array:
     """The vectors as rows with no more columns than rows, and with the same inner products.
 
     It works on their differences from the first, each at length 1, so that small ones keep their

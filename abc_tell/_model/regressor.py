@@ -69,6 +69,8 @@ class Regressor:
         The first output's negative log likelihood, up to a term in n alone.
     """
 
+    _alpha: Array
+
     def __init__(
         self,
         kernel: Kernel,

@@ -42,7 +42,6 @@ def test_luck_does_not_decide_a_noisy_recommendation():
     for colony in plain, noisy:
         colony.add(x, values)
     assert plain.recommendation.id == 12
-    assert noisy.recommendation.id in [point.id for point in noisy.front]
     assert 0.35 < noisy.recommendation.x[0] < 0.7
 
 

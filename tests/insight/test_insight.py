@@ -168,6 +168,11 @@ def test_a_steep_edge_that_the_search_saw_gets_its_share(f, name, seed):
         assert "cross-validation" in str(refusal)
 
 
+def test_a_steep_edge_that_several_results_show_is_not_refused():
+    colony = sampled(lambda p: p["x0"] + 10 * p["x1"] ** 20, [(0, 1)] * 2, 80)
+    assert colony.importance()["x1"] > 0.8
+
+
 @pytest.mark.parametrize("sign", [1, -1])
 def test_no_estimate_passes_a_limit_at_which_the_output_often_rests(sign):
     colony = sampled(lambda p: sign * max(plane(p) - 0.5, 0), CUBE, 40)

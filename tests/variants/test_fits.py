@@ -77,6 +77,12 @@ def test_failures_gaps_and_wild_curves():
     assert run(colony_for(40), simulate).best.value < 1
 
 
+@pytest.mark.parametrize("objectives", [None, {"effort": "minimize"}])
+def test_a_curve_that_is_never_measured(objectives):
+    colony = colony_for(14, objectives=objectives)
+    assert run(colony, lambda p: {"y": UNMEASURED, "effort": p["a"]}).evaluations == 14
+
+
 def test_beside_another_objective():
     colony = colony_for(40, objectives={"effort": "minimize"})
     front = run(colony, lambda p: decay(p) | {"effort": p["a"]}).front

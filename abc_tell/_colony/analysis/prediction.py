@@ -58,9 +58,10 @@ def predict(ledger: Ledger, points: Any, output: str | None) -> Prediction:
 
 def importance(ledger: Ledger, output: str | None) -> dict[str, float]:
     """Each parameter's share, the largest first."""
-    from abc_tell._insight.importance import shares
+    from abc_tell._insight.importance import check_support, shares
 
-    pairs = zip(ledger.goal.space.names, shares(model_of(ledger, output)).tolist(), strict=True)
+    check_support(model := model_of(ledger, output))
+    pairs = zip(ledger.goal.space.names, shares(model).tolist(), strict=True)
     return dict(sorted(pairs, key=lambda pair: -pair[1]))
 
 

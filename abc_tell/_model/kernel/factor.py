@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 from abc_tell._common.checks import Array
 from abc_tell._model.kernel.priors import Prior
 
-MOST_STRIDES = 5  # by which one fit may change a scale
+MOST_STRIDES: float = 5  # by which one fit may change a scale
 
 
 class Trial(NamedTuple):

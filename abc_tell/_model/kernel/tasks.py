@@ -45,7 +45,8 @@ class Tasks:
         upwards = np.eye(len(self.informs), dtype=bool)
         for task, informed in enumerate(self.informs[1:], 1):
             upwards[task] |= upwards[informed]
-        return (upwards[:, None, 1:] ^ upwards[:, 1:]) * 1.0, (upwards | upwards.T) * 1.0
+        between = upwards[:, None, 1:] ^ upwards[:, 1:]
+        return between.astype(float), (upwards | upwards.T).astype(float)
 
     @cached_property
     def links(self) -> Array:

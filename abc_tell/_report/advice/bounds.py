@@ -184,7 +184,7 @@ def _pushed(colony: Colony, places: Array, rows: Indices, leaders: Indices) -> A
 
 def _regression(design: Array, targets: Array) -> tuple[Array, Array]:
     """The matrix that gives the coefficients, and each row's error when it is left out."""
-    solver = np.linalg.pinv(design, 1e-6)
+    solver = np.linalg.pinv(design, 1e-6).astype(float)
     leverages = np.einsum("ij,ji->i", design, solver)
     errors = targets - design @ (solver @ targets)
     return solver, errors / np.maximum(1 - leverages, 0.05)[:, None]

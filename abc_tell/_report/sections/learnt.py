@@ -10,7 +10,7 @@ from abc_tell._colony.display import choice_labels
 from abc_tell._common.checks import Array, Indices
 from abc_tell._common.markup import Html, joined, shortened, table, tag
 from abc_tell._insight.effects import Effect, effects
-from abc_tell._insight.importance import shares
+from abc_tell._insight.importance import check_support, shares
 from abc_tell._insight.model import RunModel
 from abc_tell._report.drawing.layout import folded, note, sentence
 from abc_tell._report.drawing.scales import Scale
@@ -44,13 +44,13 @@ def _findings(colony: Colony, model: RunModel, name: str) -> Html:
     importance = shares(model)
     order = (-importance).argsort(kind="stable")
     order = order[[at not in (model.space.fidelity, model.space.label) for at in order]]
+    try:
+        check_support(model)
+        bars = _importance(list(colony.space), importance, order, name)
+    except ValueError as refusal:
+        bars = note(sentence(str(refusal)))
     return joined(
-        tag(
-            "div",
-            _importance(list(colony.space), importance, order, name),
-            _validation(model, name),
-            class_="grid fill",
-        ),
+        tag("div", bars, _validation(model, name), class_="grid fill"),
         _effects(colony, model, order, name),
     )
 

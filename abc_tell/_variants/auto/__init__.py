@@ -54,7 +54,7 @@ def _move(kind: int, hive: Hive, slots: Indices, rng: Generator) -> Array | tupl
     return _search(hive).move(hive, slots, kind, rng)
 
 
-def _observe(hive: Hive, *columns: Array, **more: Any) -> None:
+def _observe(hive: Hive, *columns: Any, **more: Any) -> None:
     if _search(hive) is single:  # the sources are all that the swarm knows
         single.observe(hive, Rows.of(hive, *columns, **more))
 

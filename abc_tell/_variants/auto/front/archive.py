@@ -50,7 +50,7 @@ def source_costs(hive: Hive) -> Array:
     return archive.memory.known.costs[archive.sources]
 
 
-def observe(hive: Hive, *columns: Array, **more: Any) -> None:
+def observe(hive: Hive, *columns: Any, **more: Any) -> None:
     """Keep results. They compete for the sources when the next bees leave."""
     archive = archive_of(hive)
     archive.memory.known += Rows.of(hive, *columns, **more)

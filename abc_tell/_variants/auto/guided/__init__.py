@@ -35,6 +35,10 @@ _CHECKS = 1  # starts that are flown at the last level too
 _COARSE = 8  # a grid of fewer steps is started on all its values
 
 
+class UnmeasuredError(Exception):
+    """No result has the output that a model needs, so the bee flies without."""
+
+
 def wants_model(hive: Hive) -> bool:
     """At the setup: as the option says, or else if its time is small beside what it saves."""
     dim, model, most = hive.space.dim, hive.options["model"], _MODEL_RANGES[-1][0]
@@ -101,14 +105,16 @@ def level(hive: Hive, memory: Memory, point: Array) -> int:
 
 
 def attempt(hive: Hive, memory: Memory, fly: Callable[[], _Found]) -> _Found | None:
-    """What a guided bee finds, or None if the numbers defeat its models. A bug is raised."""
+    """What a guided bee finds, or None if it can have no model. A bug is raised."""
     try:
         with numerical():
-            if hive.related or hive.space.fidelity is not None:
+            if hive.related or len(hive.space.costs) > 1:
                 from abc_tell._variants.auto.guided import trust
 
                 trust.listen(hive, memory)
             return fly()
+    except UnmeasuredError:
+        return None
     except NumericalError as error:
         memory.fits.clear()
         hive.fallbacks += 1

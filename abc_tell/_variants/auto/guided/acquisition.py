@@ -42,8 +42,10 @@ class StepMetric:
     def __init__(self, metric: Array) -> None:
         axes, scales = np.linalg.svd(metric)[:2] if metric.ndim == 2 else (np.array(1.0), metric)
         self.unit = float(np.exp(np.log(scales).mean())) if len(metric) else 1.0
-        self.frame = metric / self.unit
-        self.back = np.linalg.inv(self.frame) if metric.ndim == 2 else 1 / self.frame
+        self.frame: Array = metric / self.unit
+        self.back = (np.linalg.inv(self.frame) if metric.ndim == 2 else 1 / self.frame).astype(
+            float
+        )
         self.shape = (axes * np.minimum(self.unit / scales, _MOST_STRETCH)).T / np.sqrt(len(metric))
 
     def length(self, steps: Array) -> Array:

@@ -39,8 +39,7 @@ def level(hive: Hive, memory: Memory, point: Array) -> int:
     if np.count_nonzero(known.valid) < 2 or len(known) + hive.out < starts(hive):
         return int(hive.space.costs.argmin())
     surrogate = Surrogate(hive, memory, np.arange(len(known)), point[0], _SCOPE)
-    if not (rows := surrogate.measured(0)).size:
-        return len(costs) - 1
+    rows = surrogate.measured(0)
     model = surrogate.regressor(
         "cost 0", surrogate.inputs[rows], surrogate.rows.costs[rows, 0], warps=COSTS
     )

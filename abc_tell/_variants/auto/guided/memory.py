@@ -53,7 +53,8 @@ class Rows:
 
     @classmethod
     def none(cls, hive: Hive) -> "Rows":
-        return cls.of(hive, np.empty((0, hive.space.dim)), *np.empty((2, 0)), np.empty((0, 0)))
+        points, empty = np.empty((0, hive.space.dim)), np.empty(0)
+        return cls.of(hive, points, empty, empty, np.empty((0, 0)))
 
     def __len__(self) -> int:
         return len(self.points)

@@ -17,7 +17,7 @@ from abc_tell._model.kernel.priors import NOISY, ROUGH, SMOOTH, Prior
 from abc_tell._model.regressor import Regressor
 from abc_tell._model.rows import near_and_far
 from abc_tell._model.warps import Warps
-from abc_tell._variants.auto.guided import QUORUM, tasks
+from abc_tell._variants.auto.guided import QUORUM, UnmeasuredError, tasks
 from abc_tell._variants.auto.guided.memory import KernelFit, Memory
 
 _MOST_OPEN = 60
@@ -82,6 +82,8 @@ class Surrogate:
         warps: Warps | None = None,
     ) -> Regressor:
         """A model with the kernel that was kept under its name."""
+        if not len(inputs):
+            raise UnmeasuredError
         return Regressor(self._fit(name).kernel, inputs, values, errors, warps)
 
     def refined(

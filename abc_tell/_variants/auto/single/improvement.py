@@ -14,7 +14,7 @@ from abc_tell._model.misfit import Misfit
 from abc_tell._model.outliers import outliers
 from abc_tell._model.regressor import Regressor
 from abc_tell._model.warps import COSTS
-from abc_tell._variants.auto.guided.acquisition import Quadratic, StepMetric
+from abc_tell._variants.auto.guided.acquisition import Quadratic, Reach, StepMetric
 from abc_tell._variants.auto.guided.bee import FORBIDDEN
 from abc_tell._variants.auto.guided.levels import cheap_allowed
 from abc_tell._variants.auto.guided.misfit import misfit_model
@@ -39,11 +39,12 @@ class Improvement:
 
     def __init__(self, hive: Hive) -> None:
         self._hive, state = hive, state_of(hive)
-        self.reach = self._policy = policy = next_policy(hive)
+        self._policy = policy = next_policy(hive)
+        self.reach: Reach = policy
         restart, known, own = state.restart, state.memory.known, state.own()
         indirect = state.memory.indirect(hive)
         self.homes = state.centre(hive, policy.smooth or indirect)[None]
-        scope = _scope(hive, policy, np.count_nonzero(known.valid[own]))
+        scope = _scope(hive, policy, int(known.valid[own].sum()))
         self.surrogate = Surrogate(hive, state.memory, own, self.homes[0], scope)
         self._model = self._cost_model()
         self.metric = StepMetric(self._model.kernel.matern.metric)

@@ -75,7 +75,7 @@ class SingleState:
         cheap = len(hive.space.costs) - 1
         if self.restart.incumbent is not None or max(self.memory.heard, default=-1) >= cheap:
             return True
-        return np.count_nonzero(self.memory.known.valid[self.own()]) >= QUORUM
+        return int(self.memory.known.valid[self.own()].sum()) >= QUORUM
 
     def centre(self, hive: Hive, modelled: bool) -> Array:
         """The best result; or with ``modelled``, the last bee's idea of the best point."""
