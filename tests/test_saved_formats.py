@@ -4,13 +4,14 @@ Never change or rewrite a file in tests/saved. A new format adds files. Beside e
 its colony reported before it was saved.
 """
 
+import gzip
 import json
 import pickle
 from pathlib import Path
 
 import pytest
 from colony_support import sphere
-from saved import store
+from saved import store, store_informed
 
 from abc_tell import Colony
 from abc_tell._colony.state import file
@@ -77,6 +78,25 @@ def test_a_front_and_a_prediction_are_whole(path):
     assert handed["prediction"].low < handed["prediction"].value < handed["prediction"].high
 
 
+@pytest.mark.parametrize("path", sorted(SAVED.glob("*.informed.*")), ids=lambda path: path.name)
+def test_a_run_with_curves_levels_a_pool_or_related_runs_loads_whole_and_goes_on(path):
+    colony = Colony.load(path) if path.suffix == ".json" else pickle.loads(path.read_bytes())
+    expected = path.with_name(path.name.split(".")[0] + ".whole.json")
+    assert store_informed.whole(colony) == json.loads(expected.read_text())
+    before = colony.evaluations + len(colony.pending)
+    store_informed.step(colony, colony.pending)
+    store_informed.step(colony, colony.ask(2))
+    assert colony.evaluations == before + 2
+
+
+def test_a_log_of_curves_loads_whole(tmp_path):
+    content = gzip.decompress((SAVED / "format-3-log.json.gz").read_bytes())
+    (path := tmp_path / "run.json").write_bytes(content)
+    history = Colony.load(path).history
+    assert history.values.tolist() == [1, 0.25]
+    assert history.curves("curve")[:, -2:].tolist() == [[0, 1], [0, 0.5]]
+
+
 def test_results_that_a_release_passed_over_for_their_rounding_count():
     colony = Colony.load(SAVED / "format-2-weighed.json")
     assert colony.history.x[:, :2].tolist() == [[20, 30], [33.33, 33.33], [67, 13], [50, 50]]
@@ -92,5 +112,5 @@ def test_the_model_of_a_run_without_a_history_keeps_its_results(path):
 
 
 def test_every_format_is_among_them():
-    formats = {json.loads(path.read_text())["format"] for path in SAVED.glob("*.run.json")}
-    assert formats >= set(range(1, file.FORMAT))
+    runs = [*SAVED.glob("*.run.json"), *SAVED.glob("*.informed.json")]
+    assert {json.loads(path.read_text())["format"] for path in runs} == {*range(1, file.FORMAT + 1)}
