@@ -24,6 +24,7 @@ EXACT_RESIDUALS = replace(
 )
 NOISY_RESIDUALS = replace(NOISY, pooled=True)
 _TAME = 10.0  # times the shortest row: a length that is never wild
+_WILD = 1e3  # times the median row: one that always is, though wild rows set the usual slope
 _TINY = 1e-100
 
 
@@ -53,7 +54,9 @@ def tamed(inputs: Array, residuals: Array) -> Array:
     lengths = np.linalg.norm(residuals, axis=1, keepdims=True)
     steps, changes = (np.linalg.norm(a - a[lengths.argmin()], axis=1) for a in (inputs, residuals))
     slopes = changes[steps > 0] / steps[steps > 0]
-    knee = max(_TAME * lengths.min(), np.median(slopes) * steps.max() if slopes.size else 0, _TINY)
+    usual = np.median(slopes) * steps.max() if slopes.size else 0
+    usual = min(usual, _WILD * np.quantile(lengths, 0.5, method="lower"))
+    knee = max(_TAME * lengths.min(), usual, _TINY)
     excess = np.maximum(lengths / knee, 1)
     return residuals * (1 + np.log(excess)) / excess
 
