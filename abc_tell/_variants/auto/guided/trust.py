@@ -40,16 +40,9 @@ def listen(hive: Hive, memory: Memory) -> None:
     points = np.concatenate((probes, real.points))
     means = np.array([_predicted(hive, memory, *aid, points) for aid in enumerate(aids)])
     at_probes, at_real = np.hsplit(means, [len(probes)])
-    scores, runs = np.full(len(aids), _USUAL), at_probes[cheap:]
-    if len(runs) > 1:
-        scores[cheap:] = [
-            gini_correlation(np.delete(runs, at, 0).mean(axis=0), run)
-            for at, run in enumerate(runs)
-        ]
-    evidence, start = (
-        max(n - 2, 0),
-        np.where(np.arange(len(aids)) < cheap, _LEVEL_RESULTS, _RUN_RESULTS),
-    )
+    scores = np.append(np.full(cheap, _USUAL), _among_runs(at_probes[cheap:], space.discrete))
+    start = np.where(np.arange(len(aids)) < cheap, _LEVEL_RESULTS, _RUN_RESULTS)
+    evidence = max(n - 2, 0)  # two results are always in order or against it
     found = np.array([gini_correlation(each, real.costs[:, 0]) for each in at_real])
     scores = (start * scores + evidence * found) / (start + evidence)
     untried = np.flatnonzero(~at_probes[:cheap].any(axis=1))
@@ -58,6 +51,18 @@ def listen(hive: Hive, memory: Memory) -> None:
     memory.heard = [
         aid for aid in [*range(cheap), *sorted(leading.tolist())] if scores[aid] > _ENOUGH
     ]
+
+
+def _among_runs(runs: Array, rough: bool) -> Array:
+    """Each run's agreement with the others, from their predictions at the same points.
+
+    The models of a rough space differ even where their runs are alike, so that counts half.
+    """
+    if len(runs) < 2:
+        return np.full(len(runs), _USUAL)
+    others = (np.delete(runs, at, 0).mean(axis=0) for at in range(len(runs)))
+    found = np.array([*map(gini_correlation, others, runs)])
+    return (1 + found) / 2 if rough else found
 
 
 def _predicted(hive: Hive, memory: Memory, number: int, aid: Lessons, points: Array) -> Array:
