@@ -15,7 +15,7 @@ from benchmarks import cache
 from benchmarks.scores import table, win_rate
 from benchmarks.sets import sets
 
-RUNS = {"5-D": 48, "10-D": 12, "mixed": 24, "constrained": 18, "tuning": 82}
+RUNS = {"5-D": 48, "10-D": 12, "affine": 24, "mixed": 24, "constrained": 18, "tuning": 82}
 _STRIDES = {"10-D": 2, "constrained": 3, "tuning": 3}  # to span each set
 
 
@@ -36,7 +36,6 @@ WITHOUT: dict[str, Callable[[], AbstractContextManager[Any]]] = {
     "first onlooker": partial(_bee, 1, 2),
     "second onlooker": partial(_bee, 2, 1),
     "spacing": partial(_policy, spacing=0.0),
-    "impatience": partial(_policy, impatient=False),
     "local model": partial(_policy, local=False),
     "trust in walls": partial(patch.object, policy, "_at_walls", lambda hive: False),
     "damping at walls": partial(patch.object, improvement, "_WALL_DAMPING", 0.0),
