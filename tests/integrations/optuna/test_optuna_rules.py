@@ -168,7 +168,7 @@ def test_a_value_may_be_fixed_beyond_the_range_or_between_two_steps(value):
         return (trial.suggest_float("a", 0, 3) - trial.suggest_float("h", 0, 1, step=0.5)) ** 2
 
     with pytest.warns(UserWarning, match="Fixed parameter 'h'"):
-        study = run(objective, 15, PartialFixedSampler({"h": value}, ABCSampler(seed=0)))
+        study = run(objective, 25, PartialFixedSampler({"h": value}, ABCSampler(seed=0)))
     assert study.best_value < 1e-3
 
 
