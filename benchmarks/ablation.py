@@ -36,6 +36,7 @@ WITHOUT: dict[str, Callable[[], AbstractContextManager[Any]]] = {
     "first onlooker": partial(_bee, 1, 2),
     "second onlooker": partial(_bee, 2, 1),
     "spacing": partial(_policy, spacing=0.0),
+    "impatience": partial(_policy, impatient=False),
     "local model": partial(_policy, local=False),
     "trust in walls": partial(patch.object, policy, "_at_walls", lambda hive: False),
     "damping at walls": partial(patch.object, improvement, "_WALL_DAMPING", 0.0),

@@ -30,6 +30,7 @@ _REFIT = 3  # results between two refinements of a kernel; twice as many for a s
 _ELITE = 0.25  # of the results, whose weighted middle is the centre of a smooth bee
 _NOISE_SHARE = 0.3  # of the variance of the results, which the step of a noisy search aims at
 _WALL_DAMPING = 3.0  # in a corner, the deviation counts e to the minus this
+_SURE = 1.0  # deviations; a gain so sure is taken however near to a known point it lies
 _MOST_CURVED = 40  # dimensions; the results cannot show the curvature of more
 
 
@@ -67,6 +68,9 @@ class Improvement:
         if self._to_beat is not None:
             gain, deviation = self._to_beat - means[:, 0], deviations[:, 0]
             scores = log_expected_improvement(gain, deviation * self._exploration(points))
+            if policy.impatient:
+                doubt = np.hypot(deviation, self._model.noise_deviations[0])
+                gaps = np.where(gain > _SURE * doubt, np.inf, gaps)
         spacing = policy.spacing * self.metric.unit * bool(len(self.metric.frame))
         return np.where(gaps < spacing, FORBIDDEN * (2 - gaps / spacing), scores)
 

@@ -37,6 +37,7 @@ class Policy(Reach):
     exploration: float = _GREEDY  # the factor on the model's deviation
     local: bool = False  # it has a model of the nearest few results only
     smooth: bool = False  # its centre is the middle of the good results, not the luckiest one
+    impatient: bool = False  # it takes a sure gain even within the spacing
 
 
 def next_policy(hive: Hive) -> Policy:
@@ -59,8 +60,7 @@ def next_policy(hive: Hive) -> Policy:
     walls = rough and _at_walls(hive)
     bold, curious = (_BOLD_AT_WALLS, _CURIOUS_AT_WALLS) if walls else (_BOLD, _CURIOUS)
     free = Policy(radius, walls=walls, smooth=hive.noisy)
-    exact_fit = hive.misfit is not None and not hive.noisy  # its Gauss-Newton steps are short
-    onlooker = free if exact_fit else replace(free, spacing=_ONLOOKER_SPACING * step)
+    onlooker = replace(free, spacing=_ONLOOKER_SPACING * step, impatient=not hive.noisy)
     if (bee == 0 and hive.left > _LAST_BEES) or _flat(hive):
         return replace(free, spacing=_SPACING * wide, exploration=bold)
     if done < (0, rough, 1)[bee] * _CURIOUS_UNTIL or (rough and bee == 2 and done < 1):
