@@ -213,8 +213,9 @@ class ABCSearchCV(RandomizedSearchCV):  # type: ignore[misc]
             self.__dict__.pop(name, None)
 
         # Before scikit-learn 1.9 there are no callbacks, and no context.
-        most = proposals.most and proposals.most * self.n_splits_
-        task = callback_ctx and SearchTask(callback_ctx, self, most)
+        task = callback_ctx and SearchTask(
+            callback_ctx, self, proposals.most and proposals.most * self.n_splits_
+        )
 
         def score(jobs: list[Job]) -> bool:
             if jobs:
