@@ -179,7 +179,8 @@ class Regressor:
 
     def _warped(self, values: Array, warps: Warps) -> Array:
         """A column of targets for each warp."""
-        by_task = [warps.of(values[rows]) for rows in self._members.T]
+        errors = np.zeros(len(values)) if self._errors is None else self._errors
+        by_task = [warps.of(values[rows], errors[rows]) for rows in self._members.T]
         self._warps = by_task[0]
         offered, self._log_slopes = np.empty((2, len(values), len(self._warps)))
         self._penalties = np.zeros(len(self._warps))

@@ -7,6 +7,7 @@ import numpy as np
 from abc_tell._common.checks import Array
 
 _KNEES = (0.005, 0.03, 0.2, 1.0, 5.0, 1000.0)  # the last is as good as linear
+_STRAIGHT = 30.0  # standard errors
 _HUGE = 1e100  # its square is still a float
 
 
@@ -59,14 +60,19 @@ class Warps(NamedTuple):
     plain: bool = False
     price: float = 0.0
 
-    def of(self, values: Array) -> list[Warp]:
-        """Each begins at an extreme of the values. There are as many for any values."""
+    def of(self, values: Array, errors: Array | None = None) -> list[Warp]:
+        """Each begins at an extreme of the values. There are as many for any values.
+
+        None bends within the reach of that extreme's error, which it would blow up.
+        """
         lines = [_linear(values, sign) for sign in self.signs]
         found = [Warp(*line[:2], knee, line.sign) for line in lines for knee in self.knees]
         if self.plain:
             warp = _linear(values, 1.0 if values.max() > 0 else -1.0)
             knee = warp.sign * warp.origin / 2 / warp.half_distance  # the pole is then at zero
             found.append(warp._replace(knee=knee) if 1 / _HUGE < knee < warp.knee else warp)
+        if errors is not None and errors.any():
+            found = [_blunted(warp, errors[(warp.sign * values).argmin()]) for warp in found]
         return found
 
     def penalty(self, warp: Warp, z: Array) -> Array:
@@ -77,6 +83,11 @@ class Warps(NamedTuple):
         counted = z != 0
         slopes = (warp.log_slopes(z) * counted).sum(axis=0) / np.maximum(counted.sum(axis=0), 1)
         return len(z) * (self.price * np.log1p(1 / warp.knee) - slopes)
+
+
+def _blunted(warp: Warp, error: float) -> Warp:
+    least = min(_STRAIGHT * error / 2 / warp.half_distance, _KNEES[-1])
+    return warp._replace(knee=max(warp.knee, least))
 
 
 def _linear(values: Array, sign: float) -> Warp:

@@ -73,3 +73,12 @@ def test_the_chosen_rows_are_the_nearest_and_some_from_every_side():
     assert len(set(chosen)) == 30
     assert set(np.argsort(BOWL)[:15]) <= set(chosen)
     assert len({tuple(row > 0) for row in rows[chosen] if np.abs(row).min() > 0.2}) == 4
+
+
+def test_no_warp_bends_within_the_error_of_the_best_value():
+    """Or the best results would seem by far the noisiest, and errors would do harm."""
+    values, errors = np.array([0.0, 0.1, 0.3, 5.0, 40.0]), np.full(5, 0.2)
+    for warp in COSTS.of(values, errors):
+        slopes = np.exp(warp.log_slopes(warp(values)))
+        assert slopes[2] / slopes[0] > 0.9
+    assert COSTS.of(values, 0 * errors) == COSTS.of(values)
