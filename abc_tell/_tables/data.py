@@ -12,7 +12,7 @@ from abc_tell._common.checks import Array, show
 from abc_tell._common.console import listed
 from abc_tell._tables.formats.document import Document, read_document
 from abc_tell._tables.formats.text import MEGABYTE
-from abc_tell._tables.layout.header import Source, Wanted, sources, table_at
+from abc_tell._tables.layout.header import REMARK, Source, Wanted, sources, table_at
 from abc_tell._tables.layout.quantities import Quantities
 from abc_tell._tables.layout.table import Remedy, Row, Table, TableError
 from abc_tell._tables.layout.trimming import take_hidden, take_totals, take_units
@@ -24,6 +24,7 @@ MAX_DATA_BYTES = 50 * MEGABYTE
 
 _ANY = Wanted(lambda heading: (), ())
 _GAPS = {"", "nan", "na", "n/a", "#n/a"}
+_BOTCHED = re.compile(r"#[A-Z/0]+[!?]|[^#]*\d[.,]\d+")  # a formula's error, or words and a decimal
 _ERRORS = re.compile(r"(.*_)?(±|err|errors?|sd|se|sem|std|stdev|sigma|uncertainty)")
 
 
@@ -192,7 +193,7 @@ def _numeric_table(source: Source) -> Table:
         raise ValueError(f"{source.name} must hold a column of numbers, got {show(records[-1][1])}")
     while first and _is_flawed(numeric[first - 1], records[first - 1][1], top=first == 1):
         first -= 1
-    width = max(_width(cells) for _, cells in records[first:] if not cells[0].startswith("#"))
+    width = max(_width(cells) for _, cells in records[first:] if not REMARK.match(cells[0]))
     if first and separator != " " and not any(numeric[first - 1]):  # a column may be empty
         width = max(width, len(numeric[first - 1]))
     if (
@@ -211,14 +212,30 @@ def _numeric_table(source: Source) -> Table:
     header = [*names[-1], *[""] * width][:width]
     header = [cell.strip("# ") or f"column {at}" for at, cell in enumerate(header, 1)]
     table = table_at(source, records[first][0], separator, header, _ANY)
+    if width == 1:
+        heading = [line for line, cells in records[:first][-1:] if not REMARK.match(cells[0])]
+        rest = source.cells.records(records[first][0], separator)
+        _refuse_empty_lines(table, heading + [line for line, cells in rest if _width(cells)])
     table.rows = [row for row in table.rows if not _is_remark(row.cells, names[-1])]
     while width > 1 and numeric[first][0] and _is_footer([*table.rows[-1].cells.values()]):
         table.notes.append(f"{table.where(table.rows.pop().line)}: skipped, as a remark.")
     return _trimmed(table)
 
 
+def _refuse_empty_lines(table: Table, lines: list[int]) -> None:
+    """In a single column, leaving one out could shift the curve. Double spacing is no gap."""
+    steps = np.diff(lines)
+    if steps.size and (steps > steps.min()).any():
+        raise ValueError(
+            f"{table.where(lines[steps.argmax()] + 1)}: this empty line may be a gap in the "
+            "curve. Write nan there, or delete it"
+        )
+
+
 def _is_flawed(numeric: list[bool], cells: list[str], top: bool) -> bool:
     """Whether a line above the numbers is one of them, but with a gap or a word."""
+    if len(cells) == 1 and not top and (key(cells[0]) in _GAPS or _BOTCHED.fullmatch(cells[0])):
+        return True
     needed = 1 if key(cells[0]) in _GAPS else 2
     return numeric[:1] == [True] or (not top and sum(numeric) >= needed)
 

@@ -110,3 +110,23 @@ def test_a_catalogue_in_any_form(text):
 def test_an_unclear_catalogue_is_refused(text, message):
     with pytest.raises(ValueError, match=message):
         read_rows(write("c.csv", text))
+
+
+@pytest.mark.parametrize("at", [0, 1])
+@pytest.mark.parametrize("cell", ["n/a", "#N/A", "#DIV/0!", "about 3.5", '""', ""])
+def test_no_cell_of_a_single_column_is_dropped(cell, at):
+    cells = ["1.5", "2.5"]
+    cells.insert(at, cell)
+    write("curve.csv", "\n".join(["y", *cells, ""]))
+    if cell.lower().endswith("n/a"):
+        values, _ = read_measured_curve("curve.csv", "y")
+        assert np.array_equal(values, np.insert([1.5, 2.5], at, math.nan), equal_nan=True)
+    else:
+        with pytest.raises(ValueError, match=f"line {at + 2}"):
+            read_measured_curve("curve.csv", "y")
+
+
+@pytest.mark.parametrize("text", ["y\n1\n# later\n2\n3\n\n", "y\n\n1\n\n2\n\n3\n"])
+def test_remarks_and_double_spacing_are_no_gaps(text):
+    write("curve.csv", text)
+    assert read_measured_curve("curve.csv", "y")[0].tolist() == [1, 2, 3]

@@ -1,5 +1,6 @@
 """Find the tables in a file by their header."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import count, islice
@@ -15,6 +16,7 @@ from abc_tell._tables.values.cells import Record, unescape
 from abc_tell._tables.values.names import key
 
 Match = tuple[int, str]  # how loosely a heading matches, and the column that it may stand for
+REMARK = re.compile(r"```|#(?![A-Z/0]+[!?]$|N/A$)")  # how one starts; a formula's error is none
 
 
 @dataclass(frozen=True)
@@ -158,7 +160,7 @@ def table_at(
         raise ValueError(f"{table.name} is too large: the limit is {MAX_ROWS:,} rows")
     names = {at: column for column, at in places.items()}
     for line, cells in records:
-        remark = cells[0].startswith(("#", "```")) and not "".join(cells[1:]).strip()
+        remark = REMARK.match(cells[0]) and not "".join(cells[1:]).strip()
         if remark or cells == header:  # joined files repeat their header
             continue
         row = Row(line, {names[at]: cell for at, cell in enumerate(cells) if at in names})
