@@ -22,12 +22,13 @@ class Data:
 
     samples: int
     classes: int
+    splits: int
 
     @classmethod
-    def of(cls, estimator: Any, X: Any, y: Any) -> "Data":
+    def of(cls, estimator: Any, X: Any, y: Any, splits: int) -> "Data":
         labelled = is_classifier(estimator) and type_of_target(y) in ("binary", "multiclass")
         samples = X.shape[0] if hasattr(X, "shape") else len(X)
-        return cls(samples, len(np.unique(y)) if labelled else 1)
+        return cls(samples, len(np.unique(y)) if labelled else 1, splits)
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ class Resource:
             raise TypeError(f"resource must be 'n_samples' or a parameter's name, got {show(name)}")
         if name == SAMPLES:
             most = data.samples if most == "auto" else whole("max_resources", most, 1, data.samples)
-            smallest = 2 * search.n_splits_ * data.classes
+            smallest = 2 * data.splits * data.classes
         elif name not in (known := search.estimator.get_params()):
             raise ValueError(f"resource: {unknown('parameter', name, [SAMPLES, *known])}")
         elif most == "auto":
