@@ -12,7 +12,7 @@ from abc_tell._common.checks import Array, show
 from abc_tell._common.console import listed
 from abc_tell._tables.formats.document import Document, read_document
 from abc_tell._tables.formats.text import MEGABYTE
-from abc_tell._tables.layout.header import REMARK, Source, Wanted, sources, table_at
+from abc_tell._tables.layout.header import FORMULA_ERROR, REMARK, Source, Wanted, sources, table_at
 from abc_tell._tables.layout.quantities import Quantities
 from abc_tell._tables.layout.table import Remedy, Row, Table, TableError
 from abc_tell._tables.layout.trimming import take_hidden, take_totals, take_units
@@ -24,7 +24,7 @@ MAX_DATA_BYTES = 50 * MEGABYTE
 
 _ANY = Wanted(lambda heading: (), ())
 _GAPS = {"", "nan", "na", "n/a", "#n/a"}
-_BOTCHED = re.compile(r"#[A-Z/0]+[!?]|[^#]*\d[.,]\d+")  # a formula's error, or words and a decimal
+_BOTCHED = re.compile(rf"{FORMULA_ERROR}|[^#]*\d[.,]\d+")  # or words and a decimal
 _ERRORS = re.compile(r"(.*_)?(±|err|errors?|sd|se|sem|std|stdev|sigma|uncertainty)")
 
 

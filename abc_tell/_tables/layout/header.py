@@ -16,7 +16,8 @@ from abc_tell._tables.values.cells import Record, unescape
 from abc_tell._tables.values.names import key
 
 Match = tuple[int, str]  # how loosely a heading matches, and the column that it may stand for
-REMARK = re.compile(r"```|#(?![A-Z/0]+[!?]$|N/A$)")  # how one starts; a formula's error is none
+FORMULA_ERROR = r"#(?:[A-Z/0]+[!?]|N/A)"
+REMARK = re.compile(rf"```|(?!{FORMULA_ERROR}$)#")  # how one starts
 
 
 @dataclass(frozen=True)
