@@ -2,31 +2,15 @@
 
 import argparse
 import time
-from collections.abc import Callable
 from pathlib import Path
 
-from abc_tell import Colony
-from benchmarks.peers import optuna_study, suggest
-from benchmarks.yahpo import TRIALS
+from benchmarks.yahpo import TRIALS, search
 from benchmarks.yahpo_tasks import MODELS, Params, Task, codes
 
 TASKS = 4  # of each model
 
-Loss = Callable[[Params], float]
 
-
-def colony(task: Task, loss: Loss) -> None:
-    search = Colony(task.space, budget=TRIALS, seed=0)
-    while not search.done:
-        (candidate,) = search.ask(1)
-        search.tell(candidate, loss(candidate.params))
-
-
-def tpe(task: Task, loss: Loss) -> None:
-    optuna_study("TPESampler", 0).optimize(lambda trial: loss(suggest(trial, task.space)), TRIALS)
-
-
-def own_seconds(solver: Callable[[Task, Loss], None], task: Task) -> float:
+def own_seconds(solver: str, task: Task) -> float:
     """Without the time of the evaluations."""
     evaluating = []
 
@@ -36,7 +20,7 @@ def own_seconds(solver: Callable[[Task, Loss], None], task: Task) -> float:
         return value
 
     start = time.process_time()
-    solver(task, loss)
+    search(solver, task.space, loss, seed=0)
     return time.process_time() - start - sum(evaluating)
 
 
@@ -46,7 +30,7 @@ def main() -> None:
     folder, totals = parser.parse_args().folder, [0.0, 0.0]
     for model in MODELS:
         tasks = [Task(folder, model, code) for code in codes(folder, model, "report")[:TASKS]]
-        times = [[own_seconds(solver, task) for solver in (colony, tpe)] for task in tasks * 2]
+        times = [[own_seconds(solver, task) for solver in ("auto", "tpe")] for task in tasks * 2]
         ours, theirs = map(sum, zip(*times[TASKS:], strict=True))  # the first round warms up
         totals = [totals[0] + ours, totals[1] + theirs]
         print(

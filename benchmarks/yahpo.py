@@ -1,9 +1,10 @@
 """The default colony against TPE and GPSampler on YAHPO Gym's tuning tasks, at 50 trials."""
 
 import argparse
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from abc_tell import Colony
 from benchmarks import cache
 from benchmarks.peers import optuna_study, suggest
 from benchmarks.scores import table
-from benchmarks.yahpo_tasks import MODELS, Task, codes
+from benchmarks.yahpo_tasks import MODELS, Params, Task, codes
 
 TRIALS = 50
 SAMPLERS = {"tpe": "TPESampler", "gp": "GPSampler", "sampler": "ABCSampler"}
@@ -26,16 +27,21 @@ Losses = dict[cache.Job, float]
 
 def lowest_loss(folder: Path, solver: str, model: str, code: int, seed: int) -> float:
     """The result of one run. A seed gives each task another start."""
-    task, seed = Task(folder, model, code), 1000 * seed + code
+    task = Task(folder, model, code)
+    return float(f"{search(solver, task.space, task.loss, 1000 * seed + code):.9g}")
+
+
+def search(solver: str, space: dict[str, Any], loss: Callable[[Params], float], seed: int) -> float:
+    """The lowest loss of `TRIALS` trials."""
     if solver in SAMPLERS:
         study = optuna_study(SAMPLERS[solver], seed)
-        study.optimize(lambda trial: task.loss(suggest(trial, task.space)), TRIALS)
-        return float(f"{study.best_value:.9g}")
-    colony = Colony(task.space, budget=TRIALS, seed=seed)
+        study.optimize(lambda trial: loss(suggest(trial, space)), TRIALS)
+        return study.best_value
+    colony = Colony(space, budget=TRIALS, seed=seed)
     while not colony.done:
         candidate = colony.ask(1)[0]
-        colony.tell(candidate, task.loss(candidate.params))
-    return float(f"{colony.best.value:.9g}")
+        colony.tell(candidate, loss(candidate.params))
+    return colony.best.value
 
 
 def jobs(folder: Path, solver: str, half: str = "report") -> list[cache.Job]:
