@@ -23,6 +23,7 @@ from numpy.typing import NDArray
 from scipy.linalg.lapack import dposv, dpotrf, dtrtri
 
 from abc_tell._common.checks import Array
+from abc_tell._model.alignment import aligned
 from abc_tell._model.encoding import Encoding
 from abc_tell._model.fit import fit_kernel
 from abc_tell._model.kernel import Kernel
@@ -32,7 +33,7 @@ from abc_tell._model.kernel.tasks import tasks_of
 from abc_tell._model.numerical import NumericalError
 from abc_tell._model.warps import LINEAR, Warp, Warps
 
-_TINY = 1e-100
+_TINY, _HUGE = 1e-100, 1e100
 _LEAST_VARIANCE = 1e-14  # of the prior's; what is left below this is rounding
 _JITTERS = (1.0, 1e2, 1e4, 1e8)  # factors on the noise, tried until K can be factorized
 _ROUNDS, _CALLS_PER_ROUND = 2, 14  # of a fit from nothing
@@ -59,7 +60,8 @@ class Regressor:
         Standard errors, or 0 for a row of the usual noise. They set the rows' noise relative to
         each other, and the kernel learns its size.
     warps : Warps, optional
-        One output is modelled under the likeliest of these. Each task has its own origin and unit.
+        One output is modelled under the likeliest of these. With several tasks, each is offered
+        twice: fitted to each task alone, and to all of them once they are `aligned`.
 
     Attributes
     ----------
@@ -90,7 +92,7 @@ class Regressor:
 
     def fit(self, prior: Prior, calls: int, choice: int | None = None) -> Self:
         """Refine the kernel in at most so many calls of the likelihood, under one of the warps."""
-        choice = self.choice if choice is None else choice
+        choice = choice if choice is not None and choice < len(self._warps) else self.choice
         targets = self._offered[:, [choice]] if self._warps else self.targets
         noise = self._noise_weights(choice)
         self.kernel = fit_kernel(self.kernel, self.inputs, targets, noise, prior, calls)
@@ -181,6 +183,14 @@ class Regressor:
         """A column of targets for each warp."""
         errors = np.zeros(len(values)) if self._errors is None else self._errors
         by_task = [warps.of(values[rows], errors[rows]) for rows in self._members.T]
+        several = len(by_task) > 1
+        if several and np.abs(values).max() < _HUGE:
+            self._factorize(np.ones(len(values)))
+            scales, offsets = aligned(values, self._members, self._whiten)
+            scale, offset = self._members @ scales, self._members @ offsets
+            common = warps._replace(plain=False).of(scale * values + offset, scale * errors)
+            for own, *line in zip(by_task, scales, offsets, strict=True):
+                own += [warp.after(*line) for warp in common]
         self._warps = by_task[0]
         offered, self._log_slopes = np.empty((2, len(values), len(self._warps)))
         self._penalties = np.zeros(len(self._warps))
@@ -188,7 +198,8 @@ class Regressor:
             each = Warp(*np.array(own).T)  # all of them at once
             z = offered[rows] = each(values[rows, None])
             self._log_slopes[rows] = each.log_slopes(z)
-            self._penalties += warps.penalty(each, z)
+            if not several or np.ptp(z[:, 0]):  # one value has no unit to compare warps by
+                self._penalties += warps.penalty(each, z)
         return offered
 
     def _noise_weights(self, choice: int) -> Array:

@@ -69,6 +69,27 @@ def plate(u: Numbers, p: Numbers, n: int) -> float:
     return math.log(np.mean((temperature - wanted) ** 2))
 
 
+def swing(u: Numbers, p: Numbers, n: int) -> float:
+    """Four torques that swing a pendulum to rest at an angle: how far it misses, and the effort."""
+    dt, angle, speed, effort = 3 / n, 0.0, 0.0, 0.0
+    for push in _profile(u, n):
+        torque = 4 * push - 2
+        speed += dt * (torque - p[0] * math.sin(angle) - 0.2 * p[1] * speed)
+        angle, effort = angle + dt * speed, effort + dt * torque**2
+    return math.log((angle - 1.5 * p[2]) ** 2 + speed**2 + 0.1 * p[3] * effort)
+
+
+def fishery(u: Numbers, p: Numbers, n: int) -> float:
+    """Three rates of catch on a prey that has a predator: the catch, and the stock that is left."""
+    dt, prey, predators, catch = 10 / n, 0.5, 0.3, 0.0
+    for rate in _profile(u, n):
+        growth = p[0] * (1 - prey / 2) - p[1] * predators - rate
+        catch += dt * rate * prey
+        predators *= math.exp(dt * 0.5 * (prey - p[2]))
+        prey *= math.exp(dt * growth)
+    return 3 * (prey - p[3]) ** 2 - catch
+
+
 def throw(u: Numbers, p: Numbers, n: int) -> float:
     """A ball's speed, angle and spin, in drag and wind: how far it misses, and the effort."""
     speed, angle, spin = 10 + 40 * u[0], 0.1 + 1.3 * u[1], 2 * u[2] - 1
@@ -133,6 +154,8 @@ SIMULATORS = {
         "reactor": Simulator(reactor, 4, (4, 12, 36)),
         "fin": Simulator(fin, 5, (4, 12, 36)),
         "plate": Simulator(plate, 6, (4, 8, 16), axes=2),
+        "swing": Simulator(swing, 4, (3, 9, 27)),
+        "fishery": Simulator(fishery, 3, (5, 15, 45)),
     },
     "report": {
         "throw": Simulator(throw, 3, (4, 12, 36)),

@@ -76,7 +76,7 @@ def _guided(hive: Hive, slot: int, rng: Generator) -> Array:
     from abc_tell._variants.auto.front.hypervolume import Hypervolume
     from abc_tell._variants.auto.guided import bee  # SciPy loads with the first guided bee
 
-    return bee.fly(Hypervolume(hive, slot, rng), rng)
+    return bee.fly(hive, archive_of(hive).memory, lambda: Hypervolume(hive, slot, rng), rng)
 
 
 def _guides(hive: Hive) -> bool:

@@ -31,7 +31,6 @@ SPARE_STARTS = 3  # beyond one for each dimension, so that a plane through them 
 _FEWEST_DIMENSIONS, _MOST_STARTS = 2, 30  # the first have their starts whatever the budget
 _START_SHARE = 0.25  # of the budget, at most
 START_BOX = 0.75  # of each range
-_CHECKS = 1  # starts that are flown at the last level too
 _COARSE = 8  # a grid of fewer steps is started on all its values
 
 
@@ -54,9 +53,9 @@ def outgrown(hive: Hive) -> bool:
     return hive.options["model"] is None and hive.evaluations >= _MODEL_RESULTS
 
 
-def starts(hive: Hive, spare: int = SPARE_STARTS) -> int:
-    """The size of the starting design."""
-    affordable = _START_SHARE * (hive.budget or math.inf) / hive.space.costs.min()
+def starts(hive: Hive, spare: int = SPARE_STARTS, cheap: bool = True) -> int:
+    """The size of the starting design, at the cheapest level or at the last."""
+    affordable = _START_SHARE * (hive.budget or math.inf) / (hive.space.costs.min() if cheap else 1)
     wanted = min(hive.space.dim + spare, affordable, _MOST_STARTS)
     return max(int(wanted), _FEWEST_DIMENSIONS + spare)
 
@@ -64,14 +63,14 @@ def starts(hive: Hive, spare: int = SPARE_STARTS) -> int:
 def design(hive: Hive, memory: Memory, n: int, rng: Generator, box: float = START_BOX) -> Array:
     """The starting points, of which results that can never lead take the place of some.
 
-    With levels, a few come twice. A cheap level must prove itself on those.
+    With levels, a search that needs sources has a few twice: only the last level gives those.
     """
     points = latin_hypercube(
         hive.space, max(n - memory.taught, hive.quorum - len(hive), 1), rng, box
     )
     if hive.space.fidelity is None or hive.space.fidelity in hive.space.holdings:
         return points
-    return np.concatenate((points, points[: max(_CHECKS - len(hive), hive.quorum - len(hive), 0)]))
+    return np.concatenate((points, points[: max(hive.quorum - len(hive), 0)]))
 
 
 def related(hive: Hive, memory: Memory) -> list[Lessons]:

@@ -1,5 +1,6 @@
 """A bee that scores its trial moves on the models, and flies the most promising one."""
 
+from collections.abc import Callable
 from itertools import islice
 from typing import NamedTuple
 
@@ -11,7 +12,9 @@ from abc_tell._common.checks import Array
 from abc_tell._engine.hive import Hive
 from abc_tell._model.encoding import Encoding, canonical
 from abc_tell._model.numerical import NumericalError
+from abc_tell._variants.auto.guided import levels
 from abc_tell._variants.auto.guided.acquisition import Acquisition
+from abc_tell._variants.auto.guided.memory import Memory
 from abc_tell._variants.auto.guided.moves import Moves
 
 FORBIDDEN = -1e15
@@ -28,9 +31,11 @@ class Trials(NamedTuple):
     scores: Array
 
 
-def fly(aim: Acquisition, rng: Generator) -> Array:
+def fly(hive: Hive, memory: Memory, acquire: Callable[[], Acquisition], rng: Generator) -> Array:
     """The bee's point."""
-    hive = aim.surrogate.hive
+    if (due := levels.check(hive, memory)) is not None:
+        return due
+    aim = acquire()
     listed = hive.space.listed(_MOST_LISTED) if hive.space.discrete else None
     trials = _of_moves(aim, rng) if listed is None else _of_list(aim, *listed, rng)
     if not (best := _best_unused(hive, trials, _SHARED_TRIALS if hive.sharing else 1)):

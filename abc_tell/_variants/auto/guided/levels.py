@@ -1,58 +1,84 @@
-"""The level at which a bee flies: the one that tells most about the real value for its cost."""
+"""The level at which a bee flies. A run climbs from the cheapest level to the last.
+
+The starts are cheap, and the best of them is checked at the last level. If `trust` then hears the
+cheap levels, each has a share of the budget. If not, the other starts are checked as well. They
+either prove the levels, or are the design that a search without levels would have needed anyway.
+"""
+
+import math
 
 import numpy as np
 
-from abc_tell._common.checks import Array
+from abc_tell._common.checks import Array, Indices
 from abc_tell._engine.hive import Hive
 from abc_tell._model.encoding import canonical
-from abc_tell._model.kernel.tasks import Tasks
-from abc_tell._model.warps import COSTS
 from abc_tell._variants.auto.guided import starts, tasks
 from abc_tell._variants.auto.guided.memory import Memory
-from abc_tell._variants.auto.guided.surrogate import BROAD, Scope, Surrogate
 
-# Cheap levels get so many full evaluations on credit, and earn more with each real result.
-_CREDIT, _EARNED = 1.5, 1.5
-_CONFIRMED = 2.0  # full evaluations at the end of the budget
-_SCOPE = Scope(BROAD, 60, False, 0)
+# All amounts are in evaluations at the last level.
+_FIRST_CLIMB = 15  # a larger budget is shared out as the last level's results come in
+_LAST_SHARE, _LAST_WORTH = 1 / 3, 0.3  # the last level's least share, and its worth in `_shares`
+_LEAST_COST = 0.02  # what a cheaper evaluation counts for, so that their number is bounded
+_EARNED = 1.5  # with each real result in a rough space, where the levels' optima often differ
+_CONFIRMED = 2.0  # at the end of the budget
 
 
-def cheap_allowed(hive: Hive, memory: Memory) -> bool:
-    """Whether the next bee may fly at a cheap level."""
-    costs = hive.space.costs[::-1]
-    if len(tasks.levels(hive, memory)) == 1 or hive.space.fidelity in hive.space.holdings:
-        return False
-    flown = np.append(memory.known.tasks, tasks.of_open(hive))
-    real = np.count_nonzero(flown == 0)
-    if hive.left - costs.min() < _CONFIRMED:
-        return False
-    return bool(costs[flown].sum() - real < _CREDIT + _EARNED * real * _trust(memory))
+def with_room(hive: Hive, memory: Memory) -> list[int]:
+    """The tasks of the cheap levels at which the next bee may fly, the cheapest first."""
+    heard, costs = tasks.levels(hive, memory)[:0:-1], hive.space.costs[::-1]
+    if not heard or hive.space.fidelity in hive.space.holdings:
+        return []
+    spent = np.bincount(_flown(hive, memory)[1], minlength=len(costs)) * costs.clip(_LEAST_COST)
+    if spent[0] < max(hive.quorum, 1) and len(memory.known) >= starts(hive):
+        return []
+    if hive.space.discrete and spent[1:].sum() > _EARNED * (spent[0] + 1):
+        return []
+    climb = min(hive.budget or math.inf, max(_FIRST_CLIMB, spent[0] / _LAST_SHARE))
+    room = np.cumsum(_shares(costs[heard].clip(_LEAST_COST)) * climb - spent[heard])
+    found = [
+        task
+        for task, left in zip(heard, room, strict=True)
+        if min(left, room[-1]) > 0 and hive.left - costs[task] >= _CONFIRMED
+    ]
+    return found if spent[0] >= max(hive.quorum, 1) else found[:1]
 
 
 def level(hive: Hive, memory: Memory, point: Array) -> int:
-    """The greatest share of the real value's variance that a result would explain, by its cost."""
-    costs, known = hive.space.costs[::-1], memory.known
-    point, flown = canonical(hive.space, point[None]), canonical(hive.space, hive.open_points())
-    again = (np.concatenate((known.points, flown)) == point).all(axis=1).any()
-    if not cheap_allowed(hive, memory) or (again and len(known) + hive.out < 2 * starts(hive)):
-        return len(costs) - 1
-    if np.count_nonzero(known.valid) < 2 or len(known) + hive.out < starts(hive):
-        return int(hive.space.costs.argmin())
-    surrogate = Surrogate(hive, memory, np.arange(len(known)), point[0], _SCOPE)
-    rows = surrogate.measured(0)
-    model = surrogate.regressor(
-        "cost 0", surrogate.inputs[rows], surrogate.rows.costs[rows, 0], warps=COSTS
-    )
-    if len(surrogate.flying):
-        model.believe(surrogate.flying)
-    heard = np.array(tasks.levels(hive, memory))
-    covariance = model.covariance(surrogate.encoding(point.repeat(len(heard), 0), heard))
-    explained = covariance[0] ** 2 / covariance[0, 0] / covariance.diagonal()
-    return len(costs) - 1 - int(heard[(explained / costs[heard]).argmax()])
+    """The position of the cheapest level that has room, and does not know the point yet."""
+    points, flown = _flown(hive, memory)
+    known = flown[(points == canonical(hive.space, point[None])).all(axis=1)]
+    task = next((task for task in with_room(hive, memory) if task not in known), 0)
+    return len(hive.space.costs) - 1 - task
 
 
-def _trust(memory: Memory) -> float:
-    """The share of the real value's variance that the other tasks explain."""
-    fit = memory.fits.get(f"{BROAD} cost 0")
-    found = [f for f in (fit.kernel.others if fit else ()) if isinstance(f, Tasks)]
-    return float(np.square(found[0].links[found[0].informs[1:] == 0]).sum()) if found else 1.0
+def check(hive: Hive, memory: Memory) -> Array | None:
+    """The cheap result that the next bee repeats at the last level, if a check is due."""
+    space, known = hive.space, memory.known
+    if len(space.costs) == 1 or space.holdings or hive.sharing or with_room(hive, memory):
+        return None
+    points, flown = _flown(hive, memory)
+    real, heard = points[flown == 0], len(tasks.levels(hive, memory)) > 1
+    if len(real) >= (1 if heard else starts(hive, cheap=False)):
+        return None
+    cheap = known[known.valid & (known.tasks > 0)]
+    if not len(real):
+        cheap = cheap[np.lexsort((cheap.costs[:, 0], cheap.constraints.clip(0).sum(axis=1)))]
+    allowed = space.snap(cheap.points[: starts(hive)])[0]
+    new = ~(canonical(space, allowed)[:, None] == real).all(axis=2).any(axis=1)
+    return allowed[new.argmax()] if new.any() else None
+
+
+def _shares(costs: Array) -> Array:
+    """Of the budget, for cheap levels of these costs.
+
+    As in multilevel Monte Carlo, a share grows with the root of the cost. It fades as the cost
+    nears that of the last level.
+    """
+    worth = np.sqrt(costs) * (1 - costs).clip(0)
+    return worth / max(worth.sum() + _LAST_WORTH, worth.sum() / (1 - _LAST_SHARE))
+
+
+def _flown(hive: Hive, memory: Memory) -> tuple[Array, Indices]:
+    """The points and the tasks of the results and of the open candidates."""
+    points = np.concatenate((memory.known.points, canonical(hive.space, hive.open_points())))
+    return points, np.append(memory.known.tasks, tasks.of_open(hive))

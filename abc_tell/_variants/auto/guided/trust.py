@@ -6,6 +6,7 @@ many rows would still decide the length scales.
 """
 
 import numpy as np
+from scipy.special import stdtr
 
 from abc_tell._common.checks import Array
 from abc_tell._engine.hive import Hive
@@ -15,15 +16,21 @@ from abc_tell._model.encoding import Encoding, canonical
 from abc_tell._model.kernel import Kernel
 from abc_tell._model.kernel.priors import ROUGH
 from abc_tell._model.regressor import Regressor
+from abc_tell._model.rows import thinned
 from abc_tell._model.warps import COSTS
 from abc_tell._variants.auto.guided.memory import KernelFit, Memory
 from abc_tell._variants.auto.guided.tasks import best
 
 _MOST_RUNS = 3
 _LISTEN_AFTER = 1.25  # times as many real results as when the aids were last judged
-# An aid's agreement starts from that with the other runs, or else from the usual one.
-_USUAL, _ENOUGH = 0.7, 0.35
-_LEVEL_RESULTS, _RUN_RESULTS = 1.5, 4.0  # as how many results that start counts
+# A run's agreement starts from that with the other runs, or else from the usual one. A level's
+# starts from whether it passed the checks, which are the first few real results.
+_USUAL, _IF_ALIKE, _IF_UNLIKE, _ENOUGH = 0.7, 0.9, -0.5, 0.35
+_CHECKS, _CHANCE = 5, 0.03
+# A real value is near a cheap one within so many of the cheapest level's spreads below and above.
+# The first check is of the best start, whose real value would seldom be better still by chance.
+_BELOW, _ABOVE = -1.5, 0.5
+_LEVEL_RESULTS, _RUN_RESULTS = 2.5, 4.0  # as how many results that start counts
 _FEWEST_ROWS, _MOST_ROWS = 4, 50  # by which an aid is judged, on each side
 _CALLS = 8  # of the likelihood, for an aid's own kernel
 
@@ -32,7 +39,9 @@ def listen(hive: Hive, memory: Memory) -> None:
     """Choose the aids to hear, if there are enough new results."""
     space, cheap = hive.space, len(hive.space.costs) - 1
     real = memory.known.lessons(0)
-    if (n := len(real.ranking())) < _LISTEN_AFTER * memory.heard_at or n == memory.heard_at:
+    if (
+        n := len(ranking := real.ranking())
+    ) < _LISTEN_AFTER * memory.heard_at or n == memory.heard_at:
         return
     memory.heard_at, real = n, best(real, _MOST_ROWS)
     probes = canonical(space, space.snap(space.uniform(_MOST_ROWS, np.random.default_rng(0)))[0])
@@ -41,6 +50,11 @@ def listen(hive: Hive, memory: Memory) -> None:
     means = np.array([_predicted(hive, memory, *aid, points) for aid in enumerate(aids)])
     at_probes, at_real = np.hsplit(means, [len(probes)])
     scores = np.append(np.full(cheap, _USUAL), _among_runs(at_probes[cheap:], space.discrete))
+    if n and cheap and at_probes[cheap - 1].any():
+        first = thinned(ranking, _MOST_ROWS).argsort()[:_CHECKS]
+        spread = np.quantile(at_probes[cheap - 1], 0.75) - aids[cheap - 1].costs[:, 0].min()
+        alike = [_alike(each[first], real.costs[first, 0], spread) for each in at_real[:cheap]]
+        scores[:cheap] = np.where(alike, _IF_ALIKE, _IF_UNLIKE)
     start = np.where(np.arange(len(aids)) < cheap, _LEVEL_RESULTS, _RUN_RESULTS)
     evidence = max(n - 2, 0)  # two results are always in order or against it
     found = np.array([gini_correlation(each, real.costs[:, 0]) for each in at_real])
@@ -51,6 +65,15 @@ def listen(hive: Hive, memory: Memory) -> None:
     memory.heard = [
         aid for aid in [*range(cheap), *sorted(leading.tolist())] if scores[aid] > _ENOUGH
     ]
+
+
+def _alike(cheap: Array, real: Array, spread: float) -> bool:
+    """Whether the first and the usual check are near, or all lie on a line by more than chance."""
+    gaps = (real - cheap) / spread
+    if all(_BELOW < gap < _ABOVE for gap in (gaps[0], np.median(gaps))):
+        return True
+    r, freedom = np.corrcoef(cheap, real)[0, 1] if len(real) > 2 else np.nan, len(real) - 2
+    return bool(stdtr(freedom, -r * np.sqrt(freedom / max(1 - r * r, 1e-12))) < _CHANCE)
 
 
 def _among_runs(runs: Array, rough: bool) -> Array:
@@ -66,7 +89,10 @@ def _among_runs(runs: Array, rough: bool) -> Array:
 
 
 def _predicted(hive: Hive, memory: Memory, number: int, aid: Lessons, points: Array) -> Array:
-    """By a model of the aid alone, in its deviations; zeros if it has too few results."""
+    """By a model of the aid alone; zeros if it has too few results.
+
+    A level's predictions are in its own units, and a run's in its deviations.
+    """
     encoding, aid = Encoding(hive.space, points[0]), best(aid, _MOST_ROWS).filled(points[0])
     if len(aid.points) < _FEWEST_ROWS:
         return np.zeros(len(points))
@@ -77,4 +103,7 @@ def _predicted(hive: Hive, memory: Memory, number: int, aid: Lessons, points: Ar
     model = Regressor(fit.kernel, inputs, aid.costs[:, 0], warps=COSTS)
     if fit.fitted_at != len(inputs):
         fit.kernel, fit.fitted_at = model.fit(ROUGH, _CALLS).kernel, len(inputs)
-    return model.predict(encoding(points)).means[:, 0] / (model.targets.std() or 1)
+    means = model.predict(encoding(points)).means[:, 0]
+    if number < len(hive.space.costs) - 1:
+        return model.warp.inverse(means)
+    return means / (model.targets.std() or 1)

@@ -67,7 +67,7 @@ def _guided(hive: Hive, rng: Generator) -> Array:
     from abc_tell._variants.auto.guided import bee  # SciPy loads with the first guided bee
     from abc_tell._variants.auto.single.improvement import Improvement
 
-    return bee.fly(Improvement(hive), rng)
+    return bee.fly(hive, state_of(hive).memory, lambda: Improvement(hive), rng)
 
 
 def _unguided(hive: Hive, n: int, rng: Generator) -> Array:

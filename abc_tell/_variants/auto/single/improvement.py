@@ -16,10 +16,10 @@ from abc_tell._model.regressor import Regressor
 from abc_tell._model.warps import COSTS
 from abc_tell._variants.auto.guided.acquisition import Quadratic, Reach, StepMetric
 from abc_tell._variants.auto.guided.bee import FORBIDDEN
-from abc_tell._variants.auto.guided.levels import cheap_allowed
+from abc_tell._variants.auto.guided.levels import with_room
+from abc_tell._variants.auto.guided.memory import BROAD
 from abc_tell._variants.auto.guided.misfit import misfit_model
-from abc_tell._variants.auto.guided.surrogate import BROAD, Scope, Surrogate
-from abc_tell._variants.auto.single import restarts
+from abc_tell._variants.auto.guided.surrogate import Scope, Surrogate
 from abc_tell._variants.auto.single.pace import FIT, pace_of
 from abc_tell._variants.auto.single.policy import Policy, next_policy
 from abc_tell._variants.auto.single.restarts import state_of
@@ -28,7 +28,6 @@ _MOST_RESULTS = 130
 _FIT_RESULTS = 4  # the nearest, for each coefficient of a plane through residuals
 _REFIT = 3  # results between two refinements of a kernel; twice as many for a smooth bee
 _ELITE = 0.25  # of the results, whose weighted middle is the centre of a smooth bee
-_NOISE_SHARE = 0.3  # of the variance of the results, which the step of a noisy search aims at
 _WALL_DAMPING = 3.0  # in a corner, the deviation counts e to the minus this
 _SURE = 1.0  # deviations; a gain so sure is taken however near to a known point it lies
 _MOST_CURVED = 40  # dimensions; the results cannot show the curvature of more
@@ -49,12 +48,8 @@ class Improvement:
         self._model = self._cost_model()
         self.metric = StepMetric(self._model.kernel.matern.metric)
         restart.frame = self.metric.frame
-        self._cheap = cheap_allowed(hive, state.memory)
+        self._cheap = bool(with_room(hive, state.memory))
         self._to_beat = self._rank_by_model() if indirect else self._rank()
-        if hive.noisy:
-            share = self._model.noise_deviations[0] ** 2 / max(self._model.targets.var(), 1e-100)
-            change = math.exp((min(share, 1.0) - _NOISE_SHARE) / hive.space.dim)
-            restarts.set_step(hive, restart.step * change)
         if len(flying := self.surrogate.flying):
             if self._to_beat is not None:
                 rivals = flying[self.surrogate.feasible(flying) & self._rivals(flying)]
@@ -67,6 +62,8 @@ class Improvement:
         scores, policy = np.zeros(len(inputs)), self._policy
         if self._to_beat is not None:
             gain, deviation = self._to_beat - means[:, 0], deviations[:, 0]
+            if policy.indifferent:
+                gain = np.minimum(gain + self._model.noise_deviations[0], 0)
             scores = log_expected_improvement(gain, deviation * self._exploration(points))
             if policy.impatient:
                 doubt = np.hypot(deviation, self._model.noise_deviations[0])
@@ -157,10 +154,11 @@ def _scope(hive: Hive, policy: Policy, results: int) -> Scope:
     A bee that may fly beyond the nearest results must know the far ones too.
     """
     dim, refit = hive.space.dim, _REFIT * (1 + policy.smooth)
-    most, few = min(30 + 10 * dim, _MOST_RESULTS), max(4 * dim, 12)
+    most = _MOST_RESULTS if hive.noisy else min(30 + 10 * dim, _MOST_RESULTS)
+    few = max(4 * dim, 12)
     if pace_of(hive) is FIT:
         return Scope(BROAD, min(_FIT_RESULTS * (dim + 1), max(most, 2 * dim)), False, 1)
-    far = results > most and (hive.noisy or policy.trust_radius == math.inf)
+    far = results > most and policy.trust_radius == math.inf
     if policy.local and not state_of(hive).memory.indirect(hive) and few < min(results, most):
         return Scope("local", few, False, refit)
     return Scope(BROAD, most, far, refit * (1 + (far and not hive.noisy)))

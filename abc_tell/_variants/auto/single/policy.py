@@ -25,6 +25,8 @@ _LAST_RADIUS, _LAST_UNTIL = 0.02, 1.5
 _SLOW_DECADES, _SLOW_DELAY = 2.5, 1.5  # the fall of a slow restart's radius; the power of its time
 _SLOW_TRUST = 1.5  # radii
 _LAST_BEES = 2  # evaluations, at the end of the budget, after which exploring could not pay
+# With noise, the last few bees and one in so many try the best point, for the recommendation.
+_LAST_NOISY_BEES, _NOISY_CYCLE = 4, 8
 _OFTEN = 0.3  # the share of failures that makes bees careful
 _FEWEST_TO_STAY_BETWEEN = 4  # sources
 
@@ -38,6 +40,7 @@ class Policy(Reach):
     local: bool = False  # it has a model of the nearest few results only
     smooth: bool = False  # its centre is the middle of the good results, not the luckiest one
     impatient: bool = False  # it takes a sure gain even within the spacing
+    indifferent: bool = False  # to it, all means within the noise of the best are equally good
 
 
 def next_policy(hive: Hive) -> Policy:
@@ -50,6 +53,11 @@ def next_policy(hive: Hive) -> Policy:
     if pace_of(hive) is FIT and not hive.space.holdings and not _flat(hive):
         far = bee == 0 and (hive.space.has_choices or hive.out > 0 or done < 1)
         return Policy(restart.step, np.inf if far else restart.step, exploration=1.0)
+    if hive.noisy and not _flat(hive):
+        # Results at the best point itself would not say where a better one lies.
+        if hive.left > _LAST_NOISY_BEES and (len(state.memory.known) + hive.out) % _NOISY_CYCLE:
+            return Policy(widest, exploration=1.0, indifferent=True)
+        return Policy(widest)
     if restart.slow and done < 1:
         wide = widest * 10 ** (-_SLOW_DECADES * done**_SLOW_DELAY)
         restarts.set_step(hive, wide)
@@ -59,13 +67,13 @@ def next_policy(hive: Hive) -> Policy:
     radius, step = max(restart.step, wide), max(restart.step, wide * (1 if rough else ahead))
     walls = rough and _at_walls(hive)
     bold, curious = (_BOLD_AT_WALLS, _CURIOUS_AT_WALLS) if walls else (_BOLD, _CURIOUS)
-    free = Policy(radius, walls=walls, smooth=hive.noisy)
-    onlooker = replace(free, spacing=_ONLOOKER_SPACING * step, impatient=not hive.noisy)
+    free = Policy(radius, walls=walls)
+    onlooker = replace(free, spacing=_ONLOOKER_SPACING * step, impatient=True)
     if (bee == 0 and hive.left > _LAST_BEES) or _flat(hive):
         return replace(free, spacing=_SPACING * wide, exploration=bold)
     if done < (0, rough, 1)[bee] * _CURIOUS_UNTIL or (rough and bee == 2 and done < 1):
         return replace(onlooker, radius=widest if rough else radius, exploration=curious)
-    if bee < 2 or hive.noisy:
+    if bee < 2:
         return replace(onlooker, trust_radius=radius * (_TRUST_AT_WALLS if walls else 1))
     return replace(onlooker, radius=step, trust_radius=step, local=True)
 
