@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from abc_tell._common.checks import Array
 
-_SWEEPS = 20  # of coordinate descent on a convex loss
+_SWEEPS = 12  # of coordinate descent on a convex loss
 
 
 def aligned(values: Array, members: NDArray[np.bool_], whiten: Array) -> tuple[Array, Array]:

@@ -87,6 +87,7 @@ class Regressor:
         self._tasks = np.unique(tasks) if kernel.others else tasks[:1]
         self._members = tasks[:, None] == self._tasks
         self._warps: list[Warp] = []
+        self._factorize(np.ones(len(inputs)))
         self._offered = values if warps is None else self._warped(values, warps)
         self._solve()
 
@@ -96,6 +97,7 @@ class Regressor:
         targets = self._offered[:, [choice]] if self._warps else self.targets
         noise = self._noise_weights(choice)
         self.kernel = fit_kernel(self.kernel, self.inputs, targets, noise, prior, calls)
+        self._factorize(noise)
         self._solve()
         return self
 
@@ -185,7 +187,6 @@ class Regressor:
         by_task = [warps.of(values[rows], errors[rows]) for rows in self._members.T]
         several = len(by_task) > 1
         if several and np.abs(values).max() < _HUGE:
-            self._factorize(np.ones(len(values)))
             scales, offsets = aligned(values, self._members, self._whiten)
             scale, offset = self._members @ scales, self._members @ offsets
             common = warps._replace(plain=False).of(scale * values + offset, scale * errors)
@@ -215,11 +216,9 @@ class Regressor:
     def _solve(self) -> None:
         """Without errors, all warps share one factorization."""
         self.choice, columns = 0, slice(None)
-        if self._errors is None:
-            self._factorize(self._noise_weights(0))
-            if self._warps:
-                self.choice = int((self._condition(self._offered) + self._penalties).argmin())
-        else:
+        if self._errors is None and self._warps:
+            self.choice = int((self._condition(self._offered) + self._penalties).argmin())
+        elif self._errors is not None:
             losses = []
             for choice, targets in enumerate(self._offered.T[: len(self._warps)]):
                 self._factorize(self._noise_weights(choice))

@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from abc_tell import Colony, Float
+from abc_tell import Colony, Float, minimize
 
 RUNS, RESULTS, TRIALS = 20, 2000, 50
 SPACE = {f"x{j}": Float(-5, 5) for j in range(10)}
@@ -16,14 +16,15 @@ def loss(x: np.ndarray, centre: np.ndarray) -> np.ndarray:
 
 def main() -> None:
     rng, centre = np.random.default_rng(0), np.linspace(-3, 3, len(SPACE))
-    warm, alone, taught = (Colony(SPACE, budget=TRIALS, seed=0) for _ in range(3))
+    minimize(lambda params: sum(params.values()), SPACE, budget=20, seed=0)  # loads SciPy
+    alone, taught = (Colony(SPACE, budget=TRIALS, seed=0) for _ in range(2))
     start = time.process_time()
     for _ in range(RUNS):
         x = rng.uniform(-5, 5, (RESULTS, len(SPACE)))
         columns = dict(zip(SPACE, x.T, strict=True))
         taught.learn_from(columns | {"value": loss(x, rng.normal(centre, 0.5))})
     print(f"learn_from: {(time.process_time() - start) / RUNS * 1e3:.0f} ms for a run")
-    colonies = {"imports": warm, "none": alone, "related": taught}
+    colonies = {"none": alone, "related": taught}
     seconds = dict.fromkeys(colonies, 0.0)
     for _ in range(TRIALS):
         for name, colony in colonies.items():

@@ -15,7 +15,8 @@ from abc_tell._variants.auto.guided.memory import Memory, Rows
 
 _LEVEL_WEIGHT = 6.0  # a correlation of 0.99 with the next level
 _RUNS_WEIGHT = 2.0  # of all related runs together
-_ROWS = 105  # that a bee hears of them
+# The rows that a bee hears of them. Beyond so many real results, those take their place.
+_MOST_ROWS, _FEWEST_ROWS, _FEW_RESULTS = 105, 30, 12
 
 
 def levels(hive: Hive, memory: Memory) -> list[int]:
@@ -27,7 +28,8 @@ def runs(hive: Hive, memory: Memory) -> list[Lessons]:
     """The results that a bee hears of each related run."""
     cheap = len(hive.space.costs) - 1
     heard = [hive.related[aid - cheap] for aid in memory.heard if aid >= cheap]
-    return [best(run, _ROWS // len(heard)) for run in heard if len(run.ranking())]
+    rows = max(_MOST_ROWS * _FEW_RESULTS // max(memory.heard_at, _FEW_RESULTS), _FEWEST_ROWS)
+    return [best(run, rows // len(heard)) for run in heard if len(run.ranking())]
 
 
 def others(hive: Hive, memory: Memory, centre: Array) -> tuple[Tasks | None, list[Rows]]:

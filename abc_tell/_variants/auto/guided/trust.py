@@ -22,7 +22,7 @@ from abc_tell._variants.auto.guided.memory import KernelFit, Memory
 from abc_tell._variants.auto.guided.tasks import best
 
 _MOST_RUNS = 3
-_LISTEN_AFTER = 1.25  # times as many real results as when the aids were last judged
+_LISTEN_AFTER = 1.5  # times as many real results as when the aids were last judged
 # A run's agreement starts from that with the other runs, or else from the usual one. A level's
 # starts from whether it passed the checks, which are the first few real results.
 _USUAL, _IF_ALIKE, _IF_UNLIKE, _ENOUGH = 0.7, 0.9, -0.5, 0.35
@@ -31,6 +31,7 @@ _CHECKS, _CHANCE = 5, 0.03
 # The first check is of the best start, whose real value would seldom be better still by chance.
 _BELOW, _ABOVE = -1.5, 0.5
 _LEVEL_RESULTS, _RUN_RESULTS = 2.5, 4.0  # as how many results that start counts
+_NO_EVIDENCE = 2  # results are always in order or against it
 _FEWEST_ROWS, _MOST_ROWS = 4, 50  # by which an aid is judged, on each side
 _CALLS = 8  # of the likelihood, for an aid's own kernel
 
@@ -39,9 +40,9 @@ def listen(hive: Hive, memory: Memory) -> None:
     """Choose the aids to hear, if there are enough new results."""
     space, cheap = hive.space, len(hive.space.costs) - 1
     real = memory.known.lessons(0)
-    if (
-        n := len(ranking := real.ranking())
-    ) < _LISTEN_AFTER * memory.heard_at or n == memory.heard_at:
+    n, last = len(ranking := real.ranking()), memory.heard_at
+    due = n > last if n <= _CHECKS else n >= _LISTEN_AFTER * last
+    if not due or (not cheap and last >= 0 and n <= _NO_EVIDENCE):
         return
     memory.heard_at, real = n, best(real, _MOST_ROWS)
     probes = canonical(space, space.snap(space.uniform(_MOST_ROWS, np.random.default_rng(0)))[0])
@@ -56,7 +57,7 @@ def listen(hive: Hive, memory: Memory) -> None:
         alike = [_alike(each[first], real.costs[first, 0], spread) for each in at_real[:cheap]]
         scores[:cheap] = np.where(alike, _IF_ALIKE, _IF_UNLIKE)
     start = np.where(np.arange(len(aids)) < cheap, _LEVEL_RESULTS, _RUN_RESULTS)
-    evidence = max(n - 2, 0)  # two results are always in order or against it
+    evidence = max(n - _NO_EVIDENCE, 0)
     found = np.array([gini_correlation(each, real.costs[:, 0]) for each in at_real])
     scores = (start * scores + evidence * found) / (start + evidence)
     untried = np.flatnonzero(~at_probes[:cheap].any(axis=1))
