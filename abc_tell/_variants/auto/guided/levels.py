@@ -15,6 +15,7 @@ from abc_tell._model.encoding import canonical
 from abc_tell._variants.auto.guided import starts, tasks
 from abc_tell._variants.auto.guided.memory import Memory
 
+_RUNG, _DEAREST = 2.5, 0.6  # a level in use costs so many times the one before, and at most this
 # All amounts are in evaluations at the last level.
 _FIRST_CLIMB = 15  # a larger budget is shared out as the last level's results come in
 _LAST_SHARE, _LAST_WORTH = 1 / 3, 0.3  # the last level's least share, and its worth in `_shares`
@@ -25,7 +26,7 @@ _CONFIRMED = 2.0  # at the end of the budget
 
 def with_room(hive: Hive, memory: Memory) -> list[int]:
     """The tasks of the cheap levels at which the next bee may fly, the cheapest first."""
-    heard, costs = tasks.levels(hive, memory)[:0:-1], hive.space.costs[::-1]
+    heard, costs = _rungs(hive, memory), hive.space.costs[::-1]
     if not heard or hive.space.fidelity in hive.space.holdings:
         return []
     spent = np.bincount(_flown(hive, memory)[1], minlength=len(costs)) * costs.clip(_LEAST_COST)
@@ -38,7 +39,7 @@ def with_room(hive: Hive, memory: Memory) -> list[int]:
     found = [
         task
         for task, left in zip(heard, room, strict=True)
-        if min(left, room[-1]) > 0 and hive.left - costs[task] >= _CONFIRMED
+        if min(left, room[-1]) >= costs[task] and hive.left - costs[task] >= _CONFIRMED
     ]
     return found if spent[0] >= max(hive.quorum, 1) else found[:1]
 
@@ -68,13 +69,22 @@ def check(hive: Hive, memory: Memory) -> Array | None:
     return allowed[new.argmax()] if new.any() else None
 
 
+def _rungs(hive: Hive, memory: Memory) -> list[int]:
+    """The cheap levels that are heard, from the cheapest up, less those too near in cost."""
+    costs, rungs = hive.space.costs[::-1], list[int]()
+    for task in tasks.levels(hive, memory)[:0:-1]:
+        if costs[task] <= _DEAREST and (not rungs or costs[task] >= _RUNG * costs[rungs[-1]]):
+            rungs.append(task)
+    return rungs
+
+
 def _shares(costs: Array) -> Array:
     """Of the budget, for cheap levels of these costs.
 
     As in multilevel Monte Carlo, a share grows with the root of the cost. It fades as the cost
     nears that of the last level.
     """
-    worth = np.sqrt(costs) * (1 - costs).clip(0)
+    worth = np.sqrt(costs) * (1 - costs)
     return worth / max(worth.sum() + _LAST_WORTH, worth.sum() / (1 - _LAST_SHARE))
 
 

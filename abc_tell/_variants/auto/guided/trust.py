@@ -60,8 +60,9 @@ def listen(hive: Hive, memory: Memory) -> None:
     evidence = max(n - _NO_EVIDENCE, 0)
     found = np.array([gini_correlation(each, real.costs[:, 0]) for each in at_real])
     scores = (start * scores + evidence * found) / (start + evidence)
-    untried = np.flatnonzero(~at_probes[:cheap].any(axis=1))
-    scores[untried] = _USUAL if cheap - 1 in untried else scores[cheap - 1]  # as the cheapest
+    for level in np.flatnonzero(~at_probes[:cheap].any(axis=1))[::-1]:  # those without a model
+        failing = np.isinf(aids[level].costs[:, 0]).sum() >= _FEWEST_ROWS
+        scores[level] = 0 if failing else _USUAL if level == cheap - 1 else scores[cheap - 1]
     leading = cheap + scores[cheap:].argsort(kind="stable")[-_MOST_RUNS:]
     memory.heard = [
         aid for aid in [*range(cheap), *sorted(leading.tolist())] if scores[aid] > _ENOUGH

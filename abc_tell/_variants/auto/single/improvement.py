@@ -52,7 +52,9 @@ class Improvement:
         self._to_beat = self._rank_by_model() if indirect else self._rank()
         if len(flying := self.surrogate.flying):
             if self._to_beat is not None:
-                rivals = flying[self.surrogate.feasible(flying) & self._rivals(flying)]
+                real = flying.copy()
+                real[:, -1] *= not self._cheap  # a cheap bee must beat cheap candidates too
+                rivals = real[self.surrogate.feasible(real) & self._rivals(real)]
                 self._to_beat = self._model.predict(rivals).means.min(initial=self._to_beat)
             self._model.believe(flying)
         self._spaced = tasks_of(self._model.inputs) < (len(hive.space.costs) if self._cheap else 1)
