@@ -61,7 +61,8 @@ class Pool(Mapping[str, Parameter]):
             )
         self.label = label
         self._parameters: dict[str, Parameter] = {}
-        self.x: Array = np.empty((len(next(iter(columns.values()))), len(columns)))
+        # It is read and checked column by column, so each column lies together in memory.
+        self.x: Array = np.empty((len(columns), len(next(iter(columns.values()))))).T
         for at, (name, cells) in enumerate(columns.items()):
             read = _labels if name == label else _column
             self._parameters[name], self.x[:, at] = read(name, cells)
@@ -143,10 +144,10 @@ def digests(rows: Array) -> NDArray[np.uint64]:
 def _repeated(rows: Array) -> tuple[int, int] | None:
     """The numbers of the first row that comes again, and of that repeat."""
     keys = digests(rows)
+    if np.diff(np.sort(keys)).all():  # far quicker than a stable order
+        return None
     order = keys.argsort(kind="stable")
     pairs = np.flatnonzero(keys[order[1:]] == keys[order[:-1]])
-    if not pairs.size:
-        return None
     at = pairs[order[pairs].argmin()]
     return int(order[at]) + 1, int(order[at + 1]) + 1
 
