@@ -86,7 +86,7 @@ NOISE = Comparison(
         "tpe": partial(with_optuna, "TPESampler", multivariate=True, constant_liar=True),
         "gp": partial(with_optuna, "GPSampler"),
     },
-    sizes={"": (40, 160), "gp": (16, 60)},
+    sizes={"": (40, 160)},
     pairs=[
         *(("errors", other) for other in ("tpe", "gp", "withheld")),
         *(("withheld", peer) for peer in ("tpe", "gp")),

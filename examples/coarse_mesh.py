@@ -32,9 +32,9 @@ def heat_flow(cells: int, **thickness: float) -> float:
 
 
 def main() -> Colony:
-    colony = Colony(SPACE, direction="maximize", budget=6, seed=0)
+    colony = Colony(SPACE, direction="maximize", budget=10, seed=0)
     while not colony.done:
-        for candidate in colony.ask(1):
+        for candidate in colony.ask(4):
             colony.tell(candidate, heat_flow(**candidate.params))
     best = colony.best
     assert best is not None

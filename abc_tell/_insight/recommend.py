@@ -85,7 +85,9 @@ def _estimates(encoding: Encoding, inputs: Array, values: Array, errors: Array) 
     known = np.isfinite(errors)
     if not np.ptp(values[known]):
         return np.array([np.full(len(inputs), values[known][0]), np.zeros(len(inputs))])
-    model = Regressor.learnt(encoding, inputs[known], values[known], NOISY, errors[known])
+    model = Regressor.learnt(
+        encoding, inputs[known], values[known], NOISY, errors[known], rotates=True
+    )
     means, deviations, _ = model.predict(inputs)
     middle = model.warp.inverse(means)
     return np.hstack((middle, model.warp.inverse(means + deviations) - middle)).T

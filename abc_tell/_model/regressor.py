@@ -110,9 +110,10 @@ class Regressor:
         prior: Prior,
         errors: Array | None = None,
         warps: Warps = LINEAR,
+        rotates: bool = False,
     ) -> Self:
-        """A model of one output for a user that keeps no kernel. It has no rotation."""
-        model = cls(Kernel.initial(encoding, rotates=False), inputs, values, errors, warps)
+        """A model of one output for a user that keeps no kernel."""
+        model = cls(Kernel.initial(encoding, rotates=rotates), inputs, values, errors, warps)
         for _ in range(_ROUNDS):  # the kernel and the warp in turn
             model.fit(prior, _CALLS_PER_ROUND)
         return model

@@ -87,7 +87,7 @@ class ABCSearchCV(RandomizedSearchCV):  # type: ignore[misc]
         "n_samples", or a parameter that takes a whole number, such as "n_estimators". The colony
         then chooses how much of it each candidate gets, and only a full one can be the best.
     min_resources : int or "smallest"
-        The least amount. By default a 27th of the most, but no less than the halving searches'
+        The least amount. By default a ninth of the most, but no less than the halving searches'
         "smallest". The amounts between the two are a factor of about 3 apart.
     max_resources : int or "auto"
         The amount of a full candidate. "auto" is all samples; a parameter needs a number.

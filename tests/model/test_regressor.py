@@ -9,6 +9,7 @@ from sklearn.gaussian_process import GaussianProcessRegressor, kernels
 
 from abc_tell import Choice, Float
 from abc_tell._model.acquisition import log_expected_improvement
+from abc_tell._model.alignment import aligned
 from abc_tell._model.encoding import Encoding
 from abc_tell._model.fit import Loss
 from abc_tell._model.kernel import Kernel
@@ -121,3 +122,17 @@ def test_a_task_earns_its_weight_whatever_its_offset_and_scale(other, trusted):
     start = Kernel.initial(encoding, Tasks(np.array([-1, 0]), *np.ones((3, 1))))
     model = Regressor(start, encoding(points, tasks), y, warps=LINEAR).fit(ROUGH, 60)
     assert (model.kernel.others[0].links[0] > 0.9) == trusted
+
+
+@pytest.mark.parametrize(("scale", "offset"), [(1, 0), (1e4, -3e6), (1e-5, 2)])
+def test_a_few_results_near_the_optimum_are_aligned_with_a_whole_run(scale, offset):
+    rng, space = np.random.default_rng(0), Space({name: Float(-1, 1) for name in "ab"})
+    points = np.concatenate((rng.uniform(-0.3, 0.3, (4, 2)), rng.uniform(-1, 1, (40, 2))))
+    encoding, truth = Encoding(space, np.zeros(2)), (points**2).sum(axis=1)
+    tasks, weight = np.repeat([0, 1], [4, 40]), np.array([300.0])
+    own = Kernel.initial(encoding, Tasks(np.array([-1, 0]), weight, weight, np.ones(1)))
+    inputs, values = encoding(points, tasks), np.where(tasks == 0, scale * truth + offset, truth)
+    whiten = np.linalg.inv(np.linalg.cholesky(own(inputs, inputs) + 1e-8 * np.eye(44)))
+    scales, offsets = aligned(values, tasks[:, None] == [0, 1], whiten)
+    in_the_runs_units = (scales[0] * values[:4] + offsets[0] - offsets[1]) / scales[1]
+    assert in_the_runs_units == pytest.approx(truth[:4], abs=0.03)  # the run spans about 2

@@ -10,7 +10,7 @@ EXAMPLES = Path(__file__).parents[2] / "examples"
 
 def test_the_fin_is_shaped_mostly_on_coarse_meshes():
     colony = runpy.run_path(str(EXAMPLES / "coarse_mesh.py"))["main"]()
-    assert colony.spent <= 6 < colony.history.cheap.sum()
+    assert colony.spent <= 10 < colony.history.cheap.sum()
     assert colony.best.params["cells"] == 256 and colony.best.value > 780
 
 

@@ -13,7 +13,7 @@ from abc_tell._common.checks import show, unknown, whole
 
 SAMPLES, COLUMN = "n_samples", "n_resources"
 _FACTOR = 3  # between two levels, as in the halving searches
-_MOST_STEPS = 3  # unless the user asks for more: below a 27th, a fit costs little but its overhead
+_MOST_STEPS = 2  # unless the user asks for more: below a ninth, a fit says little of a full one
 
 
 @dataclass(frozen=True)

@@ -60,7 +60,7 @@ def test_subsamples_are_nested_and_hold_every_class(cv):
     Counter.seen, groups = (), {"groups": rows // 108} if cv == "groups" else {}
     fitted.set_params(random_state=0).fit(rows[:, None], rows % 27 == 0, **groups)
     results, first_folds = fitted.cv_results_, Counter.seen[:-1:2]
-    assert (fitted.n_resources_, fitted.cv) == ([8, 24, 72, 216], folds)
+    assert (fitted.n_resources_, fitted.cv) == ([24, 72, 216], folds)
     assert (results["mean_test_score"] // 1 == 108_000 + results["n_resources"] // 2).all()
     assert len(set(results["n_resources"])) > 1
     assert all(a <= b or b <= a for a, _ in first_folds for b, _ in first_folds)
@@ -70,7 +70,7 @@ def test_subsamples_are_nested_and_hold_every_class(cv):
 
 @pytest.mark.parametrize(
     ("least", "most", "levels"),
-    [("smallest", 810, [30, 90, 270, 810]), (10, 100, [10, 32, 100]), (4, 5, [4, 5]), (7, 7, [7])],
+    [("smallest", 810, [90, 270, 810]), (10, 100, [10, 32, 100]), (4, 5, [4, 5]), (7, 7, [7])],
 )
 def test_the_amounts_lie_between_the_least_and_the_most(least, most, levels):
     fitted = search(BOX, resource="c", min_resources=least, max_resources=most, n_iter=1)

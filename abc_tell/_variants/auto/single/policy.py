@@ -65,8 +65,8 @@ def next_policy(hive: Hive) -> Policy:
     ahead = max(1 - done, 0.0)
     wide = widest * max(ahead, _LAST_RADIUS if done < _LAST_UNTIL else 0.0)
     radius, step = max(restart.step, wide), max(restart.step, wide * (1 if rough else ahead))
-    if state.memory.heard and len(hive.space.costs) > 1:  # cheap results do not adapt the step
-        step = min(step, widest * max(ahead ** (1 if rough else 2), _LAST_RADIUS))
+    if state.memory.heard and len(hive.space.costs) > 1 and not rough:
+        step = min(step, widest * max(ahead**2, _LAST_RADIUS))  # cheap results do not adapt it
     walls = rough and _at_walls(hive)
     bold, curious = (_BOLD_AT_WALLS, _CURIOUS_AT_WALLS) if walls else (_BOLD, _CURIOUS)
     free = Policy(radius, walls=walls)

@@ -1,0 +1,101 @@
+"""How the default colony spends a budget on levels, and where it flies under noise."""
+
+import re
+
+import numpy as np
+import pytest
+
+from abc_tell import Colony, Fidelity, Float, Int
+
+BOX = {name: Float(0, 1) for name in "abc"}
+LEVELS = [1, 3, 9]
+
+
+def bowl(a, b, c, level=9):
+    return (a - 0.3) ** 2 + (b - 0.6) ** 2 + (c - 0.5 - 0.05 / level) ** 2
+
+
+def climbed(simulate, levels=LEVELS, batch=1, space=BOX, budget=15, **settings):
+    """The colony, and each candidate's level: its position, or # for the last."""
+    colony, flown = (
+        Colony(space | {"level": Fidelity(levels)}, budget=budget, seed=0, **settings),
+        "",
+    )
+    marks = {level: str(at) for at, level in enumerate(levels)} | {levels[-1]: "#"}
+    while not colony.done:
+        asked = colony.ask(batch)
+        colony.tell(asked, [simulate(**params) for params in asked.params])
+        flown += "".join(marks[params["level"]] for params in asked.params)
+    assert colony.fallbacks == 0
+    return colony, flown
+
+
+def test_the_best_start_is_checked_and_then_the_levels_are_climbed():
+    colony, flown = climbed(bowl)
+    assert re.fullmatch("0{6}#0{25,}1{12,}#{4}", flown)
+    points, values = colony.history.x[:, :3], colony.history.values
+    assert (points[6] == points[values[:6].argmin()]).all()
+    assert colony.best.value < 3e-4
+
+
+def test_a_batch_spends_no_dear_evaluation_on_an_open_cheap_point():
+    _, flown = climbed(bowl, batch=8)
+    assert re.fullmatch("0+#0+1+#+", flown)
+
+
+def test_a_level_in_other_units_is_trusted_once_the_checks_lie_on_a_line():
+    colony, flown = climbed(lambda level, **p: bowl(**p) if level == 9 else 50 * bowl(**p) + 700)
+    assert re.fullmatch("0{6}#{3}0+1+#+", flown)
+    assert colony.best.value < 3e-4
+
+
+@pytest.mark.parametrize(
+    "cheap",
+    [lambda **p: None, lambda **p: 1.0, lambda **p: -5 - bowl(**p), lambda **p: -bowl(**p)],
+    ids=["fails", "constant", "far off", "reversed"],
+)
+def test_a_useless_level_costs_only_the_starts(cheap):
+    _, flown = climbed(lambda level, **p: (bowl if level == 9 else cheap)(**p))
+    assert flown == "0" * 6 + "#" * 14
+
+
+@pytest.mark.parametrize(("levels", "used"), [([9, 10], "#"), (list(range(1, 10)), "#02")])
+def test_levels_that_are_near_in_cost_are_passed_over(levels, used):
+    assert set(climbed(bowl, levels)[1]) == set(used)
+
+
+def test_a_level_that_is_nearly_free_is_not_flown_without_end():
+    _, flown = climbed(bowl, [1, 10**6], budget=4)
+    assert 30 < flown.count("0") < 100
+
+
+def test_a_rough_space_earns_its_cheap_evaluations_with_real_ones():
+    grid = dict.fromkeys("abc", Int(0, 100))
+    _, flown = climbed(lambda a, b, c, level: bowl(a / 100, b / 100, c / 100, level), space=grid)
+    costs = [sum(LEVELS[int(mark)] for mark in between) / 9 for between in flown.split("#")]
+    assert flown.count("#") >= 5 and max(costs) < 3
+
+
+def test_a_large_budget_is_shared_out_as_real_results_come_in():
+    _, flown = climbed(bowl, budget=40, batch=4)
+    assert flown[:70].count("#") >= 5 and "0" in flown[70:]
+
+
+def test_a_front_climbs_too():
+    colony, flown = climbed(
+        lambda **p: {"loss": bowl(**p), "size": p["a"]},
+        objectives={"loss": "minimize", "size": "minimize"},
+    )
+    assert re.fullmatch("0+##0+1+#+", flown) and len(colony.front) >= 3
+
+
+@pytest.mark.parametrize("noise", [3e-4, 3e-2])
+def test_noisy_bees_keep_as_far_from_the_optimum_as_shows_a_signal(noise):
+    colony, rng = Colony(BOX, budget=80, noisy=True, seed=0), np.random.default_rng(0)
+    truths = []
+    while not colony.done:
+        asked = colony.ask(4)
+        truths += [bowl(**params) for params in asked.params]
+        colony.tell(asked, rng.normal(truths[-4:], noise))
+    assert 0.3 * noise < np.median(truths[40:]) < 5 * noise
+    assert bowl(**colony.recommendation.params) < 0.3 * noise
