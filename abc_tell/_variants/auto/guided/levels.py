@@ -35,7 +35,7 @@ def with_room(hive: Hive, memory: Memory) -> list[int]:
     if hive.space.discrete and spent[1:].sum() > _EARNED * (spent[0] + 1):
         return []
     climb = min(hive.budget or math.inf, max(_FIRST_CLIMB, spent[0] / _LAST_SHARE))
-    room = np.cumsum(_shares(costs[heard].clip(_LEAST_COST)) * climb - spent[heard])
+    room = np.cumsum(_shares(costs[heard].clip(_LEAST_COST), climb) - spent[heard])
     found = [
         task
         for task, left in zip(heard, room, strict=True)
@@ -78,14 +78,15 @@ def _rungs(hive: Hive, memory: Memory) -> list[int]:
     return rungs
 
 
-def _shares(costs: Array) -> Array:
-    """Of the budget, for cheap levels of these costs.
+def _shares(costs: Array, budget: float) -> Array:
+    """What cheap levels of these costs may spend. They leave a whole number of real evaluations.
 
     As in multilevel Monte Carlo, a share grows with the root of the cost. It fades as the cost
     nears that of the last level.
     """
     worth = np.sqrt(costs) * (1 - costs)
-    return worth / max(worth.sum() + _LAST_WORTH, worth.sum() / (1 - _LAST_SHARE))
+    last = budget * max(_LAST_WORTH / (worth.sum() + _LAST_WORTH), _LAST_SHARE)
+    return worth / worth.sum() * (budget - round(last))
 
 
 def _flown(hive: Hive, memory: Memory) -> tuple[Array, Indices]:
