@@ -18,6 +18,7 @@ from abc_tell._model.kernel.priors import ROUGH
 from abc_tell._model.regressor import Regressor
 from abc_tell._model.rows import thinned
 from abc_tell._model.warps import COSTS
+from abc_tell._variants.auto.guided import starts
 from abc_tell._variants.auto.guided.memory import KernelFit, Memory
 from abc_tell._variants.auto.guided.tasks import best
 
@@ -40,9 +41,7 @@ def listen(hive: Hive, memory: Memory) -> None:
     """Choose the aids to hear, if there are enough new results."""
     space, cheap = hive.space, len(hive.space.costs) - 1
     real = memory.known.lessons(0)
-    n, last = len(ranking := real.ranking()), memory.heard_at
-    due = n > last if n <= _CHECKS else n >= _LISTEN_AFTER * last
-    if not due or (not cheap and last >= 0 and n <= _NO_EVIDENCE):
+    if not _due(hive, memory, n := len(ranking := real.ranking())):
         return
     memory.heard_at, real = n, best(real, _MOST_ROWS)
     probes = canonical(space, space.snap(space.uniform(_MOST_ROWS, np.random.default_rng(0)))[0])
@@ -67,6 +66,17 @@ def listen(hive: Hive, memory: Memory) -> None:
     memory.heard = [
         aid for aid in [*range(cheap), *sorted(leading.tolist())] if scores[aid] > _ENOUGH
     ]
+
+
+def _due(hive: Hive, memory: Memory, real: int) -> bool:
+    """After each check, then ever more seldom; and when cheap starts follow the real results."""
+    cheap, last = len(hive.space.costs) - 1, memory.heard_at
+    unjudged = cheap and f"aid {cheap - 1}" not in memory.fits
+    if unjudged and np.count_nonzero(memory.known.tasks == cheap) >= starts(hive):
+        return True
+    if real > _CHECKS:
+        return real >= _LISTEN_AFTER * last
+    return real > last and (cheap > 0 or last < 0 or real > _NO_EVIDENCE)
 
 
 def _alike(cheap: Array, real: Array, spread: float) -> bool:

@@ -1,4 +1,4 @@
-"""How the default colony spends a budget on levels, and where it flies under noise."""
+"""Where the default colony flies with levels, related runs and noise."""
 
 import re
 
@@ -99,3 +99,24 @@ def test_noisy_bees_keep_as_far_from_the_optimum_as_shows_a_signal(noise):
         colony.tell(asked, rng.normal(truths[-4:], noise))
     assert 0.3 * noise < np.median(truths[40:]) < 5 * noise
     assert bowl(**colony.recommendation.params) < 0.3 * noise
+
+
+def test_a_misleading_level_is_found_out_after_added_real_results_too():
+    colony = Colony(BOX | {"level": Fidelity(LEVELS)}, budget=15, seed=0)
+    earlier = np.random.default_rng(0).random((20, 3))
+    colony.add([dict(zip(BOX, x, strict=True)) | {"level": 9} for x in earlier], bowl(*earlier.T))
+    while not colony.done:
+        (params,) = (asked := colony.ask(1)).params
+        colony.tell(asked, bowl(**params) * (1 if params["level"] == 9 else -1))
+    assert colony.spending["level = 9"] >= 14
+
+
+@pytest.mark.parametrize("told", [1, 2, 7])
+def test_a_run_that_is_learnt_late_is_heard(told):
+    colony, rows = Colony(BOX, budget=15, seed=0), np.random.default_rng(0).random((60, 3))
+    for _ in range(told):
+        colony.tell(asked := colony.ask(1), bowl(*asked.x[0]))
+    colony.learn_from(dict(zip(BOX, rows.T, strict=True)) | {"value": bowl(*rows.T)})
+    for _ in range(3):
+        colony.tell(asked := colony.ask(1), bowl(*asked.x[0]))
+    assert colony.best.value < 3e-3
