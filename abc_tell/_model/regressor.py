@@ -87,7 +87,8 @@ class Regressor:
         self._tasks = np.unique(tasks) if kernel.others else tasks[:1]
         self._members = tasks[:, None] == self._tasks
         self._warps: list[Warp] = []
-        self._factorize(np.ones(len(inputs)))
+        if self._errors is None or len(self._tasks) > 1:  # for `_solve`, or for `aligned`
+            self._factorize(np.ones(len(inputs)))
         self._offered = values if warps is None else self._warped(values, warps)
         self._solve()
 
@@ -97,7 +98,8 @@ class Regressor:
         targets = self._offered[:, [choice]] if self._warps else self.targets
         noise = self._noise_weights(choice)
         self.kernel = fit_kernel(self.kernel, self.inputs, targets, noise, prior, calls)
-        self._factorize(noise)
+        if self._errors is None:
+            self._factorize(noise)
         self._solve()
         return self
 
@@ -215,7 +217,7 @@ class Regressor:
         return weights
 
     def _solve(self) -> None:
-        """Without errors, all warps share one factorization."""
+        """Without errors, all warps share the factorization at hand. With them, each has one."""
         self.choice, columns = 0, slice(None)
         if self._errors is None and self._warps:
             self.choice = int((self._condition(self._offered) + self._penalties).argmin())

@@ -17,8 +17,7 @@ from abc_tell._variants.auto.front.pareto import nondominated
 from abc_tell._variants.auto.front.policy import POLICIES, open_boxes
 from abc_tell._variants.auto.guided import turn
 from abc_tell._variants.auto.guided.acquisition import Quadratic, Reach, StepMetric
-from abc_tell._variants.auto.guided.memory import BROAD
-from abc_tell._variants.auto.guided.surrogate import Scope, Surrogate
+from abc_tell._variants.auto.guided.surrogate import BROAD, Scope, Surrogate
 
 _MOST_RESULTS, _HOMES = 100, 30
 _REFIT_GROWTH, _LONGEST_WAIT = 0.12, 100  # a refit is due after this share, or so many, new results

@@ -29,25 +29,27 @@ def with_room(hive: Hive, memory: Memory) -> list[int]:
     heard, costs = _rungs(hive, memory), hive.space.costs[::-1]
     if not heard or hive.space.fidelity in hive.space.holdings:
         return []
-    spent = np.bincount(_flown(hive, memory)[1], minlength=len(costs)) * costs.clip(_LEAST_COST)
-    if spent[0] < max(hive.quorum, 1) and len(memory.known) >= starts(hive):
+    counted = costs.clip(_LEAST_COST)
+    spent = np.bincount(_flown_tasks(hive, memory), minlength=len(costs)) * counted
+    checked = spent[0] >= max(hive.quorum, 1)
+    if not checked and len(memory.known) >= starts(hive):
         return []
     if hive.space.discrete and spent[1:].sum() > _EARNED * (spent[0] + 1):
         return []
     climb = min(hive.budget or math.inf, max(_FIRST_CLIMB, spent[0] / _LAST_SHARE))
-    room = np.cumsum(_shares(costs[heard].clip(_LEAST_COST), climb) - spent[heard])
+    room = np.cumsum(_shares(counted[heard], climb) - spent[heard])
     found = [
         task
         for task, left in zip(heard, room, strict=True)
         if min(left, room[-1]) >= costs[task] and hive.left - costs[task] >= _CONFIRMED
     ]
-    return found if spent[0] >= max(hive.quorum, 1) else found[:1]
+    return found if checked else found[:1]
 
 
 def level(hive: Hive, memory: Memory, point: Array) -> int:
     """The position of the cheapest level that has room, and does not know the point yet."""
-    points, flown = _flown(hive, memory)
-    known = flown[(points == canonical(hive.space, point[None])).all(axis=1)]
+    same = (_flown_points(hive, memory) == canonical(hive.space, point[None])).all(axis=1)
+    known = _flown_tasks(hive, memory)[same]
     task = next((task for task in with_room(hive, memory) if task not in known), 0)
     return len(hive.space.costs) - 1 - task
 
@@ -57,8 +59,8 @@ def check(hive: Hive, memory: Memory) -> Array | None:
     space, known = hive.space, memory.known
     if len(space.costs) == 1 or space.holdings or hive.sharing or with_room(hive, memory):
         return None
-    points, flown = _flown(hive, memory)
-    real, heard = points[flown == 0], len(tasks.levels(hive, memory)) > 1
+    real = _flown_points(hive, memory)[_flown_tasks(hive, memory) == 0]
+    heard = len(tasks.levels(hive, memory)) > 1
     if len(real) >= (1 if heard else starts(hive, cheap=False)):
         return None
     cheap = known[known.valid & (known.tasks > 0)]
@@ -89,7 +91,10 @@ def _shares(costs: Array, budget: float) -> Array:
     return worth / worth.sum() * (budget - round(last))
 
 
-def _flown(hive: Hive, memory: Memory) -> tuple[Array, Indices]:
-    """The points and the tasks of the results and of the open candidates."""
-    points = np.concatenate((memory.known.points, canonical(hive.space, hive.open_points())))
-    return points, np.append(memory.known.tasks, tasks.of_open(hive))
+def _flown_points(hive: Hive, memory: Memory) -> Array:
+    """Those of the results, and then of the open candidates."""
+    return np.concatenate((memory.known.points, canonical(hive.space, hive.open_points())))
+
+
+def _flown_tasks(hive: Hive, memory: Memory) -> Indices:
+    return np.append(memory.known.tasks, tasks.of_open(hive))

@@ -15,7 +15,6 @@ from abc_tell._model.kernel import Kernel
 
 Rank = tuple[float, float]  # violation, then cost
 WORST: Rank = (math.inf, math.inf)
-BROAD = "broad"  # the scope whose kernels the others start from
 _LATEST = 8  # results, by which failures are judged
 
 

@@ -18,7 +18,7 @@ from abc_tell._model.regressor import Regressor
 from abc_tell._model.rows import near_and_far
 from abc_tell._model.warps import Warps
 from abc_tell._variants.auto.guided import QUORUM, UnmeasuredError, tasks
-from abc_tell._variants.auto.guided.memory import BROAD, KernelFit, Memory
+from abc_tell._variants.auto.guided.memory import KernelFit, Memory
 
 _MOST_OPEN = 60
 _FARTHEST = 3.0  # boxes; a result from a much wider space would set the kernel's scale
@@ -35,6 +35,10 @@ class Scope(NamedTuple):
     most: int  # the cost of a bee does not grow beyond these
     far: bool  # some of them span the far results
     refit: int  # results between two refinements of a kernel
+
+
+BROAD = "broad"
+"""The scope whose kernels the others start from."""
 
 
 class Surrogate:

@@ -49,14 +49,10 @@ def others(hive: Hive, memory: Memory, centre: Array) -> tuple[Tasks | None, lis
 
 def attached(kernel: Kernel, tasks: Tasks | None) -> Kernel:
     """The kernel with this factor, unless it has one for the same tasks."""
-    had = factor_of(kernel)
-    if (had and had.informs.tolist()) == (tasks and tasks.informs.tolist()):
+    had = [factor.informs.tolist() for factor in kernel.others if isinstance(factor, Tasks)]
+    if had == ([tasks.informs.tolist()] if tasks else []):
         return kernel
     return replace(kernel, others=(tasks,) if tasks else ())
-
-
-def factor_of(kernel: Kernel) -> Tasks | None:
-    return next((factor for factor in kernel.others if isinstance(factor, Tasks)), None)
 
 
 def of_open(hive: Hive) -> Indices:

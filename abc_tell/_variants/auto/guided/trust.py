@@ -41,9 +41,11 @@ def listen(hive: Hive, memory: Memory) -> None:
     """Choose the aids to hear, if there are enough new results."""
     space, cheap = hive.space, len(hive.space.costs) - 1
     real = memory.known.lessons(0)
-    if not _due(hive, memory, n := len(ranking := real.ranking())):
+    ranking = real.ranking()
+    if not _due(hive, memory, n := len(ranking)):
         return
-    memory.heard_at, real = n, best(real, _MOST_ROWS)
+    rows = thinned(ranking, _MOST_ROWS)
+    memory.heard_at, real = n, real.take(rows)
     probes = canonical(space, space.snap(space.uniform(_MOST_ROWS, np.random.default_rng(0)))[0])
     aids = [memory.known.lessons(task) for task in range(1, cheap + 1)] + hive.related
     points = np.concatenate((probes, real.points))
@@ -51,7 +53,7 @@ def listen(hive: Hive, memory: Memory) -> None:
     at_probes, at_real = np.hsplit(means, [len(probes)])
     scores = np.append(np.full(cheap, _USUAL), _among_runs(at_probes[cheap:], space.discrete))
     if n and cheap and at_probes[cheap - 1].any():
-        first = thinned(ranking, _MOST_ROWS).argsort()[:_CHECKS]
+        first = rows.argsort()[:_CHECKS]
         spread = np.quantile(at_probes[cheap - 1], 0.75) - aids[cheap - 1].costs[:, 0].min()
         alike = [_alike(each[first], real.costs[first, 0], spread) for each in at_real[:cheap]]
         scores[:cheap] = np.where(alike, _IF_ALIKE, _IF_UNLIKE)

@@ -17,9 +17,8 @@ from abc_tell._model.warps import COSTS
 from abc_tell._variants.auto.guided.acquisition import Quadratic, Reach, StepMetric
 from abc_tell._variants.auto.guided.bee import FORBIDDEN
 from abc_tell._variants.auto.guided.levels import with_room
-from abc_tell._variants.auto.guided.memory import BROAD
 from abc_tell._variants.auto.guided.misfit import misfit_model
-from abc_tell._variants.auto.guided.surrogate import Scope, Surrogate
+from abc_tell._variants.auto.guided.surrogate import BROAD, Scope, Surrogate
 from abc_tell._variants.auto.single.pace import FIT, pace_of
 from abc_tell._variants.auto.single.policy import Policy, next_policy
 from abc_tell._variants.auto.single.restarts import state_of
