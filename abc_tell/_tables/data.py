@@ -214,8 +214,7 @@ def _numeric_table(source: Source) -> Table:
     table = table_at(source, records[first][0], separator, header, _ANY)
     if width == 1:
         heading = [line for line, cells in records[:first][-1:] if not REMARK.match(cells[0])]
-        rest = source.cells.records(records[first][0], separator)
-        _refuse_empty_lines(table, heading + [line for line, cells in rest if _width(cells)])
+        _refuse_empty_lines(table, sorted(heading + table.skipped + [r.line for r in table.rows]))
     table.rows = [row for row in table.rows if not _is_remark(row.cells, names[-1])]
     while width > 1 and numeric[first][0] and _is_footer([*table.rows[-1].cells.values()]):
         table.notes.append(f"{table.where(table.rows.pop().line)}: skipped, as a remark.")

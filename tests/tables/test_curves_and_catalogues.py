@@ -7,6 +7,7 @@ import pytest
 from cli_support import folder, write  # noqa: F401
 
 from abc_tell._tables.data import read_measured_curve, read_rows
+from abc_tell._tables.formats.delimited import Delimited
 
 CURVES = {
     "bare": "20.5\n1.25\n-3\n",
@@ -130,3 +131,19 @@ def test_no_cell_of_a_single_column_is_dropped(cell, at):
 def test_remarks_and_double_spacing_are_no_gaps(text):
     write("curve.csv", text)
     assert read_measured_curve("curve.csv", "y")[0].tolist() == [1, 2, 3]
+
+
+def test_a_single_column_is_parsed_once(monkeypatch):
+    calls, records = [], Delimited.records
+    monkeypatch.setattr(Delimited, "records", lambda *given: calls.append(1) or records(*given))
+    assert read_curve(write("curve.csv", "y\n1\n2\ny\n3\n"), "y").tolist() == [1, 2, 3]
+    assert len(calls) == 1
+
+
+@pytest.mark.parametrize("gap", [None, " "])
+def test_an_empty_row_of_a_workbook_may_be_a_gap_too(gap):
+    from workbook_support import book
+
+    book(["y"], [1], [gap], [2], [3])
+    with pytest.raises(ValueError, match="row 3: this empty line"):
+        read_curve("b.xlsx", "y")

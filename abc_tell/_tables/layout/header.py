@@ -163,6 +163,7 @@ def table_at(
     for line, cells in records:
         remark = REMARK.match(cells[0]) and not "".join(cells[1:]).strip()
         if remark or cells == header:  # joined files repeat their header
+            table.skipped.append(line)
             continue
         row = Row(line, {names[at]: cell for at, cell in enumerate(cells) if at in names})
         with table.checking(row):

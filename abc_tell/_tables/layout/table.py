@@ -73,6 +73,8 @@ class Table:
         What a reader assumed, for the user to see.
     hidden : set
         The numbers of the rows that a spreadsheet does not show.
+    skipped : list
+        The numbers of the lines that are remarks, or the header.
     """
 
     name: str
@@ -82,6 +84,7 @@ class Table:
     separator: str = ","
     notes: list[str] = field(default_factory=list)
     hidden: set[int] = field(default_factory=set)
+    skipped: list[int] = field(default_factory=list)
     _problems: list[str] = field(default_factory=list)
     _remedies: list[Remedy] = field(default_factory=list)
 
