@@ -22,9 +22,11 @@ from abc_tell._tables.values.units import is_unit
 
 MAX_DATA_BYTES = 50 * MEGABYTE
 
+_FOOTER = 5  # last rows, among which a total may be
 _ANY = Wanted(lambda heading: (), ())
 _GAPS = {"", "nan", "na", "n/a", "#n/a"}
 _BOTCHED = re.compile(rf"{FORMULA_ERROR}|[^#]*\d[.,]\d+")  # or words and a decimal
+_CURRENCIES = {*"$€£¥₹", "USD", "EUR", "GBP", "CHF"}
 _ERRORS = re.compile(r"(.*_)?(±|err|errors?|sd|se|sem|std|stdev|sigma|uncertainty)")
 
 
@@ -65,8 +67,15 @@ def read_measured_curve(
     quantities = Quantities(table, table.columns, {})
     heading = _curve_heading(table, quantities, name, column)
     following = [*table.columns][[*table.columns].index(heading) + 1 :][:1]
-    errors = [_numbers(table, quantities, h) for h in following if _ERRORS.fullmatch(_bare(h))]
+    stated = [h for h in following if _ERRORS.fullmatch(_bare(h)) and any(table.cells(h))]
+    errors = [_numbers(table, quantities, h) for h in stated]
     values = _numbers(table, quantities, heading)
+    if errors and (bad := np.isfinite(values) & ~(errors[0] >= 0)).any():
+        row = table.rows[bad.argmax()]
+        raise ValueError(
+            f"{table.where(row.line)}: {stated[0]} must be the error of {heading}, a number that "
+            f"is not negative, got {show(row.text(stated[0]))}"
+        )
     if notes is not None:
         with_errors = f", with the errors in {show(following[0])}" if errors else ""
         notes += table.notes
@@ -133,7 +142,10 @@ def _width(cells: list[str]) -> int:
 def _trimmed(table: Table, named: bool = False) -> Table:
     table.columns, table.others = {heading: heading for heading in table.others}, []
     take_hidden(table)
-    take_totals(table, table.columns, lambda row: named)  # a choice may be called mean
+    # A choice may be called mean or sum, but hardly total.
+    firsts = (key(next(iter(row.cells.values()), "")) for row in table.rows[-_FOOTER:])
+    named &= not any(re.fullmatch("totals?[.:]?", cell) for cell in firsts)
+    take_totals(table, table.columns, lambda row: named)
     return table
 
 
@@ -162,13 +174,22 @@ def _typed(table: Table, quantities: Quantities, heading: str) -> list[Any]:
             re.fullmatch(r"[+-]?[\d\s']+", quantities.bare(heading, cell)) for cell in cells
         )
         return [None if math.isnan(n) else int(n) if whole else n for n in numbers]
-    if 2 * len(words) < len(cells):
-        table.notes.append(f"{table.name}: {heading} is read as text, for {show(min(words))}.")
+    if 2 * sum(not _is_amount(word) for word in words) < len(cells):
+        hint = " For numbers, leave out the units." * all(map(_is_amount, words))
+        said = f"{table.name}: {heading} is read as text, for {show(min(words))}."
+        table.notes.append(said + hint)
     texts = []
     for row in table.rows:
         with table.checking(row):
             texts.append(unescape(row.text(heading)) or None)
     return texts
+
+
+def _is_amount(cell: str) -> bool:
+    """Whether it is a number with a unit or a currency."""
+    found = re.fullmatch(r"(\D*?) ?[+-]?\d[\d.,]*+\s*+(.*)", cell)
+    before, after = found.groups() if found else ("", "")
+    return before + after in _CURRENCIES or (not before and is_unit(after))
 
 
 def _numbers(table: Table, quantities: Quantities, heading: str) -> Array:

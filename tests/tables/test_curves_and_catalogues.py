@@ -8,6 +8,8 @@ from cli_support import folder, write  # noqa: F401
 
 from abc_tell._tables.data import read_measured_curve, read_rows
 from abc_tell._tables.formats.delimited import Delimited
+from abc_tell._tables.spaces.linked import read_pool
+from abc_tell._tables.values.numerals import array
 
 CURVES = {
     "bare": "20.5\n1.25\n-3\n",
@@ -147,3 +149,36 @@ def test_an_empty_row_of_a_workbook_may_be_a_gap_too(gap):
     book(["y"], [1], [gap], [2], [3])
     with pytest.raises(ValueError, match="row 3: this empty line"):
         read_curve("b.xlsx", "y")
+
+
+def test_an_empty_column_of_errors_is_none_and_a_missing_error_is_named():
+    assert read_measured_curve(write("c.csv", "t,y,sd\n0,5,\n1,7,\n"), "y")[1] is None
+    for cell in "", "-1":
+        with pytest.raises(ValueError, match=r"c\.csv, line 4: sd must be the error of y"):
+            read_measured_curve(write("c.csv", f"t,y,sd\n0,5,1\n1,,\n2,7,{cell}\n"), "y")
+
+
+@pytest.mark.parametrize("form", ["${}", "{} €", "{} mm", "{}kg"])
+def test_amounts_that_are_read_as_names_are_noted(form):
+    text = f"size,cost\nM3,{form.format(1.5)}\nM4,{form.format(20)}\n"
+    read_rows(write("c.csv", text), notes=(notes := []))
+    assert len(notes) == 1 and "cost is read as text" in notes[0] and "the units" in notes[0]
+
+
+@pytest.mark.parametrize(
+    ("footer", "kept"),
+    [("Total,3", []), ("Total:,3\nMean,1.5", []), ("mean,3\nsum,4", ["mean", "sum"])],
+)
+def test_a_total_is_no_row_of_a_catalogue(footer, kept):
+    rows = read_rows(write("c.csv", f"part,mass\nA,1\nB,2\n{footer}\n"))
+    assert [row["part"] for row in rows] == ["A", "B", *kept]
+
+
+def test_codes_with_leading_zeros_label_a_catalogue():
+    assert read_pool(write("c.csv", "part,d\n007,1\n120,2\n350,4\n")).label == "part"
+
+
+def test_an_array_with_decimal_commas_is_not_split_at_them():
+    with pytest.raises(ValueError, match="may be decimal marks"):
+        array("y", "[1,5 2,5]")
+    assert array("y", "[[1,5] , [2,5]]").shape == array("y", "[[1 5]\n [2 5]]").shape == (2, 2)

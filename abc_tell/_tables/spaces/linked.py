@@ -9,7 +9,7 @@ from abc_tell._common.checks import show, unknown
 from abc_tell._common.console import listed
 from abc_tell._space.pool import Pool
 from abc_tell._tables.data import read_rows
-from abc_tell._tables.values.cells import text
+from abc_tell._tables.values.cells import is_code, text
 from abc_tell._tables.values.names import key
 from abc_tell._tables.values.numerals import decimal_marks, number, readings
 
@@ -80,7 +80,8 @@ def _names_rows(heading: str, cells: list[Any]) -> bool:
         return headed and distinct and all(isinstance(cell, int) for cell in cells)
     if key(heading) in ("id", "label"):  # its repeats are a mistake
         return True
-    return distinct and (headed or 2 * sum(bool(readings(cell)) for cell in cells) <= len(cells))
+    numbers = sum(bool(readings(cell)) for cell in cells)
+    return distinct and (headed or any(map(is_code, cells)) or 2 * numbers <= len(cells))
 
 
 def features_in(

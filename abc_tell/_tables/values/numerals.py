@@ -85,6 +85,11 @@ def array(name: str, text: str) -> Array:
         if isinstance(nested := json.loads(text), list):
             return np.array(nested, dtype=float)
     written = re.sub(r"\b(?:null|None)\b", "nan", text.replace('"', "").strip().rstrip(",;"))
+    if re.search(r"\d,\d", written) and _GAP.search(written):
+        raise ValueError(
+            f"{name} is ambiguous: the commas in {show(text)} may be decimal marks. Write an array "
+            "with decimal points, as in [1.5, 2]"
+        )
     try:
         nested = json.loads(_ITEM.sub(r'"\g<0>"', _GAP.sub(",", written)))
         if isinstance(nested, list):
