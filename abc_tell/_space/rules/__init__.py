@@ -105,7 +105,10 @@ class Rules:
 
 
 def _void_sum(text: str, terms: list[Axis]) -> str:
-    """The warning, with rules that do what the ``when`` was meant to."""
+    """The warning, with rules that do what the condition was meant to.
+
+    It does not speak of ``when``, as the users of a host write a branch instead.
+    """
     axis, when = next((axis, axis.parameter.when) for axis in terms if axis.parameter.when)
     name, *names = (n if n.isidentifier() else f"`{n}`" for n in (axis.name, *when))
     switch = " and ".join(f"{n} in {v!r}" for n, v in zip(names, when.values(), strict=True))
@@ -113,8 +116,8 @@ def _void_sum(text: str, terms: list[Axis]) -> str:
     more = ", ..." * (len(terms) > 12)
     return (
         f"The rule {show(text)} is void while a parameter in it, such as {axis.name!r}, is "
-        "switched off by its when: the others then have any sum. To count it as zero, leave out "
-        f'its when, let its range start at 0, and add the rule "{switch} or {name} == 0". To limit '
+        "absent: the others then have any sum. To count it as zero, let it exist without a "
+        f'condition, start its range at 0, and add the rule "{switch} or {name} == 0". To limit '
         f'the number of terms, add "nonzero({listed}{more}) <= {len(terms) - 1}"'
     )
 

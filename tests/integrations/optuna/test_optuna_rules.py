@@ -79,6 +79,24 @@ def test_branches_dependent_ranges_and_enqueued_values_obey():
     assert max(sums) <= 6
 
 
+def test_the_advice_on_a_void_sum_works_in_a_study():
+    def objective(trial, always=False):
+        a = trial.suggest_float("a", 0, 1)
+        both = trial.suggest_categorical("k", ["x", "y"]) == "x"
+        return a + (trial.suggest_float("b", 0, 1) if both or always else 0)
+
+    with pytest.warns(UserWarning, match="is void") as caught:
+        run(objective, 16, ABCSampler(seed=0, rules=["a + b == 1"]))
+    message = str(caught[0].message)
+    assert "when" not in message
+    sampler = ABCSampler(seed=0, rules=["a + b == 1", message.split('"')[1]])
+    study = optuna.create_study(sampler=sampler)
+    study.enqueue_trial({"a": 1, "k": "y", "b": 0})
+    study.optimize(lambda trial: objective(trial, always=True), n_trials=8)
+    for p in points(study):
+        assert p["a"] + p["b"] == pytest.approx(1) and (p["k"] == "x" or p["b"] == 0)
+
+
 def test_a_first_trial_that_cannot_be_saved_warns_and_never_leads_the_colony():
     def objective(trial):
         return -trial.suggest_float("x", 0, 100) - trial.suggest_float("y", 99, 100)
