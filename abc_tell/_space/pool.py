@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from decimal import Decimal
 from itertools import islice
 from numbers import Integral, Real
 from typing import Any
@@ -205,7 +206,7 @@ def _column(name: str, cells: Any) -> tuple[Parameter, Array]:
         return _numeric(name, cells.astype(float), cells.dtype.kind != "f")
     cells = _filled(name, cells)
     kinds = set(map(type, cells))
-    numeric = {kind for kind in kinds - {bool} if issubclass(kind, Real)}
+    numeric = {kind for kind in kinds - {bool} if issubclass(kind, Real | Decimal)}
     if numeric == kinds:
         whole = all(issubclass(kind, Integral) for kind in kinds)
         with suppress(OverflowError):

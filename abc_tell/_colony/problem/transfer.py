@@ -5,14 +5,15 @@ that is no longer offered, is *kept* beside it by name, so that nothing about a 
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from numbers import Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from abc_tell._common.checks import Array, show
+from abc_tell._common.checks import Array, plain, show
 from abc_tell._space.axis import Axis
 from abc_tell._space.parameters import Choice, Int, position
 from abc_tell._space.space import Space
@@ -31,6 +32,17 @@ def coordinate(axis: Axis, value: Any) -> float:
         return NO_CHOICE if index is None else float(index)
     is_number = isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
     return float(value) if is_number else _NO_NUMBER
+
+
+def respelt(axis: Axis, value: Any) -> float:
+    """`coordinate` for a cell of a table, where one word in its column turns 304 into "304"."""
+    if math.isfinite(number := coordinate(axis, value)) and speaks(axis, np.array(number)):
+        return number
+    with suppress(ValueError):
+        if isinstance(value, str) and plain(float(value)) == value:
+            return coordinate(axis, float(value))
+    is_name = isinstance(axis.parameter, Choice) and type(value) in (int, float)
+    return coordinate(axis, plain(value)) if is_name else number
 
 
 def speaks(axis: Axis, numbers: Array) -> NDArray[np.bool_]:
@@ -67,19 +79,20 @@ def transfer(
     """
     columns = dict(zip(old.names, zip(old.axes, x.T, strict=True), strict=True))
     moved = np.full((len(x), len(new.names)), _MISSING)
+    carried = respelt if new.pooled else coordinate
     for axis, numbers in zip(new.axes, moved.T, strict=True):
         if axis.name in columns:
-            numbers[:] = _converted(*columns[axis.name], axis)
+            numbers[:] = _converted(*columns[axis.name], axis, carried)
     places = {name: at for at, name in enumerate(new.names)}
     for row, values in enumerate(kept):
         for name in values.keys() & places.keys():
-            moved[row, places[name]] = coordinate(new.axes[places[name]], values[name])
+            moved[row, places[name]] = carried(new.axes[places[name]], values[name])
     defaulted = moved == _MISSING
     for name in defaults.keys() & places.keys():
         at = places[name]
         moved[defaulted[:, at], at] = coordinate(new.axes[at], defaults[name])
     moved = new.deactivate(moved)
-    unlabelled = _label(moved, new)
+    unknown = _complete(moved, new)
     if (lacking := (moved == _MISSING).any(axis=0)).any():
         name = new.names[int(lacking.argmax())]
         raise ValueError(
@@ -92,8 +105,8 @@ def transfer(
         {name: value for name, value in values.items() if name not in told or not told[name][row]}
         for row, values in enumerate(kept)
     ]
-    for row in unlabelled:
-        still[row][new.names[new.label or 0]] = None
+    for row, name in unknown:
+        still[row][name] = None
     for name, (axis, numbers) in columns.items():
         for row in np.flatnonzero(~np.isnan(numbers) & ~told.get(name, np.False_)).tolist():
             if name not in still[row]:
@@ -107,28 +120,35 @@ def transfer(
     return moved, still
 
 
-def _label(x: Array, space: Space) -> list[int]:
-    """Give rows that come into a pool their labels. Returns those that are none of its rows."""
+def _complete(x: Array, space: Space) -> list[tuple[int, str]]:
+    """Give rows what a pool says of them: a label by their values, or new columns by their label.
+
+    Returns the rows and the names of the cells that stay unknown, as the pool has no such row.
+    """
     if (label := space.label) is None:
         return []
-    unlabelled = []
-    for row in np.flatnonzero(x[:, label] == _MISSING).tolist():
+    unknown = []
+    for row in np.flatnonzero((x == _MISSING).any(axis=1)).tolist():
+        missing = np.flatnonzero(x[row] == _MISSING).tolist()
+        if label in missing and len(missing) > 1:
+            continue
         pairs = [(axis, n) for axis, n in zip(space.axes, x[row], strict=True) if speaks(axis, n)]
-        whole = len(pairs) == len(space.axes) - 1
-        params = space.completed({axis.name: axis.value(n) for axis, n in pairs}) if whole else {}
-        x[row, label] = coordinate(space.axes[label], params.get(space.names[label]))
-        unlabelled += [row] * int(x[row, label] == NO_CHOICE)
-    return unlabelled
+        named = x[row, label] >= 0 or len(pairs) == len(space.axes) - 1
+        params = space.completed({axis.name: axis.value(n) for axis, n in pairs}) if named else {}
+        for at in missing:
+            x[row, at] = coordinate(space.axes[at], params.get(name := space.names[at]))
+            unknown += [(row, name)] * (name not in params)
+    return unknown
 
 
-def _converted(old: Axis, numbers: Array, new: Axis) -> Array:
+def _converted(
+    old: Axis, numbers: Array, new: Axis, carried: Callable[[Axis, Any], float]
+) -> Array:
     known = speaks(old, numbers)
     converted = np.where(known, numbers, _MISSING)
     if isinstance(old.parameter, Choice) or isinstance(new.parameter, Choice):
         if old.parameter is new.parameter:  # which also tells apart choices that look equal
             return converted
         distinct, where = np.unique(numbers[known], return_inverse=True)
-        converted[known] = np.array([coordinate(new, old.value(n)) for n in distinct.tolist()])[
-            where
-        ]
+        converted[known] = np.array([carried(new, old.value(n)) for n in distinct.tolist()])[where]
     return converted
