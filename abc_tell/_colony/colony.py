@@ -289,11 +289,12 @@ class Colony:
         Parameters
         ----------
         run
-            A run file, a `Colony`, a `Result`, a fitted search or an Optuna study; or a table: a
-            CSV file, a workbook, a data frame, a list of dicts or a dict of columns. Parameters and
-            outputs are matched by name, and its only objective stands for this one's under any
-            name. Units, directions and ranges may differ. Of a run with levels, the highest with
-            ten results counts. A colony takes 100 runs of up to 25 million numbers each.
+            A run file, a `Colony`, a `Result`, a fitted ``ABCSearchCV`` or an Optuna study; or a
+            table: a CSV file, a workbook, a data frame, a list of dicts or a dict of columns.
+            Parameters and outputs are matched by name, and its only objective stands for this
+            one's under any name. For a `Pool`, the label alone will do. Units, directions and
+            ranges may differ. Of a run with levels, the highest with ten results counts. A colony
+            takes 100 runs of up to 25 million numbers each.
         name : str, optional
             What `related` and `agreement` call it. By default, the file's or the study's name.
         """

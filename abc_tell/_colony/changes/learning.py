@@ -21,13 +21,17 @@ from abc_tell._colony.problem.measured import (
     value_of,
 )
 from abc_tell._colony.problem.related import Related, RelatedRun, coordinates
+from abc_tell._colony.problem.transfer import respelt
 from abc_tell._colony.reading import frames, words
 from abc_tell._colony.results.history import History
 from abc_tell._colony.results.ledger import Ledger
 from abc_tell._common.checks import Array, show
 from abc_tell._common.codec import portable
+from abc_tell._common.console import counted
 from abc_tell._engine.engine import Engine
+from abc_tell._space.axis import Axis
 from abc_tell._space.parameters import Choice
+from abc_tell._space.space import Space
 from abc_tell._variants.auto.guided import wants_model
 
 _MOST_RUNS, _MOST_NUMBERS = 100, 25_000_000  # the numbers are those of one run
@@ -42,7 +46,11 @@ def learn(ledger: Ledger, source: Ledger | object, name: str | None) -> tuple[Le
     if source is ledger:
         raise ValueError("run must be another run, got this colony itself")
     draft, goal = Draft.of(ledger, "learn_from"), ledger.goal
-    run = _of_run(source, goal) if isinstance(source, Ledger) else _of_table(source, goal)
+    notes: list[str] = []  # on what is not saved
+    if isinstance(source, Ledger):
+        run = _of_run(source, goal, notes)
+    else:
+        run = _of_table(source, goal, notes)
     for known in draft.related:
         if same_outputs(known.columns, run.columns) and known.objectives == run.objectives:
             return ledger, ledger.matched(known).summary
@@ -50,6 +58,7 @@ def learn(ledger: Ledger, source: Ledger | object, name: str | None) -> tuple[Le
         raise ValueError(f"a colony takes at most {_MOST_RUNS} related runs, got one more")
     run.name = next(_names(name, draft.related))
     summary = ledger.matched(run).summary
+    summary.notes.extend(notes)
     if not summary.results:
         raise ValueError(
             "run must share a parameter and an objective with this problem, by name, and have a "
@@ -82,7 +91,7 @@ def _names(name: str | None, known: list[RelatedRun]) -> Iterator[str]:
     return (name for name in names if all(run.name != name for run in known))
 
 
-def _of_run(source: Ledger, goal: Goal) -> RelatedRun:
+def _of_run(source: Ledger, goal: Goal, notes: list[str]) -> RelatedRun:
     if not source.remembers:
         raise ValueError("run must have its results, got one with history=False")
     log, history, space = source.log, History(source.log), source.goal.space
@@ -110,21 +119,31 @@ def _of_run(source: Ledger, goal: Goal) -> RelatedRun:
             cells[name] = [math.nan if cell is None else cell for cell in told]
     for name, column in zip(source.constraint_names, log.constraints.T, strict=True):
         cells[CONSTRAINT + name] = column
-    run = _run(cells, goal, dict(source.goal.objectives))
-    return _at_one_level(run, np.where(failed, np.nan, space.levels(log.x)))
+    run = _run(cells, goal, dict(source.goal.objectives), notes)
+    levels = np.zeros(len(log)) if space.fidelity is None else log.x[:, space.fidelity]
+    return _at_one_level(run, np.where(failed, np.nan, levels), notes)
 
 
-def _of_table(table: Any, goal: Goal) -> RelatedRun:
+def _of_table(table: Any, goal: Goal, notes: list[str]) -> RelatedRun:
     if frames.is_table(table):
         _check_size(math.prod(table.shape))
     elif isinstance(table, Mapping) and table:
-        table = frames.dict_rows(table, frames.length(next(iter(table.values()))) or 1)
+        given, table = (
+            table,
+            frames.dict_rows(table, frames.length(next(iter(table.values()))) or 1),
+        )
+        if table[0] is given:
+            raise ValueError(
+                f"run must be a table, got a dict that has no columns of one length: {show(given)}."
+                " Rows go in a list, which is one run, as in related=[rows]"
+            )
     rows = frames.named_rows(list(table) if isinstance(table, Iterator) else table)
     if not rows:
         raise TypeError(
-            "run must be a run file, a colony, a result, a search, a study, or a table with "
-            f"headings and rows, got {show(table)}"
+            "run must be a run file, a colony, a result, an ABCSearchCV, a study, or a table "
+            f"with headings and rows, got {show(table)}"
         )
+    rows = _by_label(rows, space := goal.space)
     headings = list(dict.fromkeys(name for row in rows for name in row))
     _check_size(len(rows) * (len(headings) + goal.match.size))
     if frames.is_history(rows[0]):
@@ -135,22 +154,52 @@ def _of_table(table: Any, goal: Goal) -> RelatedRun:
         str(h): [math.nan if frames.is_blank(cell := row.get(h)) else cell for row in rows]
         for h in headings
     }
-    run, space = _run(cells, goal, {}), goal.space
+    run = _run(cells, goal, {}, notes)
     if space.fidelity is None or not (found := run.heading(space.names[space.fidelity])):
         return run
-    run = _at_one_level(run, coordinates(run, found, space.axes[space.fidelity]))
+    run = _at_one_level(run, _levels(run, found, space.axes[space.fidelity]), notes)
     return replace(run, columns={h: column for h, column in run.columns.items() if h != found})
 
 
-def _run(cells: Cells, goal: Goal, objectives: dict[str, str]) -> RelatedRun:
+def _by_label(rows: list[Mapping[str, Any]], space: Space) -> list[Mapping[str, Any]]:
+    """Rows that have nothing of a pool but its label, with the pool's values in its place."""
+    if space.label is None:
+        return rows
+    axis, headings = space.axes[space.label], {str(name) for row in rows for name in row}
+    if {*map(gist, headings)} & {*map(gist, space.names)} != {gist(axis.name)}:
+        return rows
+    places = (respelt(axis, row.get(axis.name)) for row in rows)
+    listed = (space.completed({axis.name: axis.value(at)}) if at >= 0 else {} for at in places)
+    pairs = zip(rows, listed, strict=True)
+    return [{k: v for k, v in {**row, **more}.items() if k != axis.name} for row, more in pairs]
+
+
+def _levels(run: RelatedRun, heading: str, axis: Axis) -> Array:
+    """Numbers that rise towards the real thing, also for levels that this problem lacks."""
+    column, first, last = run.columns[heading], axis.value(axis.low), axis.value(axis.high)
+    if run.holds_numbers(heading) and isinstance(first, Real) and isinstance(last, Real):
+        return -column if last < first else column
+    own = coordinates(run, heading, axis)
+    return np.where(np.isinf(own), -1 - np.abs(column), own)
+
+
+def _run(cells: Cells, goal: Goal, objectives: dict[str, str], notes: list[str]) -> RelatedRun:
     """Columns of numbers, of choices, and of the curves that this problem matches."""
     columns, choices = {}, {}
     chosen = {gist(name) for name, p in goal.space.parameters.items() if isinstance(p, Choice)}
+    sizes = {name: target.known.size for name, target in goal.match.items()}
+    alike = {gist(name): size for name, size in sizes.items()}
     for name, column in cells.items():
         if isinstance(column, np.ndarray):
             columns[name] = column
-        elif name in goal.match and (size := goal.match[name].known.size) > 1:
-            columns[name] = np.array([_curve(cell, size) for cell in column]).reshape(-1, size)
+        elif (size := sizes.get(name, alike.get(gist(name), 0))) > 1 and any(
+            map(frames.length, column)
+        ):
+            curves = np.array([_curve(cell, size) for cell in column]).reshape(-1, size)
+            if np.isnan(curves).all():
+                notes.append(f"Left out {name}, whose curves do not have {size:,} numbers")
+            elif not name.endswith(ERROR):
+                columns[name] = curves
         elif (numbers := _numbers(column, gist(name) in chosen)) is not None:
             columns[name], errors, _ = estimates(numbers)
             columns |= {name + ERROR: errors} if errors.any() else {}
@@ -194,12 +243,14 @@ def _curve(cell: Any, size: int) -> Array:
     return np.full(size, np.nan) if curve is None or curve.size != size else curve.ravel()
 
 
-def _at_one_level(run: RelatedRun, levels: Array) -> RelatedRun:
+def _at_one_level(run: RelatedRun, levels: Array, notes: list[str]) -> RelatedRun:
     """The results at the highest level that has enough of them, or else the most."""
     found, counts = np.unique(levels[np.isfinite(levels)], return_counts=True)
     rows = np.zeros(len(levels), dtype=bool)
     if len(found):
         rows = levels == found[counts >= min(counts.max(), _FEWEST_AT_LEVEL)][-1]
+    if others := int(counts.sum() - rows.sum()):
+        notes.append(f"Left out {counted(others, 'result')} at other levels")
     return replace(run, columns={name: column[rows] for name, column in run.columns.items()})
 
 

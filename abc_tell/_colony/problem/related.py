@@ -14,11 +14,12 @@ import numpy as np
 from abc_tell._colony.problem.goal import SIGNS, VALUE, Goal, Scores
 from abc_tell._colony.problem.headings import CONSTRAINT, ERROR, gist
 from abc_tell._colony.problem.match import MISFIT, Match
-from abc_tell._common.checks import Array
+from abc_tell._colony.problem.transfer import respelt
+from abc_tell._common.checks import Array, show
 from abc_tell._common.codec import frozen, portable, record
 from abc_tell._common.console import counted
 from abc_tell._space.axis import Axis
-from abc_tell._space.parameters import Choice, position
+from abc_tell._space.parameters import Choice
 from abc_tell._space.space import Space
 
 _BEYOND = 0.5  # of a range: a result further outside says nothing about the inside
@@ -57,6 +58,11 @@ class RelatedRun:
         exact = [h for h in (*(prefix + name for prefix in prefixes), name) if h in self.columns]
         alike = [h for h in self.columns if gist(h) == gist(name) and not h.endswith(ERROR)]
         return exact[0] if exact else alike[0] if len(alike) == 1 else None
+
+    def values(self, heading: str, numbers: Array) -> list[Any]:
+        """What some numbers of a column stand for."""
+        choices = self.choices.get(heading)
+        return [n if choices is None else choices[int(n)] for n in numbers.tolist()]
 
     def holds_numbers(self, heading: str | None) -> bool:
         known = heading is not None and heading not in self.choices
@@ -142,15 +148,11 @@ def coordinates(run: RelatedRun, heading: str, axis: Axis) -> Array:
         return column
     known = ~np.isnan(column)
     distinct, where = np.unique(column[known], return_inverse=True)
-    values = distinct.tolist()
-    if heading in run.choices:
-        values = [run.choices[heading][int(at)] for at in values]
+    values = run.values(heading, distinct)
     if isinstance(parameter, Choice):
         spelt = {str(portable(choice)): at for at, choice in enumerate(parameter.choices)}
-        found = [position(parameter, value) for value in values]
-        found = [
-            spelt.get(str(v)) if at is None else at for at, v in zip(found, values, strict=True)
-        ]
+        places = [respelt(axis, value) for value in values]
+        found = [spelt.get(str(v)) if at < 0 else at for at, v in zip(places, values, strict=True)]
     else:
         found = [value if isinstance(value, Real) else None for value in values]  # type: ignore[misc]
     numbers = np.full(len(column), np.nan)
@@ -167,6 +169,9 @@ def _rows(run: RelatedRun, space: Space, notes: list[str]) -> tuple[Array, dict[
         if heading is None or heading in run.objectives or run.columns[heading].ndim > 1:
             continue
         numbers = coordinates(run, heading, axis)
+        if isinstance(axis.parameter, Choice) and np.isinf(numbers).any():
+            strange = run.values(heading, np.unique(run.columns[heading][np.isinf(numbers)]))
+            notes.append(f"Its {axis.name} has choices that this space lacks: {show(strange)}")
         if not isinstance(axis.parameter, Choice) and np.isfinite(numbers).any():
             numbers = _in_our_units(axis, numbers, notes)
         if np.isfinite(numbers).any():

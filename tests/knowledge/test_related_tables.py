@@ -1,0 +1,81 @@
+"""What a related run can teach is taken, and the rest is named."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from colony_support import refused, reloaded, small, tell_all, unchanged
+
+from abc_tell import Choice, Colony, Fidelity, Float, Pool, minimize
+
+SPACE = {"a": Float(0, 1)}
+A = np.linspace(0, 1, 30)
+TABLE = {"a": A, "value": (A - 0.8) ** 2}
+
+
+def points(colony):
+    return reloaded(colony)._hive.related[0].points
+
+
+@pytest.mark.parametrize(
+    ("ours", "cheap", "dear"),
+    [
+        (Fidelity([1, 9]), 1, 9),
+        (Fidelity([1, 9]), 1, 27),
+        (Fidelity([1, 9]), 2, 3),
+        (Fidelity([0.1, 0.01], cost=[1, 9]), 0.5, 0.05),
+        (Fidelity(["2d", "3d"], cost=[1, 9]), "1d", "2d"),
+    ],
+)
+def test_the_highest_level_counts_even_if_this_problem_lacks_it(ours, cheap, dear):
+    colony = Colony(SPACE | {"mesh": ours})
+    taken = colony.learn_from(TABLE | {"mesh": [cheap] * 18 + [dear] * 12})
+    assert taken.notes == ["Left out 18 results at other levels"]
+    assert points(colony)[:, 0].tolist() == A[18:].tolist()
+
+
+def test_a_level_that_a_run_has_dropped_is_not_mixed_with_another():
+    old = small(SPACE | {"mesh": Fidelity([1, 9])})
+    old.add(TABLE | {"mesh": [1] * 18 + [9] * 12})
+    old.revise(SPACE | {"mesh": Fidelity([9])})
+    assert Colony(SPACE).learn_from(old).results == 12
+
+
+@pytest.mark.parametrize("as_file", [False, True])
+def test_a_label_stands_for_its_row(as_file, tmp_path):
+    colony = Colony(Pool({"part": ["A", "7", "C"], "wire": [1.5, 2.5, 4]}, label="part"))
+    table = pd.DataFrame({"part": ["C", 7, "gone"], "value": [1, 2, 3]})
+    table.to_csv(path := tmp_path / "old.csv", index=False)
+    assert "Left out 1 result" in str(colony.learn_from(path if as_file else table))
+    assert points(colony).tolist() == [[4], [2.5]]
+
+
+def test_choices_that_are_digits_match_numbers_and_strange_ones_are_named():
+    colony = Colony(SPACE | {"grade": Choice(["304", "316"]), "gas": Choice(["Ar", "N2"])})
+    taken = colony.learn_from(TABLE | {"grade": [304, 316] * 15, "gas": ["Ar", "N2", "ar"] * 10})
+    assert (taken.results, taken.parameters) == (20, ["a", "grade", "gas"])
+    assert "Its gas has choices that this space lacks: ['ar']" in taken.notes
+
+
+def test_a_fit_to_curves_of_another_length_teaches_by_its_misfit():
+    old = small(SPACE, match={"y": [0.8] * 4})
+    old.add(A[:, None], [{"y": [a] * 4} for a in A])
+    colony = Colony(SPACE, match={"y": [0.75] * 3}, seed=0)
+    taken = colony.learn_from(old)
+    assert (taken.results, taken.outputs) == (30, {"misfit": "misfit"})
+    assert taken.notes == ["Left out y, whose curves do not have 3 numbers"]
+    for _ in range(8):
+        tell_all(colony, colony.ask(1), lambda a: {"y": [a] * 3})
+    assert colony.best.x == pytest.approx([0.75], abs=0.02) and not colony.fallbacks
+
+
+def test_a_curve_s_heading_may_be_spelt_otherwise():
+    colony = Colony(SPACE, match={"cooling": [1, 2]})
+    assert colony.learn_from({"a": A, "Cooling (K)": np.c_[A, A]}).results == 30
+
+
+def test_the_rows_of_one_table_are_not_taken_for_runs():
+    rows, colony = pd.DataFrame(TABLE).to_dict("records"), Colony(SPACE)
+    with refused("related=[rows]"):
+        minimize(lambda p: p["a"], SPACE, budget=1, related=rows)
+    with unchanged(colony), refused("columns of one length"):
+        colony.learn_from(TABLE | {"a": A[:9]})
