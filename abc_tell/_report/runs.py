@@ -70,8 +70,7 @@ def row_of(colony: Colony, id: int) -> int:
 
 def effort(colony: Colony) -> Array:
     """The cost of the results up to each one, in evaluations at the last level."""
-    space = colony._space
-    return space.costs[space.levels(colony.history.x)].cumsum()
+    return colony._space.paid(colony.history.x).cumsum()
 
 
 def trial_numbers(colony: Colony) -> dict[int, int]:

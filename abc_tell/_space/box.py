@@ -200,6 +200,12 @@ class Box:
             return np.zeros(len(x), dtype=np.intp)
         return np.asarray(np.fmax(x[:, self.fidelity], 0), dtype=np.intp)
 
+    def paid(self, x: Array) -> Array:
+        """What each result takes of a budget. At a level that is no longer offered, nothing."""
+        if self.fidelity is None:
+            return np.ones(len(x))
+        return np.asarray(self.costs[self.levels(x)] * (x[:, self.fidelity] >= 0))
+
     def at_level(self, x: Array, levels: Indices | int) -> Array:
         """A copy of the rows at other levels."""
         x = x.copy()

@@ -18,8 +18,8 @@ def spending(ledger: Ledger) -> dict[str, float]:
     if not ledger.remembers:
         raise ValueError("spending needs the results, got a colony with history=False")
     asked = np.array([role != ADDED for role in log.roles], dtype=bool)
-    counts = np.bincount(space.levels(log.x[asked]), minlength=len(names))
-    return dict(zip(names, (counts * space.costs).round(9).tolist(), strict=True))
+    paid = np.bincount(space.levels(log.x[asked]), space.paid(log.x[asked]), len(names))
+    return dict(zip(names, paid.astype(float).round(9).tolist(), strict=True))
 
 
 def agreement(ledger: Ledger) -> dict[str, float]:

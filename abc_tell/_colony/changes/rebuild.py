@@ -73,7 +73,7 @@ class Draft:
         hive.evaluations, hive.fallbacks = self.evaluations, was.hive.fallbacks
         hive.revised_at = min(self.revised_at, len(records.ids))
         asked = np.array([role != ADDED for role in records.roles], dtype=bool)
-        hive.spent = float(space.costs[space.levels(records.x[asked])].sum())
+        hive.spent = float(space.paid(records.x[asked]).sum())
         ledger = Ledger(goal, was.variant, hive, was.rng, related=self.related)
         engine = ledger.engine
         engine.next_id, engine.wishes = was.next_id, list(self.wishes)

@@ -262,6 +262,8 @@ class Ledger:
             given = zip(ids, results.reasons, strict=True)
             log.reasons.update({id: text for id, text in given if text})
         before, counts = engine.hive.evaluations, flight.role != ADDED
+        if counts and log.outside:  # one at a level that was dropped gives back what it held
+            engine.hive.savings += self.cost(x) - float(goal.space.paid(x).sum())
         bare = results.outputs is None and results.constraint_errors is None
         if bare and self._plain and not log.outside and not log.kept:
             if self.remembers:
