@@ -69,6 +69,7 @@ class Colony:
         Limits on outputs, such as ``"stress <= 250"``. They are learnt from the results.
     match : dict, optional
         The number, array or `Measured` that each of some outputs should equal, with NaN for a gap.
+        Arrays are compared by position, whatever labels a series or a data frame has.
         It makes the objective ``misfit``, the sum of squares of the residuals over the errors.
         Without errors, an output's scale is the root mean square of its target. It may hold a
         million numbers, and that size times the budget may be 100 million.

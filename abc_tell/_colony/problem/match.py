@@ -132,7 +132,9 @@ def read_match(match: object) -> Match:
 
 
 def _read_target(context: str, given: Any) -> Target:
-    if isinstance(given, list | tuple) and any(isinstance(one, Measured) for one in given[:1]):
+    if isinstance(given, list | tuple) and any(
+        isinstance(one, Measured) for one in given[:MOST_NUMBERS]
+    ):
         given = Measured([*map(value_of, given)], [*map(error_of, given)])
     if not isinstance(given, Measured):
         given = numbers(context, given)

@@ -73,6 +73,11 @@ def check_output(goal: Goal, name: str, told: Any, context: str) -> None:
             raise ValueError(f"{context} must be a number to be matched, got {show(told)}")
         if fault := goal.match[name].wrong_shape(told):
             raise ValueError(f"{context} {fault}")
+        if np.ndim(errors := error_of(told)) and np.isinf(goal.match[name].picked(errors)).any():
+            raise ValueError(
+                f"{context} must have each number that its target has, got UNMEASURED for some. "
+                "Tell UNMEASURED for the whole output, or revise the target with a gap there"
+            )
     elif isinstance(value_of(told), np.ndarray):
         raise TypeError(f"{context} must be a number or None, got {show(told)}")
 
