@@ -79,6 +79,12 @@ def test_errors_and_gaps_reach_the_history():
     assert "(incomplete)" in reply.err and (saved.best.id, status()["failed"]) == (1, 0)
 
 
+def test_a_target_that_was_not_measured_has_no_misfit_to_show():
+    fit(2, peak=3)
+    reply = call("run", "run.json", "-n", 1, "--", "echo", "peak = not measured")
+    assert "id 0: peak not measured (incomplete)" in reply.err
+
+
 def test_the_level_is_a_placeholder_and_progress_is_in_cost():
     space = RATE | {"mesh": Fidelity([8, 32], cost=[1, 4])}
     Colony(space, budget=4, seed=0).save("run.json")

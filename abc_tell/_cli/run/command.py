@@ -156,8 +156,8 @@ class _Log(Progress):
             self.last_failed, text = id, f"failed ({outcome.reasons[0]})"
         else:
             text = in_short(result, colony.outputs) if colony.named else shown(result)
-            if colony.match:
-                text += f", {MISFIT} {history.output(MISFIT)[-1]:.6g}"
+            if colony.match and not math.isnan(misfit := history.output(MISFIT)[-1]):
+                text += f", {MISFIT} {misfit:.6g}"
             if history.cheap[-1:].any():
                 text += " (at a cheap level)"
             elif not history.feasible[-1:].all():

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from abc_tell._colony.problem.goal import VALUE
-from abc_tell._colony.problem.measured import Measured
+from abc_tell._colony.problem.measured import UNMEASURED, Measured
 from abc_tell._colony.reading.words import understood
 from abc_tell._common.checks import show
 from abc_tell._running.output.labels import Log, Mention, qualifier, spelling, unquoted
@@ -135,6 +135,8 @@ def in_short(outputs: Mapping[str, Any], names: Sequence[str]) -> str:
 
 
 def shown(value: Any) -> str:
+    if value is UNMEASURED:
+        return "not measured"
     if isinstance(value, Measured):
         return shown(value.value) + f" ± {value.error}" * isinstance(value.value, float)
     return f"of {value.size:,} numbers" if isinstance(value, np.ndarray) else str(value)
