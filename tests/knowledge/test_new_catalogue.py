@@ -1,7 +1,8 @@
-"""A pool's results still count when the catalogue comes back in another form."""
+"""A pool's results stay with their rows, in whatever form the catalogue comes back."""
 
 from decimal import Decimal
 
+import pandas as pd
 import pytest
 from colony_support import refused, reloaded, unchanged
 
@@ -63,3 +64,18 @@ def test_a_default_goes_before_the_label_and_is_needed_without_one():
 
 def test_the_decimals_of_a_database_are_numbers():
     assert Pool({"wire": [Decimal("1.5"), Decimal("2")]})["wire"] == Float(1.5, 2)
+
+
+@pytest.mark.parametrize("labels", [[1, 0, 3, 2], [71, 70, 73, 72], ["1", "0", "c", "d"]])
+@pytest.mark.parametrize(
+    "form",
+    [list, pd.DataFrame, lambda rows: pd.DataFrame(rows[::-1]).set_index("id")],
+)
+def test_a_label_called_id_is_not_taken_for_a_candidate_s(labels, form):
+    colony = Colony(Pool({"id": labels, "wire": [1, 2, 3, 4]}, label="id"), seed=0)
+    batch = colony.ask(4)
+    assert [p["id"] for p in batch.params] != batch.ids.tolist()
+    colony.tell(batch, form([{"id": p["id"], "value": p["wire"]} for p in batch.params]))
+    assert [row["value"] for row in colony.history] == [row["wire"] for row in colony.history]
+    with unchanged(colony):
+        colony.tell(batch, pd.DataFrame(colony.history)[::-1])

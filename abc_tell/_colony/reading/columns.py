@@ -33,10 +33,14 @@ class Parts(NamedTuple):
     reasons: list[str | None] | None
 
 
-def owners(ids: Sequence[int], values: Any, rows: Rows | None) -> tuple[list[int], Rows | None]:
+def owners(
+    ids: Sequence[int], values: Any, rows: Rows | None, own: list[Any]
+) -> tuple[list[int], Rows | None]:
     """The id of each result in the order given, and the rows without their column ``id``.
 
     Dicts whose "id" names none of the candidates keep it, as an output of the simulator's own.
+    ``own`` has each candidate's value of a parameter "id", if there is one. A column that holds
+    those values names the candidates by them.
     """
     if getattr(getattr(values, "index", None), "name", None) == "id":
         labels = list(values.index)
@@ -44,7 +48,9 @@ def owners(ids: Sequence[int], values: Any, rows: Rows | None) -> tuple[list[int
         labels = [row.get("id") if row else None for row in rows]
     else:
         return list(ids), rows
-    labels = [int(k) if isinstance(k, str) and k.strip().isdecimal() else k for k in labels]
+    labels = [*map(_whole, labels)]
+    if own and not any(row and "param_id" in row for row in rows or ()):
+        labels = _by_parameter(labels, [*map(_whole, own)], ids)
     given = [label for label in labels if label is not None]
     unnamed = list(ids)
     for label in given:
@@ -59,6 +65,24 @@ def owners(ids: Sequence[int], values: Any, rows: Rows | None) -> tuple[list[int
     rest = iter(unnamed)
     bare = rows and [row and (row if frames.is_history(row) else _less(row, "id")) for row in rows]
     return [next(rest) if label is None else int(label) for label in labels], bare
+
+
+def _whole(label: Any) -> Any:
+    return int(label) if isinstance(label, str) and label.strip().isdecimal() else label
+
+
+def _by_parameter(labels: list[Any], own: list[Any], ids: Sequence[int]) -> list[Any]:
+    """The ids of the candidates that have these values, or the labels if one of them has none."""
+    left, found = list(ids), list[int | None]()
+    for label in labels:
+        if label is None:
+            found.append(None)
+        elif label in own:
+            found.append(left.pop(at := own.index(label)))
+            del own[at]
+        else:
+            return labels
+    return found
 
 
 def take_apart(goal: Goal, rows: Rows) -> Parts:

@@ -84,7 +84,9 @@ class Reader:
         values = list(values) if isinstance(values, Iterator) else values
         owners, rows = list(ids), as_rows(self.goal, values, len(ids))
         if asked and not self.literal:
-            owners, rows = columns.owners(ids, values, rows)
+            named = ids if "id" in self.goal.space.parameters else ()
+            own = [(self.params(id) or {}).get("id") for id in named]
+            owners, rows = columns.owners(ids, values, rows, own)
         if owners == list(ids):
             return self._read(owners, values, rows, constraints, reason, asked)
         if constraints is not None or isinstance(reason, list | tuple):
