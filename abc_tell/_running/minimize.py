@@ -114,7 +114,7 @@ def minimize(
 
             file = stack.enter_context(closing(Checkpoint(path, warn)))
             read = partial(resume, path, colony, objective.named, settings)
-            colony = file.hold(_LOCK_SECONDS, lambda: learn(read(), related))
+            colony = file.hold(_LOCK_SECONDS, lambda: learn(read(), related, path))
         else:
             learn(colony, related)
         stack.enter_context(interrupt)

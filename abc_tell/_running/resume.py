@@ -67,16 +67,22 @@ def resume(path: Path, fresh: Colony, named: bool, settings: Mapping[str, Any]) 
     return colony
 
 
-def learn(colony: Colony, related: object) -> Colony:
-    """Let it learn from each run, and warn of what is left out. It needs no file twice."""
+def learn(colony: Colony, related: object, checkpoint: Path | None = None) -> Colony:
+    """Let it learn from each run, and warn of what is left out. It needs no file twice.
+
+    Its own checkpoint is passed over, as a pattern such as ``*.json`` comes to include that.
+    """
     if not isinstance(related, list | tuple | None):
         raise TypeError(f"related must be a list of runs, got {show(related)}")
     known = {run.name for run in colony.related}
     for run in related or ():
+        file = Path(run) if isinstance(run, str | os.PathLike) else None
+        if file and checkpoint == Path(os.path.realpath(file)):
+            continue
         try:
             learnt = colony.learn_from(run)
         except FileNotFoundError:
-            if not known:
+            if not file or file.name not in known:
                 raise
         else:
             if learnt.notes and learnt.name not in known:

@@ -67,7 +67,9 @@ def test_related_runs_are_learnt_once_and_their_files_are_not_needed_again(tmp_p
         minimize(bowl, RATE, budget=1, related=[old, wider], checkpoint=path)
     minimize(bowl, RATE, budget=2, related=[old, wider], checkpoint=path)
     old.unlink()
-    result = minimize(bowl, RATE, budget=3, related=[old], checkpoint=path)
+    with pytest.raises(FileNotFoundError):
+        minimize(bowl, RATE, budget=3, related=[old, tmp_path / "typo.json"], checkpoint=path)
+    result = minimize(bowl, RATE, budget=3, related=[old, path], checkpoint=path)
     assert [run.results for run in result.colony.related] == [6, 3]
     assert len(result.colony.history) == result.nfev == 3
     with pytest.raises(FileNotFoundError):
