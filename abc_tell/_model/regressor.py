@@ -23,7 +23,6 @@ from numpy.typing import NDArray
 from scipy.linalg.lapack import dposv, dpotrf, dtrtri
 
 from abc_tell._common.checks import Array
-from abc_tell._model.alignment import aligned
 from abc_tell._model.encoding import Encoding
 from abc_tell._model.fit import fit_kernel
 from abc_tell._model.kernel import Kernel
@@ -61,7 +60,7 @@ class Regressor:
         each other, and the kernel learns its size.
     warps : Warps, optional
         One output is modelled under the likeliest of these. With several tasks, each is offered
-        twice: fitted to each task alone, and to all of them once they are `aligned`.
+        twice: fitted to each task alone, and to all at once, as if they differed by offsets.
 
     Attributes
     ----------
@@ -87,7 +86,7 @@ class Regressor:
         self._tasks = np.unique(tasks) if kernel.others else tasks[:1]
         self._members = tasks[:, None] == self._tasks
         self._warps: list[Warp] = []
-        if self._errors is None or len(self._tasks) > 1:  # for `_solve`, or for `aligned`
+        if self._errors is None or len(self._tasks) > 1:  # for `_solve`, or for the offsets
             self._factorize(np.ones(len(inputs)))
         self._offered = values if warps is None else self._warped(values, warps)
         self._solve()
@@ -190,11 +189,11 @@ class Regressor:
         by_task = [warps.of(values[rows], errors[rows]) for rows in self._members.T]
         several = len(by_task) > 1
         if several and np.abs(values).max() < _HUGE:
-            scales, offsets = aligned(values, self._members, self._whiten)
-            scale, offset = self._members @ scales, self._members @ offsets
-            common = warps._replace(plain=False).of(scale * values + offset, scale * errors)
-            for own, *line in zip(by_task, scales, offsets, strict=True):
-                own += [warp.after(*line) for warp in common]
+            # A task's own spread is no guide to its unit: results near an optimum hardly differ.
+            offsets = np.linalg.lstsq(self._whiten @ self._members, self._whiten @ values)[0]
+            common = warps._replace(plain=False).of(values - self._members @ offsets, errors)
+            for own, offset in zip(by_task, offsets, strict=True):
+                own += [warp._replace(origin=warp.origin + offset) for warp in common]
         self._warps = by_task[0]
         offered, self._log_slopes = np.empty((2, len(values), len(self._warps)))
         self._penalties = np.zeros(len(self._warps))

@@ -37,11 +37,6 @@ class Warp(NamedTuple):
         excess = np.expm1(np.minimum(self.sign * z, np.log(_HUGE)))
         return 2 * (self.sign * excess * self.knee * self.half_distance + self.origin / 2)
 
-    def after(self, scale: float, offset: float) -> "Warp":
-        """The warp that takes y where this one takes ``scale * y + offset``."""
-        origin, half_distance = (self.origin - offset) / scale, self.half_distance / scale
-        return self._replace(origin=origin, half_distance=half_distance)
-
     def log_slopes(self, z: Array) -> Array:
         """Of z by y."""
         return -self.sign * z - np.log(self.half_distance) - np.log(2 * self.knee)

@@ -9,11 +9,10 @@ from sklearn.gaussian_process import GaussianProcessRegressor, kernels
 
 from abc_tell import Choice, Float
 from abc_tell._model.acquisition import log_expected_improvement
-from abc_tell._model.alignment import aligned
 from abc_tell._model.encoding import Encoding
 from abc_tell._model.fit import Loss
 from abc_tell._model.kernel import Kernel
-from abc_tell._model.kernel.priors import NOISY, ROUGH
+from abc_tell._model.kernel.priors import NOISY, ROUGH, SMOOTH
 from abc_tell._model.kernel.tasks import Tasks
 from abc_tell._model.regressor import Regressor
 from abc_tell._model.warps import COSTS, LINEAR
@@ -27,7 +26,7 @@ ENCODING, RNG = Encoding(SPACE, SPACE.low), np.random.default_rng(0)
 POINTS = SPACE.snap(SPACE.uniform(30, RNG))[0]
 INPUTS, NEW = np.split(ENCODING(POINTS), [25])
 TARGETS = np.column_stack((np.sin(3 * POINTS).sum(axis=1), POINTS[:, 0] * POINTS[:, 1]))[:25]
-TASKS = Tasks(np.array([-1, 0, 1, 0]), np.ones(3), np.array([2.0, 1, 0.5]), np.array([1, 2, 0.7]))
+TASKS = Tasks.initial(np.array([1, 0.3, 0.1]), cheapest=2, runs=1)
 WITH_TASKS = ENCODING(POINTS[:25], np.arange(25) % 4)
 
 
@@ -119,20 +118,43 @@ def test_a_task_earns_its_weight_whatever_its_offset_and_scale(other, trusted):
     points, encoding = space.uniform(52, np.random.default_rng(0)), Encoding(space, space.low)
     tasks, y = (np.arange(52) >= 12) * 1, np.sin(5 * points).sum(axis=1)
     y[12:] = other(y[12:])
-    start = Kernel.initial(encoding, Tasks(np.array([-1, 0]), *np.ones((3, 1))))
+    start = Kernel.initial(encoding, Tasks.initial(np.ones(1), cheapest=0, runs=1))
     model = Regressor(start, encoding(points, tasks), y, warps=LINEAR).fit(ROUGH, 60)
-    assert (model.kernel.others[0].links[0] > 0.9) == trusted
+    assert (correlations(model.kernel.others[0])[0, 1] > 0.9) == trusted
 
 
-@pytest.mark.parametrize(("scale", "offset"), [(1, 0), (1e4, -3e6), (1e-5, 2)])
-def test_a_few_results_near_the_optimum_are_aligned_with_a_whole_run(scale, offset):
+def correlations(tasks):
+    inputs = np.arange(len(tasks.expected), dtype=float)[:, None]
+    covariance = tasks(inputs, inputs)
+    return covariance / np.sqrt(np.outer(covariance.diagonal(), covariance.diagonal()))
+
+
+@pytest.mark.parametrize("costs", [[1, 0.3, 0.1], [1, 1, 0.1], [1, 0.1, 0.1], [1, 1, 1]])
+def test_no_level_passes_for_another_whatever_their_costs(costs):
+    found = correlations(Tasks.initial(np.array(costs, dtype=float), cheapest=2, runs=0))
+    assert 0.8 < found[0, 2] < found[0, 1] < 0.9999
+
+
+def test_two_cheap_levels_foretell_the_shape_of_the_last():
+    space, costs = Space([(0, 1)]), np.array([1, 1 / 3, 1 / 9])
+    points, encoding = np.linspace(0, 1, 12)[:, None], Encoding(space, space.low)
+    values = [np.sin(3 * x) + 0.05 * np.cos(5 * x) / cost for cost in costs for x in points[:, 0]]
+    inputs = encoding(np.tile(points, (3, 1)), np.repeat(range(3), 12))
+    start = Kernel.initial(encoding, Tasks.initial(costs, cheapest=2, runs=0))
+    real, middle, _ = np.split(np.array(values), 3)
+    model = Regressor(start, inputs[11:], np.array(values)[11:, None]).fit(SMOOTH, 60)
+    misses = 1 - np.corrcoef([real, model.predict(inputs[:12]).means[:, 0], middle])[0]
+    assert misses[1] < misses[2] / 2
+
+
+@pytest.mark.parametrize("offset", [0, -3e6])
+def test_a_few_results_near_the_optimum_take_the_scale_of_a_whole_run(offset):
     rng, space = np.random.default_rng(0), Space({name: Float(-1, 1) for name in "ab"})
     points = np.concatenate((rng.uniform(-0.3, 0.3, (4, 2)), rng.uniform(-1, 1, (40, 2))))
     encoding, truth = Encoding(space, np.zeros(2)), (points**2).sum(axis=1)
-    tasks, weight = np.repeat([0, 1], [4, 40]), np.array([300.0])
-    own = Kernel.initial(encoding, Tasks(np.array([-1, 0]), weight, weight, np.ones(1)))
-    inputs, values = encoding(points, tasks), np.where(tasks == 0, scale * truth + offset, truth)
-    whiten = np.linalg.inv(np.linalg.cholesky(own(inputs, inputs) + 1e-8 * np.eye(44)))
-    scales, offsets = aligned(values, tasks[:, None] == [0, 1], whiten)
-    in_the_runs_units = (scales[0] * values[:4] + offsets[0] - offsets[1]) / scales[1]
-    assert in_the_runs_units == pytest.approx(truth[:4], abs=0.03)  # the run spans about 2
+    tasks = np.repeat([0, 1], [4, 40])
+    start = Kernel.initial(encoding, Tasks.initial(np.ones(1), cheapest=0, runs=1))
+    values = truth + offset * (tasks == 0)
+    model = Regressor(start, encoding(points, tasks), values, warps=COSTS).fit(SMOOTH, 60)
+    far = model.warp.inverse(model.predict(encoding(points[4:])).means[:, 0]) - offset
+    assert far == pytest.approx(truth[4:], abs=0.2)  # the run spans 2, and the four 0.1

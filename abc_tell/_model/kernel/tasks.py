@@ -1,4 +1,4 @@
-"""The factor over cheap levels and related runs."""
+"""The factor over tasks: the problem itself, its cheap levels, and related runs."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,54 +10,56 @@ from abc_tell._common.codec import record
 from abc_tell._model.kernel.factor import MOST_STRIDES, Trial
 from abc_tell._model.kernel.priors import Prior
 
-_STRIDE = 0.6  # a fit's unit step in a log weight or scale
-_WEIGHT_DOUBT, _SCALE_DOUBT = 1.0, 1.0  # the prior's deviations of those
+_SCALE_DOUBT, _SIZE_DOUBT = 0.5, 1.0  # the prior's deviations of a task's and a part's log factor
+_STRIDE = 0.6  # a fit's unit step, in those deviations
+# Before any result, as shares of a task's deviation:
+_LEVEL_ERROR = 0.4  # the error of the cheapest level
+_IRREGULAR = 0.5  # of a step between two levels, what the trend leaves
+_UNRELATED = 0.5  # what related runs leave of the problem
 
 
 @record
 @dataclass(frozen=True)
 class Tasks:
-    """Task 0 is the problem; the others are cheap levels and related runs.
-
-    Each other task informs one: a level the next, and a run the problem. A task is the weighted sum
-    of those that inform it and of a part of its own, as in Kennedy and O'Hagan, "Predicting the
-    Output from a Complex Computer Code When Fast Approximations Are Available". So only a task's
-    own results can raise the weight of another in it.
+    """Each task is a weighted sum of independent parts: the linear model of coregionalization.
 
     Attributes
     ----------
-    informs : ndarray of shape (t,)
-        For each task, an earlier one; -1 for task 0.
-    expected, weights : ndarray of shape (t - 1,)
-        Of each other task against that own part: before the results, and after them.
-    scales : ndarray of shape (t - 1,)
-        Its standard deviation, where task 0 has 1.
+    expected : ndarray of shape (tasks, parts)
+        The weights before any result.
+    shifts : ndarray of shape (tasks + parts,)
+        What the results say: a log factor on each row and each column, in its prior's deviations.
     """
 
-    informs: Indices
     expected: Array
-    weights: Array
-    scales: Array
+    shifts: Array
+
+    @classmethod
+    def initial(cls, costs: Array, cheapest: int, runs: int) -> "Tasks":
+        """For levels of these costs, from the last down to the ``cheapest``, and then the runs.
+
+        The cheapest is the mean of the runs and a part of its own. From there each level adds a
+        step, as in Kennedy and O'Hagan, "Predicting the Output from a Complex Computer Code When
+        Fast Approximations Are Available". An error falls about as one over the cost, so the steps
+        have a trend in common: two cheap levels foretell the last, as by Richardson extrapolation.
+        """
+        n, removed = len(costs), (1 / costs[cheapest] - 1 / costs).clip(0)
+        trend = _LEVEL_ERROR * removed / (removed[0] or 1)
+        rises = -np.diff(trend)[:cheapest]  # equal costs say nothing of one
+        steps = np.triu(np.tile(_IRREGULAR * np.where(rises > 0, rises, _LEVEL_ERROR), (n, 1)))
+        own = np.full(n, _UNRELATED if runs else 1)
+        levels = np.column_stack((own, trend, steps, np.ones((n, runs)) / max(runs, 1)))
+        expected = np.vstack((levels, np.eye(runs, levels.shape[1], cheapest + 2)))
+        return cls(expected, np.zeros(sum(expected.shape)))
 
     @cached_property
-    def _paths(self) -> tuple[Array, Array]:
-        """Which tasks' links lie between two tasks, and whether one of them informs the other."""
-        upwards = np.eye(len(self.informs), dtype=bool)
-        for task, informed in enumerate(self.informs[1:], 1):
-            upwards[task] |= upwards[informed]
-        between = upwards[:, None, 1:] ^ upwards[:, 1:]
-        return between.astype(float), (upwards | upwards.T).astype(float)
-
-    @cached_property
-    def links(self) -> Array:
-        """The correlation of each other task with the one that it informs."""
-        totals = 1 + np.bincount(self.informs[1:], self.weights**2)
-        return self.weights / np.sqrt(totals[self.informs[1:]])
+    def _weights(self) -> Array:
+        scales, sizes = np.split(self.shifts, [len(self.expected)])
+        return self.expected * np.exp(_SCALE_DOUBT * scales[:, None] + _SIZE_DOUBT * sizes)
 
     @cached_property
     def _covariance(self) -> Array:
-        (between, related), scales = self._paths, np.append(1, self.scales)
-        return related * np.exp(between @ np.log(self.links)) * np.outer(scales, scales)
+        return self._weights @ self._weights.T
 
     def __call__(self, a: Array, b: Array) -> Array:
         return self._covariance[tasks_of(a)].take(tasks_of(b), axis=1)
@@ -66,23 +68,18 @@ class Tasks:
         return self._covariance.diagonal()[tasks_of(inputs)]
 
     def room(self) -> list[tuple[float, float]]:
-        return [(-MOST_STRIDES, MOST_STRIDES)] * 2 * len(self.weights)
+        return [(-MOST_STRIDES, MOST_STRIDES)] * len(self.shifts)
 
     def trial(self, step: Array, inputs: Array, prior: Prior) -> Trial:
-        on_weights, on_scales = np.exp(_STRIDE * step).reshape(2, -1)
-        new = replace(self, weights=self.weights * on_weights, scales=self.scales * on_scales)
-        doubts = np.repeat([_WEIGHT_DOUBT, _SCALE_DOUBT], len(self.weights))
-        unusual = np.log(np.append(new.weights / new.expected, new.scales)) / doubts
+        new = replace(self, shifts=self.shifts + _STRIDE * step)
 
         def gradient(by_matrix: Array) -> Array:
-            members, informs = np.eye(len(self.informs))[tasks_of(inputs)], self.informs[1:]
-            by_logs = members.T @ by_matrix @ members * new._covariance
-            by_links = np.tensordot(by_logs, new._paths[0])
-            by_weights = by_links - new.links**2 * np.bincount(informs, by_links)[informs]
-            by_scales = 2 * by_logs.sum(axis=1)[1:]
-            return _STRIDE * (np.append(by_weights, by_scales) + unusual / doubts)
+            members = np.eye(len(self.expected))[tasks_of(inputs)]
+            by_logs = 2 * members.T @ by_matrix @ members @ new._weights * new._weights
+            by_shifts = _SCALE_DOUBT * by_logs.sum(axis=1), _SIZE_DOUBT * by_logs.sum(axis=0)
+            return _STRIDE * (np.concatenate(by_shifts) + new.shifts)
 
-        return Trial(new, new(inputs, inputs), unusual @ unusual / 2, gradient)
+        return Trial(new, new(inputs, inputs), float(new.shifts @ new.shifts) / 2, gradient)
 
 
 def tasks_of(inputs: Array) -> Indices:

@@ -1,6 +1,5 @@
-"""Cheap levels and related runs as tasks of the model: their rows, and their first weights."""
+"""Cheap levels and related runs as tasks of the model, and the rows that it hears of them."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -13,9 +12,7 @@ from abc_tell._model.kernel.tasks import Tasks
 from abc_tell._model.rows import thinned
 from abc_tell._variants.auto.guided.memory import Memory, Rows
 
-_LEVEL_WEIGHT = 6.0  # a correlation of 0.99 with the next level
-_RUNS_WEIGHT = 2.0  # of all related runs together
-# The rows that a bee hears of them. Beyond so many real results, those take their place.
+# The rows that a bee hears of related runs. Beyond so many real results, those take their place.
 _MOST_ROWS, _FEWEST_ROWS, _FEW_RESULTS = 105, 30, 12
 
 
@@ -41,16 +38,14 @@ def others(hive: Hive, memory: Memory, centre: Array) -> tuple[Tasks | None, lis
         points, never = run.filled(centre).points, np.full(len(run.points), np.inf)
         related.append(Rows.of(hive, points, run.costs, never, run.constraints, run.errors))
         related[-1].tasks[:] = task
-    informs = np.array([-1, *range(cheap), *[0] * len(related)])
-    each = _RUNS_WEIGHT / math.sqrt(max(len(related), 1))
-    expected = np.array([_LEVEL_WEIGHT] * cheap + [each] * len(related))
-    return Tasks(informs, expected, expected, np.ones(len(expected))), related
+    cheapest = levels(hive, memory)[-1]
+    return Tasks.initial(hive.space.costs[::-1], cheapest, len(related)), related
 
 
 def attached(kernel: Kernel, tasks: Tasks | None) -> Kernel:
     """The kernel with this factor, unless it has one for the same tasks."""
-    had = [factor.informs.tolist() for factor in kernel.others if isinstance(factor, Tasks)]
-    if had == ([tasks.informs.tolist()] if tasks else []):
+    had = [factor.expected.tolist() for factor in kernel.others if isinstance(factor, Tasks)]
+    if had == ([tasks.expected.tolist()] if tasks else []):
         return kernel
     return replace(kernel, others=(tasks,) if tasks else ())
 
