@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 
-from abc_tell import Colony, Fidelity, Float, Int
+from abc_tell import Colony, Fidelity, Float, Int, Pool
 
 BOX = {name: Float(0, 1) for name in "abc"}
 LEVELS = [1, 3, 9]
@@ -15,10 +15,10 @@ def bowl(a, b, c, level=9):
     return (a - 0.3) ** 2 + (b - 0.6) ** 2 + (c - 0.5 - 0.05 / level) ** 2
 
 
-def climbed(simulate, levels=LEVELS, batch=1, space=BOX, budget=15, **settings):
+def climbed(simulate, levels=LEVELS, batch=1, space=BOX, budget=15, seed=0, **settings):
     """The colony, and each candidate's level: its position, or # for the last."""
     colony, flown = (
-        Colony(space | {"level": Fidelity(levels)}, budget=budget, seed=0, **settings),
+        Colony(space | {"level": Fidelity(levels)}, budget=budget, seed=seed, **settings),
         "",
     )
     marks = {level: str(at) for at, level in enumerate(levels)} | {levels[-1]: "#"}
@@ -44,9 +44,23 @@ def test_a_batch_spends_no_dear_evaluation_on_an_open_cheap_point():
 
 
 def test_a_level_in_other_units_is_trusted_once_the_checks_lie_on_a_line():
-    colony, flown = climbed(lambda level, **p: bowl(**p) if level == 9 else 50 * bowl(**p) + 700)
-    assert re.fullmatch("0{6}#{3}0+1+#+", flown)
-    assert colony.best.value < 3e-4
+    def simulate(level, **p):
+        return bowl(**p) if level == 9 else 50 * bowl(**p) + 700
+
+    runs = [climbed(simulate, seed=seed) for seed in range(3)]
+    assert all(re.fullmatch("0{6}#{3}0+1+#+", flown) for _, flown in runs)
+    assert np.median([colony.best.value for colony, _ in runs]) < 1e-5
+
+
+def test_the_last_level_is_foretold_beyond_the_optima_of_the_cheap_ones():
+    def drifting(a, b, c, level):
+        return bowl(a, b, c + 0.2 / level)
+
+    for seed in range(3):
+        colony, flown = climbed(drifting, seed=seed)
+        history = colony.history
+        first_real = history.x[flown.rindex("1") + 1]
+        assert first_real[2] > 0.5 - 0.15 / 3 + 0.01  # past the middle level's optimum
 
 
 @pytest.mark.parametrize(
@@ -120,3 +134,17 @@ def test_a_run_that_is_learnt_late_is_heard(told):
     for _ in range(3):
         colony.tell(asked := colony.ask(1), bowl(*asked.x[0]))
     assert colony.best.value < 3e-3
+
+
+def test_a_pool_starts_with_typical_rows_and_not_with_the_corners_of_its_box():
+    rng = np.random.default_rng(0)
+    clusters = np.repeat(np.eye(5), 40, axis=0) + rng.normal(0, 0.02, (200, 5))
+    rows = np.concatenate((clusters, rng.random((10, 5))))
+    for seed in range(3):
+        first = Colony(Pool(dict(zip("abcde", rows.T, strict=True))), seed=seed).ask(5).x
+        assert np.sort(first, axis=0) == pytest.approx(np.sort(np.eye(5), axis=0), abs=0.1)
+
+
+def test_a_pool_with_fewer_rows_than_starts_hands_out_each_once():
+    batch = Colony(Pool({"a": [1, 2, 4]}), seed=0).ask(9)
+    assert sorted(params["a"] for params in batch.params) == [1, 2, 4]
