@@ -38,7 +38,7 @@ WITHOUT: dict[str, Callable[[], AbstractContextManager[Any]]] = {
     "spacing": partial(_policy, spacing=0.0),
     "impatience": partial(_policy, impatient=False),
     "local model": partial(_policy, local=False),
-    "trust in walls": partial(patch.object, policy, "_at_walls", lambda hive: False),
+    "trust in walls": partial(_policy, walls=False),
     "damping at walls": partial(patch.object, improvement, "_WALL_DAMPING", 0.0),
     "Newton steps": partial(patch.object, moves.Moves, "_newton", lambda _, at: at[None][:0]),
 }

@@ -93,11 +93,18 @@ def policies(monkeypatch):
     return chosen
 
 
-@pytest.mark.parametrize(("optimum", "expected"), [(0.4, False), (-1, True)])
-def test_walls_are_trusted_once_the_best_result_lies_on_them(policies, optimum, expected):
+@pytest.mark.parametrize(("optimum", "least"), [(0.4, 0), (-1, 6)], ids=["inside", "in a corner"])
+def test_two_bees_in_three_try_the_walls_of_a_rough_space(policies, optimum, least):
     space = {"n": Int(0, 20)} | {name: Float(0, 1) for name in "abcde"}
-    solved(space, 40, lambda x: sphere(np.append(x[1:], x[0] / 20) - optimum))
-    assert [policy.walls for policy in policies[-10:]] == [expected] * 10
+    colony = solved(space, 40, lambda x: sphere(np.append(x[1:], x[0] / 20) - optimum))
+    assert sum(policy.walls for policy in policies[-11:-2]) == 6
+    assert colony.best.value < least + 0.01
+
+
+def test_a_narrow_valley_across_the_axes_is_followed_down():
+    turn = np.linalg.qr(np.random.default_rng(0).normal(size=(4, 4)))[0]
+    steepness = np.logspace(0, 2.5, 4)
+    assert median_best(CUBE[:4], 200, lambda x: sphere(steepness * (turn @ (x - 0.3)))) < 1e-8
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -177,7 +177,7 @@ def test_and_for_a_dictated_choice_also_after_a_break(how):
             study.sampler = ABCSampler(seed=0)
             dictated(study, how, objective, part)
     assert points(studies[0]) == points(studies[1])
-    assert np.median([trial.value for trial in study.trials[12:]]) < 0.01
+    assert max(min(trial.value for trial in study.trials[h::2]) for h in (0, 1)) < 1e-4
 
 
 @pytest.mark.parametrize("value", [2.0, 0.25])

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from abc_tell._engine.hive import Hive
-from abc_tell._model.encoding import Encoding
 from abc_tell._variants.auto.guided import turn
 from abc_tell._variants.auto.guided.acquisition import Reach
 from abc_tell._variants.auto.single import restarts
@@ -16,10 +15,6 @@ from abc_tell._variants.auto.single.restarts import state_of
 _GREEDY, _CURIOUS, _BOLD = 0.1, 0.5, 1.5
 _SPACING, _ONLOOKER_SPACING, _SLOW_SPACING = 0.5, 0.2, 0.6  # of the radius
 _CURIOUS_UNTIL = 0.4  # of the horizon
-# Walls are trusted while the best result lies so near to them in such a share of its coordinates.
-_AT_WALL, _WALLED = 0.05, 0.2
-# Good values then tend to lie in corners, far from each other, so bees dare more and go further.
-_CURIOUS_AT_WALLS, _BOLD_AT_WALLS, _TRUST_AT_WALLS = 1.0, 2.5, 4.0
 # Past the horizon, the employed bee keeps a little of the first step for half as long again.
 _LAST_RADIUS, _LAST_UNTIL = 0.02, 1.5
 _SLOW_DECADES, _SLOW_DELAY = 2.5, 1.5  # the fall of a slow restart's radius; the power of its time
@@ -44,7 +39,7 @@ class Policy(Reach):
 
 
 def next_policy(hive: Hive) -> Policy:
-    """A space with grids or choices is taken to be rough, and explored longer."""
+    """A space with grids or choices is taken to be rough, and explored more."""
     state, rough, done = state_of(hive), hive.space.discrete, restarts.progress(hive)
     restart, widest = state.restart, restarts.first_step(hive)
     bee = turn(hive, len(state.memory.known))
@@ -67,25 +62,16 @@ def next_policy(hive: Hive) -> Policy:
     radius, step = max(restart.step, wide), max(restart.step, wide * (1 if rough else ahead))
     if state.memory.heard and len(hive.space.costs) > 1 and not rough:
         step = min(step, widest * max(ahead**2, _LAST_RADIUS))  # cheap results do not adapt it
-    walls = rough and _at_walls(hive)
-    bold, curious = (_BOLD_AT_WALLS, _CURIOUS_AT_WALLS) if walls else (_BOLD, _CURIOUS)
-    free = Policy(radius, walls=walls)
-    onlooker = replace(free, spacing=_ONLOOKER_SPACING * step, impatient=True)
+    if rough and bee < 2 and done < 1 and hive.left > _LAST_BEES:
+        return Policy(widest, exploration=_BOLD, walls=True)  # good values often lie in corners
     if (bee == 0 and hive.left > _LAST_BEES) or _flat(hive):
-        return replace(free, spacing=_SPACING * wide, exploration=bold)
-    if done < (0, rough, 1)[bee] * _CURIOUS_UNTIL or (rough and bee == 2 and done < 1):
-        return replace(onlooker, radius=widest if rough else radius, exploration=curious)
+        return Policy(radius, spacing=_SPACING * wide, exploration=_BOLD)
+    onlooker = Policy(radius, spacing=_ONLOOKER_SPACING * step, impatient=True)
     if bee < 2:
-        return replace(onlooker, trust_radius=radius * (_TRUST_AT_WALLS if walls else 1))
+        return replace(onlooker, trust_radius=radius)
+    if done < _CURIOUS_UNTIL:
+        return replace(onlooker, exploration=_CURIOUS)
     return replace(onlooker, radius=step, trust_radius=step, local=True)
-
-
-def _at_walls(hive: Hive) -> bool:
-    """Whether the best result says that walls pay. With an optimum inside, they waste bees."""
-    centre = state_of(hive).centre(hive, state_of(hive).memory.indirect(hive))
-    shares = Encoding(hive.space, hive.space.low).offsets(centre[None])
-    walled = int(np.count_nonzero(np.minimum(shares, 1 - shares) < _AT_WALL))
-    return walled >= max(_WALLED * shares.size, 1)
 
 
 def _wary(hive: Hive) -> bool:
