@@ -11,9 +11,9 @@ SQUARE = [(0.0, 1.0)] * 2
 BOTH = pytest.mark.parametrize("model", [True, False])
 
 
-def new(space, budget, n=2, **settings):
+def new(space, budget, n=2, seed=0, **settings):
     objectives = {f"f{j}": "minimize" for j in range(n)}
-    return Colony(space, objectives=objectives, budget=budget, seed=0, **settings)
+    return Colony(space, objectives=objectives, budget=budget, seed=seed, **settings)
 
 
 def run(colony, f, size=1, until=np.inf):
@@ -48,10 +48,10 @@ def test_a_violation_as_an_objective_is_followed_to_its_border():
     def beam(x):
         return x[0] * x[1], max(1e4 / (x[0] * x[1] ** 2) - 1e3, 0)
 
-    colony = run(new([(0.1, 5)] * 2, 40), beam)
-    values = colony.history.values
-    assert values[values[:, 1] == 0, 0].min() < 2.2  # the lightest sound beam has 2
-    assert values[:, 0].min() == pytest.approx(0.01)
+    runs = [run(new([(0.1, 5)] * 2, 40, seed=seed), beam).history.values for seed in range(5)]
+    lightest = [values[values[:, 1] == 0, 0].min() for values in runs]
+    assert np.median(lightest) < 2.1  # the lightest sound beam has 2
+    assert runs[0][:, 0].min() == pytest.approx(0.01)
 
 
 def test_an_objective_that_passes_through_zero_is_followed_beyond():

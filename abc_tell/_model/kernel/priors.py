@@ -75,8 +75,10 @@ class Prior:
         return Penalty(value, by_metric, heavy)
 
 
-SMOOTH = Prior(1.0, 1.0, _HARDLY_ANY_NOISE)
+SMOOTH = Prior(5.0, 1.0, _HARDLY_ANY_NOISE)
 """For a deterministic output of continuous parameters."""
+VALLEY = replace(SMOOTH, axis_aligned=1.0)
+"""For the same near an optimum, where a narrow valley may run in any direction."""
 ROUGH = Prior(5.0, 1.4, replace(_HARDLY_ANY_NOISE, centre=-4.0))
 """For one with steps or kinks of which a few parameters decide, as with grids and choices."""
 NOISY = Prior(

@@ -1,9 +1,11 @@
 """The model of one objective of a front, on the scales that explain it best."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from abc_tell._common.checks import Array
-from abc_tell._model.kernel.priors import SMOOTH, Prior
+from abc_tell._model.kernel.priors import SMOOTH
 from abc_tell._model.regressor import Regressor
 from abc_tell._model.warps import Warps
 from abc_tell._variants.auto.front.archive import archive_of
@@ -12,7 +14,7 @@ from abc_tell._variants.auto.guided.misfit import misfit_model
 from abc_tell._variants.auto.guided.surrogate import Surrogate
 
 # An objective often ignores some parameters, so their scales may differ more than a sum's would.
-_EXACT = Prior(3.0, 1.5, SMOOTH.noise_var)
+_EXACT = replace(SMOOTH, anisotropy=1.5)
 _WARPS = Warps((0.02, 0.1, 0.3, 1, 4, 300), plain=True)
 _FEWEST_EXACT = 4  # values above the floor, without which those on it are taken as they are
 

@@ -35,6 +35,7 @@ class Scope(NamedTuple):
     most: int  # the cost of a bee does not grow beyond these
     far: bool  # some of them span the far results
     refit: int  # results between two refinements of a kernel
+    smooth: Prior = SMOOTH  # the prior in a continuous space without noise
 
 
 BROAD = "broad"
@@ -97,7 +98,8 @@ class Surrogate:
         fit, now, every = self._fit(name), len(self._known), self._scope.refit * (1 + slowly)
         age = np.inf if fit.fitted_at is None else now - fit.fitted_at
         if age >= (1 if len(model.inputs) < _SETTLED * self.hive.space.dim else every):
-            usual = NOISY if self.hive.noisy else ROUGH if self.hive.space.discrete else SMOOTH
+            exact = ROUGH if self.hive.space.discrete else self._scope.smooth
+            usual = NOISY if self.hive.noisy else exact
             model.fit(prior or usual, _CALLS_IF_STALE if age > 2 * every else _CALLS, fit.warp)
             fit.kernel, fit.fitted_at = model.kernel, now
         fit.warp = model.choice

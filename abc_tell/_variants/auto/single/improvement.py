@@ -9,6 +9,7 @@ from abc_tell._common.checks import Array
 from abc_tell._engine.hive import Hive
 from abc_tell._model.acquisition import log_expected_improvement
 from abc_tell._model.encoding import Encoding
+from abc_tell._model.kernel.priors import SMOOTH, VALLEY
 from abc_tell._model.kernel.tasks import tasks_of
 from abc_tell._model.misfit import Misfit
 from abc_tell._model.outliers import outliers
@@ -21,7 +22,7 @@ from abc_tell._variants.auto.guided.misfit import misfit_model
 from abc_tell._variants.auto.guided.surrogate import BROAD, Scope, Surrogate
 from abc_tell._variants.auto.single.pace import FIT, pace_of
 from abc_tell._variants.auto.single.policy import Policy, next_policy
-from abc_tell._variants.auto.single.restarts import state_of
+from abc_tell._variants.auto.single.restarts import progress, state_of
 
 _MOST_RESULTS = 130
 _FIT_RESULTS = 4  # the nearest, for each coefficient of a plane through residuals
@@ -159,7 +160,8 @@ def _scope(hive: Hive, policy: Policy, results: int) -> Scope:
     few = max(4 * dim, 12)
     if pace_of(hive) is FIT:
         return Scope(BROAD, min(_FIT_RESULTS * (dim + 1), max(most, 2 * dim)), False, 1)
+    prior = SMOOTH if progress(hive) < 1 else VALLEY
     far = results > most and policy.trust_radius == math.inf
     if policy.local and not state_of(hive).memory.indirect(hive) and few < min(results, most):
-        return Scope("local", few, False, refit)
-    return Scope(BROAD, most, far, refit * (1 + (far and not hive.noisy)))
+        return Scope("local", few, False, refit, prior)
+    return Scope(BROAD, most, far, refit * (1 + (far and not hive.noisy)), prior)

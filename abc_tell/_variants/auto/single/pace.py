@@ -24,7 +24,7 @@ class Pace:
 
 
 PLAIN = Pace(
-    SPARE_STARTS, START_BOX, 0.2, quick=20, slow=120, least_gain=1e-11, patience=8, rounds=6, room=5
+    SPARE_STARTS, START_BOX, 0.2, quick=17, slow=120, least_gain=1e-11, patience=8, rounds=6, room=5
 )
 FIT = Pace(1, 0.35, 0.1, quick=3, slow=0, least_gain=2e-3, patience=1.5, rounds=3, room=2)
 
