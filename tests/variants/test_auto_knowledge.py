@@ -148,3 +148,9 @@ def test_a_pool_starts_with_typical_rows_and_not_with_the_corners_of_its_box():
 def test_a_pool_with_fewer_rows_than_starts_hands_out_each_once():
     batch = Colony(Pool({"a": [1, 2, 4]}), seed=0).ask(9)
     assert sorted(params["a"] for params in batch.params) == [1, 2, 4]
+
+
+@pytest.mark.parametrize("sources", [299, 3000])
+def test_a_pool_gives_a_start_of_any_size(sources):
+    pool = Pool(dict(zip("abc", np.random.default_rng(0).random((3, 4000)), strict=True)))
+    assert len(np.unique(Colony(pool, sources=sources, seed=0).ask(sources).x, axis=0)) == sources

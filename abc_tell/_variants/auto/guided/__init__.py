@@ -70,7 +70,8 @@ def design(hive: Hive, memory: Memory, n: int, rng: Generator, box: float = STAR
     With levels, a search that needs sources has a few twice: only the last level gives those.
     """
     space, n = hive.space, max(n - memory.taught, hive.quorum - len(hive), 1)
-    points = _typical_rows(space, n, rng) if space.pooled else latin_hypercube(space, n, rng, box)
+    typical = space.pooled and n < _SAMPLED_ROWS
+    points = _typical_rows(space, n, rng) if typical else latin_hypercube(space, n, rng, box)
     if space.fidelity is None or space.fidelity in space.holdings:
         return points
     return np.concatenate((points, points[: max(hive.quorum - len(hive), 0)]))
@@ -95,7 +96,7 @@ def latin_hypercube(space: Space, n: int, rng: Generator, box: float = START_BOX
 
 def _typical_rows(space: Space, n: int, rng: Generator) -> Array:
     """Those of a pool that would say most about the rest. Its rows seldom fill its box."""
-    points = space.uniform(max(_SAMPLED_ROWS, n), rng)
+    points = space.uniform(_SAMPLED_ROWS, rng)
     encoding = Encoding(space, points[0])
     inputs = encoding(points) * _SHORTER
     return points[representatives(Kernel.initial(encoding)(inputs, inputs), n)]
