@@ -9,7 +9,6 @@ from abc_tell._common.checks import Array, Indices
 
 _FAR_SHARE = 1 / 3
 _LOOKED_AT = 8  # for each far row that is chosen
-_NOISE_VAR = 0.02  # of a row, before any result
 
 
 def near_and_far(rows: Array, centre: Array, most: int, far: bool = True) -> Indices:
@@ -46,16 +45,3 @@ def thinned(order: Indices, most: int) -> Indices:
         return order
     skipped = np.geomspace(1, len(order) - most + 1, most).astype(np.intp) - 1
     return order[np.arange(most) + skipped]
-
-
-def representatives(covariance: Array, n: int) -> Indices:
-    """``n`` rows, each of which would explain most of the variance that is left among all.
-
-    The mean is taken to be as uncertain as a row.
-    """
-    left, order = covariance + 1 + _NOISE_VAR * np.eye(len(covariance)), []
-    for _ in range(n):
-        explained = np.einsum("ij,ij->j", left, left) / np.maximum(left.diagonal(), _NOISE_VAR)
-        order.append(at := int(explained.argmax()))
-        left -= np.outer(left[at], left[at]) / left[at, at]
-    return np.array(order)

@@ -10,7 +10,7 @@ from abc_tell._model.kernel import Kernel
 from abc_tell._model.least_distance import shortest
 from abc_tell._model.outliers import outliers
 from abc_tell._model.regressor import Regressor
-from abc_tell._model.rows import near_and_far, representatives
+from abc_tell._model.rows import near_and_far
 from abc_tell._model.warps import COSTS
 from abc_tell._space.space import Space
 
@@ -82,9 +82,3 @@ def test_no_warp_bends_within_the_error_of_the_best_value():
         slopes = np.exp(warp.log_slopes(warp(values)))
         assert slopes[2] / slopes[0] > 0.9
     assert COSTS.of(values, 0 * errors) == COSTS.of(values)
-
-
-def test_representatives_come_one_from_each_cluster_the_largest_first():
-    rows = np.repeat([0.0, 5, 10, 40], [10, 30, 20, 1])
-    chosen = representatives(np.exp(-np.abs(rows - rows[:, None])), 3)
-    assert rows[chosen].tolist() == [5, 10, 0]

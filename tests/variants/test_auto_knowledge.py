@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 
-from abc_tell import Colony, Fidelity, Float, Int, Pool
+from abc_tell import Colony, Fidelity, Float, Int
 
 BOX = {name: Float(0, 1) for name in "abc"}
 LEVELS = [1, 3, 9]
@@ -134,23 +134,3 @@ def test_a_run_that_is_learnt_late_is_heard(told):
     for _ in range(3):
         colony.tell(asked := colony.ask(1), bowl(*asked.x[0]))
     assert colony.best.value < 3e-3
-
-
-def test_a_pool_starts_with_typical_rows_and_not_with_the_corners_of_its_box():
-    rng = np.random.default_rng(0)
-    clusters = np.repeat(np.eye(5), 40, axis=0) + rng.normal(0, 0.02, (200, 5))
-    rows = np.concatenate((clusters, rng.random((10, 5))))
-    for seed in range(3):
-        first = Colony(Pool(dict(zip("abcde", rows.T, strict=True))), seed=seed).ask(5).x
-        assert np.sort(first, axis=0) == pytest.approx(np.sort(np.eye(5), axis=0), abs=0.1)
-
-
-def test_a_pool_with_fewer_rows_than_starts_hands_out_each_once():
-    batch = Colony(Pool({"a": [1, 2, 4]}), seed=0).ask(9)
-    assert sorted(params["a"] for params in batch.params) == [1, 2, 4]
-
-
-@pytest.mark.parametrize("sources", [299, 3000])
-def test_a_pool_gives_a_start_of_any_size(sources):
-    pool = Pool(dict(zip("abc", np.random.default_rng(0).random((3, 4000)), strict=True)))
-    assert len(np.unique(Colony(pool, sources=sources, seed=0).ask(sources).x, axis=0)) == sources

@@ -16,10 +16,7 @@ from numpy.random import Generator
 from abc_tell._common.checks import Array
 from abc_tell._engine.hive import Hive
 from abc_tell._engine.lessons import Lessons
-from abc_tell._model.encoding import Encoding
-from abc_tell._model.kernel import Kernel
 from abc_tell._model.numerical import NumericalError, numerical
-from abc_tell._model.rows import representatives
 from abc_tell._space.space import Space
 from abc_tell._variants.auto.guided.memory import Memory
 
@@ -35,7 +32,6 @@ _FEWEST_DIMENSIONS, _MOST_STARTS = 2, 30  # the first have their starts whatever
 _START_SHARE = 0.25  # of the budget, at most
 START_BOX = 0.75  # of each range
 _COARSE = 8  # a grid of fewer steps is started on all its values
-_SAMPLED_ROWS, _SHORTER = 300, 2  # for a pool's starts, and their kernel against the initial one
 
 
 class UnmeasuredError(Exception):
@@ -60,7 +56,7 @@ def outgrown(hive: Hive) -> bool:
 def starts(hive: Hive, spare: int = SPARE_STARTS, cheap: bool = True) -> int:
     """The size of the starting design, at the cheapest level or at the last."""
     affordable = _START_SHARE * (hive.budget or math.inf) / (hive.space.costs.min() if cheap else 1)
-    wanted = 0 if hive.space.pooled else min(hive.space.dim + spare, affordable, _MOST_STARTS)
+    wanted = min(hive.space.dim + spare, affordable, _MOST_STARTS)
     return max(int(wanted), _FEWEST_DIMENSIONS + spare)
 
 
@@ -69,10 +65,10 @@ def design(hive: Hive, memory: Memory, n: int, rng: Generator, box: float = STAR
 
     With levels, a search that needs sources has a few twice: only the last level gives those.
     """
-    space, n = hive.space, max(n - memory.taught, hive.quorum - len(hive), 1)
-    typical = space.pooled and n < _SAMPLED_ROWS
-    points = _typical_rows(space, n, rng) if typical else latin_hypercube(space, n, rng, box)
-    if space.fidelity is None or space.fidelity in space.holdings:
+    points = latin_hypercube(
+        hive.space, max(n - memory.taught, hive.quorum - len(hive), 1), rng, box
+    )
+    if hive.space.fidelity is None or hive.space.fidelity in hive.space.holdings:
         return points
     return np.concatenate((points, points[: max(hive.quorum - len(hive), 0)]))
 
@@ -92,14 +88,6 @@ def latin_hypercube(space: Space, n: int, rng: Generator, box: float = START_BOX
     coarse = (space.categories > 0) | (space.steps > space.width / _COARSE)
     unit = np.where(coarse, unit, 0.5 + (unit - 0.5) * box)
     return space.redrawn(space.low + space.width * unit, rng)
-
-
-def _typical_rows(space: Space, n: int, rng: Generator) -> Array:
-    """Those of a pool that would say most about the rest. Its rows seldom fill its box."""
-    points = space.uniform(_SAMPLED_ROWS, rng)
-    encoding = Encoding(space, points[0])
-    inputs = encoding(points) * _SHORTER
-    return points[representatives(Kernel.initial(encoding)(inputs, inputs), n)]
 
 
 def turn(hive: Hive, results: int) -> int:
