@@ -188,9 +188,9 @@ class Space(Box):
             return self
         view = copy.copy(self)
         view.spans = spans
-        view.lay_out(axes, self._narrowed)
-        view.discrete = self.discrete
         spanned = np.flatnonzero(spans[0] < spans[1]).tolist()
+        view.lay_out(axes, {c: ends for c, ends in self._narrowed.items() if c not in spanned})
+        view.discrete = self.discrete
         view.holdings = self.holdings | {column: self.axes[column].low for column in spanned}
         if isinstance(self._offer, Catalogue):
             return view._settle(Catalogue(view, self._offer.x))

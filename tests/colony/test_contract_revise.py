@@ -256,3 +256,15 @@ def test_predictions_learn_from_other_values_of_a_fixed_parameter():
     step(colony, 40, lambda x: x[:, 0] + 5 * x[:, 1])
     colony.revise(SPACE | {"a": Float(1, 1)})
     assert colony.predict({"b": 0.5}).value == pytest.approx(3.5, abs=0.05)
+
+
+@pytest.mark.filterwarnings("error")
+def test_fixing_a_parameter_that_a_rule_names_keeps_the_model():
+    colony = Colony({name: Float(0, 100) for name in "abc"}, rules=["a + b + c <= 100"], seed=0)
+    for turn in range(24):
+        if turn == 14:
+            colony.revise(colony.space | {"c": Float(10, 10)})
+        batch = colony.ask(1)
+        colony.tell(batch, ((batch.x - 20) ** 2).sum(axis=1))
+    assert colony.fallbacks == 0 and colony.best.value == pytest.approx(100, abs=2)
+    assert colony.predict({"a": 30, "b": 20}).value == pytest.approx([200], rel=0.2)
