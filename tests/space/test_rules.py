@@ -174,3 +174,14 @@ def test_a_space_with_rules_pickles():
 def test_a_bad_rule_is_refused(rule, words):
     with refused(*words, error=ValueError):
         Space({"wall": UNIT, "depth": Choice([2, 4, None])}, [rule])
+
+
+@pytest.mark.parametrize("low", [0, -0.3])
+@pytest.mark.parametrize(
+    ("rules", "held"),
+    [(["a == 0"], {}), (["a == 0", "a + b + c == 5"], {}), (["a == 2 * b"], {1: 0.0})],
+)
+def test_an_equation_whose_terms_are_all_zero_is_met_exactly(rules, held, low):
+    space = Space({"a": Float(low, 7), "b": Float(0, 7), "c": Float(0, 7)}, rules)
+    x = drawn(space.holding(held) if held else space, 20)
+    assert (x[:, 0] == 0).all() and np.ptp(x[:, 2]) > 2

@@ -90,6 +90,8 @@ def polished(system: System, rows: Array) -> Array:
         if system.pins.size:
             reach *= ~system.pinned(rows)[1]
         column = reach.argmax(axis=1)
+        # Where all terms are to be zero, the error is all of their size: go by the ranges.
+        sizes = np.where(np.abs(residuals) < sizes / 2, sizes, system.largest_sizes[link])
         fits = np.abs(residuals) <= np.minimum(reach[every, column], _MARGIN * sizes)
         fits &= (residuals != 0) & ~system.idle(rows)[:, link]
         rows = rows.copy()
