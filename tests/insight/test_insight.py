@@ -178,3 +178,17 @@ def test_no_estimate_passes_a_limit_at_which_the_output_often_rests(sign):
     colony = sampled(lambda p: sign * max(plane(p) - 0.5, 0), CUBE, 40)
     found = colony.predict(np.random.default_rng(1).random((200, 3)))
     assert (sign * np.array([found.value, found.low, found.high])).min() == 0
+
+
+@pytest.mark.parametrize(
+    ("share", "rules"),
+    [(Float(0, 1), ["nonzero(a, b, c) <= 2"]), (Float(0, 1, step=0.25), [])],
+    ids=["sparse", "coarse"],
+)
+def test_the_shares_of_a_sum_matter_though_none_can_change_alone(share, rules):
+    space = dict.fromkeys("abc", share) | {"heat": Float(0, 1)}
+    colony = searched(
+        lambda p: 10 * p["a"] + p["heat"], space, 30, rules=["a + b + c == 1", *rules]
+    )
+    shares = colony.importance()
+    assert next(iter(shares)) == "a" and shares["heat"] < 0.05
