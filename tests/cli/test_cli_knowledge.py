@@ -235,3 +235,12 @@ def test_status_shows_fallbacks_and_jobs():
     colony.save("run.json")
     assert status()["fallbacks"] == 3 and "fallbacks 3" in words()
     assert status()["jobs"] == {"0": "417"} and "417 for id 0" in words()
+
+
+def test_status_shows_a_limit_of_detection_on_the_front():
+    objectives = {"yield": "maximize", "impurity": "minimize"}
+    colony = Colony([(0, 1)], objectives=objectives, seed=0)
+    results = [{"yield": ">99", "impurity": 2 / 3}, {"yield": 60, "impurity": "<0.1"}]
+    colony.tell(colony.ask(2), results)
+    colony.save("run.json")
+    assert "id 0 yield >99, impurity 0.666667 id 1 yield 60, impurity <0.1" in words()

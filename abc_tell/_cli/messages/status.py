@@ -9,6 +9,7 @@ import numpy as np
 
 from abc_tell import Choice, Colony, Fidelity
 from abc_tell._cli.messages.summary import summary
+from abc_tell._common import markup
 from abc_tell._common.checks import plain
 from abc_tell._common.console import counted, listed, printable
 from abc_tell._space.parameters import Parameter
@@ -149,7 +150,8 @@ def _front(colony: Colony, front: list[dict[str, Any]]) -> Iterator[Line]:
     shown = min(len(front), _MOST_LINES)
     yield "front", counted(len(front), "result") + "; export --front has all" * (shown < len(front))
     for at in np.linspace(0, len(front) - 1, shown).round().astype(int):
-        values = (f"{name} {front[at]['outputs'][name]:.6g}" for name in colony.objectives)
+        outputs = front[at]["outputs"]
+        values = (f"{name} {markup.label(outputs[name])}" for name in colony.objectives)
         yield f"  id {front[at]['id']}", listed(values)
 
 
