@@ -22,7 +22,7 @@ from cli_support import (  # noqa: F401
     write,
 )
 
-from abc_tell import Colony, Float, Int
+from abc_tell import UNMEASURED, Colony, Float, Int
 
 
 def test_init_takes_what_python_takes():
@@ -135,3 +135,13 @@ def test_ask_and_tell_import_only_what_they_need():
     )
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert not {"scipy", "openpyxl", "pandas", "matplotlib", "tqdm", "moocore"} & {*loaded}
+
+
+def test_an_export_corrects_nothing_in_a_kept_output_that_was_not_measured():
+    colony = Colony([(0, 1)], objectives={"mass": "minimize"}, seed=0)
+    colony.tell(colony.ask(2), [{"mass": 1, "sag": UNMEASURED}, {"mass": 2, "sag": 3}])
+    colony.save("run.json")
+    ok("export", "run.json", "-o", "all.csv")
+    ok("tell", "run.json", "all.csv", "--correct")
+    loaded = Colony.load("run.json")
+    assert not loaded.revisions and loaded.history.told(0)["sag"] is UNMEASURED

@@ -10,6 +10,7 @@ import numpy as np
 
 from abc_tell._colony import Colony
 from abc_tell._colony.problem.measured import UNMEASURED, Measured, Outputs, error_of, value_of
+from abc_tell._colony.reading.words import understood
 from abc_tell._common.console import listed
 from abc_tell._tables.values.cells import text
 from abc_tell._tables.values.names import by_name
@@ -95,6 +96,8 @@ def alike(known: Any, told: Any) -> bool:
     """Whether an output is the same, as far as a cell can show it."""
     if isinstance(known, Measured) or isinstance(told, Measured):
         return all(alike(part(known), part(told)) for part in (value_of, error_of))
+    if known is UNMEASURED and isinstance(told, str):  # in a column that is only kept
+        return understood(told) is UNMEASURED
     if _is_nothing(known) or _is_nothing(told):
         return _is_nothing(known) and _is_nothing(told)
     if isinstance(known, int | float) and isinstance(told, int | float):
