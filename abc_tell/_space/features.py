@@ -85,7 +85,9 @@ def _places(names: Sequence[Any], choices: Sequence[Any]) -> list[int]:
 def _numbers(table: Any, choices: Sequence[Any]) -> Array:
     """A row for each choice, with NaN for whatever is no finite number."""
     if hasattr(table, "iloc"):
-        rows = table.iloc[_places(list(table.index), choices)].to_numpy().reshape(len(choices), -1)
+        places = _places(list(table.index), choices)
+        _refuse_row_numbers(table, choices, places)
+        rows = table.iloc[places].to_numpy().reshape(len(choices), -1)
     elif isinstance(table, Mapping):
         given = list(table.values())
         rows = _aligned([given[at] for at in _places(list(table), choices)], choices)
@@ -104,6 +106,22 @@ def _numbers(table: Any, choices: Sequence[Any]) -> Array:
     if not np.isfinite(raw).any():
         raise ValueError(f"features must hold numbers, got {show(list(rows[0]))}")
     return np.where(np.isfinite(raw), raw, np.nan)
+
+
+def _refuse_row_numbers(table: Any, choices: Sequence[Any], places: list[int]) -> None:
+    """Whole numbers match a frame's default index, though a column may name other rows by them."""
+    numbered = table.index.name is None and list(table.index) == list(range(len(table)))
+    if not numbered or table.ndim < 2 or len(choices) == len(table):
+        return
+    for name, column in table.select_dtypes("integer").items():
+        cells = column.dropna().tolist()
+        names_rows = len(set(cells)) == len(table) and set(cells) >= set(choices)
+        if names_rows and [cells[at] for at in places] != list(choices):
+            raise ValueError(
+                f"features must be indexed by the choices, got rows numbered from 0 and the "
+                f"choices in the column {show(name)}. Pass table.set_index({show(name)}), or "
+                "table.rename_axis('choice') if the rows' numbers are meant"
+            )
 
 
 def _aligned(rows: list[Any], choices: Sequence[Any]) -> list[Any]:

@@ -149,3 +149,13 @@ def test_a_trace_that_a_sum_leaves_no_digits_for_is_warned_of():
     advised = Space(space | {"x1": Float(0, 100)}, "trace + x0 + x1 == 100")
     x = advised.snap(advised.uniform(100, np.random.default_rng(0)))[1]
     assert (advised.warnings, x[:, 0].min() < 0.005) == ([], True)
+
+
+def test_numbered_choices_do_not_take_the_features_of_their_row_numbers():
+    table = pd.DataFrame({"ligand": [1, 2, 3, 4], "cone": [100.0, 100.0, 160.0, 160.0]})
+    with pytest.raises(ValueError, match=r"set_index\('ligand'\)"):
+        Choice([1, 2, 3], features=table)
+    for meant, twins in (table.set_index("ligand"), 0), (table[["cone"]], 2):
+        distances = pdist(Choice([1, 2, 3], features=meant).features.components)
+        assert np.flatnonzero(distances < 1e-9).tolist() == [twins]
+    assert Choice([1, 2, 3], features=table.rename_axis("choice")).features
