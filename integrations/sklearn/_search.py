@@ -248,7 +248,7 @@ class ABCSearchCV(RandomizedSearchCV):  # type: ignore[misc]
         self.colony_, self.stop_reason_ = proposals.colony, reason
         if reason == "exhausted":
             warnings.warn(  # begins as RandomizedSearchCV's does, so that the same filters apply
-                f"The total space of parameters {len(outcomes)} is smaller than "
+                f"The total space of parameters {full.sum()} is smaller than "
                 f"n_iter={self.n_iter}. Every candidate in it was scored.",
                 UserWarning,
                 stacklevel=5,

@@ -135,3 +135,9 @@ def test_a_search_with_other_amounts_and_a_run_file_are_related(tmp_path):
     search(BOX, Toy(rule=peak), n_iter=4).colony_.save(tmp_path / "run.json")
     fitted = search(BOX, toy, related=[earlier, tmp_path / "run.json"], **EPOCHS)
     assert [related.parameters for related in fitted.colony_.related] == [["a", "b"]] * 2
+
+
+def test_the_size_of_a_small_space_leaves_out_cheap_fits():
+    with pytest.warns(UserWarning, match="The total space of parameters 2 is smaller"):
+        fitted = search({"a": [0.2, 0.7]}, **EPOCHS)
+    assert len(fitted.cv_results_["params"]) > 2
