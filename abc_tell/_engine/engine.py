@@ -19,6 +19,8 @@ from abc_tell._space.space import Space
 class Engine:
     """Runs a recipe on a hive. It never waits: bees leave the sources as they are now."""
 
+    _whole: Space | None = None  # the space, while bees keep to a part of it
+
     def __init__(self, variant: Recipe, recipe: Recipe, hive: Hive, rng: Generator) -> None:
         self.variant, self.recipe = variant, recipe  # as it was chosen, and as it runs
         self.hive, self.rng, self.judge = hive, rng, Judge(recipe, hive, rng)
@@ -126,10 +128,12 @@ class Engine:
         hive = self.hive
         space, seen, wishes = hive.space, hive.seen, self.wishes
         hive.space, hive.seen, self.wishes = view, seen and seen.within(view), []
+        self._whole = space
         try:
             yield
         finally:
             hive.space, hive.seen, self.wishes = space, seen, wishes
+            self._whole = None
 
     def shared(self, columns: Sequence[int], n: int) -> dict[int, float]:
         """Values in these columns of ``x`` for the next ``n`` bees to have in common."""
@@ -188,17 +192,32 @@ class Engine:
         if hive.started:
             points = hive.space.uniform(n, self.rng)
         else:
-            points = self.recipe.start(hive, hive.quorum - len(hive), self.rng)
-            points = self._checked(self.recipe.start, points, max(len(points), 1))
-            points = hive.space.redrawn(points, self.rng)
+            part, hive.space = hive.space, self._for_start()
+            try:
+                points = self.recipe.start(hive, hive.quorum - len(hive), self.rng)
+                points = self._checked(self.recipe.start, points, max(len(points), 1))
+                points = hive.space.redrawn(points, self.rng)
+            finally:
+                hive.space = part
             hive.started = True
         self.queue = [(ANY_SOURCE, ANY_SOURCE, point) for point in points]
+
+    def _for_start(self) -> Space:
+        """The start outlasts a batch, so of what that holds it takes only the level."""
+        space, whole = self.hive.space, self._whole
+        if whole is None:
+            return space
+        level = {c: number for c, number in space.holdings.items() if c == space.fidelity}
+        return whole.holding(level) if level else whole
 
     def _queued(self, most: int) -> Flight:
         bees, self.queue = self.queue[:most], self.queue[most:]
         slots, occupants, points = zip(*bees, strict=True)
         role = START if slots[0] == ANY_SOURCE else SCOUT
-        return Flight(self.next_id, role, *self.hive.space.snap(np.array(points)), slots, occupants)
+        space, aims = self.hive.space, np.array(points)
+        if self._whole is not None and role == START:
+            aims = space.redrawn(aims, self.rng)
+        return Flight(self.next_id, role, *space.snap(aims), slots, occupants)
 
     def _again(self, most: int) -> list[int]:
         follow = self.judge.follow[self.phase]

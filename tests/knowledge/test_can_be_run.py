@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from colony_support import every_variant, refused, reloaded, roles, small, tell_all, unchanged
 
-from abc_tell import Choice, Colony, Float, Int, Pool
+from abc_tell import Choice, Colony, Fidelity, Float, Int, Pool
 
 CUBE = {name: Float(0, 1) for name in "abh"}
 ROWS = [{"part": f"p{k}", "size": 1.5 * (k % 6), "alloy": "xyz"[k // 6]} for k in range(18)]
@@ -159,3 +159,20 @@ def test_logical_rules_and_digits_hold_for_every_candidate():
         x = tell_all(colony := reloaded(colony), colony.ask(8), lambda a, **others: -a).x
         assert (np.count_nonzero(x[:, :5], axis=1) <= 2).all() and x[:, 5:].any(axis=1).all()
         assert all(float(f"{value:.2g}") == value for value in x.flat)
+
+
+@pytest.mark.parametrize("variant", ["auto", "abc"])
+@pytest.mark.parametrize("rules", [[], ["a + b + c == 100"]])
+@pytest.mark.parametrize("held", [{"fixed": {"a": 8}}, {"shared": ["a"]}])
+def test_what_the_first_batch_holds_does_not_bind_the_rest_of_the_start(held, rules, variant):
+    space = {name: Float(0, 100) for name in "abc"}
+    colony = Colony(space, rules=rules, variant=variant, budget=60, seed=0)
+    first, later = colony.ask(2, **held).x, colony.ask(4).x
+    assert first[0, 0] == first[1, 0] and first[0, 1] != first[1, 1]
+    assert len({first[0, 0], *later[:, 0]}) == 5
+
+
+def test_a_start_at_a_fixed_level_has_no_point_twice():
+    two = {"mass": "minimize", "sag": "minimize"}
+    colony = Colony(CUBE | {"mesh": Fidelity([1, 10])}, objectives=two, noisy=True, seed=0)
+    assert len(np.unique(colony.ask(12, fixed={"mesh": 10, "h": 0.5}).x, axis=0)) == 12
