@@ -10,6 +10,7 @@ from abc_tell._space.space import Space
 
 _CHOSEN, _DRAWN = 3, 30  # tries for shared values that leave room: by the search, then at random
 _MOST_LISTED = 2000  # rows, beyond which a part of the space counts as roomy
+_SAMPLED = 64  # rows, to tell how roomy a part is that cannot be listed
 
 
 def launched(engine: Engine, n: int, natural: bool) -> Array:
@@ -111,6 +112,13 @@ def _values(engine: Engine, columns: list[int], n: int) -> Iterator[dict[int, fl
 def _room(engine: Engine, view: Space, n: int) -> int:
     """How many rows of a view have not been handed out, counted up to ``n``."""
     seen = engine.hive.seen
-    if seen is None or (listed := view.listed(_MOST_LISTED)) is None:
+    if seen is None:
         return n
-    return min(n, len(seen.novel(listed[1][: n + len(seen.counts)])))
+    if (listed := view.listed(_MOST_LISTED)) is not None:
+        return min(n, len(seen.novel(listed[1][: n + len(seen.counts)])))
+    if not view.rules:
+        return n
+    # A rule may leave a continuous parameter a single value, as a share of 100% does the others.
+    drawn = view.snap(view.uniform(_SAMPLED, np.random.default_rng(0)))[1]
+    found = len(seen.novel(drawn))
+    return n if found > _SAMPLED // 2 else min(n, found)

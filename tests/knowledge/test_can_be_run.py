@@ -176,3 +176,9 @@ def test_a_start_at_a_fixed_level_has_no_point_twice():
     two = {"mass": "minimize", "sag": "minimize"}
     colony = Colony(CUBE | {"mesh": Fidelity([1, 10])}, objectives=two, noisy=True, seed=0)
     assert len(np.unique(colony.ask(12, fixed={"mesh": 10, "h": 0.5}).x, axis=0)) == 12
+
+
+@pytest.mark.parametrize("fixed", [{"a": 100}, {"a": 70, "b": 30}])
+def test_fixed_values_that_fill_a_sum_leave_one_point_with_exact_zeros(fixed):
+    colony = Colony({name: Float(0, 100) for name in "abc"}, rules=["a + b + c == 100"], seed=0)
+    assert [c.params for c in colony.ask(6, fixed=fixed)] == [dict.fromkeys("abc", 0) | fixed]

@@ -78,6 +78,18 @@ def _pass(
     return np.where(free, moved, rows), solvable
 
 
+def swept(system: System, rows: Array) -> Array:
+    """Rows with zeros for the terms of an equation that are only the others' rounding error."""
+    block, links = system.block, system.equal & system.continuous
+    if not links.any():
+        return rows
+    free = block.movable & (block.step == 0) & (block.low <= 0) & (block.high >= 0)
+    terms = np.abs(rows[:, None] * system.coefficients[links] * free)
+    noise = _MARGIN * system.residuals(rows)[1] * ~system.idle(rows)
+    dust = ((terms > 0) & (terms <= noise[:, links, None])).any(axis=1)
+    return np.where(dust, 0.0, rows) if dust.any() else rows
+
+
 def polished(system: System, rows: Array) -> Array:
     """Rows with each equation's last rounding error given to one entry: ``a == b`` is exact."""
     block, every = system.block, np.arange(len(rows))

@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from abc_tell._common.checks import Array
 from abc_tell._space.regions.boxes import listing, shave
-from abc_tell._space.regions.projection import polished
+from abc_tell._space.regions.projection import polished, swept
 from abc_tell._space.regions.repair import repair, retreat
 from abc_tell._space.regions.stock import Stock
 from abc_tell._space.rules.block import Mask
@@ -125,7 +125,7 @@ class Region:
 
     def _exact(self, rows: Array) -> Array:
         """Allowed rows, polished where they stay so. One solution must not pass for many."""
-        exact = polished(self.system, rows)
+        exact = polished(self.system, swept(self.system, rows))
         return rows if exact is rows else np.where(self.system.allows(exact)[:, None], exact, rows)
 
     def _reached(self, unit: Array) -> Array:
