@@ -115,3 +115,12 @@ def test_agreement_and_predictions_tell_the_levels_apart():
         colony.add([at(mesh, a) | {"b": b} for a, b in x], mesh + slope * x.sum(axis=1))
     assert colony.agreement() == pytest.approx({"mesh = 8": -1, "mesh = 32": 1}, abs=0.1)
     assert colony.predict([{"a": 0.5, "b": 0.5}, at(8)]).value == pytest.approx([129, 7], abs=0.1)
+
+
+def test_a_refused_prediction_names_the_level_that_lacks_results():
+    colony = Colony({"x": Float(0, 1), "mesh": Fidelity([8, 32])}, seed=0)
+    x = np.linspace(0, 1, 12).tolist()
+    colony.add([{"x": one, "mesh": 8} for one in x], x)
+    assert colony.predict({"x": 0.5, "mesh": 8}).value == pytest.approx([0.5], abs=0.02)
+    with pytest.raises(ValueError, match=r"got 0\. Only the results with mesh = 32 count"):
+        colony.predict({"x": 0.5})

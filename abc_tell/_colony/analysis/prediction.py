@@ -106,7 +106,13 @@ def model_of(ledger: Ledger, output: str | None, level: int = -1) -> "RunModel":
         and np.array_equal(known.x, x, equal_nan=True)
         and np.array_equal(known.values, values, equal_nan=True)
     ):
-        models[name, level] = RunModel(space.spanning(x), x, values, name, errors)
+        try:
+            models[name, level] = RunModel(space.spanning(x), x, values, name, errors)
+        except ValueError as error:
+            if len(space.costs) == 1 or space.fidelity is None:
+                raise
+            at = space.axes[space.fidelity].stated(level)
+            raise ValueError(f"{error}. Only the results with {at} count") from None
     return models[name, level]
 
 
