@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 
-from abc_tell import Colony, Fidelity, Float, Int
+from abc_tell import UNMEASURED, Colony, Fidelity, Float, Int
 
 BOX = {name: Float(0, 1) for name in "abc"}
 LEVELS = [1, 3, 9]
@@ -65,12 +65,19 @@ def test_the_last_level_is_foretold_beyond_the_optima_of_the_cheap_ones():
 
 @pytest.mark.parametrize(
     "cheap",
-    [lambda **p: None, lambda **p: 1.0, lambda **p: -5 - bowl(**p), lambda **p: -bowl(**p)],
-    ids=["fails", "constant", "far off", "reversed"],
+    [lambda **p: 1.0, lambda **p: -5 - bowl(**p), lambda **p: -bowl(**p)],
+    ids=["constant", "far off", "reversed"],
 )
 def test_a_useless_level_costs_only_the_starts(cheap):
     _, flown = climbed(lambda level, **p: (bowl if level == 9 else cheap)(**p))
     assert flown == "0" * 6 + "#" * 14
+
+
+@pytest.mark.parametrize("cheap", [None, UNMEASURED])
+def test_nor_does_one_without_values_keep_real_bees_from_anywhere(cheap):
+    for seed in range(6):
+        colony, flown = climbed(lambda level, **p: bowl(**p) if level == 9 else cheap, seed=seed)
+        assert flown == "0" * 6 + "#" * 14 and colony.best.value < 0.01
 
 
 @pytest.mark.parametrize(("levels", "used"), [([9, 10], "#"), (list(range(1, 10)), "#02")])

@@ -67,7 +67,8 @@ class Surrogate:
             near = (np.abs(self.encoding.offsets(known.points[own])) < _FARTHEST).all(axis=1)
             own = own[near] if np.count_nonzero(near) >= QUORUM else own
         self._tasks, related = tasks.others(hive, memory, centre)
-        by_level = (own[known.tasks[own] == task] for task in tasks.levels(hive, memory))
+        self._levels = tasks.levels(hive, memory)
+        by_level = (own[known.tasks[own] == task] for task in self._levels)
         self.near = np.concatenate(
             [rows[self._nearest(known.points[rows], scope.most, scope.far)] for rows in by_level]
         )
@@ -176,7 +177,8 @@ class Surrogate:
         """A plane, if one parts the nearest failures from the results; or else a regression."""
         if self._valid.all():
             return None
-        near = self._nearest(self._known.points, self._scope.most, self._scope.far)
+        heard = np.flatnonzero(np.isin(self._known.tasks, self._levels))
+        near = heard[self._nearest(self._known.points[heard], self._scope.most, self._scope.far)]
         inputs = self.encoding(self._known.points[near], self._known.tasks[near])
         valid, few = self._valid[near], _BORDER_RESULTS * max(self.hive.space.dim, 2)
         enough = np.count_nonzero(~valid[:few]) >= _BORDER_FAILURES
@@ -185,7 +187,7 @@ class Surrogate:
             return border
         if valid.all():
             return None
-        inputs[:, -1] = 0  # what fails at one level is taken to fail at all
+        inputs[:, -1] = 0  # what fails at one level is taken to fail at all that are heard
         model = Regressor(self._fit("failures").kernel, inputs, FailureModel.labels(valid))
         return FailureModel(self.refined("failures", model, ROUGH))
 

@@ -62,7 +62,7 @@ def listen(hive: Hive, memory: Memory) -> None:
     found = np.array([gini_correlation(each, real.costs[:, 0]) for each in at_real])
     scores = (start * scores + evidence * found) / (start + evidence)
     for level in np.flatnonzero(~at_probes[:cheap].any(axis=1))[::-1]:  # those without a model
-        failing = np.isinf(aids[level].costs[:, 0]).sum() >= _FEWEST_ROWS
+        failing = len(aids[level].points) - len(aids[level].ranking()) >= _FEWEST_ROWS
         scores[level] = 0 if failing else _USUAL if level == cheap - 1 else scores[cheap - 1]
     leading = cheap + scores[cheap:].argsort(kind="stable")[-_MOST_RUNS:]
     memory.heard = [
