@@ -130,3 +130,35 @@ def test_the_recommendation_allows_for_noise_in_a_constraint(stated):
         lucky += np.square(colony.best.x).sum() > 1
         assert colony.recommendation.x.sum() > 1.65
     assert broken <= 1 and lucky >= 4
+
+
+@pytest.mark.parametrize("named", [True, False])
+@pytest.mark.parametrize(
+    ("way", "written", "value"),
+    [
+        ("minimize", "<20", 20),
+        ("maximize", ">50", 50),
+        ("maximize", "<50", 0),
+        ("minimize", ">5", None),
+        ("maximize", "<-5", None),
+    ],
+)
+def test_a_bound_on_an_objective_counts_as_the_worst_that_it_allows(way, written, value, named):
+    name = "y" if named else "value"
+    colony = small(**{"objectives": {name: way}} if named else {"direction": way})
+    colony.tell(colony.ask(2), [{name: written}, {name: 30}])
+    for each in colony, reloaded(colony):
+        history = each.history
+        assert each.best.value == (value or 30) and history.told(0)[name] == written
+        assert history.failed[0] == (value is None)
+        if value is None:
+            assert history[0]["reason"].endswith(f"was {written}")
+        else:
+            assert history.output(name)[0] == history.values[0] == value
+
+
+def test_a_bound_dominates_no_result_that_may_be_better():
+    colony = Colony([(0, 1)], objectives=TWO, seed=0)
+    told = [(2, 30), (1, "<50"), (">0.5", 99)]
+    colony.tell(colony.ask(3), [dict(zip(TWO, row, strict=True)) for row in told])
+    assert sorted(best.id for best in reloaded(colony).front) == [0, 1]

@@ -102,8 +102,13 @@ class Goal:
 
     def fails(self, outputs: Outputs) -> bool:
         """Whether a result is a failure. One that only lacks an objective is none."""
-        told = [estimate(self.told(outputs, name)) for name in self.objectives]
-        return any(not math.isfinite(value) and error < math.inf for value, error, _ in told)
+        told = [self.objective(outputs, name) for name in self.objectives]
+        return any(not math.isfinite(value) and error < math.inf for value, error in told)
+
+    def objective(self, outputs: Outputs, name: str) -> tuple[float, float]:
+        """Its value and its error. A bound counts as the worst value that it allows."""
+        value, error, far = estimate(self.told(outputs, name))
+        return (max if self.objectives[name] == "minimize" else min)(value, far), error
 
     def scores(
         self, outputs: Sequence[Outputs], x: Array, constraints: Array, errors: Array
@@ -116,7 +121,8 @@ class Goal:
         self, columns: Mapping[str, Array], x: Array, constraints: Array, errors: Array
     ) -> Scores:
         """`scores` from the `estimates` of each output that is scored."""
-        values, stated, _ = np.stack([columns[name] for name in self.objectives], axis=2)
+        values, stated, far = np.stack([columns[name] for name in self.objectives], axis=2)
+        values = np.where(self.signs * far > self.signs * values, far, values)
         none = np.empty((len(x), 0))
         margins, spreads = zip(
             (none, none), *(self._margins(c, columns, x) for c in self.comparisons), strict=True

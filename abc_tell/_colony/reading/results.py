@@ -9,7 +9,7 @@ import numpy as np
 
 from abc_tell._colony.problem.goal import VALUE, Goal
 from abc_tell._colony.problem.headings import CONSTRAINT
-from abc_tell._colony.problem.measured import Outputs, error_of, estimate, value_of
+from abc_tell._colony.problem.measured import Outputs, error_of, value_of
 from abc_tell._colony.reading import columns, frames, inputs
 from abc_tell._colony.reading.outputs import Rows, as_rows, checked
 from abc_tell._common.checks import Array, show
@@ -122,7 +122,7 @@ class Reader:
                     )
                 constraints, reason = told or constraints, reasons if reason is None else reason
             outputs = [self._outputs(id, row, asked, n) for id, row in zip(ids, rows, strict=True)]
-            numbers = [estimate(goal.told(row, next(iter(goal.objectives))))[0] for row in outputs]
+            numbers = [goal.objective(row, next(iter(goal.objectives)))[0] for row in outputs]
             failed = [goal.fails(row) for row in outputs]
             if len(goal.objectives) > 1:
                 numbers = np.where(failed, math.nan, numbers).tolist()

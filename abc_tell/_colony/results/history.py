@@ -154,7 +154,7 @@ class History(Sequence[dict[str, Any]]):
     def output(self, name: str) -> Array:
         """One output of each result, with NaN where it is missing, not finite or no number.
 
-        A bound such as "<0.1" counts as its limit.
+        A bound such as "<0.1" counts as its limit, or in an objective as the worst that it allows.
         """
         numbers = self._estimates(name)[0]
         return np.where(np.isfinite(numbers), numbers, np.nan)
@@ -287,7 +287,8 @@ class History(Sequence[dict[str, Any]]):
         log = self._log
         for name, value in zip(log.objectives, log.values_at(at), strict=True):
             if math.isinf(value):
-                return f"{name if log.named else 'the value'} was {value}"
+                told = value_of(log.told(at).get(name, value))  # it may be a bound
+                return f"{name if log.named else 'the value'} was {told}"
         for name in log.matched if log.failed_at(at) else ():
             curve = value_of(log.told(at).get(name))
             if isinstance(curve, np.ndarray) and not np.isfinite(curve).all():
