@@ -71,7 +71,8 @@ SelectTypeParameters=CR_CPU_Memory
 DefMemPerCPU=500
 SchedulerParameters=batch_sched_delay=0,sched_interval=1,sched_min_interval=0
 KillWait=2
-ReturnToService=2
+# A node that a test takes down must stay down, or resuming it is an error.
+ReturnToService=0
 # There is no accounting database. Memory is only watched, to end a job that takes too much.
 JobAcctGatherType=jobacct_gather/linux
 JobAcctGatherFrequency=task=1

@@ -78,9 +78,16 @@ def refused(*arguments):
     return reply.err
 
 
+class Process(subprocess.Popen):
+    def __exit__(self, kind, *error):
+        if kind:  # a failed test must not wait for a run that never ends
+            self.kill()
+        super().__exit__(kind, *error)
+
+
 def start(*arguments, **options):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "encoding": "utf-8"}
-    return subprocess.Popen([*COMMAND, *map(str, arguments)], **pipes | options)
+    return Process([*COMMAND, *map(str, arguments)], **pipes | options)
 
 
 def finish(process, text=None):
