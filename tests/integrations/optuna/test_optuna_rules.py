@@ -178,6 +178,9 @@ def test_and_for_a_dictated_choice_also_after_a_break(how):
             dictated(study, how, objective, part)
     assert points(studies[0]) == points(studies[1])
     assert max(min(trial.value for trial in study.trials[h::2]) for h in (0, 1)) < 1e-4
+    seeded = (optuna.create_study(sampler=ABCSampler(seed=seed)) for seed in range(5))
+    late = [t.value for s in seeded for t in dictated(s, how, objective, values).trials[12:]]
+    assert np.median(late) < 0.01
 
 
 @pytest.mark.parametrize("value", [2.0, 0.25])
