@@ -1,13 +1,11 @@
 """A sampler for Optuna."""
 
 import math
-import os
 import secrets
 import threading
 import warnings
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext, suppress
-from pathlib import Path
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
@@ -19,11 +17,11 @@ from optuna.trial import FrozenTrial, TrialState
 from abc_tell import Colony, PassedOverWarning
 from abc_tell._common.checks import show, whole
 from abc_tell._expressions import parse_rules
-from abc_tell._runs import opened
 from abc_tell.parts import Recipe
 
 from . import _private as private
 from ._search.follower import Follower
+from ._search.related import read_related
 from ._search.settings import Direction, Settings
 
 _T = TypeVar("_T")
@@ -106,7 +104,7 @@ class ABCSampler(BaseSampler):
         self._variant = variant
         self._options: dict[str, Any] = options | {"budget": budget}
         probe = Colony([(0, 1)], variant=variant, **self._options)  # refuses bad ones at once
-        self._related = _read_related(related, probe)
+        self._related = read_related(related, probe)
         self._seed = None if seed is None else whole("seed", seed, 0)
         self._constraints_func = constraints_func
         self._rules = [rule.text for rule in parse_rules(rules)]
@@ -198,24 +196,6 @@ class ABCSampler(BaseSampler):
         return Settings(
             self._variant, self._options, directions, self._parsed, self._related, metrics
         )
-
-
-def _read_related(related: Any, probe: Colony) -> list[Any]:
-    """Whether a run matches shows only once the space is known.
-
-    Studies and run files become colonies now. A sheet is read anew for each colony's space.
-    """
-    if related is None:
-        return []
-    runs = []
-    for given in related if isinstance(related, list | tuple) else [related]:
-        run = opened(given)[0]
-        probe.learn_from({"x0": [0.5], "value": [0.0]})  # a variant without a model refuses
-        with suppress(ValueError):
-            probe.learn_from(run)  # what is no run is a TypeError
-        sheet = isinstance(given, str | os.PathLike) and not isinstance(run, Colony)
-        runs.append(Path(given).absolute() if sheet else run)
-    return runs
 
 
 def _read_constraints(given: Any) -> list[float]:

@@ -1,7 +1,6 @@
 """A colony that speaks in trials, for one search space."""
 
 import heapq
-import logging
 import math
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
@@ -15,6 +14,7 @@ from abc_tell import Batch
 from .._private import constraints
 from .._space.space import SearchSpace
 from .marks import Mark, digest
+from .related import logger
 from .results import Results
 from .settings import Direction, Settings
 
@@ -25,7 +25,6 @@ Params = dict[str, Any]
 _LOT_VALUES, _LARGEST_LOT = 20, 10
 _SHORTEST_START = 5
 _REVISITED = 3  # enough for a model to start from
-_logger = logging.getLogger("optuna.abc_tell")  # obeys optuna.logging.set_verbosity
 
 
 @dataclass(slots=True)
@@ -198,7 +197,7 @@ class TrialColony:
                 self._colony.cancel([proposal.id for proposal in self._open.values()])
                 self._open.clear()
             else:
-                _logger.info("ABCSampler has tried every point that it knows of, and will repeat.")
+                logger.info("ABCSampler has tried every point that it knows of, and will repeat.")
                 self.repeats = True
                 self._start(mark)
         first, *self._spare = self._proposals(batch)

@@ -109,7 +109,7 @@ class Results:
             given = constraints(self.trials[at])
             gate = [self._gate.margin(self._curves[at])] if self._gate else []
             table.append([*(given.get(name, 0.0) for name in self._space.constraints), *gate])
-        if self._settings.related and not all(map(str.isdigit, self._space.constraints)):
+        if self._settings.related:
             names = [*self._space.constraints, _GATE]  # by which the related runs' are matched
             return [dict(zip(names, row, strict=False)) for row in table]
         return table

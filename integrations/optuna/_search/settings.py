@@ -1,7 +1,7 @@
 """What every colony of a study is made with."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
 
@@ -10,6 +10,7 @@ from abc_tell._expressions import Rule
 from abc_tell.parts import Recipe
 
 from .._space.space import SearchSpace, objective_names
+from .related import teach
 
 _SOURCES = 10  # the papers' 30 to 75 would spend most studies on their starts
 
@@ -34,6 +35,7 @@ class Settings:
     rules: list[Rule]
     related: list[Any]
     metrics: list[str] | None
+    _said: set[str] = field(default_factory=set)  # of the related runs
 
     @property
     def recipe(self) -> Recipe:
@@ -77,9 +79,5 @@ class Settings:
             seed=seed,
             **options,
         )
-        for at, run in enumerate(self.related):
-            try:
-                colony.learn_from(run)
-            except ValueError as error:
-                raise ValueError(f"related[{at}]: {error}") from None
+        teach(colony, self.related, self._said)
         return colony

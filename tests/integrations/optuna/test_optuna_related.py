@@ -1,7 +1,10 @@
 """ABCSampler with earlier studies and runs."""
 
+import logging
 import pickle
+from unittest.mock import patch
 
+import numpy as np
 import optuna
 import pytest
 
@@ -55,26 +58,87 @@ def test_a_sheet_is_read_as_sheets_are(tmp_path):
     assert run(bowl, 8, ABCSampler(seed=0, related=[path])).best_value < 1
 
 
-@pytest.mark.parametrize("metrics", [None, ["cost", "risk"]])
-def test_several_objectives_are_matched_by_name_or_else_by_position(metrics):
-    def both(trial):
-        return bowl(trial), bowl(trial) + trial.params["a"]
+def colony_of(study):
+    return study.sampler._followers[study]._colony._colony
 
-    def named(study, names):
-        if names:
-            study.set_metric_names(names)
-        return study
 
-    def second_trial(names):
-        sampler = ABCSampler(seed=0, related=[named(old, metrics)])
-        study = named(optuna.create_study(directions=old.directions, sampler=sampler), names)
-        study.optimize(both, n_trials=2)
-        return study.trials[1].params
+def taken(study):
+    """The numbers that the study's colony has from its first related run."""
+    ledger = colony_of(study)._ledger
+    return ledger.matched(ledger.related[0]).scores
 
-    old = earlier(both, directions=["minimize"] * 2)
-    assert list(second_trial(metrics)) == list("abc")
-    with pytest.raises(ValueError, match="It lacks mass, life"):
-        second_trial(["mass", "life"])
+
+def pair(objective, n, sampler, names, directions=("minimize", "minimize")):
+    study = optuna.create_study(sampler=sampler, directions=directions)
+    if names:
+        study.set_metric_names(names)
+    study.optimize(objective, n_trials=n, catch=ArithmeticError)
+    return study
+
+
+def both(trial):
+    return bowl(trial), trial.params["a"]
+
+
+@pytest.mark.parametrize(
+    ("theirs", "ours"), [(None, None), (["gain", "risk"], None), (None, ["cost", "risk"])]
+)
+def test_objectives_without_names_are_matched_by_position_and_turned_round(theirs, ours):
+    def gain(trial):
+        return -bowl(trial) / (trial.number != 3), trial.params["a"]
+
+    sampler = ABCSampler(seed=1, constraints_func=lambda t: [t.params["b"]])
+    old = pair(gain, 6, sampler, theirs, ["maximize", "minimize"])
+    sampler = ABCSampler(seed=0, related=[old], constraints_func=lambda t: [t.params["b"]])
+    scores, complete = taken(pair(both, 2, sampler, ours)), [t for t in old.trials if t.values]
+    assert scores.values.tolist() == [[-t.values[0], t.values[1]] for t in complete]
+    assert scores.constraints.tolist() == [[t.params["b"]] for t in complete]
+
+
+def test_objectives_with_names_are_matched_by_them():
+    old = pair(lambda t: both(t)[::-1], 6, optuna.samplers.RandomSampler(0), ["risk", "cost"])
+    study = pair(both, 2, ABCSampler(seed=0, related=[old]), ["cost", "risk"])
+    assert taken(study).values.tolist() == [trial.values[::-1] for trial in old.trials]
+    with pytest.warns(UserWarning, match="It lacks mass, life"):
+        pair(both, 2, ABCSampler(seed=0, related=[old]), ["mass", "life"])
+
+
+def test_each_constraint_meets_its_own_and_none_the_pruner():
+    def limits(trial):
+        return [trial.params["a"] + k for k in range(12)]
+
+    def training(trial):
+        trial.report(value := bowl(trial), 0)
+        if trial.should_prune():
+            raise optuna.TrialPruned
+        return value
+
+    old = run(bowl, 6, ABCSampler(seed=1, variant="abc", constraints_func=limits))
+    study = run(bowl, 3, ABCSampler(seed=0, related=[old], constraints_func=limits))
+    offsets = colony_of(study).history.constraints[0] - study.trials[0].params["a"]
+    assert taken(study).constraints[0] - old.trials[0].params["a"] == pytest.approx(offsets)
+    gates = taken(run(training, 20, ABCSampler(seed=0, related=[old]))).constraints
+    assert gates.shape == (6, 1)
+    assert np.isnan(gates).all()
+
+
+def test_a_run_counts_from_the_trial_that_reveals_its_parameters(caplog):
+    def objective(trial):
+        trial.suggest_float("z", 0, 1)
+        if trial.number == 0:
+            raise optuna.TrialPruned
+        return bowl(trial)
+
+    rows = (trial.params | {"loss": trial.value} for trial in earlier().trials)
+    logger = logging.getLogger("optuna.abc_tell")
+    with (
+        pytest.warns(UserWarning, match=r"related\[0\] has no effect so far: .*It lacks z"),
+        caplog.at_level(logging.INFO, logger.name),
+        patch.object(logger, "handlers", [caplog.handler]),
+    ):
+        study = run(objective, 9, ABCSampler(seed=0, related=[rows]))
+    assert study.best_value < 1
+    assert "related[0]: 50 results. Matched a, b, c, loss as value. It lacks z." in caplog.messages
 
 
 @pytest.mark.skipif(not hasattr(optuna.Trial, "set_constraint"), reason="new in Optuna 5")
@@ -94,5 +158,5 @@ def test_what_cannot_be_learnt_from_is_refused():
         ABCSampler(variant="gabc", related=[earlier()])
     with pytest.raises(TypeError, match="must be a run file"):
         ABCSampler(related=[42])
-    with pytest.raises(ValueError, match=r"related\[0\]: .*share a parameter"):
-        run(bowl, 2, ABCSampler(related=[{"z": [1, 2], "value": [3, 4]}]))
+    with pytest.raises(ValueError, match=r"related\[0\]: .*Rows go in a list"):
+        ABCSampler(related=[{"a": 1, "value": 3}, {"a": 2, "value": 4}])

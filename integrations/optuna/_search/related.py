@@ -1,0 +1,81 @@
+"""Earlier studies and runs, for the colonies of a study."""
+
+import logging
+import os
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from abc_tell import Colony, PassedOverWarning
+from abc_tell._runs import opened
+
+from .._space.space import objective_names
+
+_NO_MATCH = "must share a parameter"  # as `Colony.learn_from` says it
+logger = logging.getLogger("optuna.abc_tell")  # obeys optuna.logging.set_verbosity
+
+
+def read_related(related: Any, probe: Colony) -> list[Any]:
+    """Refuse what no space could match. Whether a run does shows only once the space is known.
+
+    Studies and run files become colonies now. A sheet is read anew for each colony's space.
+    """
+    if related is None:
+        return []
+    runs = []
+    for at, given in enumerate(related if isinstance(related, list | tuple) else [related]):
+        try:
+            run = opened(list(given) if isinstance(given, Iterator) else given)[0]
+            probe.learn_from(run)
+        except (TypeError, ValueError) as error:
+            if _NO_MATCH not in str(error):
+                kind = TypeError if isinstance(error, TypeError) else ValueError
+                raise kind(f"related[{at}]: {error}") from None
+        sheet = isinstance(given, str | os.PathLike) and not isinstance(run, Colony)
+        runs.append(Path(given).absolute() if sheet else run)
+    return runs
+
+
+def teach(colony: Colony, runs: list[Any], said: set[str]) -> None:
+    """Say once what is taken from each run. One that does not fit this space may fit the next."""
+    for at, run in enumerate(runs):
+        name = f"related[{at}]"
+        try:
+            news = str(colony.learn_from(_by_position(run, colony), name=name))
+        except ValueError as error:
+            if name not in said:
+                warnings.warn(f"{name} has no effect so far: {error}", stacklevel=2)
+            said.add(name)
+        else:
+            if news not in said:
+                logger.info(news)
+            said.add(news)
+
+
+def _by_position(run: Any, colony: Colony) -> Any:
+    """The run under the colony's objectives, if either has several without names.
+
+    What was better there is better here, as for a single objective.
+    """
+    ours = colony.objectives
+    if not (isinstance(run, Colony) and 1 < len(ours) == len(run.objectives)):
+        return run
+    if objective_names(len(ours), None, ()) not in (list(ours), list(run.objectives)):
+        return run
+    history, twin = run.history, Colony(run.pool or run.space, objectives=ours)
+    alike = np.equal(list(ours.values()), list(run.objectives.values()))
+    told, names = history.constraints.tolist(), history.constraint_names
+    if names:
+        told = [dict(zip(names, row, strict=True)) for row in told]
+    with warnings.catch_warnings(action="ignore", category=PassedOverWarning):
+        twin.add(
+            [history.params(at) for at in range(len(history))],
+            [dict(zip(ours, row, strict=True)) for row in history.values * np.where(alike, 1, -1)],
+            constraints=told if history.constraints.size else None,
+            outside=True,
+            literal=True,
+        )
+    return twin
