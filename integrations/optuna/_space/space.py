@@ -44,9 +44,10 @@ class SearchSpace:
         return space
 
     def coordinates(self, params: Mapping[str, Any]) -> dict[str, float]:
-        """Where those of these values lie that the space holds, and that leave a choice."""
+        """Where those of these values lie that leave a choice, or the nearest place inside."""
         axes = {name: axis for name, axis in self.axes.items() if name in params}
         found = {n: axis.coordinate(params[n], axis.distribution) for n, axis in axes.items()}
+        found |= {n: axes[n].nearest(params[n]) for n, x in found.items() if x is None}
         return {n: x for n, x in found.items() if x is not None and not axes[n].single}
 
     def own_values(self, coordinates: Mapping[str, float]) -> dict[str, Any]:

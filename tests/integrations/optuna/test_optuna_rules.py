@@ -193,6 +193,14 @@ def test_a_value_may_be_fixed_beyond_the_range_or_between_two_steps(value):
     assert study.best_value < 1e-3
 
 
+def test_the_others_follow_a_value_that_is_enqueued_beyond_the_range():
+    study = run(tracking, 30, ABCSampler(seed=0))
+    with pytest.warns(UserWarning, match="out of range"):
+        dictated(study, "enqueued", tracking, [1.05, -0.05])
+    assert [params["h"] for params in points(study)[30:]] == [1.05, -0.05]
+    assert max(trial.value for trial in study.trials[30:]) < 0.15
+
+
 def test_a_fixed_parameter_does_not_choose_its_branch():
     def objective(trial):
         x = trial.suggest_float("x", 0, 1)
