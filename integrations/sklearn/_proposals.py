@@ -114,9 +114,9 @@ class Proposals:
     def tell(self, outcomes: list[list[float]]) -> None:
         """Take the outcomes of the last batch, with NaN for a failure."""
         self.outcomes += outcomes
-        for key, outcome in zip(self._batch, outcomes, strict=True):
+        for (key, settings), outcome in zip(self._batch.items(), outcomes, strict=True):
             named = dict(zip(self.colony.objectives, outcome, strict=True))
-            self._scores[key] = named if self._goal.traded else outcome[0]
+            self._scores[key] = self._space.renamed(settings) | named
             self._left -= (amount := key[1])
             if amount == self.full:
                 self._count(self._goal.signs * outcome)

@@ -1,57 +1,124 @@
-"""Earlier searches as related runs of a colony."""
+"""Earlier searches and other runs, as related runs of a colony."""
 
 from collections import Counter
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
+import numpy as np
+
 from abc_tell import Colony
+from abc_tell._runs import opened
 
 from ._scoring.metrics import Goal
 from ._scoring.resource import COLUMN
-from ._space.space import SearchSpace
+from ._space.space import SearchSpace, Settings
 
 _FEWEST_AT_LEVEL = 10  # candidates, for which more resources are preferred to more candidates
+_TEST = "mean_test_"
+
+Row = Mapping[str, Any]
 
 
 def teach(colony: Colony, related: Any, space: SearchSpace, goal: Goal) -> None:
-    """Any search is read by its ``cv_results_``, which has the estimator's own names and units."""
+    """A run has the estimator's own names and units, which need not be the colony's."""
     runs = related if isinstance(related, list | tuple) else [related]
     for at, run in enumerate([] if related is None else runs):
-        results = getattr(run, "cv_results_", run)
+        results, name = getattr(run, "cv_results_", run), None
         try:
             if hasattr(results, "fit"):
                 raise ValueError("it must be a fitted search, got one without cv_results_")
             if hasattr(results, "keys") and {"params", "mean_fit_time"} <= set(results.keys()):
-                results = _table(results, getattr(run, "refit", None), colony, space, goal)
-            colony.learn_from(results)
+                results = _of_search(results, run, colony, space, goal)
+            elif not colony.space.keys() >= set(space.names):
+                results, name = opened(run)
+                results = [_translated(row, space) for row in _rows(results, goal)] or results
+            colony.learn_from(results, name=name)
         except (TypeError, ValueError) as error:
             raise type(error)(f"related[{at}]: {error}") from None
 
 
-def _table(
-    results: Mapping[str, Any], refit: Any, colony: Colony, space: SearchSpace, goal: Goal
-) -> list[dict[str, Any]]:
+def _of_search(
+    results: Any, search: Any, colony: Colony, space: SearchSpace, goal: Goal
+) -> list[Row]:
     settings = list(results["params"])
     if not all(isinstance(params, Mapping) for params in settings):
         raise TypeError(f"its params must be dicts, got {settings[0]!r}. Pass the fitted search")
-    if goal.traded:
-        columns = {name: name for name in colony.objectives if name in results}
-    else:
-        metrics = [f"mean_test_{name}" for name in (*goal.leaders, "score", refit)]
-        columns = dict(zip(colony.objectives, (m for m in metrics if m in results), strict=False))
-    if not columns:
-        scores = [name for name in results if name.startswith("mean_test_")]
-        raise ValueError(f"it must have a metric that this search follows, got {scores}")
-    scores_of = {name: list(results[column]) for name, column in columns.items()}
-    amounts = list(results.get(COLUMN, [0] * len(settings)))
-    counts = Counter(amounts)
+    scores = {
+        name: _scores(results, column, getattr(search, "error_score", None))
+        for name, column in _columns(results, search, colony, goal).items()
+    }
+    amounts = np.asarray(results.get(COLUMN, [0] * len(settings)))
+    counts = Counter(amounts[np.isfinite([*scores.values()]).any(axis=0)]) or Counter(amounts)
     enough = min(max(counts.values()), _FEWEST_AT_LEVEL)
     level = max(amount for amount, count in counts.items() if count >= enough)
     known = {*space.names, *colony.space}  # the colony names the others as left out
     return [
         {name: value for name, value in params.items() if name not in known}
         | space.cells(params)
-        | {name: values[at] for name, values in scores_of.items()}
+        | {name: values[at] for name, values in scores.items()}
         for at, params in enumerate(settings)
         if amounts[at] == level
     ]
+
+
+def _columns(results: Any, search: Any, colony: Colony, goal: Goal) -> dict[str, str]:
+    """For each of the colony's objectives that a search has too, its column there."""
+    metrics = [name for name in results if name.startswith(_TEST)]
+    known = {name: name for name in results}
+    if isinstance(scoring := getattr(search, "scoring", None), str):
+        known[_TEST + scoring] = f"{_TEST}score"
+    leaders = [f"{_TEST}{name}" for name in (*goal.leaders, getattr(search, "refit", None))]
+    leaders += metrics if len(metrics) == 1 else [f"{_TEST}score"]
+    if leader := next((known[name] for name in leaders if name in known), None):
+        known = {f"{_TEST}score": leader} | known | {"value": leader}
+    if not (columns := {name: known[name] for name in colony.objectives if name in known}):
+        raise ValueError(f"it must have a metric that this search follows, got {metrics}")
+    return columns
+
+
+def _scores(results: Any, column: str, error_score: Any) -> Any:
+    """A column, with NaN where a number may stand for a failure. A failed fit is never scored."""
+    failed = np.asarray(results.get("mean_score_time", 1)) == 0
+    for name in results:
+        if name.startswith("split") and name.partition("_")[2] == column.removeprefix("mean_"):
+            failed = failed | [score == error_score for score in results[name]]
+    return np.where(failed, np.nan, results[column])
+
+
+def _rows(run: Any, goal: Goal) -> list[Row]:
+    """Those of a table, or a colony's real results. Anything else has none."""
+    if isinstance(run, Colony):
+        return _of_colony(run, goal)
+    with suppress(TypeError, ValueError):
+        if hasattr(run, "columns") or isinstance(run, Mapping):
+            names = list(getattr(run, "columns", run))
+            cells = zip(*(run[name] for name in names), strict=True)
+            return [dict(zip(names, row, strict=True)) for row in cells]
+        return [dict(row) for row in run]
+    return []
+
+
+def _of_colony(run: Colony, goal: Goal) -> list[Row]:
+    history, rows = run.history, list[Row]()
+    for at in np.flatnonzero(~history.failed & ~history.cheap).tolist():
+        outputs = dict(history.outputs(at))
+        if len(run.objectives) == 1 and not goal.traded:  # what was better there is better here
+            ((name, direction),) = run.objectives.items()
+            value: Any = outputs.pop(name)
+            outputs["value"] = value if direction == "maximize" or value is None else -value
+        params = {name: "None" if v is None else v for name, v in history.params(at).items()}
+        rows.append(params | outputs)
+    return rows
+
+
+def _translated(row: Row, space: SearchSpace) -> Row:
+    """A row with the searched parameters by the colony's names, and in its units."""
+    rest = dict(row)
+    settings: Settings = {}
+    for name in space.names:
+        heading = next((h for h in (f"param_{name}", f"params_{name}") if h in rest), name)
+        value = rest.pop(heading, None)
+        if value is not None and not (isinstance(value, float) and np.isnan(value)):
+            settings[name] = value
+    return rest | (space.cells(settings) if settings else {})

@@ -185,7 +185,8 @@ class ABCSearchCV(RandomizedSearchCV):  # type: ignore[misc]
                 self.error_score = ErrorScore(self.error_score)
             if self.resource is not None:  # subsamples need the splitter itself
                 self.cv = check_cv(self.cv, y, classifier=is_classifier(self.estimator))
-                splits = self.cv.get_n_splits(X, y, params.get("groups"))
+                routed = self._get_routed_params_for_fit(params)
+                splits = self.cv.get_n_splits(X, y, **routed.splitter.split)
                 self._data = Data.of(self.estimator, X, y, splits)
             return super().fit(X, y, **params)
         finally:

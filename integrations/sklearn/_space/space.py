@@ -9,9 +9,10 @@ from sklearn.base import clone
 
 from abc_tell import Choice, Colony, Float, Int
 from abc_tell._common.checks import show, unknown
+from abc_tell._common.codec import portable
 from abc_tell._expressions import parse_rules
 
-from .axes import Axis, Listed, fingerprint
+from .axes import Axis, Listed, fingerprint, is_number
 from .entries import read_dicts, size
 from .rules import check, translated
 
@@ -156,6 +157,17 @@ class SearchSpace:
                 value = settings[name] if x is None else axis.value(x)
                 cells[branch.keys[name]] = "None" if value is None else value
         return cells
+
+    def renamed(self, settings: Settings) -> dict[str, Any]:
+        """The settings that the colony has under other names, as outputs of its result.
+
+        They let a reader of the run, and a colony that learns from it, find the real values.
+        """
+        return {
+            name: value if is_number(value) else str(portable(value))
+            for name, value in settings.items()
+            if name not in self.parameters
+        }
 
     def sampler(self, seed: int) -> Colony:
         """A colony that is told nothing, and so hands out random points."""

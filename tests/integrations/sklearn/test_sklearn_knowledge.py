@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from sklearn import config_context
 from sklearn.base import BaseEstimator, ClassifierMixin, clone
-from sklearn.model_selection import GroupKFold, RandomizedSearchCV
+from sklearn.linear_model import Ridge
+from sklearn.model_selection import GridSearchCV, GroupKFold, LeaveOneGroupOut, RandomizedSearchCV
 from sklearn_support import ONE_FOLD, Toy, X, Y, peak, refused, search, tried
 
-from abc_tell import Fidelity, Float
+from abc_tell import Choice, Colony, Fidelity, Float
 from abc_tell.integrations.sklearn import ABCSearchCV
 
 BOX = {"a": Float(0, 1), "b": Float(0, 1)}
@@ -135,6 +137,100 @@ def test_a_search_with_other_amounts_and_a_run_file_are_related(tmp_path):
     search(BOX, Toy(rule=peak), n_iter=4).colony_.save(tmp_path / "run.json")
     fitted = search(BOX, toy, related=[earlier, tmp_path / "run.json"], **EPOCHS)
     assert [related.parameters for related in fitted.colony_.related] == [["a", "b"]] * 2
+
+
+def taken(colony):
+    """The points and the values that a colony has from its first related run."""
+    matched = colony._ledger.matched(colony._ledger.related[0])
+    return matched.points, matched.scores.values
+
+
+@pytest.mark.parametrize("form", ["colony", "file", "rows", "columns", "frame", "sheet"])
+def test_any_run_meets_a_parameter_that_the_colony_has_under_another_name(form, tmp_path):
+    old = Colony(BOX | {"c": Choice(["x", "y"])}, variant="abc", seed=0)
+    batch = old.ask(8)
+    old.tell(batch, batch.x[:, 0])  # less is better there
+    rows = [candidate.params | {"value": -candidate.x[0]} for candidate in batch]
+    frame = pd.DataFrame(rows)
+    old.save(tmp_path / "run.json")
+    frame.to_csv(tmp_path / "run.csv", index=False)
+    run = {
+        "colony": old,
+        "file": tmp_path / "run.json",
+        "rows": rows,
+        "columns": frame.to_dict("list"),
+        "frame": frame.rename(columns={"a": "params_a"}),
+        "sheet": tmp_path / "run.csv",
+    }[form]
+    points, values = taken(search(LAWS | {"c": ["x", "y"]}, related=[run], n_iter=1).colony_)
+    assert points[:, 0] == pytest.approx(LAWS["a"].cdf(frame["a"]))
+    plain = taken(search(BOX, related=[old], n_iter=1).colony_)[1]
+    assert values == pytest.approx(plain)
+    dicts = [{"a": BOX["a"], "c": [c]} for c in "xy"]
+    points, _ = taken(search(dicts, related=[run], n_iter=1).colony_)
+    assert points[:, 0].tolist() == (frame["c"] == "y").tolist()
+    assert np.nansum(points[:, 1:], axis=1) == pytest.approx(frame["a"])
+
+
+@pytest.mark.parametrize("space", [LAWS, [LAWS | {"c": [c]} for c in LAWS["c"]]])
+def test_a_colony_learns_from_a_search_in_the_estimators_own_names(space):
+    fitted = search(space, Toy(rule=hill))
+    colony = Colony({"a": Float(-1, 2), "c": Choice(LAWS["c"])})
+    assert colony.learn_from(fitted).parameters == ["a", "c"]
+    points, _ = taken(colony)
+    assert points[:, 0] == pytest.approx(tried(fitted, "a"))
+    assert [LAWS["c"][int(at)] for at in points[:, 1]] == tried(fitted, "c")
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("form", [lambda s: s, lambda s: s.cv_results_])
+def test_the_error_score_of_an_earlier_search_is_no_result(form):
+    toy = Toy(rule=peak, fails=lambda toy: toy.a > 0.8)
+    old = GridSearchCV(toy, {"a": [0.1, 0.5, 0.9]}, cv=2, error_score=0, refit=False).fit(X, Y)
+    assert taken(search(BOX, related=[form(old)], n_iter=1).colony_)[0][:, 0].tolist() == [0.1, 0.5]
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_an_earlier_search_counts_at_an_amount_that_has_scores():
+    old = search(BOX, Toy(rule=peak, fails=lambda toy: toy.c < 9), **EPOCHS)
+    (related,) = search(BOX, related=[old], n_iter=1).colony_.related
+    assert related.results == tried(old, "c").count(9) < tried(old, "c").count(1)
+
+
+@pytest.mark.parametrize(
+    ("theirs", "ours", "matched"),
+    [
+        ({"scoring": ["r2"]}, {}, ["value"]),
+        (
+            {"scoring": ["explained_variance", "r2"]},
+            {"scoring": "r2", "objectives": ["score", "fit_time"]},
+            ["mean_test_score", "mean_fit_time"],
+        ),
+        (
+            {"scoring": "r2"},
+            {
+                "scoring": ["r2", "explained_variance"],
+                "objectives": ["r2", "explained_variance"],
+                "refit": False,
+            },
+            ["mean_test_r2"],
+        ),
+    ],
+)
+def test_a_metric_is_found_under_either_name(theirs, ours, matched):
+    space = {"alpha": Float(0.1, 10)}
+    old = GridSearchCV(Ridge(), {"alpha": [0.1, 1, 10]}, cv=2, refit=False, **theirs).fit(X, Y)
+    colony = search(space, Ridge(), related=[old], n_iter=1, **ours).colony_
+    assert list(colony.related[0].outputs) == matched
+    scores = old.cv_results_.get("mean_test_r2", old.cv_results_.get("mean_test_score"))
+    assert np.abs(taken(colony)[1][:, 0]) == pytest.approx(np.abs(scores))
+
+
+def test_groups_reach_the_splitter_under_an_alias():
+    with config_context(enable_metadata_routing=True):
+        cv = LeaveOneGroupOut().set_split_request(groups="site")
+        fitted = ABCSearchCV(Toy(), BOX, cv=cv, **EPOCHS | {"n_iter": 1})
+        assert fitted.fit(X, Y, site=np.arange(12) % 3).n_splits_ == 3
 
 
 def test_the_size_of_a_small_space_leaves_out_cheap_fits():
