@@ -184,3 +184,52 @@ def test_a_colony_without_a_model_refuses():
     for colony in *published, Colony(SPACE, model=False), Colony(SPACE, budget=10**6):
         with refused("default variant", "enqueue"):
             colony.learn_from(table())
+
+
+def tried(objective, **settings):
+    """A study of 30 random trials."""
+    made = optuna.create_study(sampler=optuna.samplers.RandomSampler(0), **settings)
+    made.optimize(lambda t: objective(t, bowl(*(t.suggest_float(n, 0, 1) for n in "ab"))), 30)
+    return made
+
+
+def test_optuna_s_frame_keeps_a_word_among_numbers():
+    choices = [1, 2, 4, "auto"]
+    frame = tried(lambda t, y: y + (t.suggest_categorical("k", choices) == 1)).trials_dataframe()
+    colony = Colony(SPACE | {"k": Choice(choices)})
+    colony.learn_from(frame)
+    assert [choices[int(at)] for at in colony._hive.related[0].points[:, 2]] == [*frame.params_k]
+
+
+def test_optuna_s_frame_keeps_its_levels_apart():
+    frame = tried(lambda t, y: y + t.suggest_categorical("epochs", [1, 9])).trials_dataframe()
+    taken = Colony(SPACE | {"epochs": Fidelity([1, 9])}).learn_from(frame)
+    assert taken.results == (frame.params_epochs == 9).sum() < len(frame)
+
+
+@pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning")
+@pytest.mark.parametrize(
+    ("metrics", "expected"),
+    [
+        (None, {"loss": "value"}),
+        (["loss"], {"loss": "value_loss"}),
+        (None, {"loss": "values_0", "time": "values_1"}),
+        (["time", "loss"], {"loss": "values_loss", "time": "values_time"}),
+    ],
+)
+def test_optuna_s_frame_gives_its_objectives(metrics, expected):
+    made = tried(lambda t, y: [y] * len(expected), directions=["minimize"] * len(expected))
+    if metrics:
+        made.set_metric_names(metrics)
+    colony = Colony(SPACE, objectives=dict.fromkeys(expected, "minimize"))
+    assert colony.learn_from(made.trials_dataframe()).outputs == expected
+
+
+@pytest.mark.parametrize("names", [("values_0", "values_1"), ("loss", "time")])
+def test_objectives_without_names_go_by_their_place_and_their_direction(names):
+    made = tried(lambda t, y: (-y, t.params["a"]), directions=["maximize", "minimize"])
+    colony = Colony(SPACE, objectives=dict.fromkeys(names, "minimize"))
+    colony.learn_from(made)
+    assert colony._hive.related[0].costs.tolist() == [
+        [-t.values[0], t.values[1]] for t in made.trials
+    ]

@@ -12,7 +12,15 @@ import numpy as np
 
 from abc_tell._colony.changes.rebuild import Draft
 from abc_tell._colony.problem.goal import Goal
-from abc_tell._colony.problem.headings import CONSTRAINT, ERROR, RESULT_COLUMNS, gist, heading
+from abc_tell._colony.problem.headings import (
+    CONSTRAINT,
+    ERROR,
+    OUTPUT_PREFIXES,
+    PARAMETER_PREFIXES,
+    RESULT_COLUMNS,
+    gist,
+    heading,
+)
 from abc_tell._colony.problem.measured import (
     NUMERAL,
     estimates,
@@ -20,7 +28,7 @@ from abc_tell._colony.problem.measured import (
     same_outputs,
     value_of,
 )
-from abc_tell._colony.problem.related import Related, RelatedRun, coordinates
+from abc_tell._colony.problem.related import Related, RelatedRun, column_of, coordinates
 from abc_tell._colony.problem.transfer import respelt
 from abc_tell._colony.reading import frames, words
 from abc_tell._colony.results.history import History
@@ -155,7 +163,7 @@ def _of_table(table: Any, goal: Goal, notes: list[str]) -> RelatedRun:
         for h in headings
     }
     run = _run(cells, goal, {}, notes)
-    if space.fidelity is None or not (found := run.heading(space.names[space.fidelity])):
+    if space.fidelity is None or not (found := run.parameter(space.names[space.fidelity])):
         return run
     run = _at_one_level(run, _levels(run, found, space.axes[space.fidelity]), notes)
     return replace(run, columns={h: column for h, column in run.columns.items() if h != found})
@@ -186,24 +194,21 @@ def _levels(run: RelatedRun, heading: str, axis: Axis) -> Array:
 def _run(cells: Cells, goal: Goal, objectives: dict[str, str], notes: list[str]) -> RelatedRun:
     """Columns of numbers, of choices, and of the curves that this problem matches."""
     columns, choices = {}, {}
-    chosen = {gist(name) for name, p in goal.space.parameters.items() if isinstance(p, Choice)}
-    sizes = {name: target.known.size for name, target in goal.match.items()}
-    alike = {gist(name): size for name, size in sizes.items()}
+    own = {column_of(cells, n, PARAMETER_PREFIXES): p for n, p in goal.space.parameters.items()}
+    sizes = {column_of(cells, n, OUTPUT_PREFIXES): t.known.size for n, t in goal.match.items()}
     for name, column in cells.items():
         if isinstance(column, np.ndarray):
             columns[name] = column
-        elif (size := sizes.get(name, alike.get(gist(name), 0))) > 1 and any(
-            map(frames.length, column)
-        ):
+        elif (size := sizes.get(name, 0)) > 1 and any(map(frames.length, column)):
             curves = np.array([_curve(cell, size) for cell in column]).reshape(-1, size)
             if np.isnan(curves).all():
                 notes.append(f"Left out {name}, whose curves do not have {size:,} numbers")
-            elif not name.endswith(ERROR):
+            else:
                 columns[name] = curves
-        elif (numbers := _numbers(column, gist(name) in chosen)) is not None:
+        elif (numbers := _numbers(column, isinstance(own.get(name), Choice))) is not None:
             columns[name], errors, _ = estimates(numbers)
             columns |= {name + ERROR: errors} if errors.any() else {}
-        elif name in goal.space.parameters or not any(map(frames.length, column)):
+        elif name in own or not any(map(frames.length, column)):
             places: dict[str, tuple[int, Any]] = {}
             found = [
                 math.nan

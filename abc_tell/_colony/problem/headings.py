@@ -5,6 +5,9 @@ from collections.abc import Callable, Container, Iterable
 
 CONSTRAINT = "constraint_"  # begins a column of constraint values that are told as numbers
 ERROR = " ±"  # ends a column of an output's standard errors
+# What a history or Optuna's data frames put before a name.
+PARAMETER_PREFIXES = ("param_", "params_")
+OUTPUT_PREFIXES = ("value_", "values_", "user_attrs_")
 RESULT_COLUMNS = ("id", "value", "status", "feasible", "role", "reason")
 
 
@@ -15,6 +18,11 @@ def heading(name: str, names: Container[str], clashes: bool, prefix: str = "para
         while name in names:
             name = prefix + name
     return name
+
+
+def by_position(count: int) -> list[str]:
+    """The headings of objectives that have no names."""
+    return [f"values_{at}" for at in range(count)] if count > 1 else ["value"]
 
 
 def gist(name: str) -> str:

@@ -5,14 +5,22 @@ problem changes, so a parameter or an output that a revision brings in finds its
 """
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from abc_tell._colony.problem.goal import SIGNS, VALUE, Goal, Scores
-from abc_tell._colony.problem.headings import CONSTRAINT, ERROR, gist
+from abc_tell._colony.problem.goal import SIGNS, Goal, Scores
+from abc_tell._colony.problem.headings import (
+    CONSTRAINT,
+    ERROR,
+    OUTPUT_PREFIXES,
+    PARAMETER_PREFIXES,
+    by_position,
+    gist,
+)
 from abc_tell._colony.problem.match import MISFIT, Match
 from abc_tell._colony.problem.transfer import respelt
 from abc_tell._common.checks import Array, show
@@ -53,11 +61,11 @@ class RelatedRun:
     def __len__(self) -> int:
         return len(next(iter(self.columns.values()), ()))
 
-    def heading(self, name: str, prefixes: tuple[str, ...] = ()) -> str | None:
-        """The column of that name, or the one that only spells it otherwise, as "Stir (rpm)"."""
-        exact = [h for h in (*(prefix + name for prefix in prefixes), name) if h in self.columns]
-        alike = [h for h in self.columns if gist(h) == gist(name) and not h.endswith(ERROR)]
-        return exact[0] if exact else alike[0] if len(alike) == 1 else None
+    def parameter(self, name: str) -> str | None:
+        return column_of(self.columns, name, PARAMETER_PREFIXES)
+
+    def output(self, name: str) -> str | None:
+        return name if name in self.columns else column_of(self.columns, name, OUTPUT_PREFIXES)
 
     def values(self, heading: str, numbers: Array) -> list[Any]:
         """What some numbers of a column stand for."""
@@ -141,6 +149,13 @@ def matched(run: RelatedRun, goal: Goal, space: Space, constraints: list[str]) -
     return Matched(points[rows], Scores(*(part[rows] for part in scores)), vectors, summary)
 
 
+def column_of(headings: Collection[str], name: str, prefixes: tuple[str, ...]) -> str | None:
+    """The heading with that name, or the one that only spells it otherwise, as "Stir (rpm)"."""
+    exact = [h for h in (*(prefix + name for prefix in prefixes), name) if h in headings]
+    alike = [h for h in headings if gist(h) == gist(name) and not h.endswith(ERROR)]
+    return exact[0] if exact else alike[0] if len(alike) == 1 else None
+
+
 def coordinates(run: RelatedRun, heading: str, axis: Axis) -> Array:
     """A column as one of ``x``: NaN where it is empty, and infinite where it has no place."""
     column, parameter = run.columns[heading], axis.parameter
@@ -165,7 +180,7 @@ def _rows(run: RelatedRun, space: Space, notes: list[str]) -> tuple[Array, dict[
     x, headings = np.full((len(run), len(space.names)), np.nan), {}
     for at in space.free.tolist():
         axis = space.axes[at]
-        heading = run.heading(axis.name, ("param_", "params_"))  # as a history or Optuna has it
+        heading = run.parameter(axis.name)
         if heading is None or heading in run.objectives or run.columns[heading].ndim > 1:
             continue
         numbers = coordinates(run, heading, axis)
@@ -213,18 +228,16 @@ def _outputs(
 ) -> tuple[dict[str, Array], dict[str, str]]:
     """The estimates of each output that is scored, and the heading of those that the run has.
 
-    One name means one quantity, whichever way the run went with it. But a run's only objective
-    stands for this one's under any name, and then what was better there is better here.
+    One name means one quantity, whichever way the run went with it. But where an objective only
+    has the place of this problem's, what was better there is better here.
     """
-    found = {name: run.heading(name) for name in goal.scored}
+    found = {name: run.output(name) for name in goal.scored}
     headings = {name: h for name, h in found.items() if h and h not in taken}
     headings = {name: h for name, h in headings.items() if run.holds_numbers(h)}
-    (first, *others), spare = goal.objectives, set(run.columns) - taken - set(headings.values())
-    only = list(run.objectives) or [
-        h for h in spare if run.holds_numbers(h) and not _is_auxiliary(h)
-    ]
-    if not others and first not in headings and len(only) == 1 and only[0] in spare:
-        headings = {first: only[0]} | headings
+    spare = [h for h in run.columns if h not in {*taken, *headings.values()}]
+    spare = [h for h in spare if run.holds_numbers(h) and not _is_auxiliary(h)]
+    placed = {name: h for name, h in _by_place(run, list(goal.objectives), spare) if h in spare}
+    headings, unnamed = placed | headings, by_position(len(goal.objectives))
     columns = {name: _estimates(run, headings.get(name)) for name in goal.scored}
     if residuals is not None:
         misfits = np.einsum("nk,nk->n", residuals, residuals)
@@ -232,17 +245,25 @@ def _outputs(
         notes.append(f"Held its {', '.join(goal.match)} against this run's targets")
     for name, way in goal.objectives.items():
         theirs = run.objectives.get(headings.get(name, ""), way)
-        if theirs != way and (name == VALUE or gist(name) != gist(headings[name])):
+        if theirs != way and (name in unnamed or gist(name) != gist(headings[name])):
             columns[name][[0, 2]] *= SIGNS[theirs] * SIGNS[way]
             notes.append(f"Turned {headings[name]} round, which it had to {theirs}")
     return columns, headings
+
+
+def _by_place(run: RelatedRun, ours: list[str], spare: list[str]) -> list[tuple[str, str]]:
+    """The run's objectives beside ours, if each has one, or either has as many without names."""
+    unnamed = by_position(len(ours))
+    theirs = list(run.objectives) or (unnamed if set(unnamed) <= set(spare) else spare)
+    alike = len(ours) == 1 or unnamed == theirs or (unnamed == ours and bool(run.objectives))
+    return list(zip(ours, theirs, strict=True)) if alike and len(ours) == len(theirs) else []
 
 
 def _residuals(run: RelatedRun, match: Match) -> Array | None:
     """A row for each result, against this problem's targets, if the run has all those outputs."""
     parts = []
     for name, target in match.items():
-        heading = run.heading(name)
+        heading = run.output(name)
         if heading is None or heading in run.choices:
             return None
         curves = run.columns[heading]

@@ -7,7 +7,14 @@ from enum import IntEnum
 
 from abc_tell._colony import Colony
 from abc_tell._colony.problem.goal import Goal
-from abc_tell._colony.problem.headings import ERROR, heading, output_headings, parameter_headings
+from abc_tell._colony.problem.headings import (
+    ERROR,
+    OUTPUT_PREFIXES,
+    by_position,
+    heading,
+    output_headings,
+    parameter_headings,
+)
 from abc_tell._common.checks import show, unknown
 from abc_tell._space.parameters import Choice
 from abc_tell._space.space import Space
@@ -143,10 +150,10 @@ class Columns:
             yield f"params_{name}", Claim.PREFIXED, column
         yield from ((self.titles[f], Claim.FACT, f) for f in FACTS if self.titles[f] != f)
         for name in colony.outputs:
-            for prefix in ("value_", "values_", "user_attrs_") if name != "value" else ():
+            for prefix in OUTPUT_PREFIXES if name != "value" else ():
                 yield prefix + name, Claim.PREFIXED, self.outputs[name]
-        for at, name in enumerate(colony.objectives):
-            spelling = f"values_{at}" if len(colony.objectives) > 1 else "value"
+        unnamed = by_position(len(colony.objectives))
+        for spelling, name in zip(unnamed, colony.objectives, strict=True):
             yield spelling, Claim.POSITION, self.outputs[name]
 
     def _meaning(self, text: str) -> tuple[str, str]:

@@ -7,12 +7,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from abc_tell import Colony, PassedOverWarning
+from abc_tell import Colony
 from abc_tell._runs import opened
-
-from .._space.space import objective_names
 
 _NO_MATCH = "must share a parameter"  # as `Colony.learn_from` says it
 logger = logging.getLogger("optuna.abc_tell")  # obeys optuna.logging.set_verbosity
@@ -44,7 +40,7 @@ def teach(colony: Colony, runs: list[Any], said: set[str]) -> None:
     for at, run in enumerate(runs):
         name = f"related[{at}]"
         try:
-            news = str(colony.learn_from(_by_position(run, colony), name=name))
+            news = str(colony.learn_from(run, name=name))
         except ValueError as error:
             if name not in said:
                 warnings.warn(f"{name} has no effect so far: {error}", stacklevel=2)
@@ -53,29 +49,3 @@ def teach(colony: Colony, runs: list[Any], said: set[str]) -> None:
             if news not in said:
                 logger.info(news)
             said.add(news)
-
-
-def _by_position(run: Any, colony: Colony) -> Any:
-    """The run under the colony's objectives, if either has several without names.
-
-    What was better there is better here, as for a single objective.
-    """
-    ours = colony.objectives
-    if not (isinstance(run, Colony) and 1 < len(ours) == len(run.objectives)):
-        return run
-    if objective_names(len(ours), None, ()) not in (list(ours), list(run.objectives)):
-        return run
-    history, twin = run.history, Colony(run.pool or run.space, objectives=ours)
-    alike = np.equal(list(ours.values()), list(run.objectives.values()))
-    told, names = history.constraints.tolist(), history.constraint_names
-    if names:
-        told = [dict(zip(names, row, strict=True)) for row in told]
-    with warnings.catch_warnings(action="ignore", category=PassedOverWarning):
-        twin.add(
-            [history.params(at) for at in range(len(history))],
-            [dict(zip(ours, row, strict=True)) for row in history.values * np.where(alike, 1, -1)],
-            constraints=told if history.constraints.size else None,
-            outside=True,
-            literal=True,
-        )
-    return twin
