@@ -254,6 +254,8 @@ class Engine:
                 slots, points = found[0], self._checked(recipe.scout, found[1], len(found[0]))
                 hive.failures[slots] = 0
                 points = view.restored(points) if view else points
+                if whole := self._whole:  # scouts may outlast the batch that holds these values
+                    points = np.where(hive.space.held, whole.uniform(len(slots), self.rng), points)
                 self.queue = [
                     (int(slot), int(hive.occupant[slot]), point)
                     for slot, point in zip(slots, points, strict=True)

@@ -172,6 +172,16 @@ def test_what_the_first_batch_holds_does_not_bind_the_rest_of_the_start(held, ru
     assert len({first[0, 0], *later[:, 0]}) == 5
 
 
+def test_what_a_batch_holds_does_not_bind_the_scouts_that_wait():
+    two = {"mass": "minimize", "sag": "minimize"}
+    colony = Colony(CUBE, objectives=two, model=False, sources=8, limit=1, seed=0)
+    while "scout" not in roles(colony):
+        colony.tell(colony.ask(1, fixed={"h": 0.5}), [(len(colony.history),) * 2])
+    colony.tell(colony.ask(1), [(0, 0)])
+    assert roles(colony)[-2:] == ["scout", "scout"]
+    assert colony.history.x[-2, 2] == 0.5 != colony.history.x[-1, 2]
+
+
 def test_a_start_at_a_fixed_level_has_no_point_twice():
     two = {"mass": "minimize", "sag": "minimize"}
     colony = Colony(CUBE | {"mesh": Fidelity([1, 10])}, objectives=two, noisy=True, seed=0)
