@@ -122,6 +122,13 @@ def test_the_rows_of_a_catalogue_are_revised():
     assert (status()["pool"], status()["best"]["params"]["part"]) == (4, "A-2")
 
 
+def test_cheap_results_of_a_front_are_not_called_infeasible():
+    two = "--objective", "mass:min", "--objective", "sag:min"
+    init("--variant", "auto", *two, space=LINE + MESH)
+    said = ok("add", "run.json", write("old.csv", "slope,offset,mesh,mass,sag\n1,1,8,5,6\n"))
+    assert "no feasible result yet at the last level" in said.err
+
+
 def test_levels_in_sheets_and_in_status():
     init("--variant", "auto", space=LINE + MESH, budget=6)
     ok("ask", "run.json", "-n", 4, "-o", "plan.csv")

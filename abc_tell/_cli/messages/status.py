@@ -52,14 +52,18 @@ def in_words(colony: Colony) -> str:
 def best_so_far(colony: Colony) -> str:
     if len(colony.objectives) > 1:
         size = len(colony.front)
-        return f"{counted(size, 'result')} on the front" if size else "no feasible result yet"
+        return f"{counted(size, 'result')} on the front" if size else _none_yet(colony, "feasible")
     if (best := colony.best) is None:
-        history = colony.history
-        if (history.cheap & ~history.failed).any():
-            return "no valid result yet at the last level"
-        return "no valid result yet" + " inside the space" * bool(history.outside.any())
+        return _none_yet(colony, "valid")
     name = f"{next(iter(colony.objectives))} " * colony.named
     return f"best {name}{best.value:.6g} (id {best.id}{'' if best.feasible else ', infeasible'})"
+
+
+def _none_yet(colony: Colony, kind: str) -> str:
+    history = colony.history
+    if (history.cheap & ~history.failed).any():
+        return f"no {kind} result yet at the last level"
+    return f"no {kind} result yet" + " inside the space" * bool(history.outside.any())
 
 
 def passed_over(reasons: Mapping[int, str]) -> list[str]:
