@@ -82,7 +82,8 @@ def uncertainty(
     encoding = Encoding(space, points[at])
     columns = space.free[encoding.ordered]
     numeric = np.array([not isinstance(space.axes[c].parameter, Choice) for c in columns], bool)
-    ways = _ways(encoding, numeric & ~np.isnan(x[at, columns]))
+    pinned = encoding.width < [_ROUNDING * np.ptp(space.axes[c].search_range()) for c in columns]
+    ways = _ways(encoding, numeric & ~pinned & ~np.isnan(x[at, columns]))
     names = {j: space.names[c] for j, c in enumerate(columns) if np.abs(ways[j]).sum() > _ROUNDING}
 
     rows = _around(encoding, points, at, ways.shape[1])

@@ -77,6 +77,12 @@ def test_an_equation_among_the_rules_determines_what_the_data_cannot():
     assert errors["c"] < errors["a"]
 
 
+def test_a_parameter_that_a_rule_pins_is_a_constant():
+    target = Measured(1 + 2 * T + NOISE, 0.05)
+    errors = fitted(LINE, line, target, rules=["a == 1"]).uncertainty()
+    assert list(errors) == ["b"] and [errors["b"]] == exact(DESIGN[:, 1:])
+
+
 def test_choices_constants_and_inactive_parameters_have_none():
     space = LINE | {"law": Choice(["line", "bent"]), "one": Float(1, 1)}
     space["bend"] = Float(1, 2, when={"law": "bent"})
