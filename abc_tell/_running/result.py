@@ -67,6 +67,8 @@ class Result:
 
 def conclude(loop: "Loop") -> Result:
     """Raises instead if nothing has worked, and the cause is a mistake in the call."""
+    from abc_tell._running.loop.limits import has_worked
+
     colony, failures, best = loop.colony, loop.failures, loop.colony.recommendation
     error = failures.mistake or (loop.unfinished.error if loop.unfinished else None)
     if error and not failures.worked:
@@ -84,15 +86,15 @@ def conclude(loop: "Loop") -> Result:
             if loop.checkpoint
             else "To go on, save result.colony to a file, and pass that as checkpoint."
         )
+    elif failures.streak and not (colony.done and has_worked(colony, real=True)):
+        message = failures.in_words(colony, None if best or failures.worked else "Every evaluation")
+        trace = failures.streak[-1].failure.trace
     elif colony.done and not colony.history.failed.all():
         message = f"{_MESSAGES[str(colony.stop_reason)]} No result can be the best: each has failed"
         message += ", lacks an output, is at a cheap level or lies outside the space."
     else:
-        worked = best or failures.worked
-        count = f"{failures.streak:,} evaluations in a row" if worked else "Every evaluation"
         reason = colony.history[-1]["reason"] if colony.history else None
-        reason, trace = failures.last[:2] if failures.last else (reason, "")
-        message = f"{count} failed" + (f", the last with: {reason}" if reason else ".")
+        message = "Every evaluation failed" + (f", the last with: {reason}" if reason else ".")
     if ended and best and not best.feasible:
         message += " No feasible point was found."
     if unsaved := loop.checkpoint and loop.checkpoint.error:

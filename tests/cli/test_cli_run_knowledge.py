@@ -123,3 +123,14 @@ def test_a_time_limit_ends_the_run_in_order_with_its_report():
     assert "--time-limit 1 --report run.html" in refused("run", "run.json")
     reply = ok("run", "run.json", "--report", "none/run.html", "--", "./sim", 0)
     assert "The report cannot be written" in reply.err and status()["evaluations"] == 2
+
+
+def test_a_last_level_that_never_works_is_an_error_and_comes_back_when_mended():
+    Colony(RATE | {"mesh": Fidelity([8, 32])}, budget=3, seed=0).save("run.json")
+    line = "run", "run.json", "--", script('[ "$2" -le "$3" ] && echo "$1"'), "{k}", "{mesh}"
+    reply = call(*line, 8)
+    assert reply.code == 3 and "2 evaluations in a row failed at the last level" in reply.err
+    cheap = [row for row in history() if row["mesh"] == 8]
+    assert "2 failed evaluations will be tried again" in ok(*line, 32).err
+    assert cheap and history()[: len(cheap)] == cheap
+    assert (status()["failed"], status()["best"]["params"]["mesh"]) == (0, 32)

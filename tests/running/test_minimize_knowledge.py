@@ -109,3 +109,19 @@ def test_a_pool_is_run_to_its_end_and_resumed(tmp_path):
     with pytest.raises(ValueError, match="cannot load"):
         minimize(f, Pool(rows[1:], label="part"), budget=9, **call)
     assert Colony.load(call["checkpoint"]).evaluations == 5
+
+
+@pytest.mark.parametrize(("budget", "limit", "count"), [(3, None, 2), (9, 2, 2)])
+def test_cheap_results_do_not_hide_that_the_last_level_always_fails(budget, limit, count):
+    space = RATE | {"mesh": Fidelity([8, 32])}
+    call = {"budget": budget, "max_failures": limit, "seed": 0}
+    with pytest.warns(UserWarning, match="MemoryError"):
+        result = minimize(lambda p: bowl(p) if p["mesh"] == 8 else bytes(2**62), space, **call)
+    said = f"{count} evaluations in a row failed at the last level, the last with: MemoryError"
+    assert (result.message, len(reasons(result))) == (said, count)
+
+
+def test_failures_that_are_all_cheap_are_said_to_be():
+    space = RATE | {"mesh": Fidelity([8, 32])}
+    with pytest.warns(UserWarning, match="Every evaluation failed at a cheap level"):
+        minimize(lambda p: None, space, budget=9, max_failures=2, seed=0)

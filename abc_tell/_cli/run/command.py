@@ -18,7 +18,7 @@ from abc_tell._cli.options.common import set_stops
 from abc_tell._cli.run import notes
 from abc_tell._colony.problem.match import MISFIT
 from abc_tell._common.checks import unknown
-from abc_tell._common.console import Exit, counted, emit, listed, say
+from abc_tell._common.console import Exit, emit, listed, say
 from abc_tell._running.command.claims import Claims, id_of
 from abc_tell._running.command.evaluator import Setup
 from abc_tell._running.command.local import Local
@@ -87,7 +87,7 @@ def run(options: Namespace) -> int:
     if interrupt.signal:
         say("Stopped. The same command continues the run.")
         return Exit.SIGNAL + interrupt.signal
-    return _conclude(loop, options.run, root / str(log.last_failed), cut_short=not claims.left)
+    return _conclude(loop, options.run, root, cut_short=not claims.left)
 
 
 def _check_outputs(colony: Colony, options: Namespace) -> None:
@@ -108,18 +108,19 @@ def _warn(message: str) -> None:
         say(message)
 
 
-def _conclude(loop: Loop, path: str, folder: Path, cut_short: bool) -> int:
+def _conclude(loop: Loop, path: str, root: Path, cut_short: bool) -> int:
     colony, failures = loop.colony, loop.failures
     if loop.unfinished:
         if loop.unfinished.error:
             raise loop.unfinished.error
         say(f"abc-tell: error: {loop.unfinished.message}")
         return Exit.FAILING
-    failing = failures.too_many(colony) or 0 < failures.streak == failures.results
-    if failing and failures.last and not (colony.done and has_worked(colony)):
+    worked = has_worked(colony, real=True)
+    failing = failures.too_many(colony) or len(failures.streak) == failures.results
+    if failures.streak and (not worked if colony.done else failing):
         say(
-            f"abc-tell: error: {counted(failures.streak, 'evaluation')} in a row failed, the last "
-            f"with: {failures.last.reason}\nIts logs are in {folder}\n"
+            f"abc-tell: error: {failures.in_words(colony)}\n"
+            f"Its logs are in {root / str(failures.streak[-1].id)}\n"
             f"If the candidates are not to blame: abc-tell retry {shlex.quote(path)} --failed"
         )
         return Exit.FAILING
@@ -128,7 +129,7 @@ def _conclude(loop: Loop, path: str, folder: Path, cut_short: bool) -> int:
     elif colony.done or not cut_short:
         say(ending(colony))
     emit(in_words(colony))
-    return Exit.FAILING if colony.done and not has_worked(colony) else Exit.OK
+    return Exit.FAILING if colony.done and not worked else Exit.OK
 
 
 def _signals() -> list[int]:
@@ -145,7 +146,6 @@ class _Log(Progress):
     def __init__(self, colony: Colony) -> None:
         super().__init__(colony, disable=None, leave=False)
         self._lines: list[str] = []
-        self.last_failed: int | None = None
 
     def note(self, line: str) -> None:
         self._lines.append(line)
@@ -153,7 +153,7 @@ class _Log(Progress):
     def count(self, colony: Colony, job: Batch, outcome: Outcome, failed: int) -> None:
         id, result, history = id_of(job), outcome.values[0], colony.history
         if outcome.reasons:
-            self.last_failed, text = id, f"failed ({outcome.reasons[0]})"
+            text = f"failed ({outcome.reasons[0]})"
         else:
             text = in_short(result, colony.outputs) if colony.named else shown(result)
             if colony.match and not math.isnan(misfit := history.output(MISFIT)[-1]):

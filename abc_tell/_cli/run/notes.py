@@ -28,18 +28,23 @@ def remember(colony: Colony, options: Namespace, root: Path) -> None:
 
 
 def give_back_failures(colony: Colony, options: Namespace, root: Path) -> None:
-    """If nothing has worked and the command is another, its candidates were not to blame."""
+    """If nothing has worked and the command is another, its candidates were not to blame.
+
+    That holds for the last level by itself too, which a timeout may be too short for.
+    """
     if colony.notes.get("run", {}).get("settings") == _settings(colony, options):
         return
     history, failed = colony.history, colony.history.failed
-    if failed.sum() < colony.evaluations:
+    if len(history) < colony.evaluations:
         return
     asked = np.array([row["role"] != "added" for row in history], dtype=bool)
+    where = "" if failed[asked].all() else " at the last level"
+    asked &= ~history.cheap if where else True
     ids = [id for id in history.ids[asked].tolist() if (root / str(id)).exists()]
     if ids and failed[asked].all():
         colony.retry(ids)
         say(
-            f"Nothing has worked so far, and something has changed, so "
+            f"Nothing has worked so far{where}, and something has changed, so "
             f"{counted(len(ids), 'failed evaluation')} will be tried again."
         )
 

@@ -2,10 +2,14 @@
 
 import time
 from collections import defaultdict, deque
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from abc_tell._colony.batch import Batch
 from abc_tell._colony.colony import Colony
+from abc_tell._colony.problem.transfer import below_last_level
+from abc_tell._common.console import counted
 from abc_tell._running.loop.outcomes import Failure
 
 _FEWEST_JOBS = 3  # or one mishap of a vectorized objective would be enough
@@ -13,9 +17,16 @@ _LATEST = 100  # jobs, whose times foretell that of the next
 _LIKELY = 0.9
 
 
+class _Failed(NamedTuple):
+    id: int
+    job: int
+    real: bool  # whether it is at the last level, as all are without a `Fidelity`
+    failure: Failure
+
+
 @dataclass
 class Failures:
-    """Counts failures in a row.
+    """Counts failures in a row. A valid result at a cheap level says nothing of the last level.
 
     Attributes
     ----------
@@ -28,9 +39,10 @@ class Failures:
         Whether any valid result of the run counts as the first, and not only one of this loop's.
     worked : bool
         Whether this loop has had a valid result.
-    last : Failure or None
     mistake : Exception or None
         The last answer of the wrong form.
+    streak : list
+        The failures in a row.
     """
 
     at_first: int
@@ -40,21 +52,27 @@ class Failures:
 
     worked: bool = False
     results: int = 0
-    streak: int = 0
-    last: Failure | None = None
     mistake: Exception | None = None
-    _jobs: int = 0  # in the streak
+    streak: list[_Failed] = field(default_factory=list)
+    _really_worked: bool = False
 
-    def count(self, results: int, failed: int = 0, failure: Failure | None = None) -> None:
-        """Take note of one job's results."""
-        self.results += results
-        if failure:
-            self.last, self.mistake = failure, failure.mistake or self.mistake
-        if failed < results:
-            self.worked, self.streak, self._jobs = True, 0, 0
-        else:
-            self.streak += failed
-            self._jobs += 1
+    def count(self, colony: Colony, job: Batch, failures: Sequence[Failure | None]) -> None:
+        """Take note of one job's results, each with its failure or None."""
+        real = [True] * len(failures)
+        if colony._space.fidelity is not None:
+            real = (~below_last_level(colony._space, job.x)).tolist()
+        valid = set()
+        for at, failure in enumerate(failures):
+            if failure is None:
+                valid.add(real[at])
+            else:
+                self.streak.append(_Failed(job._ids[at], self.results, real[at], failure))
+                self.mistake = failure.mistake or self.mistake
+        self.results += len(failures)
+        if valid:
+            self.worked = True
+            self._really_worked |= True in valid
+            self.streak = [] if True in valid else [one for one in self.streak if one.real]
 
     def too_many(self, colony: Colony) -> bool:
         if not self.streak:
@@ -62,10 +80,20 @@ class Failures:
         if self.mistake and not self.worked:
             return True
         if self.limit:
-            return self.streak >= self.limit
-        worked = self.worked or (self.whole_run and has_worked(colony))
+            return len(self.streak) >= self.limit
+        real = all(one.real for one in self.streak)
+        worked = self._really_worked if real else self.worked
+        worked = worked or (self.whole_run and has_worked(colony, real))
         most = self.later if worked else self.at_first
-        return self.streak >= most and self._jobs >= _FEWEST_JOBS
+        return len(self.streak) >= most and len({one.job for one in self.streak}) >= _FEWEST_JOBS
+
+    def in_words(self, colony: Colony, count: str | None = None) -> str:
+        """What a streak is of. ``count`` replaces its length."""
+        levels, where = {one.real for one in self.streak}, ""
+        if colony._space.fidelity is not None and len(levels) == 1:
+            where = " at the last level" if True in levels else " at a cheap level"
+        count = count or f"{counted(len(self.streak), 'evaluation')} in a row"
+        return f"{count} failed{where}, the last with: {self.streak[-1].failure.reason}"
 
 
 class Deadline:
@@ -107,6 +135,10 @@ class Deadline:
         self._taken[level].append(time.monotonic() - since)
 
 
-def has_worked(colony: Colony) -> bool:
-    """Whether the run has a valid result. Without a history, only `best` knows."""
-    return not colony.history.failed.all() or (len(colony.objectives) == 1 and bool(colony.best))
+def has_worked(colony: Colony, real: bool = False) -> bool:
+    """Whether the run has a valid result, or one at the last level if ``real``.
+
+    Without a history, only `best` knows.
+    """
+    void = colony.history.failed | (real and colony.history.cheap)
+    return not void.all() or (len(colony.objectives) == 1 and bool(colony.best))

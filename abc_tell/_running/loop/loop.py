@@ -142,14 +142,13 @@ class Loop:
             self._enter(job, Outcome([None] * len(job), None, [answer.reason] * len(job)), answer)
 
     def _enter(self, job: Batch, outcome: Outcome, failure: Failure | None = None) -> None:
-        count, failed = len(job), 0
-        if outcome.reasons:
-            failed = count - outcome.reasons.count(None)
-            failure = failure or Failure(next(filter(None, outcome.reasons)))
-            if failed == count and self.interrupt.count:  # which may be what ended the simulator
-                return
+        reasons = outcome.reasons or [None] * len(job)
+        failed = len(reasons) - reasons.count(None)
+        if failed == len(reasons) and self.interrupt.count:  # which may be what ended the simulator
+            return
         self.jobs.enter(self.colony, job, outcome)
-        self.failures.count(count, failed, failure)
+        failures = [None if reason is None else failure or Failure(reason) for reason in reasons]
+        self.failures.count(self.colony, job, failures)
         if self.progress:
             self.progress.count(self.colony, job, outcome, failed)
 
