@@ -1,5 +1,7 @@
 """minimize with measurements, related runs, levels and a pool."""
 
+from collections import namedtuple
+
 import numpy as np
 import pytest
 from minimize_support import ABC, reasons
@@ -125,3 +127,27 @@ def test_failures_that_are_all_cheap_are_said_to_be():
     space = RATE | {"mesh": Fidelity([8, 32])}
     with pytest.warns(UserWarning, match="Every evaluation failed at a cheap level"):
         minimize(lambda p: None, space, budget=9, max_failures=2, seed=0)
+
+
+Reading = namedtuple("Reading", "y z")
+
+
+@pytest.mark.parametrize(
+    ("match", "form", "told"),
+    [
+        ({"y": 1}, Reading._make, {"y": 2, "z": 5}),
+        ({"y": 1, "z": 3}, Reading._make, {"y": 2, "z": 5}),
+        ({"y": 1, "z": 3}, tuple, {"y": 2, "z": 5}),
+        ({"y": [1, 3]}, tuple, {"y": [2, 5]}),
+    ],
+)
+def test_the_second_of_two_outputs_is_no_constraint_of_a_fit(match, form, told):
+    result = minimize(lambda p: form([2, 5]), RATE, match=match, budget=1, **ABC)
+    assert result.success and result.colony.history.constraints.size == 0
+    np.testing.assert_equal(result.colony.history.told(0), told)
+
+
+def test_a_tuple_of_columns_holds_the_objective_and_then_the_matched_output():
+    problem = {"objectives": {"mass": "minimize"}, "match": {"y": 1}, "budget": 2, **ABC}
+    result = minimize(lambda ps: ([3, 4], [5, 6]), RATE, vectorized=True, batch_size=2, **problem)
+    assert result.colony.history.told(1) == {"mass": 4, "y": 6}

@@ -1,6 +1,7 @@
 """Read what the user's function returns."""
 
 import math
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -48,21 +49,23 @@ def wrong_form(colony: Colony, answer: Any, error: Exception, vectorized: bool) 
 
 
 def _split(colony: Colony, answer: tuple[Any, ...], vectorized: bool) -> tuple[Any, Any]:
-    """The results and the constraints in a tuple, which may also be the objectives in order."""
-    objectives = colony.objectives
-    if colony.named and not objectives.keys().isdisjoint(getattr(answer, "_fields", ())):
+    """The results and the constraints in a tuple, which may also be the outputs in order."""
+    goal = colony._ledger.goal
+    names = goal.essential
+    if colony.named and not {*names}.isdisjoint(getattr(answer, "_fields", ())):
         return frames.named_row(answer), None
-    if len(objectives) == 1:
-        return answer if len(answer) == 2 else (answer, None)
+    if len(names) == 1:
+        is_curve = goal.match.size == 2 and all(isinstance(item, Real) for item in answer)
+        return answer if len(answer) == 2 and not is_curve else (answer, None)
     first: Any = answer[0] if answer else None
     whole = frames.has_keys(first) or frames.is_table(first)
-    whole = whole or np.shape(first)[int(vectorized) :] == (len(objectives),)
+    whole = whole or np.shape(first)[int(vectorized) :] == (len(names),)
     if whole and len(answer) == 2:
         return answer[0], answer[1]
-    if vectorized and not whole:  # a column for each objective, even if the batch is as long
-        if len(answer) != len(objectives):
-            raise ValueError(f"a tuple must hold a column for each of {', '.join(objectives)}")
-        return dict(zip(objectives, answer, strict=True)), None
+    if vectorized and not whole:  # a column for each output, even if the batch is as long
+        if len(answer) != len(names):
+            raise ValueError(f"a tuple must hold a column for each of {', '.join(names)}")
+        return dict(zip(names, answer, strict=True)), None
     return answer, None
 
 
