@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abc_tell._colony.analysis.front import front_rows
+from abc_tell._colony.batch import Best
 from abc_tell._colony.colony import Colony
 from abc_tell._colony.problem.measured import UNMEASURED, Measured, value_of
 from abc_tell._common.checks import Array, show
@@ -63,6 +64,12 @@ def written(told: object) -> str:
     return with_error(value, told.error) if isinstance(told, Measured) else label(told)
 
 
+def as_told(colony: Colony, point: Best) -> float | str:
+    """A result's value, or the bound such as "<0.1" that it stands for."""
+    told = point.outputs.get(next(iter(colony.objectives)))
+    return told if isinstance(told, str) else point.value
+
+
 def row_of(colony: Colony, id: int) -> int:
     """Where a result stands in the history."""
     return int(np.flatnonzero(colony.history.ids == id)[0])
@@ -88,10 +95,16 @@ def called(colony: Colony, id: int) -> str:
     return f"id {id}" if number is None else f"trial {number}"
 
 
+def real(colony: Colony, output: str) -> Array:
+    """An output of each result, and NaN at a cheap level, whose values need not resemble these."""
+    return np.where(colony.history.cheap, np.nan, colony.history.output(output))
+
+
 def costs(colony: Colony) -> Array:
-    """A column for each objective, in which less is better. NaN where one is missing."""
+    """A column for each objective, in which less is better. NaN where one is missing or cheap."""
+    history = colony.history
     signs = [1 if direction == "minimize" else -1 for direction in colony.objectives.values()]
-    return colony.history.values.reshape(-1, len(signs)) * signs
+    return np.where(history.cheap[:, None], np.nan, history.values.reshape(-1, len(signs)) * signs)
 
 
 def kinds(colony: Colony) -> dict[str, Mask]:
@@ -101,9 +114,9 @@ def kinds(colony: Colony) -> dict[str, Mask]:
     """
     history = colony.history
     failed, feasible = history.failed, history.feasible
-    outside = history.outside & ~failed
-    incomplete = history.incomplete & ~outside
-    cheap = history.cheap & ~(failed | outside | incomplete)
+    cheap = history.cheap & ~failed
+    outside = history.outside & ~(failed | cheap)
+    incomplete = history.incomplete & ~(outside | cheap)
     if len(colony.objectives) > 1:  # not `colony.front`, which makes an object of each point
         best = np.isin(np.arange(len(history)), front_rows(colony._ledger, costs(colony)))
     else:

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from abc_tell._colony.colony import Colony
 from abc_tell._common.checks import show, unknown
-from abc_tell._report.runs import Mask, colony_of, errors, front_kinds
+from abc_tell._report.runs import Mask, colony_of, errors, front_kinds, real
 from abc_tell.plot._figures import (
     LITERAL,
     STYLES,
@@ -64,7 +64,7 @@ def front(
 
 
 def _scatter(ax: Axes, colony: Colony, groups: dict[str, Mask], across: str, upward: str) -> None:
-    x, y = colony.history.output(across), colony.history.output(upward)
+    x, y = real(colony, across), real(colony, upward)
     dx, dy = errors(colony, across), errors(colony, upward)
     for kind, members in groups.items():
         error_bars(ax, x[members], y[members], kind, dy[members], dx[members])

@@ -137,14 +137,14 @@ def test_a_pool_gets_a_rule_for_its_failures_and_no_wider_range():
     assert advice(colony) == []
 
 
-def test_a_level_is_no_region_and_a_rule_may_have_words():
+def test_no_rule_keeps_a_level_out_and_a_rule_may_have_words():
     space = SQUARE | {"mesh": Fidelity([1, 9]), "kind": Choice(["a", "b"])}
     colony = Colony(space, rules=["kind == 'a' or nonzero(x, y) <= 2"])
     points = [
         p | {"mesh": (1, 9)[at % 2], "kind": "a"} for at, p in enumerate(anywhere(SQUARE, 40))
     ]
     colony.add(points, [None if p["mesh"] == 1 else bowl(p) for p in points])
-    assert advice(colony) == []
+    assert [item.command for item in advice(colony, "r")] == ["abc-tell retry r --failed"]
 
 
 def test_a_choice_that_fails_is_dropped_with_its_branch():

@@ -101,7 +101,7 @@ def test_levels_show_their_cost_and_their_agreement(shown):
 def test_cheap_results_alone_give_no_best(shown):
     colony = Colony(SQUARE | {"mesh": Fidelity([1, 10])})
     colony.add({"x": 0, "y": 0, "mesh": 1}, 5.0)
-    assert "No result is at the last level yet" in shown(colony).locator("#best").text_content()
+    assert "no valid result at the last level" in shown(colony).locator("#best").text_content()
 
 
 def test_earlier_runs_show_their_agreement(shown):

@@ -12,6 +12,7 @@ from abc_tell._cli.messages.summary import summary
 from abc_tell._common import markup
 from abc_tell._common.checks import plain
 from abc_tell._common.console import counted, listed, printable
+from abc_tell._report.runs import as_told
 from abc_tell._space.parameters import Parameter
 from abc_tell._tables.rows.result import in_short
 from abc_tell._tables.values.cells import text
@@ -56,13 +57,16 @@ def best_so_far(colony: Colony) -> str:
     if (best := colony.best) is None:
         return _none_yet(colony, "valid")
     name = f"{next(iter(colony.objectives))} " * colony.named
-    return f"best {name}{best.value:.6g} (id {best.id}{'' if best.feasible else ', infeasible'})"
+    value = told if isinstance(told := as_told(colony, best), str) else f"{told:.6g}"
+    return f"best {name}{value} (id {best.id}{'' if best.feasible else ', infeasible'})"
 
 
 def _none_yet(colony: Colony, kind: str) -> str:
     history = colony.history
     if (history.cheap & ~history.failed).any():
         return f"no {kind} result yet at the last level"
+    if history.incomplete.any():
+        return f"no {kind} result yet with all outputs"
     return f"no {kind} result yet" + " inside the space" * bool(history.outside.any())
 
 
@@ -164,8 +168,10 @@ def _point(colony: Colony, label: str, point: dict[str, Any]) -> Iterator[Line]:
     outputs = {name: value for name, value in point["outputs"].items() if value is not None}
     if len(colony.objectives) == 1:
         (name,) = colony.objectives
-        which = f"{name} " * colony.named + f"{point['value']} ({which})"
-        outputs.pop(name, None)
+        value = outputs.pop(name, point["value"])  # it may be a bound
+        if not isinstance(value, str) and value != point["value"]:
+            value, which = point["value"], f"{which}, estimated; its result was {value}"
+        which = f"{name} " * colony.named + f"{value} ({which})"
     yield label, which
     headings = constraint_headings(colony.history.constraint_names, len(point["constraints"]))
     constraints = zip(headings, point["constraints"], strict=True)

@@ -26,7 +26,7 @@ def overview(ledger: Ledger, ending: dict[str, str]) -> Html:
     if len(goal.objectives) > 1:
         found = _points(ledger, front(ledger), "point", " on the front")
     elif (best := ledger.best()) is None:
-        found = tag("p", "No valid result yet")
+        found = tag("p", "No best result yet")
     else:
         found = _points(
             ledger, [best], "", "The best result" + ", infeasible" * (not best.feasible)

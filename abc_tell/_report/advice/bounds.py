@@ -41,7 +41,9 @@ def on_bounds(colony: Colony) -> Finding:
     if len(rows) < _FEWEST_RESULTS or not leaders.any() or colony.pool is not None:
         return None
     rows = rows[:: math.ceil(len(rows) / _MOST_RESULTS)]
-    tied = {name for rule in parse_rules(colony.rules) for name in _equated(rule.formula)}
+    rules = parse_rules(colony.rules)
+    tied = {name for rule in rules for name in _equated(rule.formula)}
+    ingredients = {name for rule in rules for names in rule.ingredients for name in names}
     places = np.column_stack([_places(axis, x[:, at]) for at, axis in enumerate(axes)])
     good = rows[costs(colony)[rows, 0].argsort(kind="stable")[: len(rows) // 3]]
     pressing: dict[int, Mask] = {}
@@ -55,6 +57,7 @@ def on_bounds(colony: Colony) -> Finding:
             if (
                 (outward[leaders] >= -_NEAR).mean() < _FRONT_SHARE
                 or (outward > 1e-9).any()  # the range was wider, and narrowed on purpose
+                or (end == 0 and axis.name in ingredients)  # that is to leave it out
                 or (axis.step and axis.steps < _FEWEST_STEPS)
             ):
                 continue

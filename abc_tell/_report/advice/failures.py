@@ -11,6 +11,7 @@ from abc_tell._colony.colony import Colony
 from abc_tell._colony.display import choice_labels
 from abc_tell._common.checks import Array, plain
 from abc_tell._common.markup import shortened
+from abc_tell._expressions import parse_rules
 from abc_tell._report.advice.remedies import (
     Finding,
     Remedy,
@@ -78,7 +79,8 @@ def failures(colony: Colony) -> Finding:
     if failed.sum() < _FEWEST_FAILURES:
         return None
     space, x = colony._space, history.x[rows]
-    x[:, [at for at in (space.fidelity, space.label) if at is not None]] = np.nan  # no settings
+    if space.label is not None:
+        x[:, space.label] = np.nan  # no setting
     sides, inside = _region(space.axes, x, failed)
     count = int(failed[inside].sum())
     if (
@@ -89,11 +91,12 @@ def failures(colony: Colony) -> Finding:
         text = (
             f"Failures gather in one region, where {' and '.join(map(str, sides))}: {count:,} of "
             f"{inside.sum():,} results failed there{_cause(colony, rows[inside & failed])}, and "
-            f"{failed.sum() - count:,} of {(~inside).sum():,} elsewhere. "
-            "If it cannot work there, keep the search out."
+            f"{failed.sum() - count:,} of {(~inside).sum():,} elsewhere."
         )
+        if any(side.column == space.fidelity for side in sides):  # no rule can name it
+            return f"{text} Fix what fails at that level, then run them again.", _RETRY
         if remedy := _avoiding(colony, sides):
-            return text, remedy
+            return f"{text} If it cannot work there, keep the search out.", remedy
     return _outage(colony, rows, failed)
 
 
@@ -187,15 +190,21 @@ def _avoiding(colony: Colony, sides: list[_Side]) -> Remedy | None:
         lost = np.all([side.holds(x) for side in way], axis=0)
         return (lost & groups["best"]).sum(), (lost & groups["result"]).sum()
 
-    ways = [[side] for side in sides if box and side.relation == "=="]
+    ruled = {name for rule in parse_rules(colony.rules) for name in rule.names}
+    drops = [  # a rule may name the very choice, which then has to stay
+        side
+        for side in sides
+        if box and side.relation == "==" and not (side.opposite and side.axis.name in ruled)
+    ]
+    ways = [[side] for side in drops]
     ways += filter(None, [[side for side in sides if side.opposite]])
     if not ways:
         return None
     side, *others = sides = min(ways, key=loss)
     parents = {name for parameter in colony.space.values() for name in parameter.when or ()}
-    if box and not others and side.relation == "==":
+    if not others and side in drops:
         return without_choice(colony, side.axis.name, int(side.number))
-    if box and not others and side.axis.name not in parents:
+    if box and not others and side.relation != "==" and side.axis.name not in parents:
         narrower = with_end(side.axis, 1 if side.relation == ">" else -1, side.number)
         return new_ranges(colony, {side.axis.name: narrower})
     return new_comparisons("rule", [*colony.rules, " or ".join(str(s.opposite) for s in sides)])

@@ -6,6 +6,7 @@ from numbers import Real
 import numpy as np
 
 from abc_tell._colony.colony import Colony
+from abc_tell._colony.problem.measured import estimate
 from abc_tell._common.checks import Array, plain
 from abc_tell._common.console import listed
 from abc_tell._common.markup import label
@@ -46,10 +47,11 @@ def unmet_limits(colony: Colony) -> Finding:
         missed = zip(names, margins[closest, :width].tolist(), strict=False)
         text += f", with {listed(f'{n} = {label(g)}' for n, g in missed if not g <= 0)}."
         text += " Check that zero or less can be reached. If it can, search for longer."
-        spent = max(colony.budget or 0, colony.evaluations + len(colony.pending))
+        spent = max(colony.budget or 0, math.ceil(colony.spent) + len(colony.pending))
         return text, new_stop("budget", spent + max(spent // 2, _LEAST_WAIT))
     found, remedy = _admitting(colony, int(rows[closest]))
-    return f"{text}, with {found}. Check the units, widen a range, or ease the limit.", remedy
+    widen = "widen a range" if colony.pool is None else "add rows to the pool"
+    return f"{text}, with {found}. Check the units, {widen}, or ease the limit.", remedy
 
 
 def _usual(excess: Array) -> float:
@@ -61,11 +63,12 @@ def _usual(excess: Array) -> float:
 def _admitting(colony: Colony, at: int) -> tuple[str, Remedy]:
     """The outputs with which a row misses its limits, and limits that it would meet."""
     known = colony.history.params(at) | colony.history.outputs(at)
-    numbers = {name: float(v) if isinstance(v, Real) else math.nan for name, v in known.items()}
+    # A bound meets a limit only if its far end does.
+    numbers = {n: float(v) if isinstance(v, Real) else estimate(v)[2] for n, v in known.items()}
     eased = {old: _eased(old, numbers) for old in colony.constraints}
     missed = {name for old, new in eased.items() if new != [old] for name in parse(old).names}
     found = [
-        f"{name} = {label(numbers[name])}" if math.isfinite(numbers[name]) else f"no {name}"
+        f"{name} = {label(known[name])}" if not math.isnan(numbers[name]) else f"no {name}"
         for name in colony.outputs
         if name in missed and name in numbers
     ]

@@ -13,7 +13,8 @@ _LEAST_WAIT, _WAIT_PER_PARAMETER, _WAIT_SHARE = 40, 8, 0.6
 _WAIT_ROUNDS = 12
 _NOISY_WAIT_SHARE = 0.8  # a lucky draw can keep the record for long, while the run still gains
 _ROUNDING = 1e-6  # repeats agree within this part of their value,
-_NEGLIGIBLE = 1e-3  # or within this part of the spread of the run
+_NEGLIGIBLE = 1e-3  # or within this part of the spread of the run,
+_STATED = 4.0  # or within so many standard errors of their difference
 
 
 def rounds(colony: Colony, n: int) -> int:
@@ -43,21 +44,27 @@ def no_gain(colony: Colony) -> Finding:
 
 def disagreeing_repeats(colony: Colony) -> Finding:
     history, values = colony.history, costs(colony) / 2  # halves cannot overflow
-    rows = np.flatnonzero(~np.isnan(values).any(axis=1) & ~history.outside)
+    log, names = colony._ledger.log, list(colony.objectives)
+    told = (log.outputs.get(id, {}) for id in log.ids)
+    bounds = np.array([any(isinstance(t.get(name), str) for name in names) for t in told])
+    rows = np.flatnonzero(~np.isnan(values).any(axis=1) & ~history.outside & ~bounds)
     if colony.noisy or len(rows) < 2:
         return None
-    first: dict[bytes, int] = {}
+    first: dict[tuple[bytes, str], int] = {}
     points = np.nan_to_num(history.x[rows] + 0.0, nan=np.inf)  # one spelling of NaN and of zero
     earlier = [
-        first.setdefault(x.tobytes(), at) for at, x in zip(rows.tolist(), points, strict=True)
+        first.setdefault((x.tobytes(), repr(log.former(log.ids[at]))), at)
+        for at, x in zip(rows.tolist(), points, strict=True)
     ]
     spread = np.ptp(np.quantile(values[rows], [0.25, 0.75], axis=0), axis=0)
     allowed = np.maximum(_ROUNDING * np.abs(values[rows]), _NEGLIGIBLE * spread)
+    errors = np.column_stack([history.error(name) for name in names]) / 2
+    allowed = np.maximum(allowed, _STATED * np.hypot(errors[rows], errors[earlier]))
     excess = np.nan_to_num(np.abs(values[rows] - values[earlier]) / allowed)
     if excess.max() <= 1:
         return None
     worst, column = np.unravel_index(excess.argmax(), excess.shape)
-    name, pair = list(colony.objectives)[column], [earlier[worst], int(rows[worst])]
+    name, pair = names[column], [earlier[worst], int(rows[worst])]
     (a, b), (one, other) = history.output(name)[pair].tolist(), history.ids[pair]
     text = (
         f"Repeats disagree, although the run is not noisy: ids {one} and {other} are the same "

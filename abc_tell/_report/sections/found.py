@@ -15,6 +15,7 @@ from abc_tell._report.drawing.scales import Scale
 from abc_tell._report.drawing.svg import Chart, grid, legend
 from abc_tell._report.runs import (
     Mask,
+    as_told,
     best_so_far,
     called,
     constraint_names,
@@ -22,6 +23,7 @@ from abc_tell._report.runs import (
     errors,
     front_kinds,
     kinds,
+    real,
     row_of,
     volumes_so_far,
     written,
@@ -61,7 +63,8 @@ def tiles(colony: Colony) -> Html:
         note = (
             "" if best is None else called(colony, best.id) + ", infeasible" * (not best.feasible)
         )
-        facts = [(f"Best {name}", "none" if best is None else label(best.value), note)]
+        value = "none" if best is None else label(as_told(colony, best))
+        facts = [(f"Best {name}", value, note)]
     facts.append(_effort(colony))
     if (pool := colony.pool) is not None:
         tried = len(np.unique(np.nan_to_num(colony.history.x[~colony.history.outside]), axis=0))
@@ -74,7 +77,7 @@ def tiles(colony: Colony) -> Html:
             f"and {infeasible:,} infeasible" * bool(infeasible),
         )
     )
-    if passed_over := int((groups["outside"] | groups["incomplete"]).sum()):
+    if passed_over := len(colony.history.passed_over):
         facts.append(("Passed over", f"{passed_over:,}", "see below"))
     if len(leaders):
         since = n - 1 - int(leaders[-1])
@@ -117,7 +120,7 @@ def _best(colony: Colony) -> Html:
             not best.feasible
         )
         content.append(_point(colony, best))
-        if colony.noisy and (trusted := colony.recommendation) is not None:
+        if (trusted := colony.recommendation) and (colony.noisy or trusted.id != best.id):
             words = f"Once luck is allowed for, use {called(colony, trusted.id)}: "
             words += f"expect {label(trusted.value, 4)}."
             content += [tag("h3", "Recommendation"), tag("p", words)]
@@ -130,18 +133,19 @@ def _why_none(colony: Colony) -> str:
     groups = kinds(colony)
     if groups["infeasible"].any():
         return "No result meets the limits, so there is no front yet."
-    if groups["cheap"].any():
-        return "No result is at the last level yet. Only those can be the best."
+    subject = "No result" + " at the last level" * bool(groups["cheap"].any())
     if groups["incomplete"].any():
-        return "No result has all the outputs that the problem declares."
-    return "No result lies within today's space and rules."
+        return f"{subject} has all the outputs that the problem declares."
+    if groups["outside"].any():
+        return f"{subject} lies within today's space and rules."
+    return "There is no valid result at the last level yet. Only those can be the best."
 
 
 def _front(colony: Colony) -> Html:
     groups, history = front_kinds(colony), colony.history
     charts = []
     for across, upward in combinations(colony.objectives, 2):
-        x, y = history.output(across), history.output(upward)
+        x, y = real(colony, across), real(colony, upward)
         x_scale, y_scale = (Scale.of(values[groups["front"]], values) for values in (x, y))
         chart = Chart(
             x_scale, y_scale, *(f"{n} ({colony.objectives[n]})" for n in (across, upward))
@@ -192,9 +196,9 @@ def _progress(colony: Colony, groups: dict[str, Mask]) -> Html:
     def curve(title: str, record: Array, scale: Scale, output: str | None = None) -> Chart:
         chart = Chart(across, scale, "cost, in full evaluations" if levels else "results", title)
         if output is not None:
-            values, stated = colony.history.output(output), errors(colony, output)
+            values, stated = real(colony, output), errors(colony, output)
             for kind in "outside", "incomplete", "infeasible", "result":
-                rows = groups[kind] & ~colony.history.cheap
+                rows = groups[kind]
                 chart.error_bars(count[rows], values[rows], stated[rows], kind)
                 chart.dots(count[rows], values[rows], kind)
         chart.steps(count, record, "record")
@@ -206,9 +210,9 @@ def _progress(colony: Colony, groups: dict[str, Mask]) -> Html:
     if len(colony.objectives) > 1 and groups["result"].any():
         charts.append(curve("relative hypervolume", volumes_so_far([colony])[0], Scale(0, 1)))
     for name in colony.objectives:
-        values, record = colony.history.output(name), best_so_far(colony, name)
+        values, record = real(colony, name), best_so_far(colony, name)
         rising = colony.objectives[name] == "maximize"  # a logarithm would flatten its gains
-        scale = Scale.of(record[-1:], values[~colony.history.cheap], linear=rising)
+        scale = Scale.of(record[-1:], values, linear=rising)
         charts.append(curve(name, record, scale, name))
     key = _legend(colony, groups | {"record": groups["result"]})
     return tag("section", tag("h2", "Progress"), grid(charts, fill=True), key, id="progress")

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from abc_tell._colony.analysis.prediction import model_of
+from abc_tell._colony.analysis.prediction import check_shares, model_of, unvaried
 from abc_tell._colony.colony import Colony
 from abc_tell._colony.display import choice_labels
 from abc_tell._common.checks import Array, Indices
 from abc_tell._common.markup import Html, joined, shortened, table, tag
 from abc_tell._insight.effects import Effect, effects
-from abc_tell._insight.importance import check_support, shares
+from abc_tell._insight.importance import shares
 from abc_tell._insight.model import RunModel
 from abc_tell._report.drawing.layout import folded, note, sentence
 from abc_tell._report.drawing.scales import Scale
@@ -35,8 +35,7 @@ def sections(colony: Colony) -> Iterator[Html]:
             model = model_of(colony._ledger, name)
             content = _findings(colony, model, name)
         except ValueError as refusal:
-            cheap = " Only results at the last level count here." * bool(colony.history.cheap.any())
-            content = note(sentence(str(refusal)) + cheap)
+            content = note(sentence(str(refusal)))
         yield tag("section", title, content, id=f"model-{number}")
 
 
@@ -45,7 +44,7 @@ def _findings(colony: Colony, model: RunModel, name: str) -> Html:
     order = (-importance).argsort(kind="stable")
     order = order[[at not in (model.space.fidelity, model.space.label) for at in order]]
     try:
-        check_support(model)
+        check_shares(model)
         bars = _importance(list(colony.space), importance, order, name)
     except ValueError as refusal:
         bars = note(sentence(str(refusal)))
@@ -92,7 +91,10 @@ def _effects(colony: Colony, model: RunModel, order: Indices, name: str) -> Html
         return None
     axes = colony._space.axes
     most = _MOST_EFFECTS // min(len(numeric_outputs(colony)), _MOST_OUTPUTS)
-    columns = [int(at) for at in order if axes[at].low < axes[at].high][:most]
+    unknown = unvaried(model)
+    columns = [int(at) for at in order if axes[at].low < axes[at].high and at not in unknown][:most]
+    if not columns:
+        return None
     found = effects(model, anchor.x, columns)
     ends = np.concatenate([end for effect in found for end in effect.estimate[1:]])
     scale = _common_scale(np.concatenate([effect.estimate.value for effect in found]), ends)
@@ -108,7 +110,7 @@ def _effects(colony: Colony, model: RunModel, order: Indices, name: str) -> Html
         words += " The curves go on where the pool has no row."
     elif colony.rules:
         words += " The curves go on where a rule forbids that."
-    if len(columns) < colony._space.dim:
+    if len(columns) < colony._space.dim - len(unknown):
         words += f" These are the {len(columns)} most important."
     return joined(
         tag("h3", "Effect of each parameter"),

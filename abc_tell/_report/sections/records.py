@@ -54,7 +54,7 @@ def _would_lead(colony: Colony) -> Html | None:
         return None
     values = costs(colony)[:, 0]
     better = values < values[row_of(colony, best.id)]
-    better &= (history.outside | history.incomplete) & ~history.cheap
+    better &= history.outside | history.incomplete
     if not better.any():
         return None
     at = np.where(better, values, np.inf).argmin()

@@ -40,7 +40,7 @@ def sections(colony: Colony) -> Iterator[Html]:
 
 def _levels(colony: Colony, agreement: dict[str, float]) -> Html:
     history, spending = colony.history, colony.spending
-    levels, total = colony._space.levels(history.x), sum(spending.values())
+    levels, total = history.x[:, colony._space.fidelity], sum(spending.values())
     rows = []
     for at, (name, cost) in enumerate(spending.items()):
         failed = int(history.failed[levels == at].sum())

@@ -1,0 +1,168 @@
+"""What is said of cheap levels, bounds, errors and settings that never varied must be true."""
+
+import re
+
+import pytest
+from report_support import anywhere
+
+from abc_tell import UNMEASURED, Choice, Colony, Fidelity, Float, Measured, Pool
+from abc_tell._cli.messages.status import best_so_far, in_words
+from abc_tell._report.advice import advice
+from abc_tell._report.page import page
+from abc_tell._report.runs import front_kinds
+
+pytestmark = pytest.mark.filterwarnings("ignore::abc_tell.PassedOverWarning")
+
+SQUARE = {"x": Float(0, 1), "y": Float(0, 1)}
+LEVELS = SQUARE | {"mesh": Fidelity([1, 10])}
+POINTS = anywhere(SQUARE, 40)
+
+
+def bowl(p):
+    return (p["x"] - 0.3) ** 2 + (p["y"] - 0.4) ** 2
+
+
+def given(space, points, f, **settings):
+    colony = Colony(space, **settings)
+    colony.add(points, [*map(f, points)])
+    return colony
+
+
+def having(points, **values):
+    return [p | values for p in points]
+
+
+def words(colony):
+    return " ".join(re.sub("<[^>]*>", " ", page(colony, None, None)).split())
+
+
+@pytest.mark.parametrize("mesh", [1, 10])
+def test_a_level_that_fails_is_blamed_and_not_the_place_where_it_ran(mesh):
+    near = [{"x": 0.3 + k / 1000, "y": 0.4} for k in range(6)]
+    points = having(POINTS, mesh=11 - mesh) + having(near, mesh=mesh)
+    colony = given(LEVELS, points, lambda p: None if p["mesh"] == mesh else bowl(p))
+    (item,) = advice(colony, "run.json")
+    assert f"where mesh is {mesh}: 6 of 6" in item.text
+    assert item.command == "abc-tell retry run.json --failed"
+
+
+def test_a_choice_that_a_rule_names_is_kept_out_by_a_rule():
+    points = [p | {"k": "abc"[at % 3]} for at, p in enumerate(POINTS)]
+    space, rules = SQUARE | {"k": Choice([*"abc"])}, ["k != 'c' or x <= 0.99"]
+    colony = given(space, points, lambda p: None if p["k"] == "c" else bowl(p), rules=rules)
+    exec(advice(colony)[0].command, {"colony": colony})
+    assert colony.rules == [*rules, "k != 'c'"]
+
+
+def test_a_larger_budget_counts_cost():
+    colony = Colony(LEVELS, budget=8, seed=0)
+    colony.enqueue(having(POINTS[:30], mesh=1) + having(POINTS[:5], mesh=10))
+    batch = colony.ask(35)
+    colony.tell(batch, [1.0] * 35, constraints=[[1.0]] * 35)
+    assert advice(colony)[0].command == "colony.budget = 28"
+
+
+@pytest.mark.parametrize(
+    ("dirt", "found", "eased"),
+    [
+        ("<0.1", "with purity = 90.", ["dirt <= 1", "purity >= 89.9"]),
+        (">5", "with dirt = >5, purity = 90.", ["purity >= 89.9"]),
+    ],
+)
+def test_easing_a_limit_keeps_one_that_a_bound_meets(dirt, found, eased):
+    goal = {"objectives": {"m": "minimize"}, "constraints": ["dirt <= 1", "purity >= 99"]}
+    colony = given(SQUARE, POINTS, lambda p: {"m": 1, "dirt": dirt, "purity": 90}, **goal)
+    (item,) = advice(colony)
+    exec(item.command, {"colony": colony})
+    assert found in item.text and colony.constraints == eased and colony.best.feasible
+
+
+def test_a_pool_has_no_range_to_widen():
+    goal = {"objectives": {"m": "minimize"}, "constraints": ["m <= -1"]}
+    (item,) = advice(given(Pool(POINTS), POINTS[:25], lambda p: {"m": 1}, **goal))
+    assert "add rows to the pool" in item.text and "range" not in item.text
+
+
+@pytest.mark.parametrize(
+    ("again", "kinds"), [(Measured(0.1, 0.05), []), ("<0.1", []), (Measured(1, 0.05), ["repeats"])]
+)
+def test_repeats_agree_within_their_errors_and_bounds(again, kinds):
+    colony = Colony(SQUARE, objectives={"m": "minimize"})
+    colony.add([POINTS[0]] * 2, [{"m": Measured(0.02, 0.05)}, {"m": again}])
+    assert [item.kind for item in advice(colony)] == kinds
+
+
+def test_results_that_differ_in_a_dropped_parameter_are_no_repeats():
+    points = having(POINTS[:1], z=0) + having(POINTS[:1], z=1)
+    colony = given(SQUARE | {"z": Float(0, 1)}, points, lambda p: p["z"])
+    colony.revise(SQUARE)
+    assert advice(colony) == []
+
+
+def test_an_ingredient_that_is_left_out_asks_for_no_negative_amount():
+    points = [*POINTS, {"x": 0, "y": 0.4}]
+    for rules, kinds in ([], ["bound"]), (["nonzero(x, y) <= 2"], []):
+        colony = given(SQUARE, points, lambda p: bowl(p) + 3 * p["x"], rules=rules)
+        assert [item.kind for item in advice(colony)] == kinds
+
+
+def test_cheap_values_of_another_size_hide_no_bound():
+    points = having(POINTS[:25], mesh=10) + having(POINTS[:25], mesh=1)
+    points.append({"x": 0, "y": 0.4, "mesh": 10})
+    colony = given(LEVELS, points, lambda p: bowl(p) + 3 * p["x"] + 1e6 * (p["mesh"] == 1))
+    assert [item.command for item in advice(colony, "r")] == ["abc-tell revise r --range x=-1:1"]
+
+
+def test_cheap_results_have_no_part_in_a_picture_of_the_front():
+    def f(p):
+        return {"a": (1 + p["x"]) * p["mesh"] ** 4, "b": 2 - p["x"]}
+
+    points = having(POINTS[:5], mesh=10) + having(POINTS, mesh=1)
+    colony = given(LEVELS, points, f, objectives={"a": "minimize", "b": "minimize"})
+    colony.revise(LEVELS | {"x": Float(0, 0.9)})
+    assert not any(rows[5:].any() for rows in front_kinds(colony).values())
+    assert "log scale" not in (text := words(colony))
+    assert f"Passed over {len(colony.history.passed_over)} " in text
+    plot = pytest.importorskip("abc_tell.plot")
+    figure = pytest.importorskip("matplotlib.figure").Figure()
+    assert plot.front(colony, figure.subplots()).axes[0].get_xscale() == "linear"
+
+
+def test_results_at_a_level_that_is_gone_are_not_those_of_the_first():
+    colony = given(LEVELS, having(POINTS, mesh=1) + having(POINTS[:3], mesh=10), bowl)
+    colony.revise(SQUARE | {"mesh": Fidelity([10, 100])})
+    assert "mesh = 10 3 0 " in words(colony)
+    with pytest.raises(ValueError, match="got 3"):
+        colony.predict(POINTS[0] | {"mesh": 10})
+
+
+def test_a_real_result_that_lacks_an_output_is_not_denied():
+    goal = {"objectives": {"m": "minimize"}, "constraints": ["s <= 1"]}
+    colony = given(LEVELS, having(POINTS[:1], mesh=10), lambda p: {"m": 1, "s": UNMEASURED}, **goal)
+    assert best_so_far(colony) == "no valid result yet with all outputs"
+    colony.add(POINTS[0] | {"mesh": 1}, {"m": 1, "s": 0})
+    assert "No result at the last level has all the outputs" in words(colony)
+
+
+def test_nothing_is_claimed_of_a_parameter_that_never_varied():
+    colony = given(SQUARE | {"h": Float(0, 9)}, having(POINTS[:14], h=4), bowl)
+    point = {"x": 0.5, "y": 0.5, "h": 4}
+    assert colony.predict(point).value == pytest.approx([0.05], abs=0.01)
+    for ask in colony.importance, lambda: colony.predict(point | {"h": 5}):
+        with pytest.raises(ValueError, match=r"effect of 'h' is unknown.* h = 4"):
+            ask()
+    assert re.findall(r'aria-label="value against (\w)"', page(colony, None, None)) == ["x", "y"]
+
+
+def test_a_best_value_that_is_a_bound_shows_as_one():
+    colony = given(SQUARE, POINTS[:1], lambda p: {"m": "<0.1"}, objectives={"m": "minimize"})
+    assert best_so_far(colony) == "best m <0.1 (id 0)"
+    assert "m <0.1 (id 0)" in in_words(colony) and "Best m &lt;0.1" in words(colony)
+
+
+def test_a_lucky_result_with_a_large_error_gets_a_recommendation_beside_it():
+    colony = given(SQUARE, POINTS[:8], lambda p: Measured(bowl(p), 0.001))
+    truly = colony.best
+    colony.add({"x": 1, "y": 1}, Measured(-1, 2))
+    assert f"use id {truly.id}: expect" in words(colony)
+    assert f"(id {truly.id}, estimated; its result was {truly.value})" in in_words(colony)
