@@ -5,6 +5,7 @@ import math
 import random
 import re
 
+import numpy as np
 import pytest
 
 from abc_tell import UNMEASURED, Measured
@@ -217,3 +218,23 @@ def test_a_pattern_that_cuts_a_number_fails(text):
 def test_a_pattern_may_take_one_of_several_columns():
     assert read("row 12,3.5,7", pattern=r"row (\d+),").outputs == {"value": 12}
     assert read("row 12 345.6", pattern=r"row (\S+) \S+").outputs == {"value": 12}
+
+
+@pytest.mark.parametrize("shape", [(3,), (60,), (4, 30)])
+def test_an_array_is_read_as_numpy_prints_it(shape):
+    y = np.random.default_rng(0).normal(0, 100, shape).round(3)
+    found = read_output(f"y = {y}\n7\nz = 4", Wanted(["y", "z"], True, None, {"y"})).outputs
+    np.testing.assert_equal(found, {"y": y, "z": 4})
+
+
+@pytest.mark.parametrize("array", ["[1, 2, 30]", "[ 1.  2. 30.]"])
+def test_a_pair_may_follow_an_array(array):
+    text = f"z=0\nstep=3 y={array} z=4"
+    assert read(text, "z").outputs["z"] == 4
+    assert read_output(text, Wanted(["y"], True, None, {"y"})).outputs["y"].tolist() == [1, 2, 30]
+
+
+@pytest.mark.parametrize("text", ["1 2 3", "(1, 2, 3)", "[1 2\n3", "[1 2\nstep 4\n3]"])
+def test_an_array_in_another_form_is_refused_with_the_right_one(text):
+    with pytest.raises(ValueError, match="in square brackets"):
+        read_output(f"y = {text}", Wanted(["y"], True, None, {"y"}))

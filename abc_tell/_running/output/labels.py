@@ -26,9 +26,11 @@ _WARNING = re.compile(r"\b(?:warn|error)", re.IGNORECASE)
 
 _PAIR = re.compile(r"\s*+([^=:]{1,100}+)([=:])(?!=)(.*)")
 _LABEL = r"[^\W\d][^=:,;|\t]{0,100}+[=:]"
-# The end of one pair's text and the next one's label: apart by a separator, or two bare words.
+# The end of one pair's text and the next one's label: after an array, apart by a separator, or two
+# bare words.
 _NEXT = re.compile(
-    rf"(\s*+\S[^=:]*?)(?:[,;|\t]|  )\s{{0,100}}+(?={_LABEL})"
+    rf"(\s*+\[(?=\W*\d|nan)[^=:]*\])[,;|\s]++(?={_LABEL})"
+    rf"|(\s*+\S[^=:]*?)(?:[,;|\t]|  )\s{{0,100}}+(?={_LABEL})"
     r"|(\s*+[^\s=:]++)\s++(?=[^\W\d][^\s=:]*+\s*+[=:])"
 )
 _BRACKETS = re.compile(r"(.*\S)\s+[(\[]([^()\[\]]*)[)\]]")
@@ -115,6 +117,15 @@ class Log:
                 return remark if remark and not mention.leads else (at, mention)
         return remark or (next(iter(qualified.values())) if len(qualified) == 1 else None)
 
+    def unwrapped(self, at: int, mention: Mention) -> Mention:
+        """A mention on that line, with the later ones that its array fills, as NumPy prints it."""
+        parts, depth = [], 0
+        for part in mention.text, *self.lines[at + 1 :]:
+            parts.append(part)
+            if (depth := depth + part.count("[") - part.count("]")) <= 0:
+                return mention._replace(text=" ".join(parts))
+        return mention
+
     def _is_inner(self, at: int) -> bool:
         """Whether the object that starts on a line is an item of a list."""
         before, line, after = (
@@ -181,8 +192,8 @@ def _pairs(line: str, message: str) -> list[Mention]:
         if sign == ":" and re.match(rf"\s*{_LABEL}", text):
             rest, next_heading = text, f"{heading}{label}:"
         elif more := _NEXT.match(text):
-            first = (more[1] or more[2]).strip()
-            if re.match(r"\W{0,3}\d", first) or (sign == "=" and " " not in first):
+            first = (more[1] or more[2] or more[3]).strip()
+            if more[1] or re.match(r"\W{0,3}\d", first) or (sign == "=" and " " not in first):
                 text, rest = first, text[more.end() :]
         inner = _BRACKETS.fullmatch(label)
         # In brackets, "min" is more often a minimum than minutes.

@@ -93,7 +93,7 @@ def read_output(output: str, wanted: Wanted) -> Reading:
             if name == VALUE == wanted.outputs[0] and (bare := _bare_number(log, place)):
                 found[name] = bare
             elif place:
-                found[name] = place[1]
+                found[name] = log.unwrapped(*place) if name in wanted.arrays else place[1]
                 reading.qualifiers[name] = qualifier(place[1], name) or ""
     constraints = _constraints(log, wanted, {mention.line for mention in found.values()})
     found |= constraints
@@ -211,6 +211,8 @@ def _value(name: str, mention: Mention, marks: Set[str], is_array: bool) -> tupl
         amount = quantity(name, text)
     except ValueError:
         if (meant := understood(text)) is None:
+            if is_array:
+                return array(name, text), mention.unit  # which says how to write one
             raise
         return meant, mention.unit
     value, unit = amount.with_error(name, {"."} if _is_literal(mention) else marks)
