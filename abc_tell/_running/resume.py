@@ -3,6 +3,7 @@
 import errno
 import math
 import os
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ from abc_tell._running.result import warn
 
 _PROBLEM = ("objectives", "constraints", "match", "rules")
 _FOLLOW_THE_CALL = ("target", "patience", "seed")
+_MARKS = re.compile(r"""'.*?'|".*?"|`.*?`|\S""")  # a space counts only in quotes
 
 
 def checkpoint_path(path: object) -> Path:
@@ -96,4 +98,4 @@ def _agree(name: str, was: Any, now: Any) -> bool:
         return list(was.items()) == list(now.items())
     if name == "match":
         return was.keys() == now.keys() and all(same(was[output], now[output]) for output in was)
-    return {"".join(text.split()) for text in was} == {"".join(text.split()) for text in now}
+    return {(*_MARKS.findall(text),) for text in was} == {(*_MARKS.findall(text),) for text in now}
