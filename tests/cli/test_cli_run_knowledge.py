@@ -44,6 +44,7 @@ def test_a_curve_is_printed_or_written_to_a_file(text, options):
         ("echo 'cooling = 5'", "must hold 3"),
         ("echo 'cooling = [1 ... 3]'", "all of its numbers"),
         ("echo 'cooling = [1, null, 3]'", "cooling was NaN"),
+        ("echo 'cooling = [1, 1e200, 3]'", "misfit was inf"),
         ("seq 4 > o.csv", "must hold 3"),
         ("printf '1\n***\n3\n' > o.csv", "***"),
         ("echo diverged >&2 # o.csv", "wrote no o.csv, for cooling: diverged"),

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from minimize_support import ABC, reasons
 
-from abc_tell import UNMEASURED, Colony, Fidelity, Float, Measured, Pool, minimize
+from abc_tell import UNMEASURED, Choice, Colony, Fidelity, Float, Measured, Pool, minimize
 
 TIMES = np.linspace(0, 2, 5)
 RATE = {"k": Float(0.1, 3)}
@@ -148,6 +148,24 @@ def test_the_second_of_two_outputs_is_no_constraint_of_a_fit(match, form, told):
 
 
 def test_a_tuple_of_columns_holds_the_objective_and_then_the_matched_output():
-    problem = {"objectives": {"mass": "minimize"}, "match": {"y": 1}, "budget": 2, **ABC}
+    problem = {"objectives": {"mass": "minimize"}, "match": {"y": 1}, "budget": 2, "seed": 0}
     result = minimize(lambda ps: ([3, 4], [5, 6]), RATE, vectorized=True, batch_size=2, **problem)
     assert result.colony.history.told(1) == {"mass": 4, "y": 6}
+
+
+@pytest.mark.parametrize(
+    ("y", "reason"),
+    [([np.nan, np.inf], "inf for y"), ([np.nan, 1e200], "inf for misfit")],
+)
+def test_a_gap_in_the_target_is_not_blamed_for_a_failure(y, reason):
+    with pytest.warns(UserWarning, match=f"f returned {reason}$"):
+        minimize(lambda p: y, RATE, match={"y": [np.nan, 3]}, budget=1, **ABC)
+
+
+def test_a_space_in_quotes_makes_another_rule(tmp_path):
+    space = RATE | {"steel": Choice(["S 235", "S235"])}
+    call = {"checkpoint": tmp_path / "run.json", "budget": 1, **ABC}
+    minimize(bowl, space, rules=["steel != 'S 235' or k > 1"], **call)
+    assert minimize(bowl, space, rules=["steel!='S 235' or k>1"], **call).nfev == 1
+    with pytest.raises(ValueError, match="rules must be the saved"):
+        minimize(bowl, space, rules=["steel != 'S235' or k > 1"], **call)

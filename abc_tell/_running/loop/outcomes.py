@@ -1,13 +1,13 @@
 """What can come of an evaluation."""
 
 import traceback
-from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from abc_tell._colony.colony import Colony
-from abc_tell._colony.problem.measured import value_of
+from abc_tell._colony.problem.match import MISFIT
+from abc_tell._colony.problem.measured import Outputs, value_of
 
 _LONGEST_REASON = 1000
 
@@ -69,11 +69,13 @@ class Unfinished(NamedTuple):
 INTERRUPTED = Unfinished("Interrupted.")
 
 
-def not_finite(colony: Colony, outputs: Mapping[str, Any]) -> tuple[str, float] | None:
+def not_finite(colony: Colony, outputs: Outputs) -> tuple[str, float] | None:
     """The output that makes a result a failure, and its first number that is not finite."""
-    for name in *(colony.match or ()), *colony.objectives:
-        value = value_of(outputs.get(name))
-        for number in np.ravel(value) if isinstance(value, float | np.ndarray) else ():
-            if not np.isfinite(number):
+    goal = colony._ledger.goal
+    for name in *goal.match, *goal.objectives:
+        value = value_of(goal.told(outputs, name) if name == MISFIT else outputs.get(name))
+        if isinstance(value, float | np.ndarray):
+            numbers = goal.match[name].picked(value) if name in goal.match else np.ravel(value)
+            for number in numbers[~np.isfinite(numbers)]:
                 return name, float(number)
     return None
