@@ -124,3 +124,22 @@ def test_a_refused_prediction_names_the_level_that_lacks_results():
     assert colony.predict({"x": 0.5, "mesh": 8}).value == pytest.approx([0.5], abs=0.02)
     with pytest.raises(ValueError, match=r"got 0\. Only the results with mesh = 32 count"):
         colony.predict({"x": 0.5})
+
+
+def test_the_last_level_goes_where_only_the_cheap_one_fails():
+    space = {"x": Float(0, 1), "y": Float(0, 1), "mesh": Fidelity([1, 4])}
+    colony = Colony(space, budget=15, seed=0)
+    while not colony.done:
+        x, y, mesh = (candidate := colony.ask(1)[0]).params.values()
+        colony.tell(candidate, None if mesh == 1 and x > 0.5 else (x - 0.7) ** 2 + y**2)
+    assert colony.best.params["x"] == pytest.approx(0.7, abs=0.05)
+
+
+@pytest.mark.parametrize("broken", [1, 3])
+def test_a_level_that_only_fails_is_given_up_after_four(broken):
+    space = {name: Float(0, 1) for name in "abcd"} | {"mesh": Fidelity([1, 3, 9])}
+    colony = Colony(space, budget=12, seed=0)
+    while not colony.done:
+        *x, mesh = (candidate := colony.ask(1)[0]).params.values()
+        colony.tell(candidate, None if mesh == broken else np.sum(np.square(x)))
+    assert colony.history.failed.sum() == 4

@@ -18,6 +18,7 @@ from abc_tell._model.regressor import Regressor
 from abc_tell._model.rows import near_and_far
 from abc_tell._model.warps import Warps
 from abc_tell._variants.auto.guided import QUORUM, UnmeasuredError, tasks
+from abc_tell._variants.auto.guided.levels import with_room
 from abc_tell._variants.auto.guided.memory import KernelFit, Memory
 
 _MOST_OPEN = 60
@@ -54,6 +55,8 @@ class Surrogate:
         Those, and then the rows of related runs.
     inputs : ndarray
         Of the rows.
+    cheap : bool
+        Whether the bee may fly at a cheap level.
     """
 
     def __init__(
@@ -67,7 +70,7 @@ class Surrogate:
             near = (np.abs(self.encoding.offsets(known.points[own])) < _FARTHEST).all(axis=1)
             own = own[near] if np.count_nonzero(near) >= QUORUM else own
         self._tasks, related = tasks.others(hive, memory, centre)
-        self._levels = tasks.levels(hive, memory)
+        self._levels, self.cheap = tasks.levels(hive, memory), bool(with_room(hive, memory))
         by_level = (own[known.tasks[own] == task] for task in self._levels)
         self.near = np.concatenate(
             [rows[self._nearest(known.points[rows], scope.most, scope.far)] for rows in by_level]
@@ -174,8 +177,11 @@ class Surrogate:
 
     @cached_property
     def _failures(self) -> Border | FailureModel | None:
-        """A plane, if one parts the nearest failures from the results; or else a regression."""
-        if self._valid.all():
+        """A plane, if one parts the nearest failures from the results; or else a regression.
+
+        A coarse mesh may fail where a fine one works, so a real bee waits for a real failure.
+        """
+        if self._valid[(self._known.tasks == 0) | self.cheap].all():
             return None
         heard = np.flatnonzero(np.isin(self._known.tasks, self._levels))
         near = heard[self._nearest(self._known.points[heard], self._scope.most, self._scope.far)]

@@ -20,7 +20,7 @@ from abc_tell._model.rows import thinned
 from abc_tell._model.warps import COSTS
 from abc_tell._variants.auto.guided import starts
 from abc_tell._variants.auto.guided.memory import KernelFit, Memory
-from abc_tell._variants.auto.guided.tasks import best
+from abc_tell._variants.auto.guided.tasks import best, levels
 
 _MOST_RUNS = 3
 _LISTEN_AFTER = 1.5  # times as many real results as when the aids were last judged
@@ -71,10 +71,13 @@ def listen(hive: Hive, memory: Memory) -> None:
 
 
 def _due(hive: Hive, memory: Memory, real: int) -> bool:
-    """After each check, then ever more seldom; and when cheap starts follow the real results."""
-    cheap, last = len(hive.space.costs) - 1, memory.heard_at
+    """After each check, then ever more seldom; after the starts; and if a level only fails."""
+    cheap, last, known = len(hive.space.costs) - 1, memory.heard_at, memory.known
+    results = (known.valid[known.tasks == task] for task in levels(hive, memory)[1:])
+    if any(len(valid) >= _FEWEST_ROWS and not valid.any() for valid in results):
+        return True
     unjudged = cheap and f"aid {cheap - 1}" not in memory.fits
-    if unjudged and np.count_nonzero(memory.known.tasks == cheap) >= starts(hive):
+    if unjudged and np.count_nonzero(known.tasks == cheap) >= starts(hive):
         return True
     if real > _CHECKS:
         return real >= _LISTEN_AFTER * last

@@ -17,7 +17,6 @@ from abc_tell._model.regressor import Regressor
 from abc_tell._model.warps import COSTS
 from abc_tell._variants.auto.guided.acquisition import Quadratic, Reach, StepMetric
 from abc_tell._variants.auto.guided.bee import FORBIDDEN
-from abc_tell._variants.auto.guided.levels import with_room
 from abc_tell._variants.auto.guided.misfit import misfit_model
 from abc_tell._variants.auto.guided.surrogate import BROAD, Scope, Surrogate
 from abc_tell._variants.auto.single.pace import FIT, pace_of
@@ -48,7 +47,7 @@ class Improvement:
         self._model = self._cost_model()
         self.metric = StepMetric(self._model.kernel.matern.metric)
         restart.frame = self.metric.frame
-        self._cheap = bool(with_room(hive, state.memory))
+        self._cheap = self.surrogate.cheap
         self._to_beat = self._rank_by_model() if indirect else self._rank()
         if len(flying := self.surrogate.flying):
             if self._to_beat is not None:
