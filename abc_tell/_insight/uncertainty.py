@@ -105,8 +105,9 @@ def uncertainty(
 
     misfit, left = float(misfits.sum()), round(freedom.sum())
     usual = max(misfit / max(left, 1), int(stated.all()))  # what one standard error adds to it
-    as_good = np.abs(np.einsum("ij,ij->i", residuals, residuals) - misfit) <= usual
-    stalled = len(x) - as_good.argmax() > _STALLED * (len(names) + 1)
+    excess = np.einsum("ij,ij->i", residuals, residuals) - misfit  # less for a result passed over
+    since = excess[(np.abs(excess) <= usual).argmax() :]
+    stalled = np.count_nonzero(since >= -usual) > _STALLED * (len(names) + 1)
     return Uncertainty(
         {name: errors.item(j) for j, name in names.items()},
         sorted((p for p in pairs if abs(p[2]) >= _TRADE_OFF), key=lambda p: -abs(p[2])),

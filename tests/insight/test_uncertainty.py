@@ -109,6 +109,13 @@ def test_few_results_are_refused_or_unsettled():
     assert not colony._uncertainty().settled
 
 
+def test_better_results_outside_a_narrowed_range_do_not_settle_a_fit():
+    colony = fitted(LINE, line, Measured(1 + 2 * T + NOISE, 0.05), budget=14)
+    worst = max(colony.history, key=lambda row: row["a"] if row["b"] > 3 else -9)
+    colony.revise(LINE | {"b": Float(0.99 * worst["b"], 10, log=True)})
+    assert colony.best.value > 1e3 and not colony._uncertainty().settled
+
+
 def test_a_fit_that_a_bound_holds_back_has_settled():
     assert fitted(LINE, line, Measured(6 + 2 * T + NOISE, 0.05))._uncertainty().settled
 
