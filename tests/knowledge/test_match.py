@@ -178,3 +178,20 @@ def test_a_log_that_another_has_replaced_is_written_anew(tmp_path):
     shutil.copyfile(other, path)
     colony.save(path)
     assert Colony.load(path).history == colony.history
+
+
+def test_a_revision_reads_stored_words_as_if_they_were_told_now():
+    def run():
+        colony = Colony({"a": Float(0, 1)}, objectives={"y": "minimize"}, seed=0)
+        peaks = "not measured", "5 ± 0.1", "failed", [4.0]
+        colony.tell(colony.ask(4), [{"y": 1, "peak": peak} for peak in peaks])
+        return colony
+
+    colony = run()
+    colony.revise(match={"peak": Measured(3, 1)})
+    assert [row["misfit"] for row in colony.history] == [None, 4, None, 1]
+    assert colony.history.failed.tolist() == [False, False, True, False]
+    colony = run()
+    colony.discard(3)
+    colony.revise(colony.space | {"peak": Float(0, 9)}, defaults={"peak": 2})
+    assert [row["peak"] for row in colony.history] == [2, 5, 2]

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from difflib import get_close_matches
 from typing import Any
 
+import numpy as np
+
 from abc_tell._colony.changes.rebuild import Draft
 from abc_tell._colony.changes.revisions import equal
 from abc_tell._colony.problem.goal import VALUE, Goal
@@ -12,7 +14,7 @@ from abc_tell._colony.problem.measured import same, value_of
 from abc_tell._colony.problem.transfer import Kept
 from abc_tell._colony.reading.frames import is_blank
 from abc_tell._colony.reading.outputs import check_output, read_output
-from abc_tell._colony.reading.words import meaning
+from abc_tell._colony.reading.words import understood
 from abc_tell._colony.results.ledger import Ledger
 from abc_tell._common.checks import real, show, unknown
 from abc_tell._common.codec import portable
@@ -86,14 +88,16 @@ def name_outputs(draft: Draft, ledger: Ledger, defaults: dict[str, Any]) -> None
                 f" If it is new, give its value so far, or None, as in defaults={{{name!r}: None}}"
             )
         for id, outputs in records.outputs.items():
+            told, context = outputs.get(name), f"the output {name!r}"
             try:
-                check_output(goal, name, outputs.get(name), f"the output {name!r}")
+                if isinstance(value_of(told), str | np.ndarray):  # from when any would do
+                    records.outputs[id] = outputs | {name: read_output(goal, name, told, context)}
+                else:
+                    check_output(goal, name, told, context)
             except (TypeError, ValueError) as error:
                 raise ValueError(
                     f"the result for id {id}: {error}. Correct or discard that result first"
                 ) from None
-            if isinstance(outputs.get(name), str):  # a word, from when any text would do
-                records.outputs[id] = outputs | {name: meaning(outputs[name])}
 
 
 def _name_of_value(goal: Goal, before: Goal, told: set[str]) -> str:
@@ -119,7 +123,7 @@ def promote(draft: Draft, old: Space, ids: list[int]) -> list[Kept]:
             if column in (outputs := records.outputs.get(id, {})):
                 records.outputs[id] = {k: value for k, value in outputs.items() if k != column}
                 if not is_blank(told := value_of(outputs[column])):
-                    kept[row] = kept[row] | {name: _as_choice(new.parameters[name], told)}
+                    kept[row] = kept[row] | _as_setting(name, new.parameters[name], told)
     return kept
 
 
@@ -134,8 +138,14 @@ def _promoted(draft: Draft, old: Space) -> dict[str, str]:
     return dict(sorted(promoted.items()))
 
 
-def _as_choice(parameter: Parameter, told: Any) -> Any:
-    """An output is a number or text, which may only spell the choice that it stands for."""
-    if isinstance(parameter, Choice) and position(parameter, told) is None:
-        return next((choice for choice in parameter.choices if str(choice) == str(told)), told)
-    return told
+def _as_setting(name: str, parameter: Parameter, told: Any) -> Kept:
+    """An output is a number or text, which may only spell a choice, or say that it is unknown."""
+    if isinstance(parameter, Choice):
+        if position(parameter, told) is not None:
+            return {name: told}
+        for choice in parameter.choices:
+            if str(choice) == str(told):
+                return {name: choice}
+    if isinstance(told, str) and (meant := understood(told)) is not None:
+        told = value_of(meant)
+    return {} if is_blank(told) else {name: told}

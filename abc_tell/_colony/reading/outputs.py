@@ -66,8 +66,6 @@ def read_output(goal: Goal, name: str, given: Any, context: str) -> Any:
 
 def check_output(goal: Goal, name: str, told: Any, context: str) -> None:
     """Refuse a stored output that the goal cannot read."""
-    if isinstance(told, str):
-        words.meaning(told, context)
     if name in goal.match:
         if isinstance(told, str):
             raise ValueError(f"{context} must be a number to be matched, got {show(told)}")
