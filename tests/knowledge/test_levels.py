@@ -143,3 +143,15 @@ def test_a_level_that_only_fails_is_given_up_after_four(broken):
         *x, mesh = (candidate := colony.ask(1)[0]).params.values()
         colony.tell(candidate, None if mesh == broken else np.sum(np.square(x)))
     assert colony.history.failed.sum() == 4
+
+
+def test_a_retry_at_a_level_that_is_gone_needs_room_in_the_budget():
+    colony = Colony({"a": Float(0, 1), "mesh": Fidelity([1, 2, 4])}, budget=1, seed=0)
+    colony.tell(colony.ask(1, fixed={"mesh": 1}), [None])
+    colony.revise({"a": Float(0, 1), "mesh": Fidelity([2, 4])})
+    colony.ask(1, fixed={"mesh": 4})
+    with pytest.raises(ValueError, match="at least 2 to retry results that ran at a level"):
+        colony.retry(0)
+    colony.cancel(1)
+    colony.retry(0)
+    assert colony.pending.ids.tolist() == [0]

@@ -90,9 +90,10 @@ def withdraw(ledger: Ledger, ids: list[int], reopen: bool) -> Ledger:
     records.x, records.values = records.x[left], records.values[left]
     records.constraints = records.constraints[left]
     draft.revised_at -= sum(at < draft.revised_at for at in rows)
-    added = [at for at in rows if reopen and ledger.log.roles[at] == ADDED]
-    if added:
-        ledger.check_budget(ledger.cost(ledger.log.x[added]), "to retry results that were added")
+    x, added = ledger.log.x[rows], np.array([ledger.log.roles[at] == ADDED for at in rows])
+    if reopen and (unpaid := added | (ledger.goal.space.paid(x) == 0)).any():
+        which = "were added" if added.any() else "ran at a level that is gone"
+        ledger.check_budget(ledger.cost(x[unpaid]), f"to retry results that {which}")
     withdrawn = draft.commit(ledger)
     withdrawn.revisions += changes
     return withdrawn
