@@ -226,7 +226,7 @@ class Colony:
             for any number. An output may be an array of up to a million numbers.
         constraints : array-like of shape (n, m), or dicts, optional
             Feasible means that all are at most zero. Every result that did not fail needs the same
-            ones. One candidate takes a flat list.
+            ones. One candidate takes a flat list. They take no bounds.
         reason : str or list of str, optional
             Why an evaluation failed, for the history.
         literal : bool
@@ -346,11 +346,12 @@ class Colony:
 
         What is given replaces the old as a whole, and what is None stays. ``defaults`` gives the
         value that a new parameter, or a new output, has had so far. Results are judged anew, and
-        one outside the new space or rules teaches the model but is never the best. A `target`
-        ends with its objective, and `patience` counts from here. A new ``match`` is held against
-        the stored outputs, and an empty one removes it.
+        one outside the new space or rules teaches the model but is never the best. If a pool's
+        row has other values now, a `PassedOverWarning` says so. A `target` ends with its objective,
+        and `patience` counts from here. A new ``match`` is held against the stored outputs, and an
+        empty one removes it.
         """
-        before, matched = self.objectives, bool(self.match)
+        before, matched, outside = self.objectives, bool(self.match), self._ledger.log.outside
         changes = objectives, constraints, match, rules, defaults, noisy
         self._adopt(revise(self._ledger, space, *changes))
         renamed = next(iter(before)) not in self.history.output_names and self._hive.objectives == 1
@@ -359,6 +360,10 @@ class Colony:
             self.target = None
         if space is not None or rules is not None:
             self._warn_of_rules()
+        if space is not None and (label := self._space.label) is not None:
+            history = self.history  # of rows that the pool still lists, with other values
+            changed = history.outside & ~history.failed & (history.x[:, label] >= 0)
+            self._warn_of([id for id in history.ids[changed].tolist() if id not in outside])
 
     def enqueue(self, points: Any) -> None:
         """Hand out these points next. Where points do not repeat, a known one is passed over."""

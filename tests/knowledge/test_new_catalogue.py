@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from colony_support import refused, reloaded, unchanged
 
-from abc_tell import Colony, Float, Pool
+from abc_tell import Colony, Float, PassedOverWarning, Pool
 
 ROWS = [{"part": 100 + at, "wire": at / 2, "grade": (304, 316)[at % 2]} for at in range(1, 7)]
 WIDER = [row | {"mass": 2.5 * at, "finish": "ab"[at % 2]} for at, row in enumerate(ROWS)]
@@ -79,3 +79,14 @@ def test_a_label_called_id_is_not_taken_for_a_candidate_s(labels, form):
     assert [row["value"] for row in colony.history] == [row["wire"] for row in colony.history]
     with unchanged(colony):
         colony.tell(batch, pd.DataFrame(colony.history)[::-1])
+
+
+def test_a_result_whose_row_has_other_values_now_is_passed_over_with_a_warning():
+    rows = [{"part": f"P{k}", "size": k} for k in range(5)]
+    colony = Colony(Pool(rows, label="part"), seed=0)
+    colony.add(rows[:3], [1, 2, 3])
+    rows[1] = {"part": "P1", "size": 1.5}
+    with pytest.warns(PassedOverWarning, match=r"^id 1 .* has size = 1\.5\.$"):
+        colony.revise(Pool(rows[1:], label="part"))  # and the row that is gone is no surprise
+    colony.revise(Pool(rows[1:4], label="part"))  # it is said once
+    assert colony.best.id == 2
