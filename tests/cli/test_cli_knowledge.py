@@ -251,3 +251,62 @@ def test_status_shows_a_limit_of_detection_on_the_front():
     colony.tell(colony.ask(2), results)
     colony.save("run.json")
     assert "id 0 yield >99, impurity 0.666667 id 1 yield 60, impurity <0.1" in words()
+
+
+def test_a_replicate_counts_beside_an_equal_result_of_another_id():
+    init("--noisy", space=LINE)
+    ask(1)
+    tell("id,value\n0,6")
+    ok("repeat", "run.json", 0)
+    tell("id,value\n1,5")
+    assert "id 1" in refused("ask", "run.json", "-o", write("plan.csv", "id,value\n1,5\n1,6"))
+    for _ in range(2):
+        tell("id,value\n1,5\n1,6")
+        assert columns("value", "role") == [(6, "start"), (5, "repeat"), (6, "added")]
+
+
+def test_equal_replicates_at_other_settings_both_count():
+    init("--noisy", space=LINE)
+    ask(1)
+    for _ in range(2):
+        tell("id,slope,value\n0,1,5\n0,2,6\n0,3,6\n0,3,6", "--amend")
+        assert columns("slope", "value") == [(1, 5), (2, 6), (3, 6)]
+
+
+def test_another_label_brings_the_values_of_its_row():
+    line = "--budget", 9, "--variant", "abc", "--seed", 0
+    ok("init", "run.json", "--pool", write("parts.csv", CATALOGUE), *line)
+    ok("ask", "run.json", "--fixed", "part=A-1")
+    ok("tell", "run.json", "--id", 0, "--value", 3, "--param", "part=A-2")
+    assert status()["best"]["params"] == {"part": "A-2", "wall": 2.5, "alloy": "steel"}
+    tell("id,part,wall,alloy\n0,007,,", "--amend", "--correct")
+    assert status()["best"]["params"] == {"part": "007", "wall": 1.5, "alloy": "brass"}
+    tell("id,part,wall\n0,A-2,1.5", "--amend", "--correct")  # a cell that is filled in stands
+    assert columns("part", "wall", "alloy", "feasible") == [("A-2", 1.5, "steel", False)]
+
+
+def test_a_related_row_that_failed_by_another_output_is_left_out():
+    init("--variant", "auto", "--objective", "mass:min", space=LINE)
+    text = "slope,mass,cost,status\n1,5,2,ok\n2,0,,failed\n3,4,1,ok\n"
+    ok("learn", "run.json", write("t.csv", text))
+    assert status()["related"] == {"t.csv": 2}
+
+
+def test_a_constraint_that_is_told_as_a_number_takes_no_limit():
+    init(space=LINE)
+    ask(1)
+    message = refused("tell", "run.json", write("r.csv", "id,value,constraint_0\n0,1,<0"))
+    assert "line 2: constraint_0 must be a number, got the limit '<0'" in message
+    with pytest.raises(ValueError, match="got the limit '<0'"):
+        Colony.load("run.json").tell([0], [1], constraints=[["<0"]])
+
+
+def test_withdrawn_results_that_do_not_fit_a_new_match_are_no_obstacle():
+    init("--variant", "auto", "--objective", "mass:min", space=LINE)
+    ask(3)
+    tell('id,mass,line\n0,1,"[1, 2]"\n1,2,not measured')
+    ok("discard", "run.json", 0, 1)
+    ok("revise", "run.json", "--match", "line=@" + write("readings.csv", "line\n1\n2\n3\n"))
+    assert "so passed over: id 1" in tell('id,mass,line\n1,2,not measured\n2,3,"[1, 2, 3]"')
+    add('slope,offset,mass,line\n1,1,4,"[1, 2, 3]"')
+    assert columns("mass", "misfit") == [(3, 0), (4, 0)]

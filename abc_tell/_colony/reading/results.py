@@ -10,7 +10,7 @@ import numpy as np
 from abc_tell._colony.problem.goal import VALUE, Goal
 from abc_tell._colony.problem.headings import CONSTRAINT
 from abc_tell._colony.problem.measured import Outputs, error_of, value_of
-from abc_tell._colony.reading import columns, frames, inputs
+from abc_tell._colony.reading import columns, frames, inputs, words
 from abc_tell._colony.reading.outputs import Rows, as_rows, checked
 from abc_tell._common.checks import Array, show
 
@@ -191,4 +191,5 @@ class Reader:
 
 
 def _number(told: Any) -> Any:
-    return math.nan if value_of(told) is None else value_of(told)
+    value = value_of(words.without_bound(told, "each of the constraints"))
+    return math.nan if value is None else value

@@ -25,6 +25,16 @@ def meaning(text: str, context: str = "an output") -> Any:
     return found
 
 
+def without_bound(told: Any, context: str) -> Any:
+    """What stands for a constraint that is told as a number, which has no place for a bound."""
+    if isinstance(told, str) and bound(told):
+        raise ValueError(
+            f"{context} must be a number, got the limit {show(told)}. Give the worst value that it "
+            "allows, or tell it as an output with a constraint such as 'impurity <= 1'"
+        )
+    return told
+
+
 def understood(text: str) -> Any:
     """The `meaning` of a text, or None."""
     words = " ".join(text.replace("_", " ").lower().split())

@@ -5,6 +5,7 @@ from typing import Any
 
 from abc_tell._colony import Colony
 from abc_tell._colony.problem.measured import value_of
+from abc_tell._engine.hive import ADDED
 from abc_tell._tables.layout.table import Row, Table
 from abc_tell._tables.results.optuna import adapt_trials
 from abc_tell._tables.results.recorded import Recorded
@@ -52,11 +53,26 @@ def add(
 
 
 class Additions:
-    """A table can be added again as it grows: what the run has, or has had, is passed over."""
+    """A table can be added again as it grows: what the run has, or has had, is passed over.
 
-    def __init__(self, colony: Colony, table: Table, recorded: Recorded, tally: Tally) -> None:
+    Its rows may be ``replicates``, which repeat only added results: one that was told under an id
+    is another measurement, however equal.
+    """
+
+    def __init__(
+        self,
+        colony: Colony,
+        table: Table,
+        recorded: Recorded,
+        tally: Tally,
+        replicates: bool = False,
+    ) -> None:
         self._colony, self._table, self._tally = colony, table, tally
-        present = [(id, _point(params), result) for id, params, result in recorded.present()]
+        present = [
+            (id, _point(params), result)
+            for id, params, result in recorded.present()
+            if not replicates or recorded.role(id) == ADDED
+        ]
         self._known = Counter((point, _numbers(result)) for _, point, result in present)
         self._ids = {} if colony.noisy else {point: id for id, point, _ in present}
         self._withdrawn = {(_point(params), _numbers(old)) for params, old in recorded.withdrawn()}

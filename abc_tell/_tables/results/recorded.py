@@ -8,6 +8,7 @@ from typing import Any
 from abc_tell._colony import Colony
 from abc_tell._colony.problem.headings import CONSTRAINT
 from abc_tell._colony.problem.measured import UNMEASURED, Measured, Outputs
+from abc_tell._colony.reading.outputs import read_output
 from abc_tell._tables.rows.columns import Columns
 from abc_tell._tables.rows.result import Result
 from abc_tell._tables.rows.rounding import Params
@@ -47,21 +48,30 @@ class Recorded:
 
     def withdrawn(self) -> Iterator[tuple[Params, Result]]:
         """The results that were corrected or discarded, which an old table must not bring back."""
-        for id, entries in self._former.items():
-            for entry in entries:
-                if "params" in entry or id in self._places:
-                    yield entry.get("params") or self.params(id), self._from_revision(entry)
+        for id in self._former:
+            for params, result in self._once_had(id):
+                if params or id in self._places:
+                    yield params or self.params(id), result
 
     def was_withdrawn(self, id: int, result: Result) -> bool:
         """Whether a row shows a result that its id once had."""
-        former = map(self._from_revision, self._former.get(id, ()))
-        return any(not known.conflicts(result) for known in former)
+        return any(not known.conflicts(result) for _, known in self._once_had(id))
+
+    def _once_had(self, id: int) -> Iterator[tuple[Params | None, Result]]:
+        """No row can show one that today's problem refuses, such as a curve of another length."""
+        for entry in self._former.get(id, ()):
+            try:
+                result = self._from_revision(entry)
+            except (TypeError, ValueError):
+                continue
+            yield entry.get("params"), result
 
     def _from_revision(self, entry: dict[str, Any]) -> Result:
         limits = {f"{CONSTRAINT}{k}": g for k, g in enumerate(entry.get("constraints", ()))}
         told = dict.fromkeys(self._goal.outputs, math.nan) | entry["outputs"] | limits
         told |= {name: Measured(told[name], e) for name, e in entry.get("errors", {}).items()}
         told |= dict.fromkeys(entry.get("unmeasured", ()), UNMEASURED)
+        told |= {n: read_output(self._goal, n, told[n], n) for n in self._goal.outputs}
         return self._result(told, [told.pop(name) for name in limits], self._goal.fails(told))
 
     def _result(self, told: Outputs, constraints: list[Any], failed: bool) -> Result:

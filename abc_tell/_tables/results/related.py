@@ -27,7 +27,7 @@ def related_table(document: Document, columns: Columns, sheet: str | None = None
 def related_rows(colony: Colony, table: Table, columns: Columns) -> list[dict[str, Any]]:
     """The rows under the run's own names, where it has them. Units and ranges may differ."""
     adapt_trials(table, with_constraints=bool(columns.constraints))
-    reader = ResultReader(colony, columns, table, partial=True, all_outputs=True)
+    reader = ResultReader(colony, columns, table, partial=True, related=True)
     settings, rows = Settings(table, columns, reader.quantities), []
     present = [name for name, column in reader.needed.items() if column in table.columns]
     for row in table.rows:
@@ -35,7 +35,8 @@ def related_rows(colony: Colony, table: Table, columns: Columns) -> list[dict[st
             result = reader.read(row)
             gaps = dict.fromkeys(present, math.nan if result.failed else UNMEASURED)
             if not (present and result.blank):
-                rows.append(result.others | gaps | result.declared | settings.filled(row))
+                told = gaps if result.failed else result.others | gaps | result.declared
+                rows.append(told | settings.filled(row))
     table.refuse_problems()
     if not rows:
         raise ValueError(f"{table.name} must have a result to learn from, got none")

@@ -20,6 +20,7 @@ from abc_tell._tables.rows.units import check_units
 from abc_tell._tables.values.names import nearest
 
 Entry = tuple[Row, Result]
+Placed = tuple[Params, Result]
 
 
 def tell(
@@ -60,7 +61,7 @@ class _Teller:
 
     @cached_property
     def _replicates(self) -> Additions:
-        return Additions(self._colony, self._table, self._recorded, self._tally)
+        return Additions(self._colony, self._table, self._recorded, self._tally, replicates=True)
 
     def by_id(self) -> dict[int, list[Entry]]:
         """The rows that say something."""
@@ -86,7 +87,7 @@ class _Teller:
             # However the rows are sorted, the id's own comes first, and its known replicates last.
             is_known = partial(self._replicates.knows, self._asked(id))
             entries.sort(key=lambda e: 1 + is_known(e[1]) if recorded.conflicts(e[1]) else 0)
-        replicates: list[Result] = []
+        replicates: list[Placed] = []
         for at, (row, result) in enumerate(entries):
             with self._table.checking(row):
                 known = self._taken.get(id) or recorded
@@ -158,15 +159,15 @@ class _Teller:
         if updated.differs(known) and not known.failed:
             self._tally.annotated.append(id)
 
-    def _replicate(self, row: Row, id: int, result: Result, earlier: list[Result]) -> None:
+    def _replicate(self, row: Row, id: int, result: Result, earlier: list[Placed]) -> None:
         if lacking := result.lacks(self._reader.needed):
             self._tally.empty_lines[row.line] = lacking
             return
-        if not all(other.conflicts(result) for other in earlier):  # the same result counts once
-            self._tally.known += 1
-            return
-        earlier.append(result)
         params = self._other_setting(row, id, self._amend, Remedy.AMEND) or self._asked(id)
+        if any(there == params and not other.conflicts(result) for there, other in earlier):
+            self._tally.known += 1  # the same result counts once
+            return
+        earlier.append((params, result))
         if self._replicates.take(row, params, result):
             if self._correct and id not in self._open:
                 raise ValueError(

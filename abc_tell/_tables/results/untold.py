@@ -22,7 +22,7 @@ def untold(colony: Colony, path: str) -> str:
             table.hidden = set()  # their results would be lost as well
             reader = ResultReader(colony, columns, table, partial=True)
             recorded = Recorded(colony, columns, reader.constraints)
-            additions = Additions(colony, table, recorded, Tally())
+            additions = Additions(colony, table, recorded, Tally(), replicates=True)
             for row in table.rows:
                 with table.checking(row):
                     if (result := reader.read(row)).blank:

@@ -13,7 +13,7 @@ from abc_tell._colony.problem.headings import ERROR
 from abc_tell._colony.problem.measured import UNMEASURED
 from abc_tell._colony.reading.columns import LACKS
 from abc_tell._colony.reading.outputs import read_output
-from abc_tell._colony.reading.words import FAILURES, understood
+from abc_tell._colony.reading.words import FAILURES, understood, without_bound
 from abc_tell._colony.results.history import OUTSIDE
 from abc_tell._common.checks import show
 from abc_tell._common.console import counted
@@ -34,7 +34,7 @@ _EVIDENT = (OUTSIDE, LACKS, "its bound leaves open")  # the reasons that a histo
 class ResultReader:
     """The result columns of one table. With ``partial``, it may leave out the constraints.
 
-    With ``all_outputs``, a run that names no outputs keeps the further columns too.
+    Of a ``related`` problem all outputs are kept, and a row may have failed by one of its own.
 
     Attributes
     ----------
@@ -50,9 +50,9 @@ class ResultReader:
         columns: Columns,
         table: Table,
         partial: bool = False,
-        all_outputs: bool = False,
+        related: bool = False,
     ) -> None:
-        self._columns, self._goal = columns, columns.goal
+        self._columns, self._goal, self._related = columns, columns.goal, related
         named = {*columns.headings.values(), *columns.outputs.values()}
         found = [c for c in table.columns if constraint(c) == c and c not in named]
         try:
@@ -66,7 +66,7 @@ class ResultReader:
         take_totals(table, self.needed.values(), self._is_result)
         units = take_units(table, self._is_result)
         self.quantities = Quantities(table, ["id", *numeric, *self.needed.values()], units)
-        self._others = Others(columns, table, self.quantities, all_outputs or colony.named)
+        self._others = Others(columns, table, self.quantities, related or colony.named)
         for name, column in self.needed.items():
             title = key(table.columns.get(column, ""))
             if re.fullmatch(r"values?(_\d+)?", title) and title != key(name):
@@ -97,7 +97,8 @@ class ResultReader:
         failed = marked or goal.fails(known)
         if errors and not failed:  # beside a failure, a dash or a remark does no harm
             raise errors[0]
-        if marked and not goal.fails(dict.fromkeys(goal.outputs, math.nan) | declared):
+        judged = marked and not self._related
+        if judged and not goal.fails(dict.fromkeys(goal.outputs, math.nan) | declared):
             name = goal.essential[0]
             raise ValueError(
                 f"the status is 'failed', so {name} must be empty, got {show(str(cells[name]))}"
@@ -118,6 +119,8 @@ class ResultReader:
                 "'<0.1' if nothing was detected, or '12.3 ± 0.4' for a value with its error"
             )
         try:
+            if name in self.constraints and not self._related:
+                return without_bound(told, name)
             return read_output(self._goal, name, told, name)
         except TypeError as error:
             raise ValueError(str(error)) from None

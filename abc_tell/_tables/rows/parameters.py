@@ -33,6 +33,8 @@ class Settings:
         """The active parameters, from the cells unless ``known``; and what is beyond its range."""
         layout, beyond, params = self._columns.layout, [], {}
         if layout.label is not None:
+            if layout.names[layout.label] not in known:  # another row has its own values
+                known = {n: v for n, v in known.items() if self._has_value(row, n)}
             known = layout.completed(self.filled(row, known) | dict(known))
             if len(known) < len(layout.names):
                 raise ValueError(
