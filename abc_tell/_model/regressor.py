@@ -59,8 +59,7 @@ class Regressor:
         Standard errors, or 0 for a row of the usual noise. They set the rows' noise relative to
         each other, and the kernel learns its size.
     warps : Warps, optional
-        One output is modelled under the likeliest of these. With several tasks, each is offered
-        twice: fitted to each task alone, and to all at once, as if they differed by offsets.
+        One output is modelled under the likeliest of these.
 
     Attributes
     ----------
@@ -70,7 +69,10 @@ class Regressor:
         The first output's negative log likelihood, up to a term in n alone.
     """
 
+    warp: Warp
     _alpha: Array
+    _weights: Array
+    _factorized: Kernel | None = None  # the kernel of ``_whiten``
 
     def __init__(
         self,
@@ -80,25 +82,22 @@ class Regressor:
         errors: Array | None = None,
         warps: Warps | None = None,
     ) -> None:
-        self.kernel, self.inputs = kernel, inputs
-        self._errors = errors if errors is not None and errors.any() else None
+        self.kernel, self.inputs, self.targets, self.choice = kernel, inputs, values, 0
+        self._errors = np.zeros(len(inputs)) if errors is None else errors
         tasks = tasks_of(inputs)
         self._tasks = np.unique(tasks) if kernel.others else tasks[:1]
         self._members = tasks[:, None] == self._tasks
-        self._warps: list[Warp] = []
-        if self._errors is None or len(self._tasks) > 1:  # for `_solve`, or for the offsets
-            self._factorize(np.ones(len(inputs)))
-        self._offered = values if warps is None else self._warped(values, warps)
+        self._warped = None
+        if warps is not None:
+            self._warped = warps.applied(values, self._errors, self._members, self._offsets(values))
         self._solve()
 
     def fit(self, prior: Prior, calls: int, choice: int | None = None) -> Self:
         """Refine the kernel in at most so many calls of the likelihood, under one of the warps."""
-        choice = choice if choice is not None and choice < len(self._warps) else self.choice
-        targets = self._offered[:, [choice]] if self._warps else self.targets
-        noise = self._noise_weights(choice)
-        self.kernel = fit_kernel(self.kernel, self.inputs, targets, noise, prior, calls)
-        if self._errors is None:
-            self._factorize(noise)
+        if self._warped and choice is not None and choice < len(self._warped.warps):
+            self.choice, self.targets = choice, self._warped.targets[:, [choice]]
+        noise = self._noise_weights(self.choice)
+        self.kernel = fit_kernel(self.kernel, self.inputs, self.targets, noise, prior, calls)
         self._solve()
         return self
 
@@ -118,10 +117,6 @@ class Regressor:
         for _ in range(_ROUNDS):  # the kernel and the warp in turn
             model.fit(prior, _CALLS_PER_ROUND)
         return model
-
-    @property
-    def warp(self) -> Warp:
-        return self._warps[self.choice]
 
     @property
     def fitted(self) -> Array:
@@ -183,58 +178,40 @@ class Regressor:
         shifts = self._whiten - basis @ (basis.T @ self._whiten)
         return shifts @ self.targets[:, 0], shifts
 
-    def _warped(self, values: Array, warps: Warps) -> Array:
-        """A column of targets for each warp."""
-        errors = np.zeros(len(values)) if self._errors is None else self._errors
-        by_task = [warps.of(values[rows], errors[rows]) for rows in self._members.T]
-        several = len(by_task) > 1
-        if several and np.abs(values).max() < _HUGE:
-            # A task's own spread is no guide to its unit: results near an optimum hardly differ.
-            offsets = np.linalg.lstsq(self._whiten @ self._members, self._whiten @ values)[0]
-            common = warps._replace(plain=False).of(values - self._members @ offsets, errors)
-            for own, offset in zip(by_task, offsets, strict=True):
-                own += [warp._replace(origin=warp.origin + offset) for warp in common]
-        self._warps = by_task[0]
-        offered, self._log_slopes = np.empty((2, len(values), len(self._warps)))
-        self._penalties = np.zeros(len(self._warps))
-        for rows, own in zip(self._members.T, by_task, strict=True):
-            each = Warp(*np.array(own).T)  # all of them at once
-            z = offered[rows] = each(values[rows, None])
-            self._log_slopes[rows] = each.log_slopes(z)
-            if not several or np.ptp(z[:, 0]):  # one value has no unit to compare warps by
-                self._penalties += warps.penalty(each, z)
-        return offered
+    def _offsets(self, values: Array) -> Array | None:
+        """The tasks' likeliest means, if there are several."""
+        if len(self._tasks) == 1 or np.abs(values).max() >= _HUGE:
+            return None
+        self._factorize(np.ones(len(values)))
+        return np.linalg.lstsq(self._whiten @ self._members, self._whiten @ values)[0]
 
     def _noise_weights(self, choice: int) -> Array:
-        """Each row's noise variance over the usual one."""
-        weights = np.ones(len(self._members))
-        if self._errors is not None:
-            stated = self._errors > 0
+        """Each row's noise variance over the usual one, under one of the warps."""
+        weights, stated = np.ones(len(self._errors)), self._errors > 0
+        if stated.any():
             logs = np.log(self._errors[stated])
-            logs += self._log_slopes[stated, choice] if self._warps else 0
+            logs += self._warped.log_slopes[stated, choice] if self._warped else 0
             weights[stated] = np.exp(2 * (logs - np.median(logs)))
         return weights
 
     def _solve(self) -> None:
-        """Without errors, all warps share the factorization at hand. With them, each has one."""
-        self.choice, columns = 0, slice(None)
-        if self._errors is None and self._warps:
-            self.choice = int((self._condition(self._offered) + self._penalties).argmin())
-        elif self._errors is not None:
-            losses = []
-            for choice, targets in enumerate(self._offered.T[: len(self._warps)]):
-                self._factorize(self._noise_weights(choice))
-                losses.append(self._condition(targets[:, None])[0] + self._penalties[choice])
-            self.choice = int(np.argmin(losses or [0]))
-            self._factorize(self._noise_weights(self.choice))
-        if self._warps:
-            columns = slice(self.choice, self.choice + 1)
-        self.targets = self._offered[:, columns]
-        self.loss = float(self._condition(self.targets)[0])
-        self.loss += self._penalties[self.choice] if self._warps else 0
+        """Take the likeliest warp, and condition on the targets."""
+        self.loss = 0.0
+        if warped := self._warped:
+            self.choice = int((self._losses(warped.targets) + warped.penalties).argmin())
+            self.warp, self.targets = warped.warps[self.choice], warped.targets[:, [self.choice]]
+            self.loss = warped.penalties[self.choice]
+        self.loss += self._condition(self.targets, self.choice)[0]
 
-    def _condition(self, targets: Array) -> Array:
+    def _losses(self, offered: Array) -> Array:
+        """Under each warp. Without errors, they all share one factorization."""
+        if not self._errors.any():
+            return self._condition(offered, 0)
+        return np.hstack([self._condition(z[:, None], at) for at, z in enumerate(offered.T)])
+
+    def _condition(self, targets: Array, choice: int) -> Array:
         """Take these targets. Returns each one's negative log likelihood."""
+        self._factorize(self._noise_weights(choice))
         members, white = self._whiten @ self._members, self._whiten @ targets
         self._means = dposv(members.T @ members, members.T @ white)[1]
         white -= members @ self._means
@@ -243,7 +220,10 @@ class Regressor:
         return len(white) / 2 * np.log(variances) - np.log(self._whiten.diagonal()).sum()
 
     def _factorize(self, weights: Array) -> None:
-        self._weights, self._embedded = weights, self.kernel.matern.embed(self.inputs)
+        if self._factorized is self.kernel and np.array_equal(weights, self._weights):
+            return
+        self._factorized, self._weights = self.kernel, weights
+        self._embedded = self.kernel.matern.embed(self.inputs)
         squares = squared_distances(self._embedded, self._embedded)
         signal = self.kernel.matern.at(squares) * self._others(self.inputs)
         for jitter in _JITTERS:

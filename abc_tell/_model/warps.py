@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from abc_tell._common.checks import Array
 
@@ -42,6 +43,15 @@ class Warp(NamedTuple):
         return -self.sign * z - np.log(self.half_distance) - np.log(2 * self.knee)
 
 
+class Warped(NamedTuple):
+    """Values under each of several warps, a column each."""
+
+    warps: list[Warp]  # those of the first task
+    targets: Array
+    log_slopes: Array
+    penalties: Array  # what each warp adds to the negative log likelihood
+
+
 class Warps(NamedTuple):
     """The warps among which a regressor takes the likeliest.
 
@@ -75,8 +85,31 @@ class Warps(NamedTuple):
             found = [_blunted(warp, errors[(warp.sign * values).argmin()]) for warp in found]
         return found
 
-    def penalty(self, warp: Warp, z: Array) -> Array:
-        """What each column's warp adds to the negative log likelihood: its Jacobian, its price.
+    def applied(
+        self, values: Array, errors: Array, members: NDArray[np.bool_], offsets: Array | None
+    ) -> Warped:
+        """Each task, a column of ``members``, has warps of its own.
+
+        Its spread is no guide to its unit, as results near an optimum hardly differ. So with the
+        tasks' ``offsets``, each warp is also offered as one for all of them.
+        """
+        by_task = [self.of(values[rows], errors[rows]) for rows in members.T]
+        if offsets is not None:
+            common = self._replace(plain=False).of(values - members @ offsets, errors)
+            for own, offset in zip(by_task, offsets, strict=True):
+                own += [warp._replace(origin=warp.origin + offset) for warp in common]
+        targets, log_slopes = np.empty((2, len(values), len(by_task[0])))
+        penalties = np.zeros(len(by_task[0]))
+        for rows, own in zip(members.T, by_task, strict=True):
+            each = Warp(*np.array(own).T)  # all of them at once
+            z = targets[rows] = each(values[rows, None])
+            log_slopes[rows] = each.log_slopes(z)
+            if len(by_task) == 1 or np.ptp(z[:, 0]):  # one value has no unit to compare warps by
+                penalties += self._penalty(each, z)
+        return Warped(by_task[0], targets, log_slopes, penalties)
+
+    def _penalty(self, warp: Warp, z: Array) -> Array:
+        """For each column's warp, its Jacobian and its price.
 
         Values at the origin are left out, as they would always vote for the sharpest knee.
         """

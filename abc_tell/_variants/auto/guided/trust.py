@@ -38,36 +38,43 @@ _CALLS = 8  # of the likelihood, for an aid's own kernel
 
 
 def listen(hive: Hive, memory: Memory) -> None:
-    """Choose the aids to hear, if there are enough new results."""
+    """Choose the aids to hear, if there are enough new results.
+
+    Each has a model of its own, whose agreement with the real results is its score.
+    """
     space, cheap = hive.space, len(hive.space.costs) - 1
     real = memory.known.lessons(0)
     ranking = real.ranking()
-    if not _due(hive, memory, n := len(ranking)):
+    if not _due(hive, memory, len(ranking)):
         return
-    rows = thinned(ranking, _MOST_ROWS)
-    memory.heard_at, real = n, real.take(rows)
-    probes = canonical(space, space.snap(space.uniform(_MOST_ROWS, np.random.default_rng(0)))[0])
+    memory.heard_at, rows = len(ranking), thinned(ranking, _MOST_ROWS)
+    costs, checks = real.costs[rows, 0], rows.argsort()[:_CHECKS]
     aids = [memory.known.lessons(task) for task in range(1, cheap + 1)] + hive.related
-    points = np.concatenate((probes, real.points))
+    probes = canonical(space, space.snap(space.uniform(_MOST_ROWS, np.random.default_rng(0)))[0])
+    points = np.concatenate((probes, real.points[rows]))
     means = np.array([_predicted(hive, memory, *aid, points) for aid in enumerate(aids)])
     at_probes, at_real = np.hsplit(means, [len(probes)])
-    scores = np.append(np.full(cheap, _USUAL), _among_runs(at_probes[cheap:], space.discrete))
-    if n and cheap and at_probes[cheap - 1].any():
-        first = rows.argsort()[:_CHECKS]
+    modelled = at_probes.any(axis=1)
+
+    # What is expected of each, by the checks of the levels and by the other runs.
+    expected = np.append(np.full(cheap, _USUAL), _among_runs(at_probes[cheap:], space.discrete))
+    if len(costs) and cheap and modelled[cheap - 1]:
         spread = np.quantile(at_probes[cheap - 1], 0.75) - aids[cheap - 1].costs[:, 0].min()
-        alike = [_alike(each[first], real.costs[first, 0], spread) for each in at_real[:cheap]]
-        scores[:cheap] = np.where(alike, _IF_ALIKE, _IF_UNLIKE)
-    start = np.where(np.arange(len(aids)) < cheap, _LEVEL_RESULTS, _RUN_RESULTS)
-    evidence = max(n - _NO_EVIDENCE, 0)
-    found = np.array([gini_correlation(each, real.costs[:, 0]) for each in at_real])
-    scores = (start * scores + evidence * found) / (start + evidence)
-    for level in np.flatnonzero(~at_probes[:cheap].any(axis=1))[::-1]:  # those without a model
+        alike = [_alike(each[checks], costs[checks], spread) for each in at_real[:cheap]]
+        expected[:cheap] = np.where(alike, _IF_ALIKE, _IF_UNLIKE)
+
+    # The real results outweigh that as they grow in number.
+    weights = np.where(np.arange(len(aids)) < cheap, _LEVEL_RESULTS, _RUN_RESULTS)
+    evidence = max(len(ranking) - _NO_EVIDENCE, 0)
+    found = np.array([gini_correlation(each, costs) for each in at_real])
+    scores = (weights * expected + evidence * found) / (weights + evidence)
+
+    # A level without a model goes by the cheapest one, unless it fails.
+    for level in np.flatnonzero(~modelled[:cheap])[::-1]:
         failing = len(aids[level].points) - len(aids[level].ranking()) >= _FEWEST_ROWS
         scores[level] = 0 if failing else _USUAL if level == cheap - 1 else scores[cheap - 1]
-    leading = cheap + scores[cheap:].argsort(kind="stable")[-_MOST_RUNS:]
-    memory.heard = [
-        aid for aid in [*range(cheap), *sorted(leading.tolist())] if scores[aid] > _ENOUGH
-    ]
+    leading = np.sort(cheap + scores[cheap:].argsort(kind="stable")[-_MOST_RUNS:]).tolist()
+    memory.heard = [aid for aid in [*range(cheap), *leading] if scores[aid] > _ENOUGH]
 
 
 def _due(hive: Hive, memory: Memory, real: int) -> bool:

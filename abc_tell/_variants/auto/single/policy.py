@@ -39,8 +39,8 @@ class Policy(Reach):
 
 
 def next_policy(hive: Hive) -> Policy:
-    """A space with grids or choices is taken to be rough, and explored more."""
-    state, rough, done = state_of(hive), hive.space.discrete, restarts.progress(hive)
+    """The special cases: many failures, a fit, noise, a slow restart. Otherwise `_in_turn`."""
+    state, done = state_of(hive), restarts.progress(hive)
     restart, widest = state.restart, restarts.first_step(hive)
     bee = turn(hive, len(state.memory.known))
     if _wary(hive) and (not hive.out or bee == 1):  # in a batch, one bee in three
@@ -57,7 +57,13 @@ def next_policy(hive: Hive) -> Policy:
         wide = widest * 10 ** (-_SLOW_DECADES * done**_SLOW_DELAY)
         restarts.set_step(hive, wide)
         return Policy(wide, _SLOW_TRUST * wide, spacing=_SLOW_SPACING * wide, smooth=True)
-    ahead = max(1 - done, 0.0)
+    return _in_turn(hive, bee, done)
+
+
+def _in_turn(hive: Hive, bee: int, done: float) -> Policy:
+    """The employed bee, and the two onlookers. A space with grids or choices is explored more."""
+    state, rough, widest = state_of(hive), hive.space.discrete, restarts.first_step(hive)
+    restart, ahead = state.restart, max(1 - done, 0.0)
     wide = widest * max(ahead, _LAST_RADIUS if done < _LAST_UNTIL else 0.0)
     radius, step = max(restart.step, wide), max(restart.step, wide * (1 if rough else ahead))
     if state.memory.heard and len(hive.space.costs) > 1 and not rough:
