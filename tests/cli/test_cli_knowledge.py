@@ -310,3 +310,12 @@ def test_withdrawn_results_that_do_not_fit_a_new_match_are_no_obstacle():
     assert "so passed over: id 1" in tell('id,mass,line\n1,2,not measured\n2,3,"[1, 2, 3]"')
     add('slope,offset,mass,line\n1,1,4,"[1, 2, 3]"')
     assert columns("mass", "misfit") == [(3, 0), (4, 0)]
+
+
+def test_a_correction_of_an_error_needs_its_value():
+    init(space=LINE)
+    add("slope,offset,value\n1,1,5")
+    sheet = write("new.csv", "id,value,value ±\n0,,0.3\n")
+    assert "beside its error" in refused("tell", "run.json", sheet, "--correct")
+    tell("id,value,value ±\n0,5,0.3", "--correct")
+    assert Colony.load("run.json").history.error("value").tolist() == [0.3]

@@ -75,6 +75,8 @@ class _Teller:
                     self._tally.empty_lines[row.line] = []
                     continue
                 id = reader.quantities.whole("id", row.text("id"))
+                if self._correct and self._recorded.get(id):
+                    reader.refuse_lone_errors(row, result)
                 if result.blank and row.line and not (sideways and self._recorded.get(id)):
                     self._tally.waiting.setdefault(id, [])
                 else:

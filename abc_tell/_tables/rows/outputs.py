@@ -109,6 +109,12 @@ class ResultReader:
             raise ValueError(self._mismatch)
         return result
 
+    def refuse_lone_errors(self, row: Row, result: Result) -> None:
+        """In a correction, where no value is yet to come."""
+        for name in result.lacks(self.needed):
+            if row.text(self.needed[name] + ERROR):
+                raise ValueError(f"{name} must be given beside its error, got only the error")
+
     def _told(self, name: str, row: Row, cell: str) -> Any:
         column = self.needed[name]
         told = self.quantities.output(name, column, cell, row.text(column + ERROR))
