@@ -412,10 +412,11 @@ class Colony:
         return prediction.importance(self._ledger, output)
 
     def uncertainty(self) -> dict[str, float]:
-        """With `match`, the standard error of each numeric parameter at the `recommendation`.
+        """With `match`, the standard error of each numeric parameter at the best result.
 
         It is infinite where the measurements do not determine the parameter. Without stated
-        errors, the scatter of the residuals takes their place.
+        errors, the scatter of the residuals takes their place. Of a front, the result is the
+        `recommendation`.
         """
         return dict(self._uncertainty().errors)
 
@@ -653,9 +654,11 @@ class Colony:
         else:
             name = f"{next(iter(self.objectives))} " if self.named else ""
             found = f"best {name}{(best := self.best) and best.value}"
+            found += " (infeasible)" if best and not best.feasible else ""
+        spent = "" if self._space.fidelity is None else f"spent {self.spent:.3g} of "
         return (
             f"<Colony {self.variant!r}: {self.evaluations} told, {len(self._hive.open)} open, "
-            f"budget {self.budget}, {found}>"
+            f"{spent}budget {self.budget}, {found}>"
         )
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -155,3 +155,10 @@ def test_a_retry_at_a_level_that_is_gone_needs_room_in_the_budget():
     colony.cancel(1)
     colony.retry(0)
     assert colony.pending.ids.tolist() == [0]
+
+
+def test_the_repr_tells_what_is_spent_and_an_infeasible_best():
+    colony = Colony({"x": Float(0, 1), "mesh": Fidelity([1, 4])}, budget=9, seed=0)
+    for mesh in 1, 4:
+        colony.tell(colony.ask(1, fixed={"mesh": mesh}), [2.0], constraints=[[1.0]])
+    assert repr(colony).endswith("2 told, 0 open, spent 1.25 of budget 9, best 2.0 (infeasible)>")
