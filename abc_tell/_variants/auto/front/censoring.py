@@ -1,7 +1,8 @@
 """What lies beneath a floor.
 
 A sum of violations is zero over a whole region, and has a kink at its border that no smooth model
-follows. So a zero is read as "at most zero" of a smooth output that goes on falling.
+follows. So a zero is read as "at most zero" of a smooth output that goes on falling. That adds
+little hypervolume, but it finds the end of the front that matters most: the best sound design.
 """
 
 import math

@@ -34,40 +34,27 @@ class Hypervolume:
 
     def __init__(self, hive: Hive, slot: int, rng: Generator) -> None:
         archive = archive_of(hive)
-        self._policy = POLICIES[turn(hive, archive.told)]
-        known, refit = (
-            archive.memory.known,
-            min(math.ceil(_REFIT_GROWTH * archive.told), _LONGEST_WAIT),
-        )
+        known, self._policy = archive.memory.known, POLICIES[turn(hive, archive.told)]
         slots = np.append(slot, swarm.onlookers(hive, _HOMES - 1, rng))
         if len(known) > _MOST_RESULTS:  # the models know the bee's own source best
             slots[: 3 * _HOMES // 4] = slot
         self.homes, self.good = hive.x[slots], hive.x[hive.ranking()]
         self.reach = Reach(_RADIUS * math.sqrt(hive.space.dim), walls=True)
-        scope = Scope(BROAD, _MOST_RESULTS, True, refit)
-        self.surrogate = surrogate = Surrogate(
-            hive, archive.memory, np.arange(len(known)), hive.x[slot], scope
-        )
+
+        refit = min(math.ceil(_REFIT_GROWTH * archive.told), _LONGEST_WAIT)
+        scope, own = Scope(BROAD, _MOST_RESULTS, True, refit), np.arange(len(known))
+        self.surrogate = surrogate = Surrogate(hive, archive.memory, own, hive.x[slot], scope)
         self.metric = StepMetric(np.ones(len(surrogate.encoding.ordered)))
+        self._leaders = surrogate.encoding.offsets(hive.x[hive.cost == 0])
         self._sizes = _sizes(known.costs[known.valid])
         costs = self._rescaled(known.costs)
         floor = _floors(costs[known.valid])
         each = zip(self._sizes, self._rescaled(surrogate.rows.costs).T, floor, strict=True)
         self._models = [Objective(surrogate, j, *columns) for j, columns in enumerate(each)]
-        feasible = costs[known.violations == 0]
-        if hive.noisy:
-            feasible = self._expected(surrogate.inputs[surrogate.rows.violations == 0])
-        flying = surrogate.flying
-        believed = self._expected(flying[surrogate.feasible(flying)]) if len(flying) else costs[:0]
-        for model in self._models if len(flying) else ():
-            model.believe(flying)
-        results = np.maximum(np.vstack((feasible, believed)), floor)
-        ahead = nondominated(results)
-        wasted = np.count_nonzero(~ahead[: len(feasible)][-_RECENT:]) / _RECENT
-        distrust = 0 if hive.noisy else min(wasted / _MOST_WASTED, 1) ** 2  # noise wastes some
+
+        front, distrust = self._front(costs[known.violations == 0], floor)
         self._homing, self._boxes = self._policy.homing * distrust, None
-        self._leaders = surrogate.encoding.offsets(hive.x[hive.cost == 0])
-        if len(front := results[ahead]):
+        if len(front):
             home = costs[archive.sources[slot]]
             near = costs[surrogate.near[known.tasks[surrogate.near] == 0]]
             self._boxes = open_boxes(self._policy, front, near if len(near) else front, floor, home)
@@ -101,6 +88,24 @@ class Hypervolume:
         costs = -self.log_value(at[None], at + np.concatenate(steps[:, None] + steps))
         slopes = (costs[d + 1 :].reshape(d, -1) - costs[: d + 1]) / _DIFFERENCE
         return slopes[:, 0], (slopes[:, 1:] - slopes[:, :1]) / _DIFFERENCE
+
+    def _front(self, feasible: Array, floor: Array) -> tuple[Array, float]:
+        """The front to improve on, with the open candidates, which the models now take as known.
+
+        And how poor a guide the models have been, from 0 to 1, which noise does not let one tell.
+        """
+        surrogate, noisy = self.surrogate, self.surrogate.hive.noisy
+        if noisy:
+            feasible = self._expected(surrogate.inputs[surrogate.rows.violations == 0])
+        results = feasible
+        if len(flying := surrogate.flying):
+            results = np.vstack((feasible, self._expected(flying[surrogate.feasible(flying)])))
+            for model in self._models:
+                model.believe(flying)
+        results = np.maximum(results, floor)
+        ahead = nondominated(results)
+        wasted = np.count_nonzero(~ahead[: len(feasible)][-_RECENT:]) / _RECENT
+        return results[ahead], 0 if noisy else min(wasted / _MOST_WASTED, 1) ** 2
 
     def _expected(self, inputs: Array) -> Array:
         return np.column_stack([m.warp.inverse(m.predict(inputs)[0]) for m in self._models])
