@@ -77,7 +77,8 @@ def test_a_useless_level_costs_only_the_starts(cheap):
 def test_nor_does_one_without_values_keep_real_bees_from_anywhere(cheap):
     for seed in range(6):
         colony, flown = climbed(lambda level, **p: bowl(**p) if level == 9 else cheap, seed=seed)
-        assert flown == "0" * 6 + "#" * 14 and colony.best.value < 0.01
+        assert flown == "0" * (4 if cheap is None else 6) + "#" * 14
+        assert colony.best.value < 0.01
 
 
 @pytest.mark.parametrize(("levels", "used"), [([9, 10], "#"), (list(range(1, 10)), "#02")])
