@@ -407,7 +407,8 @@ class Colony:
     def importance(self, output: str | None = None) -> dict[str, float]:
         """Each parameter's share in how an output varies over the space, the largest first.
 
-        The shares sum to 1. The model and its refusals are those of `predict`.
+        The shares sum to 1. A parameter with one value in all results is held there, and has none.
+        The model and its refusals are those of `predict`.
         """
         return prediction.importance(self._ledger, output)
 

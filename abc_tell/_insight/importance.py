@@ -25,7 +25,7 @@ def check_support(model: RunModel) -> None:
 
 
 def shares(model: RunModel) -> Array:
-    """A share for each parameter of the space, 0 for a fixed one. They sum to 1.
+    """A share for each parameter of the space, 0 for one that never varied. They sum to 1.
 
     A parameter's is the mean square change of the output when it alone is drawn anew (Jansen's
     estimator). So an interaction counts for each parameter in it, and a parameter is credited with
@@ -33,7 +33,9 @@ def shares(model: RunModel) -> Array:
     """
     space = model.space
     n = int(np.clip(_PREDICTIONS // space.dim, *_PAIRS))
-    rows, others = model.samples(2 * n).reshape(2, n, -1)
+    samples = model.samples(2 * n)
+    samples[:, list(model.unvaried)] = list(model.unvaried.values())
+    rows, others = samples.reshape(2, n, -1)
     before, totals = model.surface(space.deactivate(rows.copy())), np.zeros(len(space.names))
     for column in space.free:
         changed = rows.copy()

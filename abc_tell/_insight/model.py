@@ -51,6 +51,8 @@ class RunModel:
 
     Attributes
     ----------
+    unvaried : dict
+        The columns that could vary but have one value in all results, and that value.
     actual, held_out : ndarray
         Well-spread results, and their estimates from the others.
 
@@ -82,6 +84,8 @@ class RunModel:
         self._range = values[known].min(), values[known].max()
         if self._range[0] == self._range[1]:
             raise ValueError(f"there is nothing to learn about {name!r}: all results are the same")
+        low, high = x[known].min(axis=0), x[known].max(axis=0)
+        self.unvaried = {at: low.item(at) for at in space.free.tolist() if low[at] == high[at]}
         errors = np.zeros(len(x)) if errors is None else errors
         try:
             with numerical():

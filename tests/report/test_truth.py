@@ -148,9 +148,9 @@ def test_nothing_is_claimed_of_a_parameter_that_never_varied():
     colony = given(SQUARE | {"h": Float(0, 9)}, having(POINTS[:14], h=4), bowl)
     point = {"x": 0.5, "y": 0.5, "h": 4}
     assert colony.predict(point).value == pytest.approx([0.05], abs=0.01)
-    for ask in colony.importance, lambda: colony.predict(point | {"h": 5}):
-        with pytest.raises(ValueError, match=r"effect of 'h' is unknown.* h = 4"):
-            ask()
+    with pytest.raises(ValueError, match=r"effect of 'h' is unknown.* h = 4"):
+        colony.predict(point | {"h": 5})
+    assert colony.importance()["h"] == 0 and "never varied" in words(colony)
     assert re.findall(r'aria-label="value against (\w)"', page(colony, None, None)) == ["x", "y"]
 
 

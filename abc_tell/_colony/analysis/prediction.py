@@ -53,46 +53,24 @@ def predict(ledger: Ledger, points: Any, output: str | None) -> Prediction:
     levels, found = space.levels(x), np.empty((3, len(x)))
     for level in np.unique(levels).tolist():
         model, rows = model_of(ledger, output, level), x[levels == level]
-        for column, value in unvaried(model).items():
+        for column, value in model.unvaried.items():
             if (np.abs(rows[:, column] - value) > 0).any():  # it may be inactive
-                raise ValueError(f"{_never_varied(model, column)}. Evaluate another value first")
+                raise ValueError(
+                    f"the effect of {space.names[column]!r} is unknown: all results in which "
+                    f"{model.name!r} is a number have {space.axes[column].stated(value)}. "
+                    "Evaluate another value first"
+                )
         found[:, levels == level] = model.predict(rows)
     return Prediction(*found)
 
 
 def importance(ledger: Ledger, output: str | None) -> dict[str, float]:
     """Each parameter's share, the largest first."""
-    from abc_tell._insight.importance import shares
+    from abc_tell._insight.importance import check_support, shares
 
-    check_shares(model := model_of(ledger, output))
+    check_support(model := model_of(ledger, output))
     pairs = zip(ledger.goal.space.names, shares(model).tolist(), strict=True)
     return dict(sorted(pairs, key=lambda pair: -pair[1]))
-
-
-def check_shares(model: "RunModel") -> None:
-    """Refuse shares that the results do not bear out."""
-    from abc_tell._insight.importance import check_support
-
-    for column in unvaried(model):
-        raise ValueError(
-            f"{_never_varied(model, column)}. For the shares, evaluate another value, "
-            "or revise the space so that it has only this one"
-        )
-    check_support(model)
-
-
-def unvaried(model: "RunModel") -> dict[int, float]:
-    """The columns that could vary but have one value in all results, and that value."""
-    x = model.x[~np.isnan(model.values)]
-    return {at: x.item(0, at) for at in model.space.free.tolist() if (x[:, at] == x[0, at]).all()}
-
-
-def _never_varied(model: "RunModel", column: int) -> str:
-    axis = model.space.axes[column]
-    return (
-        f"the effect of {axis.name!r} is unknown: all results in which {model.name!r} is a number "
-        f"have {axis.stated(unvaried(model)[column])}"
-    )
 
 
 def uncertainty(ledger: Ledger, best: Best | None) -> "Uncertainty":

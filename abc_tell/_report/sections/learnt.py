@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from abc_tell._colony.analysis.prediction import check_shares, model_of, unvaried
+from abc_tell._colony.analysis.prediction import model_of
 from abc_tell._colony.colony import Colony
 from abc_tell._colony.display import choice_labels
 from abc_tell._common.checks import Array, Indices
 from abc_tell._common.markup import Html, joined, shortened, table, tag
 from abc_tell._insight.effects import Effect, effects
-from abc_tell._insight.importance import shares
+from abc_tell._insight.importance import check_support, shares
 from abc_tell._insight.model import RunModel
 from abc_tell._report.drawing.layout import folded, note, sentence
 from abc_tell._report.drawing.scales import Scale
@@ -44,8 +44,8 @@ def _findings(colony: Colony, model: RunModel, name: str) -> Html:
     order = (-importance).argsort(kind="stable")
     order = order[[at not in (model.space.fidelity, model.space.label) for at in order]]
     try:
-        check_shares(model)
-        bars = _importance(list(colony.space), importance, order, name)
+        check_support(model)
+        bars = _importance(model, importance, order)
     except ValueError as refusal:
         bars = note(sentence(str(refusal)))
     return joined(
@@ -54,12 +54,17 @@ def _findings(colony: Colony, model: RunModel, name: str) -> Html:
     )
 
 
-def _importance(names: list[str], importance: Array, order: Indices, output: str) -> Html:
+def _percent(share: float) -> str:
+    return "<1%" if 0 < share < 0.005 else f"{share:.0%}"
+
+
+def _importance(model: RunModel, importance: Array, order: Indices) -> Html:
+    names, output = model.space.names, model.name
     rows = [
         (
             shortened(names[at], 60),
             tag("div", style=f"width:{importance[at] / importance.max():.1%}"),
-            f"{importance[at]:.0%}" if not 0 < importance[at] < 0.005 else "<1%",
+            "never varied" if at in model.unvaried else _percent(importance[at]),
         )
         for at in order
     ]
@@ -91,7 +96,7 @@ def _effects(colony: Colony, model: RunModel, order: Indices, name: str) -> Html
         return None
     axes = colony._space.axes
     most = _MOST_EFFECTS // min(len(numeric_outputs(colony)), _MOST_OUTPUTS)
-    unknown = unvaried(model)
+    unknown = model.unvaried
     columns = [int(at) for at in order if axes[at].low < axes[at].high and at not in unknown][:most]
     if not columns:
         return None
