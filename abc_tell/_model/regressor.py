@@ -143,12 +143,11 @@ class Regressor:
 
     def covariance(self, inputs: Array) -> Array:
         """Among new evaluations of the first output, with their noise."""
-        white, prior = (
-            self.kernel(inputs, self.inputs) @ self._whiten.T,
-            self.kernel(inputs, inputs),
-        )
-        noise = np.diag(self._noise_var * prior.diagonal())
-        return (prior + noise - white @ white.T) * self._sd[0] ** 2
+        white = self.kernel(inputs, self.inputs) @ self._whiten.T
+        prior = self.kernel(inputs, inputs)
+        left = prior + np.diag(self._noise_var * prior.diagonal()) - white @ white.T
+        rounding = max(-np.linalg.eigvalsh(left)[0], 0)  # which can leave a variance below zero
+        return (left + 2 * rounding * np.eye(len(left))) * self._sd[0] ** 2
 
     def gradients(self, at: Array) -> Array:
         """(k, d): of the means at one input, by its ordered coordinates."""

@@ -158,3 +158,10 @@ def test_a_few_results_near_the_optimum_take_the_scale_of_a_whole_run(offset):
     model = Regressor(start, encoding(points, tasks), values, warps=COSTS).fit(SMOOTH, 60)
     far = model.warp.inverse(model.predict(encoding(points[4:])).means[:, 0]) - offset
     assert far == pytest.approx(truth[4:], abs=0.2)  # the run spans 2, and the four 0.1
+
+
+def test_rounding_leaves_no_variance_below_zero():
+    """Among rows that are nearly the same, and far from the origin."""
+    model = Regressor(replace(kernel(), noise_var=1e-12), INPUTS + 1e3 * (INPUTS[0] != 0), TARGETS)
+    near = model.inputs[0] + 1e-9 * INPUTS
+    assert np.linalg.eigvalsh(model.covariance(near)).min() > 0
