@@ -45,7 +45,7 @@ _REPEAT = "repeat"  # the role of such a candidate
 
 
 class PassedOverWarning(UserWarning):
-    """A valid result was recorded, but cannot be the best. `History.passed_over` lists them all."""
+    """A valid result was recorded, but cannot be the best. `History.passed_over` says why."""
 
 
 class _RuleWarning(UserWarning):
@@ -284,7 +284,7 @@ class Colony:
 
         They are saved with the colony and teach its model, as far as its own results bear them
         out. They are not in the history, use no budget, and are never the best. The same results
-        twice count once. A published variant refuses them, as does a problem that shares no
+        twice count once. A colony without the model refuses them, as does a problem that shares no
         parameter or no objective.
 
         Parameters

@@ -86,7 +86,7 @@ class ABCSearchCV(RandomizedSearchCV):  # type: ignore[misc]
     resource : str, optional
         "n_samples", or a parameter that takes a whole number, such as "n_estimators". The colony
         then chooses how much of it each candidate gets, and only a full one can be the best.
-    min_resources : int or "smallest"
+    min_resources : int, "smallest" or "exhaust"
         The least amount. By default a ninth of the most, but no less than the halving searches'
         "smallest". The amounts between the two are a factor of about 3 apart.
     max_resources : int or "auto"

@@ -144,7 +144,7 @@ class History(Sequence[dict[str, Any]]):
 
     @property
     def passed_over(self) -> dict[int, str]:
-        """By id, why a result that did not fail cannot be the best, whatever its value is."""
+        """By id, why a valid result cannot be the best, whatever its value. See `cheap` too."""
         log, rows = self._log, np.flatnonzero((self.outside & ~self.failed) | self.incomplete)
         return {
             log.ids[at]: self._gap(at) or log.space.breach(log.x_at(at)) or OUTSIDE
