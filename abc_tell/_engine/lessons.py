@@ -22,7 +22,8 @@ class Lessons(NamedTuple):
     violations : ndarray of shape (n,)
     constraints : ndarray of shape (n, m)
     errors : ndarray of shape (n, objectives + m), optional
-        Standard errors: 0 where none was stated, and infinite where nothing was measured.
+        Standard errors: 0 where none was stated, and infinite where nothing was measured. The cost
+        or the constraint there is a zero that means nothing.
     residuals : sequence of ndarray or None, optional
         With ``match``, the vector of (output - target) / error, where a result has it.
     levels : ndarray of int, optional

@@ -162,3 +162,12 @@ def test_a_bound_dominates_no_result_that_may_be_better():
     told = [(2, 30), (1, "<50"), (">0.5", 99)]
     colony.tell(colony.ask(3), [dict(zip(TWO, row, strict=True)) for row in told])
     assert sorted(best.id for best in reloaded(colony).front) == [0, 1]
+
+
+def test_gaps_do_not_pass_for_a_floor_at_zero():
+    first, second = TWO
+    colony = Colony([(0, 1)], objectives=dict.fromkeys(TWO, "minimize"), seed=0)
+    x = np.linspace(0, 0.4, 9)
+    rows = [{first: v, second: UNMEASURED if at % 3 == 1 else 1 - 2 * v} for at, v in enumerate(x)]
+    colony.add(x[:, None], rows)
+    assert colony.ask(3).x.max() > 0.9

@@ -39,7 +39,7 @@ class Hypervolume:
         if len(known) > _MOST_RESULTS:  # the models know the bee's own source best
             slots[: 3 * _HOMES // 4] = slot
         self.homes, self.good = hive.x[slots], hive.x[hive.ranking()]
-        self.reach = Reach(_RADIUS * math.sqrt(hive.space.dim), walls=True)
+        self.reach = Reach(_RADIUS * math.sqrt(hive.space.dim))
 
         refit = min(math.ceil(_REFIT_GROWTH * archive.told), _LONGEST_WAIT)
         scope, own = Scope(BROAD, _MOST_RESULTS, True, refit), np.arange(len(known))
@@ -48,7 +48,7 @@ class Hypervolume:
         self._leaders = surrogate.encoding.offsets(hive.x[hive.cost == 0])
         self._sizes = _sizes(known.costs[known.valid])
         costs = self._rescaled(known.costs)
-        floor = _floors(costs[known.valid])
+        floor = _floors(costs[known.valued])
         each = zip(self._sizes, self._rescaled(surrogate.rows.costs).T, floor, strict=True)
         self._models = [Objective(surrogate, j, *columns) for j, columns in enumerate(each)]
 
@@ -56,7 +56,7 @@ class Hypervolume:
         self._homing, self._boxes = self._policy.homing * distrust, None
         if len(front):
             home = costs[archive.sources[slot]]
-            near = costs[surrogate.near[known.tasks[surrogate.near] == 0]]
+            near = costs[surrogate.near[(known.valued & (known.tasks == 0))[surrogate.near]]]
             self._boxes = open_boxes(self._policy, front, near if len(near) else front, floor, home)
             self._beyond = np.array([floor, front.min(axis=0)])  # the range of new best values
             self._sides = np.maximum(front.max(axis=0), self._boxes.grid[-1]) - front.min(axis=0)
@@ -122,5 +122,5 @@ def _sizes(costs: Array) -> Array:
 
 def _floors(costs: Array) -> Array:
     """Zero for each objective that has come to rest there, and else minus infinity."""
-    resting = (costs.min(axis=0) == 0) & ((costs == 0).sum(axis=0) >= _FLOOR_ZEROS)
+    resting = (costs.min(axis=0, initial=0) == 0) & ((costs == 0).sum(axis=0) >= _FLOOR_ZEROS)
     return np.where(resting & costs.any(axis=0), 0, -np.inf)

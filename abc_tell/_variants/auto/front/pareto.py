@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abc_tell._common.checks import Array, Indices
+from abc_tell._model.rows import farthest_first
 
 _MOST_EXACT = 3  # objectives, beyond which hypervolume contributions take too long
 _REFERENCE = 1.1  # where the front reaches from 0 to 1
@@ -47,8 +48,9 @@ def thinned(front: Array, room: int) -> Indices:
     """At most ``room`` rows of a front: its ends, and those that contribute most."""
     if len(front) <= room:
         return np.arange(len(front))
-    unit = normalized(front)
-    kept = np.arange(len(unit)) if len(unit) <= _CROWD * room else _farthest(unit, _CROWD * room)
+    unit, kept = normalized(front), np.arange(len(front))
+    if len(unit) > _CROWD * room:
+        kept = np.sort(farthest_first(unit, np.unique(ends(unit)).tolist(), _CROWD * room)[0])
     unit, left = unit[kept], np.ones(len(kept), dtype=bool)
     bonus = np.isin(np.arange(len(unit)), ends(unit)) * 1e3  # more than any contribution
     shortfalls = _shortfalls(unit) if unit.shape[1] > _MOST_EXACT else None
@@ -67,15 +69,3 @@ def _shortfalls(unit: Array) -> Array:
     shortfalls = np.linalg.norm(np.maximum(unit[None] - unit[:, None], 0), axis=2)
     np.fill_diagonal(shortfalls, np.inf)
     return shortfalls
-
-
-def _farthest(unit: Array, n: int) -> Indices:
-    """The ends, and then again and again the row that is farthest from all chosen ones."""
-    gaps = np.full(len(unit), 1e3)
-    gaps[ends(unit)] = np.inf
-    for _ in range(n):
-        at = gaps.argmax()
-        nearer = np.minimum(gaps, np.abs(unit - unit[at]).sum(axis=1))
-        gaps = np.where(np.isinf(gaps), gaps, nearer)
-        gaps[at] = -1
-    return np.flatnonzero(gaps < 0)

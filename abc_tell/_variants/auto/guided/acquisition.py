@@ -22,7 +22,6 @@ class Reach:
 
     radius: float  # of its moves
     trust_radius: float = math.inf  # how far from the centre it may go
-    walls: bool = False  # it tries walls and corners
     careful: bool = False  # it stays between valid results
 
 

@@ -63,7 +63,7 @@ def check(hive: Hive, memory: Memory) -> Array | None:
     heard = len(tasks.levels(hive, memory)) > 1
     if len(real) >= (1 if heard else starts(hive, cheap=False)):
         return None
-    cheap = known[known.valid & (known.tasks > 0)]
+    cheap = known[known.valued & (known.tasks > 0)]
     if not len(real):
         cheap = cheap[np.lexsort((cheap.costs[:, 0], cheap.constraints.clip(0).sum(axis=1)))]
     allowed = space.snap(cheap.points[: starts(hive)])[0]

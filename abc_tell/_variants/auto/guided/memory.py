@@ -80,6 +80,11 @@ class Rows:
         return np.isfinite(self.costs[:, 0])
 
     @property
+    def valued(self) -> NDArray[np.bool_]:
+        """Which have all their objectives."""
+        return self.valid & np.isfinite(self.errors[:, : self.costs.shape[1]]).all(axis=1)
+
+    @property
     def outside(self) -> NDArray[np.bool_]:
         """Which lie outside the space: they cannot lead, though they lack nothing."""
         whole = np.isfinite(self.errors).all(axis=1) & (self.tasks == 0)

@@ -12,7 +12,6 @@ from abc_tell._variants.auto.guided.newton import newton_steps
 
 # How many trials of each kind. They cost a bee about as much as its model does.
 _GAUSSIAN, _BETWEEN, _ONE_COORDINATE, _UNIFORM, _REFINED, _CAREFUL = 60, 30, 30, 6, 40, 240
-_CORNERS, _TO_WALLS = 80, 15  # for a bee that trusts the walls
 _SWAPS = 40  # of one ingredient for another
 # The lengths of Gaussian steps are log-uniform between these powers of ten: first of the radius,
 # and in a refinement of the distance that the best trial has come.
@@ -39,8 +38,6 @@ class Moves:
             self._space.uniform(_UNIFORM, self._rng),
             self._newton(self._aim.homes[0]),
         ]
-        if self._aim.reach.walls:
-            moves.append(self._towards_corners())
         if self._space.sparse:
             moves.append(self._space.swapped(self._homes(_SWAPS), self._rng))
         return np.concatenate(moves)
@@ -51,8 +48,7 @@ class Moves:
         come = aim.metric.length(Encoding(self._space, liked[0]).offsets(aim.homes)).min()
         lengths = (come or self._radius) * 10 ** rng.uniform(*_REFINED_LENGTHS, n)
         bases = liked[rng.integers(len(liked), size=n) * (rng.random(n) < 0.5)]
-        moves = [self._gaussian(bases, lengths), self._newton(liked[0])]
-        return np.concatenate([*moves, self._to_walls(liked[0])] if aim.reach.walls else moves)
+        return np.concatenate((self._gaussian(bases, lengths), self._newton(liked[0])))
 
     def careful(self) -> Array:
         """Points between a good result and any other: valid, if the valid region is convex."""
@@ -80,18 +76,6 @@ class Moves:
         shifted = homes + stride * rng.choice((-1, 1), (n, 1))
         shifted = np.where(space.categories > 0, space.uniform(n, rng), shifted)
         return np.where(lots == lots.max(axis=1, keepdims=True), shifted, homes)
-
-    def _towards_corners(self) -> Array:
-        """A home with some coordinates drawn anew, two thirds of them on a wall."""
-        space, rng, n = self._space, self._rng, _CORNERS
-        far = space.low + space.width * rng.uniform(-1, 2, (n, space.dim)).clip(0, 1)
-        far = np.where(space.categories > 0, space.uniform(n, rng), far)
-        return np.where(self._some_coordinates(n), far, self._homes(n))
-
-    def _to_walls(self, point: Array) -> Array:
-        space = self._space
-        nearest = np.where(point > space.low + space.width / 2, space.high, space.low)
-        return np.where(self._some_coordinates(_TO_WALLS) & (space.categories == 0), nearest, point)
 
     def _some_coordinates(self, n: int) -> NDArray[np.bool_]:
         """A random share of them for each of ``n`` trials, and few among many."""

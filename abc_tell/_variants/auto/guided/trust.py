@@ -59,7 +59,7 @@ def listen(hive: Hive, memory: Memory) -> None:
     # What is expected of each, by the checks of the levels and by the other runs.
     expected = np.append(np.full(cheap, _USUAL), _among_runs(at_probes[cheap:], space.discrete))
     if len(costs) and cheap and modelled[cheap - 1]:
-        spread = np.quantile(at_probes[cheap - 1], 0.75) - aids[cheap - 1].costs[:, 0].min()
+        spread = np.quantile(at_probes[cheap - 1], 0.75) - best(aids[cheap - 1], 1).costs[0, 0]
         alike = [_alike(each[checks], costs[checks], spread) for each in at_real[:cheap]]
         expected[:cheap] = np.where(alike, _IF_ALIKE, _IF_UNLIKE)
 

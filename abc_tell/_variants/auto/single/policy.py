@@ -32,6 +32,7 @@ class Policy(Reach):
 
     spacing: float = 0.0  # how near to a known point it may come
     exploration: float = _GREEDY  # the factor on the model's deviation
+    walls: bool = False  # that deviation counts in full near a wall
     local: bool = False  # it has a model of the nearest few results only
     smooth: bool = False  # its centre is the middle of the good results, not the luckiest one
     impatient: bool = False  # it takes a sure gain even within the spacing
