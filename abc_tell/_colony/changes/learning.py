@@ -48,6 +48,10 @@ _FEWEST_AT_LEVEL = 10  # results, for which a level is preferred to a cheaper on
 Cells = dict[str, Any]  # by heading, a list of cells or an array of numbers
 
 
+class UnmatchedError(ValueError):
+    """A run is sound, but has nothing in common with this problem."""
+
+
 def learn(ledger: Ledger, source: Ledger | object, name: str | None) -> tuple[Ledger, Related]:
     """The ledger with another related run, and what was taken from that."""
     _check_model(ledger.engine)
@@ -68,7 +72,7 @@ def learn(ledger: Ledger, source: Ledger | object, name: str | None) -> tuple[Le
     summary = ledger.matched(run).summary
     summary.notes.extend(notes)
     if not summary.results:
-        raise ValueError(
+        raise UnmatchedError(
             "run must share a parameter and an objective with this problem, by name, and have a "
             f"result for them. {summary}"
         )

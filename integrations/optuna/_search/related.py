@@ -4,13 +4,14 @@ import logging
 import os
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from abc_tell import Colony
+from abc_tell._colony.changes.learning import UnmatchedError
 from abc_tell._runs import opened
 
-_NO_MATCH = "must share a parameter"  # as `Colony.learn_from` says it
 logger = logging.getLogger("optuna.abc_tell")  # obeys optuna.logging.set_verbosity
 
 
@@ -25,11 +26,11 @@ def read_related(related: Any, probe: Colony) -> list[Any]:
     for at, given in enumerate(related if isinstance(related, list | tuple) else [related]):
         try:
             run = opened(list(given) if isinstance(given, Iterator) else given)[0]
-            probe.learn_from(run)
+            with suppress(UnmatchedError):
+                probe.learn_from(run)
         except (TypeError, ValueError) as error:
-            if _NO_MATCH not in str(error):
-                kind = TypeError if isinstance(error, TypeError) else ValueError
-                raise kind(f"related[{at}]: {error}") from None
+            kind = TypeError if isinstance(error, TypeError) else ValueError
+            raise kind(f"related[{at}]: {error}") from None
         sheet = isinstance(given, str | os.PathLike) and not isinstance(run, Colony)
         runs.append(Path(given).absolute() if sheet else run)
     return runs
