@@ -94,3 +94,12 @@ def test_a_fitted_search_predicts_and_fits_again(folder):
     assert search.score(x, y) > 0.9
     assert len(clone(search).fit(x, y).cv_results_["params"]) == 8
     assert search.fit(x, y).best_score_ > 0.9
+
+
+@pytest.mark.parametrize(
+    "path", [p for folder in RELEASES for p in folder.glob("*.history.pickle")]
+)
+def test_a_history_with_named_outputs_is_whole(path):
+    rows = list(pickle.loads(path.read_bytes()))
+    assert rows == list(opened(path.parent, path.name.replace("history.pickle", "named")).history)
+    assert rows[0]["reason"] is None

@@ -29,6 +29,7 @@ from abc_tell._colony.state import migrations, snapshot
 from abc_tell._colony.state.file import FORMAT, StateFile
 from abc_tell._common.checks import MAX_BATCH, MAX_COORDINATES, Array, flag, real, show, whole
 from abc_tell._engine.recipe import Recipe
+from abc_tell._expressions import limited
 from abc_tell._space import format as space_format
 from abc_tell._space.parameters import Parameter
 from abc_tell._space.pool import Pool
@@ -131,6 +132,7 @@ class Colony:
         history: bool = True,
         **options: Any,
     ) -> None:
+        rules, constraints = limited("rules", rules), limited("constraints", constraints)
         goal = Goal(Space(space, rules), objectives, constraints, direction, match)
         recipe = settings.read_recipe(variant)
         options = settings.read_options(recipe, sources, limit, options)

@@ -19,6 +19,10 @@ MAX_BATCH = 100_000
 MAX_COORDINATES = 50_000_000  # of one batch, and of the food sources: 400 MB each
 
 
+class UnmatchedError(ValueError):
+    """A run is sound, but has nothing in common with this problem."""
+
+
 def show(value: object) -> str:
     """A repr that is short enough for a message."""
     shortener = reprlib.Repr()

@@ -21,6 +21,10 @@ _FUNCTIONS = ("abs", "min", "max", "sqrt", "log", "exp")
 _Parsed = TypeVar("_Parsed")
 
 
+class Stored(list[str]):
+    """The texts of a saved run, which opens however long they are."""
+
+
 def parse(text: str) -> Comparison:
     """The comparison that a text states. A ValueError quotes the text and names the cause."""
     return _read(text, _comparison)
@@ -31,8 +35,27 @@ def parse_all(kind: str, texts: object) -> list[Comparison]:
     return read_texts(kind, texts, _comparison)
 
 
+def limited(kind: str, texts: object) -> list[str]:
+    """The texts in a user's argument, unless they would take too long to read."""
+    given = _texts(kind, texts)
+    if (total := sum(map(len, given))) > MAX_TOTAL_LENGTH and not isinstance(texts, Stored):
+        raise ValueError(
+            f"{kind} must be at most {MAX_TOTAL_LENGTH:,} characters long together, got {total:,}. "
+            "Leave out those that others imply, or compute a limit in your objective"
+        )
+    return given
+
+
 def read_texts(kind: str, texts: object, read: Callable[[str], _Parsed]) -> list[_Parsed]:
-    """What ``read`` makes of each text in a user's argument. Their size is checked first."""
+    """What ``read`` makes of each text in a user's argument."""
+    given = _texts(kind, texts)
+    try:
+        return [_read(text, read) for text in given]
+    except ValueError as error:
+        raise ValueError(f"{kind}: {error}") from None
+
+
+def _texts(kind: str, texts: object) -> list[str]:
     if texts is None:
         return []
     if isinstance(texts, str | bytes | Mapping) or not isinstance(texts, Iterable):
@@ -46,15 +69,7 @@ def read_texts(kind: str, texts: object, read: Callable[[str], _Parsed]) -> list
                 f"{kind} must be a list of comparisons as text, such as ['a + b <= 1'], "
                 f"got {show(text)}"
             )
-    if (total := sum(len(str(text)) for text in given)) > MAX_TOTAL_LENGTH:
-        raise ValueError(
-            f"{kind} must be at most {MAX_TOTAL_LENGTH:,} characters long together, got {total:,}. "
-            "Leave out those that others imply, or compute a limit in your objective"
-        )
-    try:
-        return [_read(str(text), read) for text in given]
-    except ValueError as error:
-        raise ValueError(f"{kind}: {error}") from None
+    return [*map(str, given)]
 
 
 def _read(text: str, read: Callable[[str], _Parsed]) -> _Parsed:

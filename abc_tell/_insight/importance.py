@@ -9,13 +9,16 @@ _PREDICTIONS = 8192  # in all, which the parameters share
 _PAIRS = 64, 1024  # the fewest and the most for each parameter
 _ALLOWED = 0.1  # the share of changes that must keep to the rules, for only those to count
 _LONE, _LONE_SHARE = 2, 0.5  # so few results, unforeseen, may not be this share of the variance
+_FORESEEN = 0.15  # of a result's distance from the median: a smooth tail is foretold so far
 
 
 def check_support(model: RunModel) -> None:
     """Refuse shares that rest on lone results: one cannot show which parameter caused it."""
     low, span = model.actual.min() / 2, model.actual.max() / 2 - model.actual.min() / 2
     actual, foreseen = ((v / 2 - low) / span for v in (model.actual, model.held_out))
-    misses = np.sort((actual - foreseen.clip(0, 1)) ** 2)[-_LONE:]
+    begun = np.median(actual) + _FORESEEN * (actual - np.median(actual))
+    on_the_way = (foreseen - begun) * (actual - foreseen) > 0
+    misses = np.sort(np.where(on_the_way, 0, actual - foreseen.clip(0, 1)) ** 2)[-_LONE:]
     if misses.sum() > _LONE_SHARE * len(actual) * actual.var():
         raise ValueError(
             f"the shares of {model.name!r} would rest on one or two extreme results that a "

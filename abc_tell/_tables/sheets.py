@@ -29,7 +29,7 @@ def plan(colony: Colony, batch: Batch, blanks: bool) -> Cells:
 def results(colony: Colony, places: Iterable[int]) -> Cells:
     """These rows of the history, in a form that can be told or added again.
 
-    An output that has errors is followed by a column of them.
+    The columns of errors come last, so that the others keep their places.
     """
     history, columns = colony.history, Columns(colony)
     cells, rows = _Parameters(columns), []
@@ -50,8 +50,8 @@ def results(colony: Colony, places: Iterable[int]) -> Cells:
         )
     named, count = [*columns.outputs.values(), *columns.constraints], len(colony.objectives)
     order = ["id", *named[:count], *columns.titles, *named[count:]]
-    errors = {column + ERROR for column in named} & set().union(*rows)
-    order = [c for column in order for c in (column, column + ERROR) if c == column or c in errors]
+    errors = set().union(*rows).difference(order)
+    order += [column + ERROR for column in named if column + ERROR in errors]
     return [[columns.titles.get(c, c) for c in order], *([*map(r.get, order)] for r in rows)]
 
 

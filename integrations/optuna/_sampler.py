@@ -16,7 +16,7 @@ from optuna.trial import FrozenTrial, TrialState
 
 from abc_tell import Colony, PassedOverWarning
 from abc_tell._common.checks import show, whole
-from abc_tell._expressions import parse_rules
+from abc_tell._expressions import limited, parse_rules
 from abc_tell.parts import Recipe
 
 from . import _private as private
@@ -107,7 +107,7 @@ class ABCSampler(BaseSampler):
         self._related = read_related(related, probe)
         self._seed = None if seed is None else whole("seed", seed, 0)
         self._constraints_func = constraints_func
-        self._rules = [rule.text for rule in parse_rules(rules)]
+        self._rules = [rule.text for rule in parse_rules(limited("rules", rules))]
         self._forget()
 
     def before_trial(self, study: Study, trial: FrozenTrial) -> None:

@@ -1,5 +1,6 @@
 """Results with names: how they may come, where they show, and how they are judged."""
 
+import json
 import math
 import pickle
 from collections import namedtuple
@@ -351,3 +352,17 @@ def test_parameters_with_all_of_a_historys_names_are_no_history():
     colony = small(dict.fromkeys(point, Int(0, 9)))
     colony.add(point, 1.0)
     assert colony.best.params == point
+
+
+def test_a_list_beside_the_results_stays_fit_for_json():
+    colony = Colony(SPACE, seed=0, **GOAL)
+    colony.tell(colony.ask(1), [GOOD | {"losses": [3, 2.5]}])
+    for outputs in colony.best.outputs, colony.history.outputs(0):
+        assert json.loads(json.dumps(outputs)) == GOOD | {"losses": [3, 2.5]}
+
+
+def test_a_declared_output_is_never_the_error_of_another():
+    colony = Colony(SPACE, seed=0, objectives={"mass": "minimize", "mass ±": "minimize"})
+    colony.tell(colony.ask(1), [{"mass": 3.0, "mass ±": 0.5}])
+    assert colony.history.values.tolist() == [[3.0, 0.5]]
+    assert colony.history.told(0) == {"mass": 3.0, "mass ±": 0.5}

@@ -168,6 +168,16 @@ def test_a_steep_edge_that_the_search_saw_gets_its_share(f, name, seed):
         assert "cross-validation" in str(refusal)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_the_tail_of_a_power_law_is_not_refused(seed):
+    colony = Colony({"w": Float(1, 5), "h": Float(4, 20)}, constraints=["sag <= 2"], seed=seed)
+    for _ in range(30):
+        (candidate,) = colony.ask(1)
+        w, h = candidate.x
+        colony.tell(candidate, {"value": w * h, "sag": 1e4 / (w * h**3)})
+    assert colony.importance("sag")["h"] == pytest.approx(0.79, abs=0.2)
+
+
 def test_a_steep_edge_that_several_results_show_is_not_refused():
     colony = sampled(lambda p: p["x0"] + 10 * p["x1"] ** 20, [(0, 1)] * 2, 80)
     assert colony.importance()["x1"] > 0.8

@@ -99,6 +99,7 @@ def store_runs(folder):
         (folder / f"{name}.whole.json").write_text(json.dumps(whole(colony)))
     handed = {"front": runs["front"].front, "prediction": runs["guided"].predict([[0, 0, 0]])}
     (folder / "handed.pickle").write_bytes(pickle.dumps(handed))
+    (folder / "guided.history.pickle").write_bytes(pickle.dumps(runs["guided"].history))
 
 
 def main(folder):

@@ -1,6 +1,7 @@
 """Rules with and, or, not, text and nonzero."""
 
 import itertools
+import pickle
 import warnings
 
 import numpy as np
@@ -9,7 +10,7 @@ from colony_support import every_variant, refused, run, small
 from rule_support import joined, several
 
 from abc_tell import Choice, Colony, Fidelity, Float, Int
-from abc_tell._expressions import parse_rules
+from abc_tell._expressions import parse_rules, parser
 from abc_tell._space import Space
 
 GRID = {"a": Int(0, 3), "b": Int(-1, 2), "s": Choice(["p", "q r", None]), "t": Choice(["q r", "z"])}
@@ -173,3 +174,17 @@ def test_too_much_text_is_refused_before_it_is_read(kind, texts, terms):
     unreadable = ["$", *(f"{joined(terms)} <= {limit}" for limit in range(1, texts))]
     with refused(f"{kind} must be at most 100,000 characters long together"):
         Colony(several(terms), **{kind: unreadable})
+
+
+@pytest.mark.parametrize("kind", ["rules", "constraints"])
+def test_a_saved_run_opens_however_long_its_texts_are(kind, tmp_path, monkeypatch):
+    texts = [f"{joined(5)} <= {limit}" for limit in (3, 4)]
+    colony = Colony(several(5), seed=0, **{kind: texts})
+    colony.tell(colony.ask(2), [1.0, 2.0])
+    colony.save(tmp_path / "run.json")
+    monkeypatch.setattr(parser, "MAX_TOTAL_LENGTH", len(texts[0]))
+    with refused("characters long together"):
+        Colony(several(5), **{kind: texts})
+    for opened in Colony.load(tmp_path / "run.json"), pickle.loads(pickle.dumps(colony)):
+        opened.revise(space=several(6), defaults={"x5": 0})
+        assert (list(getattr(opened, kind)), opened.evaluations) == (texts, 2)

@@ -231,3 +231,12 @@ def test_status_recommends_another_result_than_a_best_with_a_large_error():
     add(f"x,value\n{exact}1,-0.1 ± 5")
     assert (status()["best"]["id"], status()["recommendation"]["id"]) == (12, 3)
     assert "recommendation" in ok("status", "run.json").out
+
+
+def test_errors_move_no_other_column_of_an_export():
+    init()
+    ask(2)
+    tell("id,value\n0,1\n")
+    before = ok("export", "run.json").out.splitlines()[0]
+    tell("id,value\n1,2 ± 0.5\n")
+    assert ok("export", "run.json").out.lstrip("\ufeff").splitlines()[0] == before + ",value ±"

@@ -33,7 +33,7 @@ from abc_tell._colony.problem.transfer import respelt
 from abc_tell._colony.reading import frames, words
 from abc_tell._colony.results.history import History
 from abc_tell._colony.results.ledger import Ledger
-from abc_tell._common.checks import Array, show
+from abc_tell._common.checks import Array, UnmatchedError, show
 from abc_tell._common.codec import portable
 from abc_tell._common.console import counted
 from abc_tell._engine.engine import Engine
@@ -46,10 +46,6 @@ _MOST_RUNS, _MOST_NUMBERS = 100, 25_000_000  # the numbers are those of one run
 _FEWEST_AT_LEVEL = 10  # results, for which a level is preferred to a cheaper one with more
 
 Cells = dict[str, Any]  # by heading, a list of cells or an array of numbers
-
-
-class UnmatchedError(ValueError):
-    """A run is sound, but has nothing in common with this problem."""
 
 
 def learn(ledger: Ledger, source: Ledger | object, name: str | None) -> tuple[Ledger, Related]:

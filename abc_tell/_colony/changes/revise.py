@@ -21,6 +21,7 @@ from abc_tell._colony.problem.transfer import below_last_level, transfer
 from abc_tell._colony.results.ledger import Ledger
 from abc_tell._common.checks import flag, show
 from abc_tell._engine import replay
+from abc_tell._expressions import limited
 from abc_tell._space.space import Space, SpaceLike
 
 
@@ -38,8 +39,9 @@ def revise(
     draft, before = Draft.of(ledger, "revise"), ledger.goal
     old = new = before.space
     if space is not None or rules is not None:
-        new = Space(old.given if space is None else space, old.rules if rules is None else rules)
-    constraints = before.constraints if constraints is None else constraints
+        rules = old.rules if rules is None else limited("rules", rules)
+        new = Space(old.given if space is None else space, rules)
+    constraints = before.constraints if constraints is None else limited("constraints", constraints)
     match = before.match.given if match is None else match
     if objectives is None:
         objectives = _objectives_so_far(before, bool(match))

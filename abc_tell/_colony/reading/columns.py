@@ -90,7 +90,7 @@ def take_apart(goal: Goal, rows: Rows) -> Parts:
     outputs: Rows = []
     constraints, reasons = [], []
     for row in rows:
-        row, reason = row and _with_errors(row), None
+        row, reason = row and _with_errors(goal, row), None
         told = [k for k in row or () if str(k).startswith(CONSTRAINT) and k not in goal.outputs]
         constraints.append(
             {k.removeprefix(CONSTRAINT): row[k] for k in told} if row and told else None
@@ -162,9 +162,10 @@ def _from_history(goal: Goal, row: Mapping[str, Any]) -> dict[str, Any]:
     return {name: v for name, v in told.items() if name in goal.outputs or not frames.is_blank(v)}
 
 
-def _with_errors(row: Mapping[str, Any]) -> Mapping[str, Any]:
+def _with_errors(goal: Goal, row: Mapping[str, Any]) -> Mapping[str, Any]:
     """A row in which a column such as "mass ±" has joined the one whose errors it holds."""
     columns = [k for k in row if str(k).endswith(ERROR) and k.removesuffix(ERROR) in row]
+    columns = [k for k in columns if k not in goal.outputs]
     stated = {k.removesuffix(ERROR): row[k] for k in columns if not frames.is_blank(row[k])}
     joined = {name: Measured(row[name], error) for name, error in stated.items()}
     return _less({**row, **joined}, *columns) if columns else row

@@ -259,7 +259,10 @@ class History(Sequence[dict[str, Any]]):
                 for name in self.output_names[len(values) :]
             },
             **{f"{CONSTRAINT}{k}": _none_for_nan(g) for k, g in enumerate(constraints)},
-            **{columns[name] + ERROR: stated.get(name) for name in log.with_errors},
+            **{
+                columns[name] + ERROR: stated.get(name, outputs.get(name + ERROR))
+                for name in log.with_errors
+            },
         }
 
     def _column(self, name: str) -> list[Any]:

@@ -111,6 +111,7 @@ class Log:
         for name, value in state.items():
             name = "_rows" if name == "_x" else name
             setattr(log, name if name in vars(log) else name.removeprefix("_"), value)
+        log.declared = list(log.objectives)  # it did not know which other outputs were declared
         return log
 
     def __len__(self) -> int:
@@ -192,9 +193,12 @@ class Log:
         return with_errors(self.constraints_at(at), self.errors_at(at)[1])
 
     def shown(self, id: int, values: Sequence[float]) -> Outputs:
-        """The outputs of an id that has these objectives, as plain values."""
+        """The outputs of an id that has these objectives. Only a matched one is a NumPy array."""
         told = self.former(id) | self.outputs.get(id, {})
         shown = {name: value_of(output) for name, output in told.items()}
+        for name, value in shown.items():
+            if isinstance(value, np.ndarray) and name not in self.matched:
+                shown[name] = value.tolist()
         if self.matched:
             misfit = values[self.objectives.index(MISFIT)]
             return {MISFIT: misfit} | shown | {MISFIT: misfit}

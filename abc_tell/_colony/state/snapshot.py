@@ -16,6 +16,7 @@ from abc_tell._common.checks import show
 from abc_tell._common.codec import OutdatedError, decode, encode, frozen, portable
 from abc_tell._engine.hive import COLUMNS, Flight
 from abc_tell._engine.recipe import Recipe
+from abc_tell._expressions import Stored
 from abc_tell._space import format as space_format
 from abc_tell._variants import VARIANTS
 
@@ -85,6 +86,8 @@ def arguments(state: Mapping[str, Any], variant: object) -> dict[str, Any]:
         **settings,
         "variant": recipe,
         "objectives": objectives,
+        "rules": Stored(settings["rules"]),
+        "constraints": Stored(settings["constraints"]),
         "match": decode(state["match"]),
     }
 

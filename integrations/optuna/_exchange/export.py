@@ -168,7 +168,7 @@ def _result(colony: Colony, at: int) -> dict[str, Any]:
 
 
 def _as_attribute(output: Any) -> Any:
-    if isinstance(output, np.ndarray):
+    if isinstance(output, np.ndarray | list):
         return np.ma.masked_invalid(output).tolist()  # None for what JSON lacks
     return None if output is UNMEASURED else output
 

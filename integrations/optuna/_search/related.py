@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from abc_tell import Colony
-from abc_tell._colony.changes.learning import UnmatchedError
+from abc_tell._common.checks import UnmatchedError
 from abc_tell._runs import opened
 
 logger = logging.getLogger("optuna.abc_tell")  # obeys optuna.logging.set_verbosity

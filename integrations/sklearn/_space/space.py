@@ -10,7 +10,7 @@ from sklearn.base import clone
 from abc_tell import Choice, Colony, Float, Int
 from abc_tell._common.checks import show, unknown
 from abc_tell._common.codec import portable
-from abc_tell._expressions import parse_rules
+from abc_tell._expressions import limited, parse_rules
 
 from .axes import Axis, Listed, fingerprint, is_number
 from .entries import read_dicts, size
@@ -95,7 +95,7 @@ class SearchSpace:
     def __init__(
         self, given: Any, rules: Any, estimator: Any, n_iter: int, rng: np.random.RandomState
     ) -> None:
-        self._parsed = parse_rules(rules)
+        self._parsed = parse_rules(limited("rules", rules))
         ruled = {name for rule in self._parsed for name in rule.names}
         dicts = read_dicts(given, n_iter, ruled, rng)
         self.size, self._estimator, several = size(dicts.values()), estimator, len(dicts) > 1

@@ -192,7 +192,7 @@ def test_the_error_score_of_an_earlier_search_is_no_result(form):
 
 @pytest.mark.filterwarnings("ignore")
 def test_an_earlier_search_counts_at_an_amount_that_has_scores():
-    old = search(BOX, Toy(rule=peak, fails=lambda toy: toy.c < 9), **EPOCHS)
+    old = search(BOX, Toy(rule=peak, fails=lambda toy: toy.c < 9), **EPOCHS | {"n_iter": 4})
     (related,) = search(BOX, related=[old], n_iter=1).colony_.related
     assert related.results == tried(old, "c").count(9) < tried(old, "c").count(1)
 
