@@ -81,7 +81,7 @@ FULL = Comparison(
         "baybe-features": baybe_with_features,
         "random": random_picks,
     },
-    sizes={"": (60, 240), "random": (400, 400), "baybe": (12, 40), "baybe-features": (12, 40)},
+    sizes={"": (60, 240), "random": (400, 400), "baybe": (12, 84), "baybe-features": (12, 84)},
     pairs=[
         *(("features", other) for other in ("baybe", "baybe-features", "names", "random")),
         ("shuffled", "names"),

@@ -31,7 +31,7 @@ POOLS = Comparison(
     members=members,
     problem=pool,
     solvers={"pool": colony, "baybe": baybe, "random": random_picks},
-    sizes={"": (60, 240), "random": (300, 400), "baybe": (12, 40)},
+    sizes={"": (60, 240), "random": (300, 400), "baybe": (12, 120)},
     pairs=[("pool", "random"), ("pool", "baybe"), ("baybe", "random")],
     groups={"All": NAMES["development"] + NAMES["report"]},
 )
