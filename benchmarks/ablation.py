@@ -95,7 +95,7 @@ def main() -> None:
     parser.add_argument("--workers", type=int, default=2)
     given = parser.parse_args()
     print(ablated(given.folder, WITHOUT, RUNS, given.workers))
-    print(ablated(given.folder, FRONTS_WITHOUT, {"fronts": 57}, given.workers))
+    print(ablated(given.folder, FRONTS_WITHOUT, {"fronts": 190}, given.workers))
 
 
 if __name__ == "__main__":

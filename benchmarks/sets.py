@@ -116,7 +116,7 @@ def sets(folder: Path) -> dict[str, Set]:
         "designs": Set(
             design, grid(DESIGNS["development"], range(6)), grid(DESIGNS["report"], range(16))
         ),
-        "fronts": Set(front, grid(fronts.DEVELOPMENT, range(3)), grid(fronts.HELD_OUT, range(8))),
+        "fronts": Set(front, grid(fronts.DEVELOPMENT, range(10)), grid(fronts.HELD_OUT, range(8))),
         "many": Set(
             partial(many.lowest, "auto"), many.jobs(many.DEVELOPMENT, 2), many.jobs(many.REPORT, 2)
         ),
