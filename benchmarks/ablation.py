@@ -53,6 +53,7 @@ WITHOUT: Parts = {
 }
 FRONTS_WITHOUT: Parts = {
     "nothing": nullcontext,
+    "three reference points": partial(_front_policies, margin=0.3, quantile=0.7),
     "ends": partial(_front_policies, ends=0),
     "step to zero": partial(_front_policies, zero=0),
     "homing": partial(_front_policies, homing=0),

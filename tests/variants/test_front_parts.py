@@ -9,7 +9,7 @@ from abc_tell._model.warps import Warp
 from abc_tell._variants.auto.front.boxes import Boxes
 from abc_tell._variants.auto.front.censoring import mean_if_negative
 from abc_tell._variants.auto.front.pareto import thinned
-from abc_tell._variants.auto.front.policy import open_boxes
+from abc_tell._variants.auto.front.policy import Policy, open_boxes
 
 
 def on_a_sphere(n, objectives, seed=0):
@@ -40,7 +40,7 @@ def test_boxes_hold_the_hypervolume_that_is_left(objectives, decimals):
 def test_a_window_of_a_large_front_has_its_true_gains(objectives):
     front = on_a_sphere(600, objectives)
     home = front[np.abs(front - front.mean(axis=0)).max(axis=1).argmin()]
-    boxes = open_boxes(front, front, np.full(objectives, -1.0), home)
+    boxes = open_boxes(Policy(0.1, 0), front, front, np.full(objectives, -1.0), home)
     points = home * np.array([[0.999], [0.99], [1.1]])
     assert len(boxes.grid) < 110
     assert sure_gain(boxes, points) == pytest.approx(true_gain(front, points, 1.1), rel=0.02)

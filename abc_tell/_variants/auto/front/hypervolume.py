@@ -57,7 +57,7 @@ class Hypervolume:
         if len(front):
             home = costs[archive.sources[slot]]
             near = costs[surrogate.near[(known.valued & (known.tasks == 0))[surrogate.near]]]
-            self._boxes = open_boxes(front, near if len(near) else front, floor, home)
+            self._boxes = open_boxes(self._policy, front, near if len(near) else front, floor, home)
             self._beyond = np.array([floor, front.min(axis=0)])  # the range of new best values
             self._sides = np.maximum(front.max(axis=0), self._boxes.grid[-1]) - front.min(axis=0)
 
