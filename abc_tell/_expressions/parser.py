@@ -22,7 +22,7 @@ _Parsed = TypeVar("_Parsed")
 
 
 class Stored(list[str]):
-    """The texts of a saved run, which opens however long they are."""
+    """Texts that were taken once, so that their run goes on however long they are."""
 
 
 def parse(text: str) -> Comparison:

@@ -15,7 +15,7 @@ from optuna.trial import FrozenTrial, TrialState
 from abc_tell import UNMEASURED, Colony, Pool
 from abc_tell._common.checks import show
 from abc_tell._common.codec import decode
-from abc_tell._expressions import parse_all
+from abc_tell._expressions import Stored, parse_all
 from abc_tell._space.space import Space
 
 from .. import _private as private
@@ -111,7 +111,8 @@ def _judged_by_optuna(run: Run, trials: Sequence[FrozenTrial]) -> Run:
 
 
 def _settings(study: Study, run: Run, space: Mapping[str, Parameter]) -> dict[str, Any]:
-    settings = dict(run.get("settings", {}))
+    stored = run.get("settings", {}).items()  # its lists are the rules and the constraints
+    settings = {name: Stored(v) if isinstance(v, list) else v for name, v in stored}
     if (left := run.get("budget_left") or 0) > 0:
         settings["budget"] = left
     directions = [direction.name.lower() for direction in study.directions]

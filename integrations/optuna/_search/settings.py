@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 from abc_tell import VARIANTS, Colony
-from abc_tell._expressions import Rule
+from abc_tell._expressions import Rule, Stored
 from abc_tell.parts import Recipe
 
 from .._space.space import SearchSpace, objective_names
@@ -75,7 +75,7 @@ class Settings:
         colony = Colony(
             space.parameters(),
             variant=replace(recipe, distinct=True),
-            rules=[rule.text for rule in self.rules if absolute.issuperset(rule.names)],
+            rules=Stored(rule.text for rule in self.rules if absolute.issuperset(rule.names)),
             seed=seed,
             **options,
         )

@@ -11,7 +11,7 @@ from optuna.distributions import BaseDistribution
 from optuna.trial import FrozenTrial, TrialState
 
 from abc_tell import Choice, Colony, Float, Int
-from abc_tell._expressions import Rule
+from abc_tell._expressions import Rule, Stored
 
 from .. import _private as private
 from .._space.axis import Axis
@@ -155,4 +155,5 @@ def _completed(
             space[name] = Float(value, value)
         else:
             space[name] = Choice([value])
-    return Colony(space, variant="abc", rules=rules, seed=seed).ask(1, fixed=values)[0].params
+    colony = Colony(space, variant="abc", rules=Stored(rules), seed=seed)
+    return colony.ask(1, fixed=values)[0].params

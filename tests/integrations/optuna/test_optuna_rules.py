@@ -8,7 +8,9 @@ import optuna
 import pytest
 from optuna.samplers import PartialFixedSampler
 
-from abc_tell.integrations.optuna import ABCSampler
+from abc_tell import Colony, Float
+from abc_tell._expressions import parser
+from abc_tell.integrations.optuna import ABCSampler, from_study, to_study
 
 optuna.logging.set_verbosity(optuna.logging.ERROR)
 pytestmark = pytest.mark.filterwarnings(
@@ -253,3 +255,15 @@ def test_trials_that_are_enqueued_in_part_do_not_repeat():
         study.enqueue_trial(params)
     study.optimize(cube, n_trials=30)
     assert distinct(study) >= 28
+
+
+def test_what_was_stored_goes_on_however_long_its_rules_are(monkeypatch):
+    rules = ["a + b + c + d == 1", "a <= 0.5"]
+    sampler = pickle.dumps(ABCSampler(seed=0, rules=rules))
+    colony = Colony(dict.fromkeys("abcd", Float(0, 1)), rules=rules, constraints=rules, seed=0)
+    study = to_study(colony)
+    monkeypatch.setattr(parser, "MAX_TOTAL_LENGTH", len(rules[0]))
+    with pytest.raises(ValueError, match="characters long together"):
+        ABCSampler(rules=rules)
+    assert max(point["a"] for point in points(run(mixture, 8, pickle.loads(sampler)))) <= 0.5
+    assert list(from_study(study).rules) == rules
