@@ -16,7 +16,7 @@ def check_support(model: RunModel) -> None:
     """Refuse shares that rest on lone results: one cannot show which parameter caused it."""
     low, span = model.actual.min() / 2, model.actual.max() / 2 - model.actual.min() / 2
     actual, foreseen = ((v / 2 - low) / span for v in (model.actual, model.held_out))
-    begun = np.median(actual) + _FORESEEN * (actual - np.median(actual))
+    begun = _FORESEEN * actual + (1 - _FORESEEN) * np.median(actual)
     on_the_way = (foreseen - begun) * (actual - foreseen) > 0
     misses = np.sort(np.where(on_the_way, 0, actual - foreseen.clip(0, 1)) ** 2)[-_LONE:]
     if misses.sum() > _LONE_SHARE * len(actual) * actual.var():
