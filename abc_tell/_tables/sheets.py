@@ -42,11 +42,12 @@ def results(colony: Colony, places: Iterable[int]) -> Cells:
             outputs |= zip(columns.constraints, history.told_constraints(at), strict=True)
         else:
             outputs = {column: v for column, v in outputs.items() if row[column] is not None}
+        stated = {c + ERROR: v.error for c, v in outputs.items() if isinstance(v, Measured)}
         rows.append(
             {fact: row[fact] for fact in ("id", *FACTS)}
             | dict(zip(columns.headings.values(), cells.of(history.params(at)), strict=True))
             | {c: "not measured" if v is UNMEASURED else value_of(v) for c, v in outputs.items()}
-            | {c + ERROR: v.error for c, v in outputs.items() if isinstance(v, Measured)}
+            | {column: error for column, error in stated.items() if column not in colony.outputs}
         )
     named, count = [*columns.outputs.values(), *columns.constraints], len(colony.objectives)
     order = ["id", *named[:count], *columns.titles, *named[count:]]

@@ -11,7 +11,8 @@ import pandas as pd
 import pytest
 from colony_support import MIXED, every_variant, refused, saved, small, sphere, step, unchanged
 
-from abc_tell import Choice, Colony, Float, Int
+from abc_tell import Choice, Colony, Float, Int, Measured
+from abc_tell._tables import sheets
 
 SPACE = {"a": Float(0, 10), "b": Float(0, 10)}
 GOAL = {"objectives": {"mass": "minimize"}, "constraints": ["stress <= 250", "0.4 <= gap <= 0.6"]}
@@ -366,3 +367,6 @@ def test_a_declared_output_is_never_the_error_of_another():
     colony.tell(colony.ask(1), [{"mass": 3.0, "mass ±": 0.5}])
     assert colony.history.values.tolist() == [[3.0, 0.5]]
     assert colony.history.told(0) == {"mass": 3.0, "mass ±": 0.5}
+    colony.tell(colony.ask(1), [{"mass": Measured(2.0, 0.1), "mass ±": 0.7}])
+    assert (colony.history[1]["mass ±"], colony.history.error("mass")[1]) == (0.7, 0.1)
+    assert [row[2] for row in sheets.results(colony, [1])] == ["mass ±", 0.7]

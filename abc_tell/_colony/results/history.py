@@ -262,6 +262,7 @@ class History(Sequence[dict[str, Any]]):
             **{
                 columns[name] + ERROR: stated.get(name, outputs.get(name + ERROR))
                 for name in log.with_errors
+                if name + ERROR not in log.declared
             },
         }
 
