@@ -144,6 +144,18 @@ def test_levels_in_sheets_and_in_status():
         assert part in words()
 
 
+def test_an_export_with_levels_is_not_mixed_into_a_run_without():
+    init("--variant", "auto", space=LINE + MESH, run="old.json")
+    results = [{"slope": k / 4, "offset": 1, "mesh": 32 if k else 8, "value": k} for k in range(12)]
+    ok("add", "old.json", write("old.csv", table(results)))
+    ok("export", "old.json", "-o", "all.csv")
+    init("--variant", "auto", space=LINE)
+    assert "line 2: a result must be a real one" in refused("add", "run.json", "all.csv")
+    assert "Left out 1 result at other levels" in ok("learn", "run.json", "all.csv").err
+    assert status()["related"] == {"all.csv": 11}
+    assert "Passed over 12 results" in ok("add", "old.json", "all.csv").err
+
+
 def test_digits_in_a_sheet():
     init(space='[c]\ntype = "float"\nlow = 0.01\nhigh = 10\nlog = true\ndigits = 3')
     asked = ask(6)

@@ -102,6 +102,30 @@ def test_a_run_can_gain_levels_but_not_lose_them_while_it_has_cheap_results():
     colony.revise(BOX)
 
 
+def climbed(real):
+    colony = Colony(SPACE, seed=0)
+    points = [at(mesh, k / 12) for mesh, n in ((8, 12), (32, 11), (128, real)) for k in range(n)]
+    colony.add(points, [flattering(**point) for point in points])
+    return colony
+
+
+def test_a_cheap_row_of_a_history_does_not_pass_for_real_in_a_run_without_levels():
+    rows, plain, same = list(climbed(2).history), Colony(BOX, seed=0), Colony(SPACE, seed=0)
+    assert [row["reason"] for row in rows[-3:]] == ["it ran at a cheap level of mesh", None, None]
+    with unchanged(plain), refused("a cheap level of 'mesh', which this run lacks"):
+        plain.add(rows)
+    plain.add(rows[-2:])
+    same.add(rows)
+    assert plain.best.value == same.best.value and same.history.reasons == {}
+
+
+@pytest.mark.parametrize(("real", "taken"), [(2, 11), (10, 10)])
+def test_a_history_with_levels_teaches_one_of_them_as_its_run_does(real, taken):
+    old = climbed(real)
+    learnt = [Colony(BOX, seed=0).learn_from(run) for run in (old, list(old.history))]
+    assert learnt[0] == learnt[1] and learnt[0].results == taken
+
+
 def test_a_result_must_say_its_level():
     with refused("value for 'mesh'"):
         small(SPACE).add({"a": 0.5, "b": 0.5}, 1)

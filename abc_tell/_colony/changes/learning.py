@@ -9,6 +9,7 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from abc_tell._colony.changes.rebuild import Draft
 from abc_tell._colony.problem.goal import Goal
@@ -31,6 +32,7 @@ from abc_tell._colony.problem.measured import (
 from abc_tell._colony.problem.related import Related, RelatedRun, column_of, coordinates
 from abc_tell._colony.problem.transfer import respelt
 from abc_tell._colony.reading import frames, words
+from abc_tell._colony.reading.columns import foreign_level
 from abc_tell._colony.results.history import History
 from abc_tell._colony.results.ledger import Ledger
 from abc_tell._common.checks import Array, UnmatchedError, show
@@ -154,7 +156,8 @@ def _of_table(table: Any, goal: Goal, notes: list[str]) -> RelatedRun:
     rows = _by_label(rows, space := goal.space)
     headings = list(dict.fromkeys(name for row in rows for name in row))
     _check_size(len(rows) * (len(headings) + goal.match.size))
-    if frames.is_history(rows[0]):
+    foreign = next(filter(None, (foreign_level(goal, row.get("reason")) for row in rows)), None)
+    if foreign or frames.is_history(rows[0]):
         headings = [h for h in headings if h == "value" or h not in RESULT_COLUMNS]
     if any(row.get("state") == "COMPLETE" for row in rows):  # a pruned trial has a value too
         rows = [row for row in rows if row["state"] == "COMPLETE"]
@@ -163,9 +166,14 @@ def _of_table(table: Any, goal: Goal, notes: list[str]) -> RelatedRun:
         for h in headings
     }
     run = _run(cells, goal, {}, notes)
-    if space.fidelity is None or not (found := run.parameter(space.names[space.fidelity])):
+    if space.fidelity is not None and (found := run.parameter(space.names[space.fidelity])):
+        levels = _levels(run, found, space.axes[space.fidelity])
+    elif foreign and (found := run.parameter(foreign)):
+        cheap = np.array([foreign_level(goal, row.get("reason")) is not None for row in rows])
+        levels = _foreign_levels(run.columns[found], cheap)
+    else:
         return run
-    run = _at_one_level(run, _levels(run, found, space.axes[space.fidelity]), notes)
+    run = _at_one_level(run, levels, notes)
     return replace(run, columns={h: column for h, column in run.columns.items() if h != found})
 
 
@@ -189,6 +197,13 @@ def _levels(run: RelatedRun, heading: str, axis: Axis) -> Array:
         return -column if last < first else column
     own = coordinates(run, heading, axis)
     return np.where(np.isinf(own), -1 - np.abs(column), own)
+
+
+def _foreign_levels(column: Array, cheap: NDArray[np.bool_]) -> Array:
+    """The same for a history's own levels. The cheap ones came into use in their order."""
+    climbed = dict.fromkeys(column[cheap].tolist())
+    places = {level: at for at, level in enumerate(climbed)}
+    return np.array([places.get(level, len(places)) for level in column.tolist()], dtype=float)
 
 
 def _run(cells: Cells, goal: Goal, objectives: dict[str, str], notes: list[str]) -> RelatedRun:

@@ -22,6 +22,7 @@ from abc_tell._colony.reading.outputs import Rows
 from abc_tell._common.checks import show
 
 LACKS = "it has no "  # begins the reason of a result that lacks outputs
+CHEAP = "it ran at a cheap level of "  # and that of a cheap one, before the name of the Fidelity
 _ROUNDING = 1e-3  # a table that has been through a spreadsheet keeps about four digits
 
 
@@ -142,8 +143,25 @@ def split_table(goal: Goal, table: Any) -> tuple[list[dict[str, Any]], Rows]:
     return points, results
 
 
+def foreign_level(goal: Goal, reason: object) -> str | None:
+    """The `Fidelity` that the reason in another run's history names, if this space lacks it."""
+    if not isinstance(reason, str) or not reason.startswith(CHEAP):
+        return None
+    return None if (name := reason.removeprefix(CHEAP)) in goal.space.parameters else name
+
+
+def refuse_foreign_level(goal: Goal, reason: object) -> None:
+    """A cheap result would pass for a real one."""
+    if (name := foreign_level(goal, reason)) is not None:
+        raise ValueError(
+            f"a result must be a real one, got one at a cheap level of {show(name)}, which this "
+            "run lacks. Leave out such rows, or revise the run to have that level"
+        )
+
+
 def _from_history(goal: Goal, row: Mapping[str, Any]) -> dict[str, Any]:
     """A row of a history under the names that it was told with."""
+    refuse_foreign_level(goal, row.get("reason"))
     headings = parameter_headings(goal.space.names)
     bare = [str(column).removeprefix("output_") for column in row]
     names = {h: n for n, h in output_headings([*goal.outputs, *bare], headings.values()).items()}

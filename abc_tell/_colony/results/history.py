@@ -21,7 +21,7 @@ from abc_tell._colony.problem.measured import (
     same_outputs,
     value_of,
 )
-from abc_tell._colony.reading.columns import LACKS
+from abc_tell._colony.reading.columns import CHEAP, LACKS
 from abc_tell._colony.results.log import Log
 from abc_tell._common.checks import Array, show, unknown
 
@@ -297,7 +297,13 @@ class History(Sequence[dict[str, Any]]):
             curve = value_of(log.told(at).get(name))
             if isinstance(curve, np.ndarray) and not np.isfinite(curve).all():
                 return f"{name} was not finite at position {np.isfinite(curve).argmin()}"
-        return self._gap(at) or (OUTSIDE if log.ids[at] in log.outside else None)
+        if gap := self._gap(at):
+            return gap
+        if log.ids[at] in log.outside:
+            return OUTSIDE
+        if log.space.fidelity is None or not log.cheap_at(at) or log.failed_at(at):
+            return None
+        return CHEAP + log.space.names[log.space.fidelity]
 
 
 def _none_for_nan(value: Any) -> Any:

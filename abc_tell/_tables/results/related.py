@@ -5,6 +5,7 @@ from typing import Any
 
 from abc_tell._colony import Colony
 from abc_tell._colony.problem.measured import UNMEASURED
+from abc_tell._colony.reading.columns import foreign_level
 from abc_tell._tables.formats.document import Document, read_document
 from abc_tell._tables.layout.header import Wanted, read_table
 from abc_tell._tables.layout.table import Table
@@ -12,6 +13,7 @@ from abc_tell._tables.results.optuna import adapt_trials
 from abc_tell._tables.rows.columns import Columns
 from abc_tell._tables.rows.outputs import ResultReader
 from abc_tell._tables.rows.parameters import Settings
+from abc_tell._tables.values.cells import unescape
 
 
 def read_related(colony: Colony, path: str) -> list[dict[str, Any]]:
@@ -36,6 +38,8 @@ def related_rows(colony: Colony, table: Table, columns: Columns) -> list[dict[st
             gaps = dict.fromkeys(present, math.nan if result.failed else UNMEASURED)
             if not (present and result.blank):
                 told = gaps if result.failed else result.others | gaps | result.declared
+                reason = unescape(row.text("reason"))
+                told |= {"reason": reason} if foreign_level(columns.goal, reason) else {}
                 rows.append(told | settings.filled(row))
     table.refuse_problems()
     if not rows:

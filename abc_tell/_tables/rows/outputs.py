@@ -11,7 +11,7 @@ from typing import Any
 from abc_tell._colony import Colony
 from abc_tell._colony.problem.headings import ERROR
 from abc_tell._colony.problem.measured import UNMEASURED
-from abc_tell._colony.reading.columns import LACKS
+from abc_tell._colony.reading.columns import CHEAP, LACKS, refuse_foreign_level
 from abc_tell._colony.reading.outputs import read_output
 from abc_tell._colony.reading.words import FAILURES, understood, without_bound
 from abc_tell._colony.results.history import OUTSIDE
@@ -28,7 +28,7 @@ from abc_tell._tables.values.names import arranged, constraint, key
 
 _TO_COME = {"", "pending", "running", "waiting", "queued", "planned", "tbd", "todo", "not_yet"}
 _FAILURES = {*FAILURES, "none"}  # as Python prints a failure; of an impurity it would mean 0
-_EVIDENT = (OUTSIDE, LACKS, "its bound leaves open")  # the reasons that a history gives by itself
+_EVIDENT = (OUTSIDE, LACKS, CHEAP, "its bound leaves open")  # reasons that a history gives itself
 
 
 class ResultReader:
@@ -79,6 +79,8 @@ class ResultReader:
 
     def read(self, row: Row) -> Result:
         goal, reason = self._goal, unescape(row.text("reason"))
+        if not self._related:
+            refuse_foreign_level(goal, reason)
         cells = {name: row.text(column) for name, column in self.needed.items()}
         marked = key(row.text("status")) == "failed"
         failures = [name for name in goal.essential if key(cells[name]) in _FAILURES]

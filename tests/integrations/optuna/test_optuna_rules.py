@@ -260,7 +260,7 @@ def test_trials_that_are_enqueued_in_part_do_not_repeat():
 def test_what_was_stored_goes_on_however_long_its_rules_are(monkeypatch):
     rules = ["a + b + c + d == 1", "a <= 0.5"]
     sampler = pickle.dumps(ABCSampler(seed=0, rules=rules))
-    colony = Colony(dict.fromkeys("abcd", Float(0, 1)), rules=rules, constraints=rules, seed=0)
+    colony = Colony(dict.fromkeys("abcd", Float(0, 1)), rules=rules, seed=0)
     study = to_study(colony)
     monkeypatch.setattr(parser, "MAX_TOTAL_LENGTH", len(rules[0]))
     with pytest.raises(ValueError, match="characters long together"):
