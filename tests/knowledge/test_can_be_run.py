@@ -150,6 +150,15 @@ def test_few_scouts_follow_a_wider_range(wider):
     assert 1 <= np.isin(batch.x[:, 1], x[:, 1]).sum() == roles(colony).count("scout") <= 3
 
 
+def test_a_term_without_digits_takes_the_rest_of_a_finer_fixed_value():
+    weighed, rule = {name: Float(0, 100, digits=3) for name in "abc"}, "a + b + c == 100"
+    with refused("let a term without digits take the rest"):
+        Colony(weighed, rules=rule).ask(1, fixed={"a": 0.25})
+    colony = Colony(weighed | {"c": Float(0, 100)}, rules=rule, seed=0)
+    a, b, c = colony.ask(4, fixed={"a": 0.25}).x.T
+    assert a + b + c == pytest.approx(100) and [float(f"{v:.3g}") for v in b] == b.tolist()
+
+
 def test_logical_rules_and_digits_hold_for_every_candidate():
     space = {name: Float(0, 1, digits=2) for name in "abcde"}
     space |= {"solver": Choice(["lbfgs", "saga"]), "penalty": Choice(["l1", "l2"])}

@@ -103,7 +103,8 @@ def _unsatisfiable(rules: Rules, places: list[int], held: str) -> str:
     named = " and ".join(show(rules.texts[at]) for at in places) + " together" * (len(places) > 1)
     rounded = bool(rules.system(places).block.digits.size)
     if held:
-        return f"no point with {held} was found that obeys {named}" + ", in so few digits" * rounded
+        remedy = ", in so few digits. Round the value, or let a term without digits take the rest"
+        return f"no point with {held} was found that obeys {named}" + remedy * rounded
     digits = ", allow more digits" * rounded
     return (
         f"rules: no point of the space was found that obeys {named}. "
