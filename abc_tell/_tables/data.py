@@ -3,17 +3,19 @@
 import math
 import re
 from collections import Counter
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from abc_tell._common.checks import Array, show
 from abc_tell._common.console import listed
 from abc_tell._tables.formats.document import Document, read_document
 from abc_tell._tables.formats.text import MEGABYTE
 from abc_tell._tables.layout.header import FORMULA_ERROR, REMARK, Source, Wanted, sources, table_at
-from abc_tell._tables.layout.quantities import Quantities
+from abc_tell._tables.layout.quantities import Quantities, is_percent
 from abc_tell._tables.layout.table import Remedy, Row, Table, TableError
 from abc_tell._tables.layout.trimming import take_hidden, take_totals, take_units
 from abc_tell._tables.values.cells import Record, is_code, meanings, unescape
@@ -24,10 +26,13 @@ MAX_DATA_BYTES = 50 * MEGABYTE
 
 _FOOTER = 5  # last rows, among which a total may be
 _ANY = Wanted(lambda heading: (), ())
-_GAPS = {"", "nan", "na", "n/a", "#n/a"}
+_GAPS = {"", "nan", "na", "n/a", "#n/a", "not_measured"}
 _BOTCHED = re.compile(rf"{FORMULA_ERROR}|[^#]*\d[.,]\d+")  # or words and a decimal
 _CURRENCIES = {*"$€£¥₹", "USD", "EUR", "GBP", "CHF"}
-_ERRORS = re.compile(r"(.*_)?(±|err|errors?|sd|se|sem|std|stdev|sigma|uncertainty)")
+_ERRORS = re.compile(
+    r"(.*_)?(±|(std)?err(ors?)?|sd|sem?|std|st(d|andard)?_?dev(iation)?|sigma|uncertainty)"
+)
+_RELATIVE = re.compile(r"(.*_)?(rel|relative|pct|percent|percentage|fractional)_.*")
 
 
 def read_rows(
@@ -55,7 +60,11 @@ def read_rows(
 
 
 def read_measured_curve(
-    source: str, name: str, encoding: str | None = None, notes: list[str] | None = None
+    source: str,
+    name: str,
+    encoding: str | None = None,
+    notes: list[str] | None = None,
+    with_errors: bool = True,
 ) -> tuple[Array, Array | None]:
     """A column of a file with NaN for its gaps, and a column of its errors if there is one.
 
@@ -63,25 +72,43 @@ def read_measured_curve(
     called ``name``, or with one column, or with an ordered one such as the time and one more.
     """
     path, column = split_source(source)
-    table = _numeric_table(_only_source(read_document(path, MAX_DATA_BYTES, encoding), None))
-    quantities = Quantities(table, table.columns, {})
+    table, units = _numeric_table(_only_source(read_document(path, MAX_DATA_BYTES, encoding), None))
+    quantities = Quantities(table, table.columns, units)
     heading = _curve_heading(table, quantities, name, column)
     following = [*table.columns][[*table.columns].index(heading) + 1 :][:1]
     stated = [h for h in following if _ERRORS.fullmatch(_bare(h)) and any(table.cells(h))]
-    errors = [_numbers(table, quantities, h) for h in stated]
-    values = _numbers(table, quantities, heading)
-    if errors and (bad := np.isfinite(values) & ~(errors[0] >= 0)).any():
+    values, errors = _numbers(table, quantities, heading), None
+    said = f"{table.name}: {name} has the {len(values):,} numbers of {heading}"
+    if stated and with_errors:
+        errors = _errors(table, quantities, heading, stated[0], np.isfinite(values))
+        said += f", with the errors in {show(stated[0])}"
+    if notes is not None:
+        notes += [*table.notes, f"{said}."]
+    return values, errors
+
+
+def _errors(
+    table: Table, quantities: Quantities, of: str, heading: str, known: NDArray[np.bool_]
+) -> Array:
+    """A column that has an error for each known value, in its units."""
+    if _RELATIVE.fullmatch(_bare(heading)):
+        raise ValueError(
+            f"{table.name}: {heading} must be the error of {of} in its units, got a relative one"
+        )
+    errors = _numbers(table, quantities, heading)
+    if (bad := known & ~(errors >= 0)).any():
         row = table.rows[bad.argmax()]
         raise ValueError(
-            f"{table.where(row.line)}: {stated[0]} must be the error of {heading}, a number that "
-            f"is not negative, got {show(row.text(stated[0]))}"
+            f"{table.where(row.line)}: {heading} must be the error of {of}, a number that "
+            f"is not negative, got {show(row.text(heading))}"
         )
-    if notes is not None:
-        with_errors = f", with the errors in {show(following[0])}" if errors else ""
-        notes += table.notes
-        notes.append(f"{table.name}: {name} has the {len(values):,} numbers of {heading}")
-        notes[-1] += f"{with_errors}."
-    return values, errors[0] if errors else None
+    # Only a percent sign makes a row's units differ from another's.
+    rows = compress(table.rows, known)
+    for row in {(is_percent(r.text(of)), is_percent(r.text(heading))): r for r in rows}.values():
+        with table.checking(row):
+            quantities.check_error(of, (of, row.text(of)), (heading, row.text(heading)))
+    table.refuse_problems()
+    return errors
 
 
 def split_source(source: str) -> tuple[str, str]:
@@ -204,8 +231,11 @@ def _numbers(table: Table, quantities: Quantities, heading: str) -> Array:
     return numbers
 
 
-def _numeric_table(source: Source) -> Table:
-    """The rows from the first one of numbers on, under the headings above it or their numbers."""
+def _numeric_table(source: Source) -> tuple[Table, dict[str, str]]:
+    """The rows from the first one of numbers on, under the headings above it or their numbers.
+
+    And the units, if those have a line of their own.
+    """
     records, separator = _first_records(source)
     numeric = [[bool(meanings(cell)) for cell in cells[: _width(cells)]] for _, cells in records]
     starts = [at for at, row in enumerate(numeric) if row and all(row)]
@@ -239,7 +269,11 @@ def _numeric_table(source: Source) -> Table:
     table.rows = [row for row in table.rows if not _is_remark(row.cells, names[-1])]
     while width > 1 and numeric[first][0] and _is_footer([*table.rows[-1].cells.values()]):
         table.notes.append(f"{table.where(table.rows.pop().line)}: skipped, as a remark.")
-    return _trimmed(table)
+    below = above[-1] if above and above[-1] is not names[-1] else []
+    units = {
+        h: unit for h, cell in zip(header, below, strict=False) if (unit := cell.strip(" ()[]-"))
+    }
+    return _trimmed(table), units
 
 
 def _refuse_empty_lines(table: Table, lines: list[int]) -> None:

@@ -158,6 +158,33 @@ def test_an_empty_column_of_errors_is_none_and_a_missing_error_is_named():
             read_measured_curve(write("c.csv", f"t,y,sd\n0,5,1\n1,,\n2,7,{cell}\n"), "y")
 
 
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("t,y,error\n0,3.5,5%\n1,2.5,5%", "error of 5% may be a share of 2.5"),
+        ("t,y,error (%)\n0,3.5,5\n1,2.5,5", "error of 5% may be a share of 2.5"),
+        ("t,y,rel error\n0,3.5,5\n1,2.5,5", "got a relative one"),
+        ("t,y (V),sd (mV)\n0,3.5,5\n1,2.5,5", "is in V, but its error in mV"),
+        ("t,y,sd\ns,V,mV\n0,3.5,5\n1,2.5,5", "is in V, but its error in mV"),
+    ],
+)
+def test_errors_in_other_units_than_their_curve_are_refused(text, message):
+    with pytest.raises(ValueError, match=message):
+        read_measured_curve(write("c.csv", text), "y")
+    notes = []
+    values, errors = read_measured_curve("c.csv", "y", notes=notes, with_errors=False)
+    assert (values.tolist(), errors) == ([3.5, 2.5], None) and "errors" not in notes[-1]
+
+
+@pytest.mark.parametrize(
+    "header", ["y,stderr", "y,Std Dev", "y,standard deviation", "y (%),sd (%)", "y (V),sd [V]"]
+)
+def test_errors_in_the_units_of_their_curve_are_read(header):
+    text = f"t,{header}\n0,3.5,0.5\n1,not measured,\n2,1.5,0.25"
+    values, errors = read_measured_curve(write("c.csv", text), "y")
+    np.testing.assert_array_equal([values, errors], [[3.5, math.nan, 1.5], [0.5, math.nan, 0.25]])
+
+
 @pytest.mark.parametrize("form", ["${}", "{} €", "{} mm", "{}kg"])
 def test_amounts_that_are_read_as_names_are_noted(form):
     text = f"size,cost\nM3,{form.format(1.5)}\nM4,{form.format(20)}\n"

@@ -52,6 +52,20 @@ def test_what_stands_for_a_number(text, expected):
 
 
 @pytest.mark.parametrize(
+    ("header", "message"),
+    [
+        ("yield,yield ± (%)", "error of 5% may be a share of 12.3"),
+        ("yield (g),yield ± (mg)", "is in g, but its error in mg"),
+        ("yield,yield ±,purity\n,g,mg", "is in g, but its error in mg"),
+    ],
+)
+def test_a_column_of_errors_in_other_units_is_refused(header, message):
+    lab(asked=1)
+    header += ",%" if "\n" in header else ",purity"
+    assert message in refused("tell", "run.json", write("r.csv", f"id,{header}\n0,12.3,5,99"))
+
+
+@pytest.mark.parametrize(
     ("cell", "message"),
     [
         *(

@@ -8,12 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from abc_tell._colony.problem.headings import ERROR
 from abc_tell._colony.problem.measured import Measured
 from abc_tell._common.checks import Array, show
 from abc_tell._tables.layout.table import Table
 from abc_tell._tables.values.cells import Spelling, Stored, is_exact, kind_of, meanings, parts
 from abc_tell._tables.values.names import UNIT
 from abc_tell._tables.values.numerals import array, decimal_marks, number, readings, whole_number
+from abc_tell._tables.values.units import differ
 
 _PERCENT = ("%", "\uff05")
 _PLAIN_LINES = re.compile(r"(?:-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]+)?(?:[eE][+-]?[0-9]{1,3})?\n)++")
@@ -97,12 +99,20 @@ class Quantities:
             return f"{bound}{self.number(name, column, value)}"
         if not (error := stated or error):
             return read(value)
-        if is_percent(error) and not is_percent(value) and self.unit(column) != "%":
-            raise ValueError(
-                f"{name} is ambiguous: its error of {error} may be a share of {value}. "
-                "Write the error in the units of the value"
-            )
+        self.check_error(name, (column, value), (column if stated else column + ERROR, error))
         return Measured(read(value), read(error))
+
+    def check_error(self, name: str, value: tuple[str, str], error: tuple[str, str]) -> None:
+        """Refuse an error that is not in its value's units. Each is a column and a cell."""
+        ours, theirs = ("%" if is_percent(cell) else self.unit(c) for c, cell in (value, error))
+        fix = "Write the error in the units of the value"
+        if theirs == "%" != ours:
+            share = self.bare(*error)
+            raise ValueError(
+                f"{name} is ambiguous: its error of {share}% may be a share of {value[1]}. {fix}"
+            )
+        if differ(ours, theirs):
+            raise ValueError(f"{name} is in {ours}, but its error in {theirs}. {fix}")
 
     def plain(self, column: str) -> Array | None:
         """A column at once, if it has only plain numbers, as a program writes them."""
