@@ -324,6 +324,16 @@ def test_withdrawn_results_that_do_not_fit_a_new_match_are_no_obstacle():
     assert columns("mass", "misfit") == [(3, 0), (4, 0)]
 
 
+def test_a_revision_names_the_results_that_it_turns_into_failures():
+    gap, whole = write("gap.csv", "y\nnan\n2\n3\n"), write("whole.csv", "y\n1\n2\n3\n")
+    init("--match", f"y=@{gap}", space=LINE)
+    add('slope,offset,y\n1,1,"[NaN, 2, 4]"\n')
+    notes = ok("revise", "run.json", "--match", f"y=@{whole}").err
+    assert "Failed from now on: 1 result, such as id 0: y was not finite at position 0" in notes
+    ok("revise", "run.json", "--match", f"y=@{gap}")
+    assert status()["failed"] == 0
+
+
 def test_a_correction_of_an_error_needs_its_value():
     init(space=LINE)
     add("slope,offset,value\n1,1,5")

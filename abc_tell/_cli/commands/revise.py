@@ -92,6 +92,7 @@ def revise(options: Namespace) -> None:
     say(f"Revised: {'; '.join(changes)}.")
     if dropped := [text for text in limits if text not in _limits(colony)]:
         say(f"No longer in force: {listed(dropped)}.")
+    before.say_failed(colony)
     before.say_passed_over(colony)
     if colony.outputs != outputs:
         say(needs(colony))

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from abc_tell import Colony
 from abc_tell._cli.messages.status import best_so_far, passed_over
 from abc_tell._common.console import counted, listed, say
@@ -13,6 +15,17 @@ class Before:
 
     def __init__(self, colony: Colony) -> None:
         self._revisions, self._passed = len(colony.revisions), colony.history.passed_over
+        self._valid = colony.history.ids[~colony.history.failed]
+
+    def say_failed(self, colony: Colony) -> None:
+        """Of the results that a revision has turned into failures."""
+        history = colony.history
+        if (rows := np.flatnonzero(history.failed & np.isin(history.ids, self._valid))).size:
+            first = history[rows[0]]
+            say(
+                f"Failed from now on: {counted(len(rows), 'result')}, such as id {first['id']}: "
+                f"{first['reason']}. Revising back restores them."
+            )
 
     def changes(self, colony: Colony, kind: str) -> list[str]:
         return [r["summary"] for r in colony.revisions[self._revisions :] if r["kind"] == kind]
