@@ -18,6 +18,7 @@ from abc_tell._colony.changes import corrections, learning, rebuild
 from abc_tell._colony.changes.revise import revise
 from abc_tell._colony.problem import settings
 from abc_tell._colony.problem.goal import Goal
+from abc_tell._colony.problem.match import MISFIT
 from abc_tell._colony.problem.related import Related
 from abc_tell._colony.reading.columns import split_table
 from abc_tell._colony.reading.inputs import bare_values
@@ -419,7 +420,7 @@ class Colony:
 
         It is infinite where the measurements do not determine the parameter. Without stated
         errors, the scatter of the residuals takes their place. Of a front, the result is the
-        `recommendation`.
+        one with the least misfit.
         """
         return dict(self._uncertainty().errors)
 
@@ -680,9 +681,15 @@ class Colony:
     def _repr_html_(self, ending: dict[str, str] | None = None) -> str:
         return overview(self._ledger, ending or {"done": self.stop_reason or "no"})
 
+    def _fitted(self) -> Best | None:
+        """The result to hold against the measurements. Others of a front give up misfit."""
+        if self._hive.objectives == 1:
+            return self.best
+        fits = self.front if self.match else []
+        return min(fits, key=lambda point: point.outputs[MISFIT], default=self.recommendation)
+
     def _uncertainty(self) -> "Uncertainty":
-        single = self._hive.objectives == 1
-        return prediction.uncertainty(self._ledger, self.best if single else self.recommendation)
+        return prediction.uncertainty(self._ledger, self._fitted())
 
     def _state(self) -> dict[str, Any]:
         try:

@@ -24,7 +24,7 @@ from scipy.special import chdtri
 from abc_tell._common.checks import Array, Indices
 from abc_tell._model.encoding import Encoding, points_of
 from abc_tell._model.kernel import Kernel
-from abc_tell._model.misfit import EXACT_RESIDUALS, compressed, tamed
+from abc_tell._model.misfit import EXACT_RESIDUALS, NOISY_RESIDUALS, compressed, tamed
 from abc_tell._model.numerical import NumericalError, numerical
 from abc_tell._model.regressor import Regressor
 from abc_tell._model.rows import thinned
@@ -34,6 +34,7 @@ from abc_tell._space.space import Space
 _RESULTS, _MOST_RESULTS = 8, 250  # for each coefficient of a plane, and in all
 _FITS, _CALLS = 3, 20  # of the kernel, and of the likelihood in each
 _FOLDS = 10
+_MOST_REPLICATES = 3  # of one point: more would crowd out those that show the slopes
 _CLEAR = 2.0  # times its own error: a slope, or a part in a direction, that counts
 _MAIN = 0.3  # a part in a direction that counts whatever its error
 _LEAST_PART = 1e-3  # and one that never does
@@ -74,9 +75,18 @@ class Uncertainty:
 
 
 def uncertainty(
-    space: Space, x: Array, residuals: Array, at: int, outputs: Sequence[tuple[int, bool]]
+    space: Space,
+    x: Array,
+    residuals: Array,
+    at: int,
+    outputs: Sequence[tuple[int, bool]],
+    noisy: bool = False,
 ) -> Uncertainty:
-    """That of row ``at``. For each output, how many residuals it has, and if errors were stated."""
+    """That of row ``at``. For each output, how many residuals it has, and if errors were stated.
+
+    A ``noisy`` simulator adds its scatter to the stated errors. Its best result is also the
+    luckiest, so the way from there to the model's best fit adds to the standard errors.
+    """
     counts, stated = map(np.array, zip(*outputs, strict=True))
     points = points_of(space, x)
     encoding = Encoding(space, points[at])
@@ -91,19 +101,23 @@ def uncertainty(
     targets, owners = np.hstack(blocks), np.arange(len(blocks)).repeat([b.shape[1] for b in blocks])
     try:
         with numerical():
-            jacobian, doubts = _jacobian(encoding, encoding(points[rows]), targets)
+            model = _model(encoding, encoding(points[rows]), targets, noisy)
+            jacobian, doubts = _jacobian(model)
             solver, unknown = _solver(jacobian, doubts, ways)
     except NumericalError as error:
         raise ValueError(f"the model of the residuals failed numerically ({error})") from error
 
     misfits = np.bincount(owners, targets[0] ** 2).astype(float)
     freedom = counts - np.bincount(owners, np.einsum("ij,ji->i", jacobian, solver))
-    variances = np.where(stated, 1.0, _scatter(misfits, freedom, ~stated))
+    noise = np.bincount(owners, model.noise_deviations**2) / counts * noisy
+    variances = np.where(stated, 1 + noise, _scatter(misfits, freedom, ~stated))
     errors, correlations = _errors(solver, variances[owners], unknown)
+    errors = np.hypot(errors, solver @ model.fitted[0] * noisy)
     errors *= encoding.width * np.where([space.axes[c].log for c in columns], x[at, columns], 1)
     pairs = [(names[i], names[j], correlations.item(i, j)) for i, j in combinations(names, 2)]
 
     misfit, left = float(misfits.sum()), round(freedom.sum())
+    squares = (misfits / variances)[stated].sum()
     usual = max(misfit / max(left, 1), int(stated.all()))  # what one standard error adds to it
     excess = np.einsum("ij,ij->i", residuals, residuals) - misfit  # less for a result passed over
     since = excess[(np.abs(excess) <= usual).argmax() :]
@@ -113,7 +127,7 @@ def uncertainty(
         sorted((p for p in pairs if abs(p[2]) >= _TRADE_OFF), key=lambda p: -abs(p[2])),
         misfit,
         left,
-        too_large=bool(misfits[stated].sum() > chdtri(max(freedom[stated].sum(), 1), _UNLIKELY)),
+        too_large=bool(squares > chdtri(max(freedom[stated].sum(), 1), _UNLIKELY)),
         settled=bool(stalled or np.square(jacobian @ solver @ targets[0]).sum() <= usual),
     )
 
@@ -134,6 +148,10 @@ def _around(encoding: Encoding, points: Array, at: int, dim: int) -> Indices:
     alike = (points == points[at])[:, encoding.choices].all(axis=1)
     alike[at] = False
     rows = np.flatnonzero(alike)
+    same = np.unique(points[rows], axis=0, return_inverse=True)[1].ravel()
+    order = same.argsort(kind="stable")
+    turns = np.arange(len(rows)) - same[order].searchsorted(same[order])
+    rows = rows[np.sort(order[turns < _MOST_REPLICATES])]
     distances = np.linalg.norm(encoding.offsets(points[rows]), axis=1)
     if dim and (found := np.count_nonzero(distances) + 1) < dim + 2:
         raise ValueError(
@@ -144,12 +162,16 @@ def _around(encoding: Encoding, points: Array, at: int, dim: int) -> Indices:
     return np.append(at, thinned(rows[distances.argsort(kind="stable")], most))
 
 
-def _jacobian(encoding: Encoding, inputs: Array, targets: Array) -> tuple[Array, Array]:
-    """That at the first input, and how it changes without each fold of the others."""
-    targets = tamed(inputs, targets)
-    model = Regressor(Kernel.initial(encoding), inputs, targets)
+def _model(encoding: Encoding, inputs: Array, targets: Array, noisy: bool) -> Regressor:
+    model = Regressor(Kernel.initial(encoding), inputs, tamed(inputs, targets))
     for _ in range(_FITS):
-        model.fit(EXACT_RESIDUALS, _CALLS)
+        model.fit(NOISY_RESIDUALS if noisy else EXACT_RESIDUALS, _CALLS)
+    return model
+
+
+def _jacobian(model: Regressor) -> tuple[Array, Array]:
+    """That at the first input, and how it changes without each fold of the others."""
+    inputs, targets = model.inputs, model.targets
     jacobian, folds = model.gradients(inputs[0]), np.append(-1, np.arange(len(inputs) - 1) % _FOLDS)
     rests = (folds != fold for fold in range(_FOLDS))
     others = [Regressor(model.kernel, inputs[rest], targets[rest]) for rest in rests]

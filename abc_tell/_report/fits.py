@@ -60,11 +60,6 @@ class Fit:
         return np.unique(ends)
 
 
-def fitted(colony: Colony) -> Best | None:
-    """The result to hold against the measurements."""
-    return colony.best if len(colony.objectives) == 1 else colony.recommendation
-
-
 def fits(colony: Colony, point: Best) -> list[Fit]:
     """One for each output in ``match``."""
     found = []

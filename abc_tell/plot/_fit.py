@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from abc_tell._common.markup import shortened
-from abc_tell._report.fits import Fit, fits, fitted
+from abc_tell._report.fits import Fit, fits
 from abc_tell._report.runs import colony_of
 from abc_tell.plot._figures import LITERAL, STYLES, choose_scale, chosen, error_bars, finished
 
@@ -36,7 +36,7 @@ def fit(colony: Any, outputs: Iterable[str] | None = None) -> Figure:
     colony = colony_of("colony", colony)
     if not colony.match:
         raise ValueError("a fit needs match, got a run without it. Use plot.progress")
-    if (point := fitted(colony)) is None:
+    if (point := colony._fitted()) is None:
         raise ValueError("a fit needs a valid result, got none so far")
     found = {one.name: one for one in fits(colony, point)}
     names = chosen("outputs", outputs, "matched output", found, _MOST_PANELS)

@@ -134,3 +134,42 @@ def test_choices_alone_have_only_a_verdict():
     space = {"b": Choice([1, 2, 3])}
     found = fitted(space, lambda p: p["b"] * T, Measured(2 * T + NOISE, 0.05), 3)._uncertainty()
     assert (found.errors, found.freedom, found.too_large) == ({}, 30, False)
+
+
+def test_the_scatter_of_a_random_simulator_adds_to_the_errors():
+    rng = np.random.default_rng(1)
+    target = Measured(1 + 2 * T + NOISE, 0.05)
+    colony = fitted(LINE, lambda p: rng.normal(line(p), 0.1), target, 30, noisy=True)
+    found, least = colony._uncertainty(), 0.05 * np.linalg.inv(DESIGN.T @ DESIGN).diagonal() ** 0.5
+    assert not found.too_large and found.misfit > 2 * found.freedom
+    ratios = [*found.errors.values()] / least
+    assert (ratios > 0.9 * math.sqrt(5)).all() and (ratios < 2 * math.sqrt(5)).all()
+
+
+def test_replicates_do_not_crowd_out_the_slopes():
+    colony = fitted(LINE, line, Measured(1 + 2 * T + NOISE, 0.05), 15, noisy=True)
+    colony.budget = 100
+    batch = colony.repeat(colony.best, 50)
+    colony.tell(batch, [{"y": line(params)} for params in batch.params])
+    assert [*colony.uncertainty().values()] == exact(DESIGN)
+
+
+def test_results_that_differ_in_a_removed_parameter_give_no_slopes():
+    target = Measured(1 + 2 * T + NOISE, 0.05)
+    colony = fitted(LINE | {"c": Float(-1, 1)}, lambda p: line(p) + p["c"] * T**2, target, 8)
+    colony.revise(LINE)
+    with pytest.raises(ValueError, match="too few results"):
+        colony.uncertainty()
+    a, b = np.linalg.lstsq(DESIGN, target.value)[0]
+    points = [{"a": a + da, "b": b + db} for da in (0, -0.1, 0.1) for db in (0, -0.1, 0.1)]
+    colony.add(points, [{"y": line(point)} for point in points])
+    assert [*colony.uncertainty().values()] == exact(DESIGN)
+
+
+def test_a_front_is_judged_at_its_least_misfit():
+    match = {"y": Measured(1 + 2 * T + NOISE, 0.05)}
+    colony = Colony(LINE, match=match, objectives={"cost": "minimize"}, seed=0)
+    points = [{"a": a, "b": b} for a in (-3, -1, 1, 2) for b in (1.5, 2, 2.5)]
+    colony.add(points, [{"y": line(point), "cost": point["a"]} for point in points])
+    found = colony._uncertainty()
+    assert colony.recommendation.outputs["misfit"] > 100 > found.misfit and not found.too_large

@@ -25,6 +25,7 @@ _ENDINGS = {
     "exhausted": "Every point of the space is evaluated.",
     None: "Open candidates hold the rest of the budget or of the space.",
 }
+_UNDETERMINED = "not determined by the data, or by the results so far"
 _LATEST_REVISIONS = _MOST_PASSED_OVER = 5
 _MOST_LINES = 10  # of the parameters, and of the front
 
@@ -39,7 +40,7 @@ def ending(colony: Colony) -> str:
 def in_words(colony: Colony) -> str:
     facts = summary(colony)
     lines = [*_problem(colony), *_counts(colony, facts), *_sources(facts), *_results(colony, facts)]
-    lines += _uncertainty(facts["uncertainty"]) if facts["uncertainty"] else ()
+    lines += _uncertainty(colony, facts["uncertainty"]) if facts["uncertainty"] else ()
     if revisions := facts["revisions"]:
         latest = revisions[-_LATEST_REVISIONS:]
         more = f" (the latest {len(latest)}; --format json has all)" * (latest != revisions)
@@ -130,10 +131,11 @@ def _sources(facts: dict[str, Any]) -> Iterator[Line]:
         yield label, f"{name}: {size}"
 
 
-def _uncertainty(found: dict[str, Any]) -> Iterator[Line]:
-    yield "uncertainty", "standard errors" + ", provisional: run on" * (not found["settled"])
+def _uncertainty(colony: Colony, found: dict[str, Any]) -> Iterator[Line]:
+    title = "standard errors" + " at the front's least misfit" * (len(colony.objectives) > 1)
+    yield "uncertainty", title + ", provisional: run on" * (not found["settled"])
     for name, error in found["errors"].items():
-        yield f"  {name}", f"± {error:.2g}" if error < math.inf else "not determined by the data"
+        yield f"  {name}", f"± {error:.2g}" if error < math.inf else _UNDETERMINED
     for one, other, correlation in found["trade_offs"][:_MOST_LINES]:
         yield "  trade-off", f"{one} and {other} (correlation {correlation:.3f})"
     if found["too_large"] and found["settled"]:

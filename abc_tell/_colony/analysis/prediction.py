@@ -84,10 +84,14 @@ def uncertainty(ledger: Ledger, best: Best | None) -> "Uncertainty":
         raise ValueError("uncertainty needs a valid result, got none so far")
     misfits = log.values[:, log.objectives.index(MISFIT)]
     rows = np.flatnonzero(np.isfinite(misfits) & ~log.cheap() & log.space.placeable(log.x))
+    former = [log.former(log.ids[at]) for at in rows.tolist()]
+    if len({repr(values) for values in former if values}) > 1:  # a removed parameter varied
+        rows = rows[[values == log.former(best.id) for values in former]]
     residuals = np.array([match.residuals(log.told(at)) for at in rows.tolist()])
     outputs = [(len(target.values), target.stated) for target in match.values()]
     at = rows.tolist().index(log.ids.index(best.id))
-    return uncertainty(log.space, log.x[rows], residuals, at, outputs)
+    noisy = ledger.engine.hive.noisy or not log.with_errors.keys().isdisjoint(match)
+    return uncertainty(log.space, log.x[rows], residuals, at, outputs, noisy)
 
 
 def model_of(ledger: Ledger, output: str | None, level: int = -1) -> "RunModel":

@@ -13,7 +13,7 @@ from abc_tell._common.markup import Html, joined, label, shortened, table, tag
 from abc_tell._report.drawing.layout import caution, folded, note, sentence
 from abc_tell._report.drawing.scales import Scale
 from abc_tell._report.drawing.svg import Chart, grid, legend, stack
-from abc_tell._report.fits import Fit, fits, fitted
+from abc_tell._report.fits import Fit, fits
 from abc_tell._report.runs import called, with_error
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ _MEANINGS = {"result": "measured", "record": "simulated", "band": "within two er
 
 
 def sections(colony: Colony) -> Iterator[Html]:
-    if not colony.match or (point := fitted(colony)) is None:
+    if not colony.match or (point := colony._fitted()) is None:
         return
     found = fits(colony, point)
     try:
@@ -133,7 +133,8 @@ def _parameters(uncertainty: "Uncertainty", point: Best) -> Html:
     content = [table(["Parameter", "Value", "Standard error"], rows)]
     if math.inf in uncertainty.errors.values():
         words = (
-            "Where a parameter is not determined, other values fit as well. Fix it at a value "
+            "Where a parameter is not determined, other values fit as well, or the results do not "
+            "show its effect yet. If running on does not help, give it equal bounds at a value "
             "that you know, or measure something that depends on it."
         )
         content.append(note(words))
