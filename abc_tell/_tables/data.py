@@ -36,11 +36,15 @@ _RELATIVE = re.compile(r"(.*_)?(rel|relative|pct|percent|percentage|fractional)_
 
 
 def read_rows(
-    path: str, sheet: str | None = None, encoding: str | None = None, notes: list[str] | None = None
+    path: str,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    notes: list[str] | None = None,
+    label: str | None = None,
 ) -> list[dict[str, Any]]:
     """A table's rows by heading. A column holds numbers if all its cells do, and None for a gap.
 
-    What was assumed is added to ``notes``.
+    The column ``label`` stays as it is written. What was assumed is added to ``notes``.
     """
     source = _only_source(read_document(path, MAX_DATA_BYTES, encoding), sheet)
     records, separator = _first_records(source)
@@ -52,7 +56,10 @@ def read_rows(
         raise ValueError(f"{source.name} must have distinct headings, got {show(twice[0])} twice")
     table = _trimmed(table_at(source, line, separator, header, _ANY), named=True)
     quantities = Quantities(table, table.columns, _take_units(table))
-    columns = [_typed(table, quantities, heading) for heading in table.columns]
+    columns = [
+        _labels(table, h) if label and key(h) == key(label) else _typed(table, quantities, h)
+        for h in table.columns
+    ]
     table.refuse_problems()
     if notes is not None:
         notes += table.notes
@@ -205,6 +212,17 @@ def _typed(table: Table, quantities: Quantities, heading: str) -> list[Any]:
         hint = " For numbers, leave out the units." * all(map(_is_amount, words))
         said = f"{table.name}: {heading} is read as text, for {show(min(words))}."
         table.notes.append(said + hint)
+    return _texts(table, heading)
+
+
+def _labels(table: Table, heading: str) -> list[Any]:
+    """Whole numbers if that changes none of them, and else text: 1.10 is not the part 1.1."""
+    texts = _texts(table, heading)
+    whole = all(text and re.fullmatch(r"0|-?[1-9][0-9]{0,14}", text) for text in texts)
+    return [*map(int, texts)] if whole else texts
+
+
+def _texts(table: Table, heading: str) -> list[Any]:
     texts = []
     for row in table.rows:
         with table.checking(row):

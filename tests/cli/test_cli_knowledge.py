@@ -122,6 +122,25 @@ def test_the_rows_of_a_catalogue_are_revised():
     assert (status()["pool"], status()["best"]["params"]["part"]) == (4, "A-2")
 
 
+def test_names_that_look_like_decimals_stay_as_they_are_written():
+    numerals = "part,grade\n1.10,1.50\n1.1,2\n12E3,3\n"
+    line = "--budget", 9, "--variant", "abc", "--label", "part"
+    ok("init", "run.json", "--pool", write("parts.csv", numerals), *line)
+    asked = ask(3)
+    assert sorted(row["part"] for row in asked) == ["1.1", "1.10", "12E3"]
+    tell(table([row | {"value": 1} for row in asked]))
+    ok("revise", "run.json", "--pool", write("parts.csv", f"{numerals}A-17,4\n"))
+    assert [row["part"] for row in ask(3)] == ["A-17"] and status()["outside"] == 0
+
+
+def test_a_column_of_a_catalogue_may_turn_from_names_to_numbers():
+    numerals, line = "part,grade\nA,1.10\n", ("--budget", 9, "--variant", "abc", "--label", "part")
+    ok("init", "run.json", "--pool", write("parts.csv", f"{numerals}B,2a\n"), *line)
+    add("part,value\nA,1")
+    ok("revise", "run.json", "--pool", write("parts.csv", f"{numerals}C,2\n"))
+    assert status()["best"]["params"] == {"part": "A", "grade": 1.1}
+
+
 def test_cheap_results_of_a_front_are_not_called_infeasible():
     two = "--objective", "mass:min", "--objective", "sag:min"
     init("--variant", "auto", *two, space=LINE + MESH)

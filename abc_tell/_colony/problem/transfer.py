@@ -38,11 +38,11 @@ def respelt(axis: Axis, value: Any) -> float:
     """`coordinate` for a cell of a table, where one word in its column turns 304 into "304"."""
     if math.isfinite(number := coordinate(axis, value)) and speaks(axis, np.array(number)):
         return number
+    named = isinstance(axis.parameter, Choice)  # "1.10" is then another than 1.1
     with suppress(ValueError):
-        if isinstance(value, str) and plain(float(value)) == value:
+        if isinstance(value, str) and (not named or plain(float(value)) == value):
             return coordinate(axis, float(value))
-    is_name = isinstance(axis.parameter, Choice) and type(value) in (int, float)
-    return coordinate(axis, plain(value)) if is_name else number
+    return coordinate(axis, plain(value)) if named and type(value) in (int, float) else number
 
 
 def speaks(axis: Axis, numbers: Array) -> NDArray[np.bool_]:

@@ -34,7 +34,7 @@ def read_pool(
     ``notes``.
     """
     notes = [] if notes is None else notes
-    if not (rows := read_rows(path, sheet, encoding, notes)):
+    if not (rows := read_rows(path, sheet, encoding, notes, label)):
         raise ValueError(f"{path} must have a row below its headings")
     columns = {name: [row[name] for row in rows] for name in rows[0]}
     results = set(map(key, outputs))
