@@ -6,6 +6,7 @@ import numpy as np
 
 from abc_tell._common.checks import Array, show, unknown
 from abc_tell._engine.engine import Engine
+from abc_tell._space.pool import digests
 from abc_tell._space.space import Space
 
 _CHOSEN, _DRAWN = 3, 30  # tries for shared values that leave room: by the search, then at random
@@ -80,13 +81,13 @@ def _sharing(engine: Engine, columns: list[int], n: int) -> Space:
     space, before = engine.hive.space, engine.rng.bit_generator.state
     rooms: dict[Space, int] = {}
     tried, refusal = [], None
-    for numbers in _values(engine, columns, n):
-        if numbers in tried:
+    for row in _examples(engine, columns, n):
+        if (numbers := _in_common(space, row, columns)) in tried:
             continue
         tried.append(numbers)
         try:
             view = space.holding(numbers)
-        except ValueError as error:  # a shared parameter does not exist beside another
+        except ValueError as error:  # the search for allowed rows is not complete
             refusal = error
             continue
         rooms[view] = _room(engine, view, n)
@@ -98,15 +99,30 @@ def _sharing(engine: Engine, columns: list[int], n: int) -> Space:
     return max(rooms, key=rooms.__getitem__)
 
 
-def _values(engine: Engine, columns: list[int], n: int) -> Iterator[dict[int, float]]:
+def _in_common(space: Space, row: Array, columns: list[int]) -> dict[int, float]:
+    """A row's values in some columns. A parameter that it lacks is shared by lacking it too."""
+    numbers: dict[int, float] = {}
+    for column in columns:
+        if np.isnan(row[column]):
+            numbers |= _in_common(space, row, [parent for parent, _ in space.conditions[column]])
+        else:
+            numbers[column] = row.item(column)
+    return numbers
+
+
+def _examples(engine: Engine, columns: list[int], n: int) -> Iterator[Array]:
+    """Rows whose values may be shared: the search's own, random ones, and the roomiest."""
     space, seen = engine.hive.space, engine.hive.seen
     for _ in range(_CHOSEN):
         yield engine.shared(columns, n)
-    rows = [*space.rows(space.snap(space.uniform(_DRAWN, engine.rng))[0])]
-    if seen is not None and (last := seen.first_unseen()) is not None:
-        rows.append(np.where(np.isnan(last), space.first, last))
-    for row in rows:
-        yield {column: row.item(column) for column in columns}
+    yield from space.snap(space.uniform(_DRAWN, engine.rng))[1]
+    if seen is None or (unseen := seen.first_unseen()) is None:
+        return
+    if (listed := space.listed(_MOST_LISTED)) is not None:
+        x = seen.novel(listed[1])
+        _, firsts, counts = np.unique(digests(x[:, columns]), return_index=True, return_counts=True)
+        unseen = x[firsts[counts.argmax()]]
+    yield unseen
 
 
 def _room(engine: Engine, view: Space, n: int) -> int:

@@ -135,8 +135,8 @@ class Engine:
             hive.space, hive.seen, self.wishes = space, seen, wishes
             self._whole = None
 
-    def shared(self, columns: Sequence[int], n: int) -> dict[int, float]:
-        """Values in these columns of ``x`` for the next ``n`` bees to have in common."""
+    def shared(self, columns: Sequence[int], n: int) -> Array:
+        """A row of ``x``, whose values in these columns the next ``n`` bees could share."""
         hive = self.hive
         if self.queue or len(hive) < hive.quorum:
             points = hive.space.uniform(1, self.rng)
@@ -147,8 +147,7 @@ class Engine:
                 points = self._fly("", self.recipe.phases[0].move, slot, -1).points
             finally:
                 hive.sharing = None
-        row = hive.space.rows(hive.space.snap(points)[0])[0]
-        return {column: row.item(column) for column in columns}
+        return np.asarray(hive.space.snap(points)[1][0])
 
     def _next(self, most: int, natural: bool) -> Flight:
         hive, phases = self.hive, self.recipe.phases

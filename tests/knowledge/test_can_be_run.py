@@ -50,7 +50,6 @@ def test_fixed_and_shared_values_hold_within_the_rules(variant):
         ({"fixed": {"hh": 0}}, ["'hh'", "mean 'h'"]),
         ({"fixed": {"a": 0.7, "b": 0.7}}, ["a + b <= 1"]),
         ({"fixed": {"k": "x", "n": 2}}, ["'n' does not exist"]),
-        ({"fixed": {"k": "x"}, "shared": ["n"]}, ["'n' does not exist"]),
         ({"fixed": ["h"]}, ["dict"]),
         ({"shared": {"h": 1}}, ["use fixed"]),
         ({"shared": ["q"]}, ["'q'"]),
@@ -88,6 +87,36 @@ def test_shared_values_leave_room_for_the_batch_until_the_pool_is_empty(variant)
     batches = [tell_all(colony, colony.ask(4, shared=["alloy"]), weight) for _ in range(7)]
     assert [len(batch) for batch in batches] == [4, 4, 4, 2, 2, 2, 0]
     assert all(len(set(batch.x[:, 2])) <= 1 for batch in batches)
+
+
+def test_the_roomiest_shared_value_is_found_among_many():
+    rows = [{"oven": min(k, 500), "size": k} for k in range(504)]
+    assert small(Pool(rows)).ask(4, shared="oven").x[:, 0].tolist() == [500] * 4
+
+
+@pytest.mark.parametrize("variant", ["auto", "abc"])
+@pytest.mark.parametrize("shared", [["cure", "heat"], ["heat"]])
+def test_a_batch_may_share_a_parameter_by_going_without(variant, shared):
+    space = {"cure": Choice(["oven", "uv"]), "heat": Int(1, 2, when={"cure": "oven"})}
+    colony = small(space | {"u": Int(1, 4)}, variant)
+    batches = [tell_all(colony, colony.ask(2, fixed={"cure": "uv"}, shared="heat"), lambda **p: 0)]
+    while not colony.done:
+        batches.append(tell_all(colony, colony.ask(2, shared=shared), lambda **p: p["u"]))
+    assert [len({p.get("heat") for p in batch.params}) for batch in batches] == [1] * 6
+
+
+def test_a_rule_that_names_a_removed_choice_must_be_revised_with_it():
+    colony = small(POOL, rules=["alloy != 'z' or size <= 3"])
+    with unchanged(colony), refused("unknown choice 'z'", "unless you revise them too"):
+        colony.revise(Pool(ROWS[:12], label="part"))
+    colony.revise(Pool(ROWS[:12], label="part"), rules=[])
+    assert len(colony.ask(20)) == 12
+
+
+def test_a_term_too_small_for_the_digits_of_its_sum_is_warned_of():
+    space = {"water": Float(50, 100, digits=3), "salt": Float(0, 50, digits=3)}
+    with pytest.warns(UserWarning, match="'dye' is proposed only in steps of 0.1"):
+        Colony(space | {"dye": Float(0, 0.05, digits=3)}, rules="water + salt + dye == 100")
 
 
 @pytest.mark.parametrize("label", ["part", None])

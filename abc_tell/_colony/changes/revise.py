@@ -38,9 +38,10 @@ def revise(
     """The ledger for the changed problem. What is None stays as it is."""
     draft, before = Draft.of(ledger, "revise"), ledger.goal
     old = new = before.space
-    if space is not None or rules is not None:
-        rules = old.rules if rules is None else limited("rules", rules)
-        new = Space(old.given if space is None else space, rules)
+    if rules is not None:
+        new = Space(old.given if space is None else space, limited("rules", rules))
+    elif space is not None:
+        new = _under_rules(space, old.rules)
     constraints = before.constraints if constraints is None else limited("constraints", constraints)
     match = before.match.given if match is None else match
     if objectives is None:
@@ -77,6 +78,16 @@ def revise(
         | ({"defaulted_below": below} if below else {})
     )
     return revised
+
+
+def _under_rules(space: SpaceLike, rules: list[str]) -> Space:
+    """A new space under the rules so far, which may name a choice that is gone."""
+    try:
+        return Space(space, rules)
+    except ValueError as error:
+        if not str(error).startswith("rules"):
+            raise
+        raise ValueError(f"{error} (the run's rules stay unless you revise them too)") from None
 
 
 def _objectives_so_far(before: Goal, matches: bool) -> dict[str, str] | None:

@@ -77,8 +77,8 @@ class Rules:
                 text = system.rules[system.logic.owner[link]].text
                 messages[text] = (
                     f"Under the rule {show(text)}, {axis.name!r} is proposed only in steps of "
-                    f"{least:g} or more, far above its low of {axis.low:g}: the terms of a sum "
-                    "end at one decimal place. Give the largest term more digits, or none"
+                    f"{least:g} or more, too coarse for {axis.low:g} to {axis.high:g}: the terms "
+                    "of a sum end at one decimal place. Give the largest term more digits, or none"
                 )
         return list(messages.values())
 

@@ -157,14 +157,16 @@ class System:
         return np.maximum(self.logic.of_rules(np.where(met, 0, np.where(told, excess, np.inf))), 0)
 
     def unreachable(self) -> Iterator[tuple[int, Axis, float]]:
-        """The sums in which a log parameter's step is above its lowest value, with that step."""
+        """The sums whose step leaves a term no small values, or hardly any, with that step."""
         block = self.block
         for link in np.flatnonzero(self.equal & ~self.continuous):
             weights = np.abs(self.coefficients[link])
             if len(tied := [block.axes[at] for at in block.digits if weights[at]]) > 1:
                 mean = abs(self._forms[link, -1]) / weights.sum()  # some term is at least that
                 step = 10.0 ** float(last_places(mean, max(axis.digits for axis in tied)))
-                yield from ((int(link), a, step) for a in tied if a.log and 2 * a.low < step)
+                for axis in tied:
+                    if (axis.log and 2 * axis.low < step) or axis.high - axis.low < 2 * step:
+                        yield int(link), axis, step
 
     def hopeless(self, low: Array, high: Array) -> Mask:
         """In which boxes a rule is sure to fail throughout."""
