@@ -5,7 +5,7 @@ import time
 import pytest
 from minimize_support import ABC, BOX, sphere
 
-from abc_tell import Colony, minimize
+from abc_tell import Colony, Fidelity, Float, minimize
 from abc_tell._report import page
 from abc_tell._running.loop.limits import Deadline
 
@@ -26,6 +26,17 @@ def clock(monkeypatch):
     clock = Clock()
     monkeypatch.setattr(time, "monotonic", lambda: clock.now)
     return clock
+
+
+def test_the_last_of_the_time_confirms_what_cheap_levels_have_found(clock):
+    def bowl(p):
+        clock.now += p["mesh"]
+        return (p["a"] - 0.3) ** 2 + (p["b"] - 0.6) ** 2
+
+    space = {"a": Float(0, 1), "b": Float(0, 1), "mesh": Fidelity([1, 16])}
+    result = minimize(bowl, space, budget=100, time_limit=128, seed=0)
+    assert clock.now <= 128 and result.colony.history.cheap[-3:].tolist() == [True, False, False]
+    assert result.fun < 1e-4
 
 
 @pytest.mark.filterwarnings("error")

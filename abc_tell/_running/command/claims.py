@@ -10,6 +10,7 @@ from abc_tell._colony.batch import Batch
 from abc_tell._colony.colony import Colony
 from abc_tell._running.command.folder import move_aside, slurm_id
 from abc_tell._running.lock import Lock, share
+from abc_tell._running.loop.jobs import Fixed
 from abc_tell._running.loop.outcomes import Outcome
 
 
@@ -38,7 +39,7 @@ class Claims:
         self._taken: list[int] = []  # in this turn
         self._entered: list[int] = []
 
-    def take(self, colony: Colony, free: int) -> list[Batch]:
+    def take(self, colony: Colony, free: int, fixed: Fixed) -> list[Batch]:
         """Interrupted and retried candidates, then new ones, and last the other open ones.
 
         One that is retried again and again comes last too, or it could hold up a job array. Those
@@ -60,7 +61,7 @@ class Claims:
 
         claim(pending, in_slurm, self.left if self._slurm else 0)
         claim(pending, first, wanted)
-        asked = colony.ask(max(0, wanted - len(jobs)))
+        asked = colony.ask(max(0, wanted - len(jobs)), fixed=fixed)
         claim(asked, range(len(asked)), wanted, new=True)
         claim(pending, last, wanted)
         self.left -= len(jobs)

@@ -1,19 +1,21 @@
 """Which candidates go out next. A *job* is the batch that goes into one evaluation."""
 
 from collections import deque
-from typing import Protocol
+from typing import Any, Protocol
 
 from abc_tell._colony.batch import Batch
 from abc_tell._colony.colony import Colony
 from abc_tell._common.checks import Array
 from abc_tell._running.loop.outcomes import Outcome
 
+Fixed = dict[str, Any] | None
+
 
 class Jobs(Protocol):
     """Takes jobs from a colony, and gives it their results."""
 
-    def take(self, colony: Colony, free: int) -> list[Batch]:
-        """At most ``free`` jobs, beside those that are running already."""
+    def take(self, colony: Colony, free: int, fixed: Fixed) -> list[Batch]:
+        """At most ``free`` jobs, beside those that are running already. New ones have ``fixed``."""
 
     def enter(self, colony: Colony, job: Batch, outcome: Outcome) -> None:
         """Tell the results of a job."""
@@ -30,11 +32,12 @@ class Queue:
         self._waiting: deque[Batch] = deque()
         self._add(colony.pending)
 
-    def take(self, colony: Colony, free: int) -> list[Batch]:
+    def take(self, colony: Colony, free: int, fixed: Fixed) -> list[Batch]:
         jobs, waiting = [], self._waiting
         while free > 0:
             if not waiting:
-                self._add(colony.ask(self._batch_size or (None if self._vectorized else free)))
+                n = self._batch_size or (None if self._vectorized else free)
+                self._add(colony.ask(n, fixed=fixed))
                 if not waiting:
                     break
             jobs.append(waiting.popleft())
@@ -54,6 +57,15 @@ class Queue:
             self._waiting.extend(batch[at : at + size] for at in range(0, count, size))
         elif count:
             self._waiting.append(batch)
+
+
+def last_level(colony: Colony) -> Fixed:
+    """What makes a candidate the real thing, if there are cheap ones."""
+    space = colony._space
+    if space.fidelity is None:
+        return None
+    axis = space.axes[space.fidelity]
+    return {axis.name: axis.value(axis.high)}
 
 
 def costs(colony: Colony, batch: Batch) -> Array:

@@ -15,6 +15,7 @@ from abc_tell._running.loop.outcomes import Failure
 _FEWEST_JOBS = 3  # or one mishap of a vectorized objective would be enough
 _LATEST = 100  # jobs, whose times foretell that of the next
 _LIKELY = 0.9
+_CLOSING = 3  # jobs in a row: two to confirm, and one that may still begin before them
 
 
 class _Failed(NamedTuple):
@@ -119,13 +120,20 @@ class Deadline:
 
     def allows_more(self) -> bool:
         """Once it has said no, it is `reached`."""
+        self._near |= not self._has_time_for(1)
+        return not self._near
+
+    def closing(self) -> bool:
+        """Whether the time that is left should confirm what cheap levels have found."""
+        return not self._has_time_for(_CLOSING)
+
+    def _has_time_for(self, jobs: int) -> bool:
         now = time.monotonic()
         times = defaultdict(list, {level: [*taken] for level, taken in self._taken.items()})
         for since, level in self._started.values():
             times[level].append(now - since)
         expected = max((sorted(t)[int(_LIKELY * len(t))] for t in times.values()), default=0)
-        self._near |= now + expected > self._end
-        return not self._near
+        return now + jobs * expected <= self._end
 
     def start(self, job: Batch, level: float, since: float) -> None:
         self._started[id(job)] = since, level

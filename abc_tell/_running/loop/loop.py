@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from abc_tell._colony.batch import Batch
 from abc_tell._colony.colony import Colony
 from abc_tell._running.loop.evaluator import Arrivals, Evaluator
-from abc_tell._running.loop.jobs import Jobs, costs
+from abc_tell._running.loop.jobs import Jobs, costs, last_level
 from abc_tell._running.loop.limits import Deadline, Failures
 from abc_tell._running.loop.outcomes import INTERRUPTED, Failure, Outcome, Unfinished
 from abc_tell._running.loop.terminal import Interrupt, Progress
@@ -97,7 +97,8 @@ class Loop:
             for job, answer in arrived:
                 self._record(job, answer)
             if not (self.interrupt.count or self.unfinished or last):
-                jobs = self.jobs.take(self.colony, free if self._goes_on() else 0)
+                fixed = last_level(self.colony) if deadline and deadline.closing() else None
+                jobs = self.jobs.take(self.colony, free if self._goes_on() else 0, fixed)
             if checkpoint:
                 self.evaluator.record(self.colony)
                 checkpoint.commit(self.colony)

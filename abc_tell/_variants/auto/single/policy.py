@@ -40,10 +40,12 @@ class Policy(Reach):
 
 
 def next_policy(hive: Hive) -> Policy:
-    """The special cases: many failures, a fit, noise, a slow restart. Otherwise `_in_turn`."""
+    """`_in_turn`, but for a confirmation, many failures, a fit, noise or a slow restart."""
     state, done = state_of(hive), restarts.progress(hive)
     restart, widest = state.restart, restarts.first_step(hive)
     bee = turn(hive, len(state.memory.known))
+    if _confirms(hive):
+        return Policy(widest)
     if _wary(hive) and (not hive.out or bee == 1):  # in a batch, one bee in three
         return Policy(restart.step, careful=True, exploration=1.0, smooth=hive.noisy)
     if pace_of(hive) is FIT and not hive.space.holdings and not _flat(hive):
@@ -79,6 +81,14 @@ def _in_turn(hive: Hive, bee: int, done: float) -> Policy:
     if done < _CURIOUS_UNTIL:
         return replace(onlooker, exploration=_CURIOUS)
     return replace(onlooker, radius=step, trust_radius=step, local=True)
+
+
+def _confirms(hive: Hive) -> bool:
+    """Whether the last level is asked for right after a cheap result, as before a deadline."""
+    space = hive.space
+    if space.fidelity is None or space.holdings.get(space.fidelity) != len(space.costs) - 1:
+        return False
+    return bool(state_of(hive).memory.known.tasks[-1:].any())
 
 
 def _wary(hive: Hive) -> bool:
