@@ -428,8 +428,8 @@ class Colony:
         """How well each cheap level and each related run predicts this problem's first objective.
 
         It is Gini's correlation: 1 if it orders the results as they came out, and about 0 if it is
-        no guide. It is NaN while either has fewer than four results. The names are those of
-        `spending` and of `related`.
+        no guide. In a fit it is that of the changes in the residuals. It is NaN while either has
+        fewer than four results. The names are those of `spending` and of `related`.
         """
         return aids.agreement(self._ledger)
 

@@ -46,6 +46,11 @@ class Lessons(NamedTuple):
         )
         return rows[self.costs[rows, 0].argsort(kind="stable")]
 
+    def curves(self) -> list[Array] | None:
+        """The residuals, if all results have them."""
+        found = [told for told in self.residuals or () if told is not None]
+        return found if len(found) == len(self.points) else None
+
     def filled(self, point: Array) -> "Lessons":
         """With the coordinates of a point for the parameters that a related run lacks."""
         return self._replace(points=np.where(np.isnan(self.points), point, self.points))

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abc_tell._common.checks import Array
+from abc_tell._model.kernel import Kernel
 from abc_tell._model.kernel.priors import FAINT_RIPPLES, NOISY, SMOOTH
 from abc_tell._model.regressor import Prediction, Regressor
 from abc_tell._model.warps import Warp
@@ -25,6 +26,8 @@ EXACT_RESIDUALS = replace(
 NOISY_RESIDUALS = replace(NOISY, pooled=True)
 _TAME = 10.0  # times the shortest row: a length that is never wild
 _WILD = 1e3  # times the median row: one that always is, though wild rows set the usual slope
+_MOST_SCALE = 5.0
+_CALLS = 20  # of the likelihood, in a fit from nothing
 _TINY = 1e-100
 
 
@@ -59,6 +62,21 @@ def tamed(inputs: Array, residuals: Array) -> Array:
     knee = max(_TAME * lengths.min(), usual, _TINY)
     excess = np.maximum(lengths / knee, 1)
     return residuals * (1 + np.log(excess)) / excess
+
+
+def likeness(
+    kernel: Kernel, known: Array, cheap: Sequence[Array], inputs: Array, real: Sequence[Array]
+) -> float:
+    """The correlation of the changes in ``real`` residuals with those of a model of ``cheap`` ones.
+
+    Unlike the order of their misfits, it outlasts an offset and a crowd at the optimum. It fades
+    beyond a scale that the kernel could learn.
+    """
+    theirs, ours = np.split(compressed([*cheap, *real]), [len(cheap)])
+    model = Regressor(kernel, known, tamed(known, theirs)).fit(EXACT_RESIDUALS, _CALLS)
+    a, b = (rows - rows.mean(axis=0) for rows in (model.predict(inputs).means, tamed(inputs, ours)))
+    small, large = sorted(float(np.linalg.norm(rows)) + _TINY for rows in (a, b))
+    return float(np.vdot(a, b)) / large / max(small, large / _MOST_SCALE)
 
 
 class Misfit:

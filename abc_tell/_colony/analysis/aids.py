@@ -31,7 +31,7 @@ def agreement(ledger: Ledger) -> dict[str, float]:
 
     runs = [ledger.matched(run).summary for run in ledger.related]
     heard = [*cheap, *(run.name for run in runs if run.results)]
-    found = agreements(hive.space, ledger.lessons(latent=False)[1], hive.related)
+    found = agreements(hive.space, ledger.lessons(latent=False)[1], hive.related, hive.misfit == 0)
     unknown = dict.fromkeys([*cheap, *(run.name for run in runs)], math.nan)
     return unknown | dict(zip(heard, found, strict=True))
 

@@ -5,6 +5,8 @@ weighs those that are heard. One that does not agree with the results is not hea
 many rows would still decide the length scales.
 """
 
+from itertools import compress
+
 import numpy as np
 from scipy.special import stdtr
 
@@ -15,6 +17,7 @@ from abc_tell._model.correlation import gini_correlation
 from abc_tell._model.encoding import Encoding, canonical
 from abc_tell._model.kernel import Kernel
 from abc_tell._model.kernel.priors import ROUGH
+from abc_tell._model.misfit import likeness
 from abc_tell._model.regressor import Regressor
 from abc_tell._model.rows import thinned
 from abc_tell._model.warps import COSTS
@@ -34,6 +37,7 @@ _BELOW, _ABOVE = -1.5, 0.5
 _LEVEL_RESULTS, _RUN_RESULTS = 2.5, 4.0  # as how many results that start counts
 _NO_EVIDENCE = 2  # results are always in order or against it
 _FEWEST_ROWS, _MOST_ROWS = 4, 50  # by which an aid is judged, on each side
+_FEWEST_CHANGES = 10  # of residuals, by which it is judged in a fit
 _CALLS = 8  # of the likelihood, for an aid's own kernel
 
 
@@ -43,13 +47,13 @@ def listen(hive: Hive, memory: Memory) -> None:
     Each has a model of its own, whose agreement with the real results is its score.
     """
     space, cheap = hive.space, len(hive.space.costs) - 1
-    real = memory.known.lessons(0)
+    real = _lessons(hive, memory, 0)
     ranking = real.ranking()
     if not _due(hive, memory, len(ranking)):
         return
     memory.heard_at, rows = len(ranking), thinned(ranking, _MOST_ROWS)
     costs, checks = real.costs[rows, 0], rows.argsort()[:_CHECKS]
-    aids = [memory.known.lessons(task) for task in range(1, cheap + 1)] + hive.related
+    aids = [_lessons(hive, memory, task) for task in range(1, cheap + 1)] + hive.related
     probes = canonical(space, space.snap(space.uniform(_MOST_ROWS, np.random.default_rng(0)))[0])
     points = np.concatenate((probes, real.points[rows]))
     means = np.array([_predicted(hive, memory, *aid, points) for aid in enumerate(aids)])
@@ -69,12 +73,33 @@ def listen(hive: Hive, memory: Memory) -> None:
     found = np.array([gini_correlation(each, costs) for each in at_real])
     scores = (weights * expected + evidence * found) / (weights + evidence)
 
+    if hive.misfit == 0:
+        for aid in np.flatnonzero(modelled):
+            scores[aid] = _by_curves(hive, real.take(rows), aids[aid], scores[aid])
+
     # A level without a model goes by the cheapest one, unless it fails.
     for level in np.flatnonzero(~modelled[:cheap])[::-1]:
         failing = len(aids[level].points) - len(aids[level].ranking()) >= _FEWEST_ROWS
         scores[level] = 0 if failing else _USUAL if level == cheap - 1 else scores[cheap - 1]
     leading = np.sort(cheap + scores[cheap:].argsort(kind="stable")[-_MOST_RUNS:]).tolist()
     memory.heard = [aid for aid in [*range(cheap), *leading] if scores[aid] > _ENOUGH]
+
+
+def _lessons(hive: Hive, memory: Memory, task: int) -> Lessons:
+    found = memory.known.lessons(task)
+    if hive.misfit is None:
+        return found
+    return found._replace(residuals=[*compress(hive.residuals, memory.known.tasks == task)])
+
+
+def _by_curves(hive: Hive, real: Lessons, aid: Lessons, otherwise: float) -> float:
+    """In a fit, two results already show whether an aid's curves change as the real ones do."""
+    aid, ours = best(aid, _MOST_ROWS), real.curves()
+    if not ours or (len(ours) - 1) * len(ours[0]) < _FEWEST_CHANGES or not (theirs := aid.curves()):
+        return otherwise
+    encoding = Encoding(hive.space, real.points[0])
+    known = encoding(canonical(hive.space, aid.filled(encoding.origin).points))
+    return likeness(Kernel.initial(encoding), known, theirs, encoding(real.points), ours)
 
 
 def _due(hive: Hive, memory: Memory, real: int) -> bool:
@@ -104,12 +129,13 @@ def _among_runs(runs: Array, rough: bool) -> Array:
     """Each run's agreement with the others, from their predictions at the same points.
 
     The models of a rough space differ even where their runs are alike, so that counts half.
+    Of two runs that contradict each other, either may be right.
     """
     if len(runs) < 2:
         return np.full(len(runs), _USUAL)
     others = (np.delete(runs, at, 0).mean(axis=0) for at in range(len(runs)))
     found = np.array([*map(gini_correlation, others, runs)])
-    return (1 + found) / 2 if rough else found
+    return (1 + found) / 2 if rough else found.clip(0)
 
 
 def _predicted(hive: Hive, memory: Memory, number: int, aid: Lessons, points: Array) -> Array:
