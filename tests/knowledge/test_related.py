@@ -233,3 +233,35 @@ def test_objectives_without_names_go_by_their_place_and_their_direction(names):
     assert colony._hive.related[0].costs.tolist() == [
         [-t.values[0], t.values[1]] for t in made.trials
     ]
+
+
+def test_a_run_that_contradicts_a_good_one_does_not_silence_it():
+    colony = Colony(SPACE, budget=8, seed=0)
+    colony.learn_from(table())
+    colony.learn_from(table(value=-Y))
+    while not colony.done:
+        tell_all(colony, colony.ask(1), bowl)
+    assert colony._hive.state.memory.heard == [0] and colony.best.value < 1e-3
+
+
+def wave(a, b):
+    times = np.linspace(0, 1, 20)
+    return 1 + (1 + a) * np.exp(-times) * np.cos((2 + 6 * b) * times)
+
+
+@pytest.mark.parametrize(("scale", "offset"), [(1, 0), (1, 273), (1000, 0)])
+def test_earlier_curves_agree_whatever_their_offset_or_unit(scale, offset):
+    colony = Colony(SPACE, match={"y": wave(0.3, 0.6)}, budget=8, seed=0)
+    taken = colony.learn_from([{"a": a, "b": b, "y": scale * wave(a, b) + offset} for a, b in X])
+    while not colony.done:
+        tell_all(colony, colony.ask(1), lambda a, b: {"y": wave(a, b)})
+    assert colony.agreement()["run 1"] > 0.7 and colony.best.value < 1e-8
+    assert (scale != 1) == ("Multiplied y by 0.001" in str(taken))
+
+
+def test_a_cheap_curve_with_an_offset_serves_a_fit():
+    space = SPACE | {"mesh": Fidelity([1, 10])}
+    colony = Colony(space, match={"y": wave(0.3, 0.6)}, budget=8, seed=0)
+    while not colony.done:
+        tell_all(colony, colony.ask(1), lambda a, b, mesh: {"y": wave(a, b) + 5 * (mesh == 1)})
+    assert colony.spending["mesh = 1"] > 2 and colony.best.value < 1e-8

@@ -79,3 +79,29 @@ def test_the_rows_of_one_table_are_not_taken_for_runs():
         minimize(lambda p: p["a"], SPACE, budget=1, related=rows)
     with unchanged(colony), refused("columns of one length"):
         colony.learn_from(TABLE | {"a": A[:9]})
+
+
+@pytest.mark.parametrize("far", [[55.0], np.linspace(20, 100, 40)])
+def test_a_wider_run_that_has_zoomed_in_keeps_its_units(far):
+    a = np.append(A, far)
+    colony = Colony(SPACE)
+    assert colony.learn_from({"a": a, "value": (a - 0.8) ** 2}).results == len(A)
+    assert points(colony)[:, 0].tolist() == A.tolist()
+
+
+def test_numbers_find_their_places_in_an_ordered_list():
+    colony = Colony({"a": Choice([0.8, 0.4, 0.2], ordered=True)})
+    taken = colony.learn_from({"a": [0.1, 0.2, 0.3, 0.7], "value": [1, 2, 3, 4]})
+    assert (taken.parameters, taken.results) == (["a"], 3)
+    assert points(colony)[:, 0] == pytest.approx([2, 1.5, 0.25])
+
+
+def test_a_matched_output_is_never_taken_for_the_misfit():
+    colony = Colony(SPACE, match={"peak": 340, "width": 0.5})
+    with unchanged(colony), refused("must share a parameter and an objective"):
+        colony.learn_from({"a": A, "peak": 300 + 100 * A})
+
+
+def test_the_direction_that_a_table_is_taken_to_have_is_said():
+    taken = Colony(SPACE, objectives={"gain": "maximize"}).learn_from({"a": A, "loss": A})
+    assert taken.notes == ["Took loss as one to maximize"]

@@ -21,17 +21,19 @@ from abc_tell._colony.problem.headings import (
     by_position,
     gist,
 )
-from abc_tell._colony.problem.match import MISFIT, Match
+from abc_tell._colony.problem.match import MISFIT, Match, Target
 from abc_tell._colony.problem.transfer import respelt
 from abc_tell._common.checks import Array, show
 from abc_tell._common.codec import frozen, portable, record
 from abc_tell._common.console import counted
 from abc_tell._space.axis import Axis
 from abc_tell._space.parameters import Choice
+from abc_tell._space.rules.block import is_number
 from abc_tell._space.space import Space
 
 _BEYOND = 0.5  # of a range: a result further outside says nothing about the inside
 _OTHER_UNITS = 30  # a ratio of two ranges' widths that no user means
+_GATHERED = 0.25  # of a wider run's values: if so many lie near this range, it has zoomed in
 _ALIKE = 0.4  # of two ranges' union that they share, once their units are the same
 
 
@@ -120,7 +122,7 @@ def matched(run: RelatedRun, goal: Goal, space: Space, constraints: list[str]) -
     """A run in this problem's terms. ``constraints`` name those that are told as numbers."""
     notes: list[str] = []
     x, parameters = _rows(run, space, notes)
-    residuals = _residuals(run, goal.match)
+    residuals = _residuals(run, goal.match, notes)
     columns, outputs = _outputs(run, goal, set(parameters.values()), residuals, notes)
     told = np.array([_estimates(run, CONSTRAINT + name)[:2] for name in constraints])
     told = told.reshape(len(constraints), 2, len(run))
@@ -184,6 +186,8 @@ def _rows(run: RelatedRun, space: Space, notes: list[str]) -> tuple[Array, dict[
         if heading is None or heading in run.objectives or run.columns[heading].ndim > 1:
             continue
         numbers = coordinates(run, heading, axis)
+        if run.holds_numbers(heading):
+            numbers = np.where(np.isinf(numbers), _between(axis, run.columns[heading]), numbers)
         if isinstance(axis.parameter, Choice) and np.isinf(numbers).any():
             strange = run.values(heading, np.unique(run.columns[heading][np.isinf(numbers)]))
             notes.append(f"Its {axis.name} has choices that this space lacks: {show(strange)}")
@@ -192,6 +196,17 @@ def _rows(run: RelatedRun, space: Space, notes: list[str]) -> tuple[Array, dict[
         if np.isfinite(numbers).any():
             x[:, at], headings[axis.name] = numbers, heading
     return x, headings
+
+
+def _between(axis: Axis, numbers: Array) -> Array | float:
+    """The places of numbers among an ordered list of them, or infinity where they have none."""
+    if not isinstance(choice := axis.parameter, Choice) or not choice.ordered:
+        return math.inf
+    if not all(map(is_number, choice.choices)):
+        return math.inf
+    listed = np.array(choice.choices, dtype=float)
+    order = listed.argsort()
+    return np.interp(numbers, listed[order], order, math.inf, math.inf)
 
 
 def _in_our_units(axis: Axis, numbers: Array, notes: list[str]) -> Array:
@@ -206,17 +221,19 @@ def _in_our_units(axis: Axis, numbers: Array, notes: list[str]) -> Array:
     there, back = (np.log, np.exp) if axis.log else (np.asarray, np.asarray)
     ends, (low, high) = np.array([finite.min(), finite.max()]), there([axis.low, axis.high])
     first, last = there(ends)
-    near = first <= high + _BEYOND * (high - low) and last >= low - _BEYOND * (high - low)
+    start, end = low - _BEYOND * (high - low), high + _BEYOND * (high - low)
+    near = first <= end and last >= start
     if first == last:
         return numbers if near else numbers * np.nan
     like = 1 / _OTHER_UNITS < (last - first) / (high - low) < _OTHER_UNITS
-    if like and first < high and last > low:
+    within = (there(finite) >= start) & (there(finite) <= end)
+    gathered = last - first > high - low and within.mean() >= _GATHERED
+    if gathered or (like and first < high and last > low):
         return numbers
     factor = 10.0 ** round(math.log10(max(-axis.low, axis.high)) - math.log10(np.abs(ends).max()))
     a, b = there(ends * factor)
     if factor != 1 and min(b, high) - max(a, low) >= _ALIKE * (max(b, high) - min(a, low)):
-        notes.append(f"Multiplied {axis.name} by {factor:g}, as it seems to be in other units")
-        return np.asarray(numbers * factor)
+        return np.asarray(numbers * _noted(axis.name, factor, notes))
     if near:
         return numbers
     notes.append(f"Laid the range of {axis.name}, {ends[0]:.4g} to {ends[1]:.4g}, over this one")
@@ -234,7 +251,8 @@ def _outputs(
     found = {name: run.output(name) for name in goal.scored}
     headings = {name: h for name, h in found.items() if h and h not in taken}
     headings = {name: h for name, h in headings.items() if run.holds_numbers(h)}
-    spare = [h for h in run.columns if h not in {*taken, *headings.values()}]
+    taken = {*taken, *headings.values(), *filter(None, map(run.output, goal.match))}
+    spare = [h for h in run.columns if h not in taken]
     spare = [h for h in spare if run.holds_numbers(h) and not _is_auxiliary(h)]
     placed = {name: h for name, h in _by_place(run, list(goal.objectives), spare) if h in spare}
     headings, unnamed = placed | headings, by_position(len(goal.objectives))
@@ -245,6 +263,8 @@ def _outputs(
         notes.append(f"Held its {', '.join(goal.match)} against this run's targets")
     for name, way in goal.objectives.items():
         theirs = run.objectives.get(headings.get(name, ""), way)
+        if name in placed and not run.objectives and gist(name) != gist(headings[name]):
+            notes.append(f"Took {headings[name]} as one to {way}")
         if theirs != way and (name in unnamed or gist(name) != gist(headings[name])):
             columns[name][[0, 2]] *= SIGNS[theirs] * SIGNS[way]
             notes.append(f"Turned {headings[name]} round, which it had to {theirs}")
@@ -259,7 +279,7 @@ def _by_place(run: RelatedRun, ours: list[str], spare: list[str]) -> list[tuple[
     return list(zip(ours, theirs, strict=True)) if alike and len(ours) == len(theirs) else []
 
 
-def _residuals(run: RelatedRun, match: Match) -> Array | None:
+def _residuals(run: RelatedRun, match: Match, notes: list[str]) -> Array | None:
     """A row for each result, against this problem's targets, if the run has all those outputs."""
     parts = []
     for name, target in match.items():
@@ -271,8 +291,23 @@ def _residuals(run: RelatedRun, match: Match) -> Array | None:
             return None
         known = curves.reshape(len(run), target.known.size)[:, target.known.ravel()]
         with np.errstate(all="ignore"):
+            known = known * _unit(name, known, target, notes)
             parts.append((known - target.values) / target.errors)
     return np.hstack(parts) if parts else None
+
+
+def _unit(name: str, curves: Array, target: Target, notes: list[str]) -> float:
+    """A power of ten, if no curve comes near the span of its target. Otherwise 1."""
+    decades = np.log10(np.ptp(target.values) / np.ptp(curves, axis=1))
+    decades = decades[np.isfinite(decades)]
+    if not decades.size or (10 ** np.abs(decades) < _OTHER_UNITS).any():
+        return 1.0
+    return _noted(name, 10.0 ** round(np.median(decades)), notes)
+
+
+def _noted(name: str, factor: float, notes: list[str]) -> float:
+    notes.append(f"Multiplied {name} by {factor:g}, as it seems to be in other units")
+    return factor
 
 
 def _estimates(run: RelatedRun, heading: str | None) -> Array:

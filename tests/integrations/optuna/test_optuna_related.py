@@ -138,7 +138,8 @@ def test_a_run_counts_from_the_trial_that_reveals_its_parameters(caplog):
     ):
         study = run(objective, 9, ABCSampler(seed=0, related=[rows]))
     assert study.best_value < 1
-    assert "related[0]: 50 results. Matched a, b, c, loss as value. It lacks z." in caplog.messages
+    said = "Matched a, b, c, loss as value. Took loss as one to minimize. It lacks z."
+    assert f"related[0]: 50 results. {said}" in caplog.messages
 
 
 @pytest.mark.skipif(not hasattr(optuna.Trial, "set_constraint"), reason="new in Optuna 5")
