@@ -26,7 +26,8 @@ EXACT_RESIDUALS = replace(
 NOISY_RESIDUALS = replace(NOISY, pooled=True)
 _TAME = 10.0  # times the shortest row: a length that is never wild
 _WILD = 1e3  # times the median row: one that always is, though wild rows set the usual slope
-_MOST_SCALE = 5.0
+_MOST_SCALE = 5.0  # between the changes of two tasks, that a kernel can learn
+_USUAL = 0.75  # the quantile of the changes beyond which one counts no more
 _CALLS = 20  # of the likelihood, in a fit from nothing
 _TINY = 1e-100
 
@@ -74,7 +75,11 @@ def likeness(
     """
     theirs, ours = np.split(compressed([*cheap, *real]), [len(cheap)])
     model = Regressor(kernel, known, tamed(known, theirs)).fit(EXACT_RESIDUALS, _CALLS)
-    a, b = (rows - rows.mean(axis=0) for rows in (model.predict(inputs).means, tamed(inputs, ours)))
+    best = _squares(ours).argmin()
+    a, b = (rows - rows[best] for rows in (model.predict(inputs).means, ours))
+    lengths = np.sqrt(_squares(b)) + _TINY
+    weights = np.minimum(np.quantile(lengths, _USUAL, method="higher") / lengths, 1)
+    a, b = a * weights, b * weights
     small, large = sorted(float(np.linalg.norm(rows)) + _TINY for rows in (a, b))
     return float(np.vdot(a, b)) / large / max(small, large / _MOST_SCALE)
 

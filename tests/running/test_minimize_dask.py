@@ -137,8 +137,8 @@ def threads():
 def test_as_many_are_open_as_can_really_run(threads, options, room, monkeypatch):
     ask, widths = Colony.ask, []
 
-    def watched(colony, n):
-        batch = ask(colony, n)
+    def watched(colony, n, **options):
+        batch = ask(colony, n, **options)
         widths.append(len(colony.pending))
         return batch
 
