@@ -15,7 +15,7 @@ from abc_tell._common.console import listed
 from abc_tell._tables.formats.document import Document, read_document
 from abc_tell._tables.formats.text import MEGABYTE
 from abc_tell._tables.layout.header import FORMULA_ERROR, REMARK, Source, Wanted, sources, table_at
-from abc_tell._tables.layout.quantities import Quantities, is_percent
+from abc_tell._tables.layout.quantities import RELATIVE, Quantities, is_percent
 from abc_tell._tables.layout.table import Remedy, Row, Table, TableError
 from abc_tell._tables.layout.trimming import take_hidden, take_totals, take_units
 from abc_tell._tables.values.cells import Record, is_code, meanings, unescape
@@ -32,7 +32,7 @@ _CURRENCIES = {*"$€£¥₹", "USD", "EUR", "GBP", "CHF"}
 _ERRORS = re.compile(
     r"(.*_)?(±|(std)?err(ors?)?|sd|sem?|std|st(d|andard)?_?dev(iation)?|sigma|uncertainty)"
 )
-_RELATIVE = re.compile(r"(.*_)?(rel|relative|pct|percent|percentage|fractional)_.*")
+_OF_ERRORS = {"std", "standard", "abs", "absolute", "measurement", "measured", "1", "one"}
 
 
 def read_rows(
@@ -83,7 +83,7 @@ def read_measured_curve(
     quantities = Quantities(table, table.columns, units)
     heading = _curve_heading(table, quantities, name, column)
     following = [*table.columns][[*table.columns].index(heading) + 1 :][:1]
-    stated = [h for h in following if _ERRORS.fullmatch(_bare(h)) and any(table.cells(h))]
+    stated = [h for h in following if _holds_errors(h, heading, name) and any(table.cells(h))]
     values, errors = _numbers(table, quantities, heading), None
     said = f"{table.name}: {name} has the {len(values):,} numbers of {heading}"
     if stated and with_errors:
@@ -94,14 +94,22 @@ def read_measured_curve(
     return values, errors
 
 
+def _holds_errors(heading: str, *of: str) -> bool:
+    """Whether a heading is that of a curve's errors, and not of another's, or of twice them."""
+    if not (found := _ERRORS.fullmatch(_bare(heading))):
+        return False
+    known = _OF_ERRORS.union(*map(_words, of))
+    return all(word in known or RELATIVE.fullmatch(word) for word in _words(found[1] or ""))
+
+
+def _words(heading: str) -> list[str]:
+    return re.findall(r"[^\W_]+", _bare(heading))
+
+
 def _errors(
     table: Table, quantities: Quantities, of: str, heading: str, known: NDArray[np.bool_]
 ) -> Array:
     """A column that has an error for each known value, in its units."""
-    if _RELATIVE.fullmatch(_bare(heading)):
-        raise ValueError(
-            f"{table.name}: {heading} must be the error of {of} in its units, got a relative one"
-        )
     errors = _numbers(table, quantities, heading)
     if (bad := known & ~(errors >= 0)).any():
         row = table.rows[bad.argmax()]
@@ -111,10 +119,13 @@ def _errors(
         )
     # Only a percent sign makes a row's units differ from another's.
     rows = compress(table.rows, known)
-    for row in {(is_percent(r.text(of)), is_percent(r.text(heading))): r for r in rows}.values():
-        with table.checking(row):
-            quantities.check_error(of, (of, row.text(of)), (heading, row.text(heading)))
-    table.refuse_problems()
+    kinds = {(is_percent(r.text(of)), is_percent(r.text(heading))): r for r in rows}.values()
+    units = [quantities.other_unit((of, r.text(of)), (heading, r.text(heading))) for r in kinds]
+    units += filter(RELATIVE.fullmatch, set(_words(heading)) - set(_words(of)))
+    if any(units):
+        raise ValueError(
+            f"{table.name}: {heading} must be the error of {of} in the same unit, got {max(units)}"
+        )
     return errors
 
 

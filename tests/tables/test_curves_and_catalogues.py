@@ -161,15 +161,16 @@ def test_an_empty_column_of_errors_is_none_and_a_missing_error_is_named():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("t,y,error\n0,3.5,5%\n1,2.5,5%", "error of 5% may be a share of 2.5"),
-        ("t,y,error (%)\n0,3.5,5\n1,2.5,5", "error of 5% may be a share of 2.5"),
-        ("t,y,rel error\n0,3.5,5\n1,2.5,5", "got a relative one"),
-        ("t,y (V),sd (mV)\n0,3.5,5\n1,2.5,5", "is in V, but its error in mV"),
-        ("t,y,sd\ns,V,mV\n0,3.5,5\n1,2.5,5", "is in V, but its error in mV"),
+        ("t,y,error\n0,3.5,5%\n1,2.5,5%", "%"),
+        ("t,y,error (%)\n0,3.5,5\n1,2.5,5", "%"),
+        ("t,y,rel. error\n0,3.5,5\n1,2.5,5", "rel"),
+        ("t,y,error [relative]\n0,3.5,5\n1,2.5,5", "relative"),
+        ("t,y (V),sd (mV)\n0,3.5,5\n1,2.5,5", "mV"),
+        ("t,y,sd\ns,V,mV\n0,3.5,5\n1,2.5,5", "mV"),
     ],
 )
 def test_errors_in_other_units_than_their_curve_are_refused(text, message):
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(ValueError, match=f"in the same unit, got {message}"):
         read_measured_curve(write("c.csv", text), "y")
     notes = []
     values, errors = read_measured_curve("c.csv", "y", notes=notes, with_errors=False)
@@ -183,6 +184,12 @@ def test_errors_in_the_units_of_their_curve_are_read(header):
     text = f"t,{header}\n0,3.5,0.5\n1,not measured,\n2,1.5,0.25"
     values, errors = read_measured_curve(write("c.csv", text), "y")
     np.testing.assert_array_equal([values, errors], [[3.5, math.nan, 1.5], [0.5, math.nan, 0.25]])
+
+
+@pytest.mark.parametrize(("heading", "taken"), [("y_sd", 1), ("pressure_sd", 0), ("2 sigma", 0)])
+def test_errors_of_something_else_are_not_those_of_the_curve(heading, taken):
+    errors = read_measured_curve(write("c.csv", f"t,y,{heading}\n0,3,1\n1,2,1"), "y")[1]
+    assert (errors is not None) == taken
 
 
 @pytest.mark.parametrize("form", ["${}", "{} €", "{} mm", "{}kg"])

@@ -52,17 +52,19 @@ def test_what_stands_for_a_number(text, expected):
 
 
 @pytest.mark.parametrize(
-    ("header", "message"),
+    ("header", "cells", "unit"),
     [
-        ("yield,yield ± (%)", "error of 5% may be a share of 12.3"),
-        ("yield (g),yield ± (mg)", "is in g, but its error in mg"),
-        ("yield,yield ±,purity\n,g,mg", "is in g, but its error in mg"),
+        ("yield,yield ± (%)", "12.5,5", "%"),
+        ("yield,yield ± (rel)", "12.5,0.05", "rel"),
+        ("yield,yield ±", "12.5,5%", "%"),
+        ("yield (g),yield ± (mg)", "12.5,5", "mg"),
+        ("yield,gloss,gloss ±", "12.5,12.5,5%", "%"),
     ],
 )
-def test_a_column_of_errors_in_other_units_is_refused(header, message):
+def test_a_column_of_errors_in_other_units_is_left_out_with_a_note(header, cells, unit):
     lab(asked=1)
-    header += ",%" if "\n" in header else ",purity"
-    assert message in refused("tell", "run.json", write("r.csv", f"id,{header}\n0,12.3,5,99"))
+    assert f"that are in {unit}" in tell(f"id,purity,{header}\n0,99,{cells}")
+    assert set(told().values()) == {99, 12.5}
 
 
 @pytest.mark.parametrize(

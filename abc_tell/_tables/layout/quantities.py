@@ -18,6 +18,8 @@ from abc_tell._tables.values.numerals import array, decimal_marks, number, readi
 from abc_tell._tables.values.units import differ
 
 _PERCENT = ("%", "\uff05")
+RELATIVE = re.compile(r"rel(\.|ative)?|pct|perc(ent(age)?)?|fraction(al)?")
+_ALIKE = "They count only in the units of the value."
 _PLAIN_LINES = re.compile(r"(?:-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]+)?(?:[eE][+-]?[0-9]{1,3})?\n)++")
 
 
@@ -97,22 +99,22 @@ class Quantities:
             raise ValueError(f"{name} must have one error or one limit, got {show(str(cell))}")
         if bound:
             return f"{bound}{self.number(name, column, value)}"
-        if not (error := stated or error):
-            return read(value)
-        self.check_error(name, (column, value), (column if stated else column + ERROR, error))
-        return Measured(read(value), read(error))
-
-    def check_error(self, name: str, value: tuple[str, str], error: tuple[str, str]) -> None:
-        """Refuse an error that is not in its value's units. Each is a column and a cell."""
-        ours, theirs = ("%" if is_percent(cell) else self.unit(c) for c, cell in (value, error))
-        fix = "Write the error in the units of the value"
-        if theirs == "%" != ours:
-            share = self.bare(*error)
+        if stated and self.other_unit((column, value), (column, stated)):
             raise ValueError(
-                f"{name} is ambiguous: its error of {share}% may be a share of {value[1]}. {fix}"
+                f"{name} is ambiguous: its error of {stated} may be a share of {value}. "
+                "Write the error in the units of the value"
             )
-        if differ(ours, theirs):
-            raise ValueError(f"{name} is in {ours}, but its error in {theirs}. {fix}")
+        if error and (unit := self.other_unit((column, value), (column + ERROR, error))):
+            said = f"{self._table.name}: left out the errors of {name} that are in {unit}. {_ALIKE}"
+            self._table.notes += [said] * (said not in self._table.notes)
+            error = ""
+        return Measured(read(value), read(stated or error)) if stated or error else read(value)
+
+    def other_unit(self, value: tuple[str, str], error: tuple[str, str]) -> str:
+        """The unit of an error, if it is not that of its value. Each is a column and a cell."""
+        ours, theirs = ("%" if is_percent(cell) else self.unit(c) for c, cell in (value, error))
+        relative = theirs == "%" != ours or RELATIVE.fullmatch(theirs.casefold())
+        return theirs if relative or differ(ours, theirs) else ""
 
     def plain(self, column: str) -> Array | None:
         """A column at once, if it has only plain numbers, as a program writes them."""
