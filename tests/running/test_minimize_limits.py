@@ -39,6 +39,15 @@ def test_the_last_of_the_time_confirms_what_cheap_levels_have_found(clock):
     assert result.fun < 1e-4
 
 
+def test_a_level_that_has_not_been_timed_is_not_begun_for_the_deadline(clock):
+    def slow(p):
+        clock.now += p["mesh"]
+        return p["a"]
+
+    minimize(slow, {"a": Float(0, 1), "mesh": Fidelity([1, 15])}, budget=9, time_limit=4, seed=0)
+    assert clock.now == 4
+
+
 @pytest.mark.filterwarnings("error")
 def test_nothing_starts_that_would_end_late_and_the_same_call_goes_on(clock, tmp_path):
     call = {"budget": 5, "time_limit": 210, "checkpoint": tmp_path / "run.json", **ABC}

@@ -124,8 +124,11 @@ class Deadline:
         return not self._near
 
     def closing(self) -> bool:
-        """Whether the time that is left should confirm what cheap levels have found."""
-        return not self._has_time_for(_CLOSING)
+        """Whether the time that is left should confirm what cheap levels have found.
+
+        That is never before the last level has been timed, as it may take longer than the limit.
+        """
+        return bool(self._taken.get(1.0)) and not self._has_time_for(_CLOSING)
 
     def _has_time_for(self, jobs: int) -> bool:
         now = time.monotonic()
