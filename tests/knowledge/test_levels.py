@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from colony_support import every_variant, refused, reloaded, small, tell_all, unchanged
 
-from abc_tell import Colony, Fidelity, Float
+from abc_tell import UNMEASURED, Colony, Fidelity, Float
 
 BOX = {"a": Float(0, 1), "b": Float(0, 1)}
 SPACE = BOX | {"mesh": Fidelity([8, 32, 128], cost=[1, 3, 9])}
@@ -117,6 +117,17 @@ def test_a_cheap_row_of_a_history_does_not_pass_for_real_in_a_run_without_levels
     plain.add(rows[-2:])
     same.add(rows)
     assert plain.best.value == same.best.value and same.history.reasons == {}
+
+
+def test_a_cheap_row_says_so_beside_its_other_reason():
+    goal = {"objectives": {"y": "minimize"}, "constraints": ["z <= 1"]}
+    old, same = Colony(SPACE, **goal), Colony(SPACE, **goal)
+    old.add([at(8), at(128)], [{"y": -5, "z": UNMEASURED}, {"y": 0, "z": 0}])
+    assert old.history[0]["reason"] == "it has no z; it ran at a cheap level of mesh"
+    with refused("a cheap level of 'mesh'"):
+        Colony(BOX, **goal).add(list(old.history))
+    same.add(list(old.history))
+    assert same.history.told(0) == old.history.told(0)
 
 
 @pytest.mark.parametrize(("real", "taken"), [(2, 11), (10, 10)])

@@ -22,7 +22,7 @@ from abc_tell._colony.reading.outputs import Rows
 from abc_tell._common.checks import show
 
 LACKS = "it has no "  # begins the reason of a result that lacks outputs
-CHEAP = "it ran at a cheap level of "  # and that of a cheap one, before the name of the Fidelity
+CHEAP = "it ran at a cheap level of "  # begins the last part of one, before the Fidelity's name
 _ROUNDING = 1e-3  # a table that has been through a spreadsheet keeps about four digits
 
 
@@ -145,9 +145,14 @@ def split_table(goal: Goal, table: Any) -> tuple[list[dict[str, Any]], Rows]:
 
 def foreign_level(goal: Goal, reason: object) -> str | None:
     """The `Fidelity` that the reason in another run's history names, if this space lacks it."""
-    if not isinstance(reason, str) or not reason.startswith(CHEAP):
-        return None
-    return None if (name := reason.removeprefix(CHEAP)) in goal.space.parameters else name
+    name = str(reason).partition(CHEAP)[2]
+    return name if name and name not in goal.space.parameters else None
+
+
+def lacking_by(reason: object) -> list[str]:
+    """The outputs that the reason in a history says a result lacks."""
+    first = str(reason).partition(f"; {CHEAP}")[0]
+    return first.removeprefix(LACKS).split(", ") if first.startswith(LACKS) else []
 
 
 def refuse_foreign_level(goal: Goal, reason: object) -> None:
@@ -174,8 +179,8 @@ def _from_history(goal: Goal, row: Mapping[str, Any]) -> dict[str, Any]:
     if goal.match:
         told.pop(MISFIT, None)
     if row["status"] != "failed":
-        reason = str(row.get("reason")).removeprefix(LACKS).split(", ")
-        gaps = [name for name in told if name in goal.essential or name in reason]
+        lacking = lacking_by(row.get("reason"))
+        gaps = [name for name in told if name in goal.essential or name in lacking]
         told |= {name: UNMEASURED for name in gaps if frames.is_blank(told[name])}
     return {name: v for name, v in told.items() if name in goal.outputs or not frames.is_blank(v)}
 

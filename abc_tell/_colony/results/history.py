@@ -297,13 +297,10 @@ class History(Sequence[dict[str, Any]]):
             curve = value_of(log.told(at).get(name))
             if isinstance(curve, np.ndarray) and not np.isfinite(curve).all():
                 return f"{name} was not finite at position {np.isfinite(curve).argmin()}"
-        if gap := self._gap(at):
-            return gap
-        if log.ids[at] in log.outside:
-            return OUTSIDE
-        if log.space.fidelity is None or not log.cheap_at(at) or log.failed_at(at):
-            return None
-        return CHEAP + log.space.names[log.space.fidelity]
+        reasons = [self._gap(at) or OUTSIDE * (log.ids[at] in log.outside)]
+        if log.space.fidelity is not None and log.cheap_at(at) and not log.failed_at(at):
+            reasons.append(CHEAP + log.space.names[log.space.fidelity])
+        return "; ".join(filter(None, reasons)) or None
 
 
 def _none_for_nan(value: Any) -> Any:

@@ -11,7 +11,7 @@ from typing import Any
 from abc_tell._colony import Colony
 from abc_tell._colony.problem.headings import ERROR
 from abc_tell._colony.problem.measured import UNMEASURED
-from abc_tell._colony.reading.columns import CHEAP, LACKS, refuse_foreign_level
+from abc_tell._colony.reading.columns import CHEAP, LACKS, lacking_by, refuse_foreign_level
 from abc_tell._colony.reading.outputs import read_output
 from abc_tell._colony.reading.words import FAILURES, understood, without_bound
 from abc_tell._colony.results.history import OUTSIDE
@@ -85,9 +85,7 @@ class ResultReader:
         marked = key(row.text("status")) == "failed"
         failures = [name for name in goal.essential if key(cells[name]) in _FAILURES]
         declared = dict.fromkeys(failures, math.nan)
-        if reason.startswith(LACKS):  # a history's own table
-            lacking = reason.removeprefix(LACKS).split(", ")
-            cells |= {name: "not measured" for name in lacking if cells.get(name) == ""}
+        cells |= {name: "not measured" for name in lacking_by(reason) if cells.get(name) == ""}
         errors = []
         for name, cell in cells.items():
             if name not in failures and key(cell) not in _TO_COME:
