@@ -60,6 +60,8 @@ class Uncertainty:
     misfit : float
     freedom : int
         The measurements less the determined parameters: the misfit to expect with right errors.
+    scatter : float
+        What a random simulator adds to that.
     too_large : bool
         Whether the misfit is too large for the stated errors.
     settled : bool
@@ -70,6 +72,7 @@ class Uncertainty:
     trade_offs: list[tuple[str, str, float]]
     misfit: float
     freedom: int
+    scatter: float
     too_large: bool
     settled: bool
 
@@ -127,6 +130,7 @@ def uncertainty(
         sorted((p for p in pairs if abs(p[2]) >= _TRADE_OFF), key=lambda p: -abs(p[2])),
         misfit,
         left,
+        float((freedom * noise)[stated].sum()),
         too_large=bool(squares > chdtri(max(freedom[stated].sum(), 1), _UNLIKELY)),
         settled=bool(stalled or np.square(jacobian @ solver @ targets[0]).sum() <= usual),
     )

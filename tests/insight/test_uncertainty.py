@@ -142,6 +142,7 @@ def test_the_scatter_of_a_random_simulator_adds_to_the_errors():
     colony = fitted(LINE, lambda p: rng.normal(line(p), 0.1), target, 30, noisy=True)
     found, least = colony._uncertainty(), 0.05 * np.linalg.inv(DESIGN.T @ DESIGN).diagonal() ** 0.5
     assert not found.too_large and found.misfit > 2 * found.freedom
+    assert found.scatter == pytest.approx(4 * found.freedom, rel=0.2)
     ratios = [*found.errors.values()] / least
     assert (ratios > 0.9 * math.sqrt(5)).all() and (ratios < 2 * math.sqrt(5)).all()
 

@@ -265,3 +265,8 @@ def test_a_cheap_curve_with_an_offset_serves_a_fit():
     while not colony.done:
         tell_all(colony, colony.ask(1), lambda a, b, mesh: {"y": wave(a, b) + 5 * (mesh == 1)})
     assert colony.spending["mesh = 1"] > 2 and colony.best.value < 1e-8
+
+
+def test_curves_keep_their_unit_beside_a_flat_target():
+    colony = Colony(SPACE, match={"y": 300 + wave(0.3, 0.6) / 1000})
+    assert not colony.learn_from([{"a": a, "b": b, "y": 300 + wave(a, b)} for a, b in X]).notes[1:]

@@ -24,7 +24,7 @@ class Before:
             first = history[rows[0]]
             say(
                 f"Failed from now on: {counted(len(rows), 'result')}, such as id {first['id']}: "
-                f"{first['reason']}. Revising back restores them."
+                f"{first['reason'] or 'it has no number'}. Revising back restores them."
             )
 
     def changes(self, colony: Colony, kind: str) -> list[str]:

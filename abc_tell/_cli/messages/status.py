@@ -139,7 +139,8 @@ def _uncertainty(colony: Colony, found: dict[str, Any]) -> Iterator[Line]:
     for one, other, correlation in found["trade_offs"][:_MOST_LINES]:
         yield "  trade-off", f"{one} and {other} (correlation {correlation:.3f})"
     if found["too_large"] and found["settled"]:
-        expected = f"{found['misfit']:.4g}, where about {found['freedom']:,} is expected"
+        usual = found["freedom"] + round(found["scatter"])
+        expected = f"{found['misfit']:.4g}, where about {usual:,} is expected"
         yield "  misfit", f"too large for the stated errors: {expected}"
 
 

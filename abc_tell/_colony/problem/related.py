@@ -227,8 +227,12 @@ def _in_our_units(axis: Axis, numbers: Array, notes: list[str]) -> Array:
         return numbers if near else numbers * np.nan
     like = 1 / _OTHER_UNITS < (last - first) / (high - low) < _OTHER_UNITS
     within = (there(finite) >= start) & (there(finite) <= end)
-    gathered = last - first > high - low and within.mean() >= _GATHERED
-    if gathered or (like and first < high and last > low):
+    if like and first < high and last > low:
+        return numbers
+    if last - first > high - low and within.mean() >= _GATHERED:
+        notes.append(
+            f"Took {axis.name} in the same units, though it spans {ends[0]:g} to {ends[1]:g}"
+        )
         return numbers
     factor = 10.0 ** round(math.log10(max(-axis.low, axis.high)) - math.log10(np.abs(ends).max()))
     a, b = there(ends * factor)
@@ -297,12 +301,14 @@ def _residuals(run: RelatedRun, match: Match, notes: list[str]) -> Array | None:
 
 
 def _unit(name: str, curves: Array, target: Target, notes: list[str]) -> float:
-    """A power of ten, if no curve comes near the span of its target. Otherwise 1."""
+    """A power of ten, if the curves are far from their target in span and size. Otherwise 1."""
     decades = np.log10(np.ptp(target.values) / np.ptp(curves, axis=1))
     decades = decades[np.isfinite(decades)]
     if not decades.size or (10 ** np.abs(decades) < _OTHER_UNITS).any():
         return 1.0
-    return _noted(name, 10.0 ** round(np.median(decades)), notes)
+    factor = 10.0 ** round(np.median(decades))
+    size = np.nanmedian(np.abs(curves).max(axis=1)) / np.abs(target.values).max()
+    return _noted(name, factor, notes) if abs(np.log(size * factor)) < abs(np.log(size)) else 1.0
 
 
 def _noted(name: str, factor: float, notes: list[str]) -> float:

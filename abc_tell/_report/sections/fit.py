@@ -48,9 +48,9 @@ def sections(colony: Colony) -> Iterator[Html]:
 
 
 def _verdict(uncertainty: "Uncertainty", found: list[Fit]) -> Html | None:
-    sizes = (
-        f"It is {label(uncertainty.misfit, 4)}, where about {uncertainty.freedom:,} is expected."
-    )
+    scatter = round(uncertainty.scatter)
+    sizes = f"It is {label(uncertainty.misfit, 4)}, where about {uncertainty.freedom:,} is expected"
+    sizes += f", and {scatter:,} more from the simulator's own scatter." if scatter else "."
     if not uncertainty.settled:
         return caution(
             "The search has not settled: a clearly lower misfit is likely nearby. Run on. "

@@ -12,6 +12,10 @@ _MEANING = (
     "Agreement is a correlation with the real results: 1 for the same order of good and bad, "
     "and 0 for no relation. What does not agree loses its weight in the search."
 )
+_MEANING_IN_A_FIT = (
+    "Agreement is a correlation with the real results: 1 if the curves change alike, even where "
+    "their misfits differ, and 0 for no relation. What does not agree loses its weight."
+)
 _LONGEST_TEXT = 300
 
 
@@ -19,8 +23,9 @@ def sections(colony: Colony) -> Iterator[Html]:
     if not (colony.spending or colony.related):
         return
     agreement = colony.agreement()
+    meaning = note(_MEANING_IN_A_FIT if colony._hive.misfit == 0 else _MEANING)
     if colony.spending:
-        content = [note(_MEANING), _levels(colony, agreement)]
+        content = [meaning, _levels(colony, agreement)]
         yield tag("section", tag("h2", "Levels"), *content, id="levels")
     if colony.related:
         rows = [
@@ -34,7 +39,7 @@ def sections(colony: Colony) -> Iterator[Html]:
             )
             for run in colony.related
         ]
-        content = [note(_MEANING), table(["Run", "Results", "Agreement"], rows, class_="sources")]
+        content = [meaning, table(["Run", "Results", "Agreement"], rows, class_="sources")]
         yield tag("section", tag("h2", "Earlier runs"), *content, id="related")
 
 
