@@ -35,6 +35,7 @@ from abc_tell._model.warps import LINEAR, Warp, Warps
 _TINY, _HUGE = 1e-100, 1e100
 _LEAST_VARIANCE = 1e-14  # of the prior's; what is left below this is rounding
 _JITTERS = (1.0, 1e2, 1e4, 1e8)  # factors on the noise, tried until K can be factorized
+_FLOOR = 0.75  # the quantile of the errors, to which the smaller ones may be raised
 _ROUNDS, _CALLS_PER_ROUND = 2, 14  # of a fit from nothing
 
 
@@ -83,7 +84,7 @@ class Regressor:
         warps: Warps | None = None,
     ) -> None:
         self.kernel, self.inputs, self.targets, self.choice = kernel, inputs, values, 0
-        self._errors = np.zeros(len(inputs)) if errors is None else errors
+        self._stated = self._errors = np.zeros(len(inputs)) if errors is None else errors
         tasks = tasks_of(inputs)
         self._tasks = np.unique(tasks) if kernel.others else tasks[:1]
         self._members = tasks[:, None] == self._tasks
@@ -195,12 +196,25 @@ class Regressor:
 
     def _solve(self) -> None:
         """Take the likeliest warp, and condition on the targets."""
+        self._floor_errors()
         self.loss = 0.0
         if warped := self._warped:
             self.choice = int((self._losses(warped.targets) + warped.penalties).argmin())
             self.warp, self.targets = warped.warps[self.choice], warped.targets[:, [self.choice]]
             self.loss = warped.penalties[self.choice]
         self.loss += self._condition(self.targets, self.choice)[0]
+
+    def _floor_errors(self) -> None:
+        """Raise the smaller errors if that is likelier, as it is for those of a few replicates."""
+        stated = self._stated[self._stated > 0]
+        if not stated.size or not np.ptp(stated):
+            return
+        targets = self._warped.targets[:, [self.choice]] if self._warped else self.targets
+        self._errors = self._stated
+        as_stated = self._condition(targets, self.choice).sum()
+        self._errors = self._stated.clip(np.quantile(stated, _FLOOR) * (self._stated > 0))
+        if as_stated <= self._condition(targets, self.choice).sum():
+            self._errors = self._stated
 
     def _losses(self, offered: Array) -> Array:
         """Under each warp. Without errors, they all share one factorization."""
