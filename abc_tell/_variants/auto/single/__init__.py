@@ -11,9 +11,10 @@ from abc_tell import parts
 from abc_tell._common.checks import Array, Indices
 from abc_tell._engine.hive import ANY_SOURCE, Hive
 from abc_tell._variants.auto import guided
+from abc_tell._variants.auto.guided.memory import Rows
 from abc_tell._variants.auto.single import restarts
 from abc_tell._variants.auto.single.pace import pace_of
-from abc_tell._variants.auto.single.restarts import observe, scout, state_of
+from abc_tell._variants.auto.single.restarts import scout, state_of
 from abc_tell._variants.auto.swarm import EMPLOYED
 
 __all__ = ["move", "observe", "review", "scout", "select", "setup", "start"]
@@ -38,6 +39,13 @@ def start(hive: Hive, n: int, rng: Generator) -> Array:
         sourceless = hive.space.fidelity is not None or memory.taught >= guided.QUORUM
         hive.quorum = 0 if sourceless else guided.QUORUM
     return guided.design(hive, memory, n, rng, pace_of(hive).box)
+
+
+def observe(hive: Hive, new: Rows) -> None:
+    """Results that can never lead are no sources, but they are enough for a model to begin."""
+    restarts.observe(hive, new)
+    if hive.started and len(hive) < hive.quorum and state_of(hive).memory.taught >= guided.QUORUM:
+        hive.quorum = 0
 
 
 def select(hive: Hive, kind: int, rng: Generator) -> Indices:
