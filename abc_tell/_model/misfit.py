@@ -26,6 +26,7 @@ EXACT_RESIDUALS = replace(
 NOISY_RESIDUALS = replace(NOISY, pooled=True)
 _TAME = 10.0  # times the shortest row: a length that is never wild
 _WILD = 1e3  # times the median row: one that always is, though wild rows set the usual slope
+_FEW_WILD = 2
 _MOST_SCALE = 5.0  # between the changes of two tasks, that a kernel can learn
 _USUAL = 0.75  # the quantile of the changes beyond which one counts no more
 _CALLS = 20  # of the likelihood, in a fit from nothing
@@ -50,16 +51,20 @@ def compressed(vectors: Sequence[Array] | Array) -> Array:
     return rows
 
 
-def tamed(inputs: Array, residuals: Array) -> Array:
+def tamed(inputs: Array, residuals: Array, spread: bool = False) -> Array:
     """The rows, with wild ones drawn in by a logarithm, so that they do not bend the good ones.
 
     A row is wild if it is far longer than the shortest, and than the usual slope would make any.
+    Where good rows are ``spread`` out, as over dictated values, that slope is none, and every miss
+    would be wild. Then only the longest few can be.
     """
     lengths = np.linalg.norm(residuals, axis=1, keepdims=True)
     steps, changes = (np.linalg.norm(a - a[lengths.argmin()], axis=1) for a in (inputs, residuals))
     slopes = changes[steps > 0] / steps[steps > 0]
     usual = np.median(slopes) * steps.max() if slopes.size else 0
     usual = min(usual, _WILD * np.quantile(lengths, 0.5, method="lower"))
+    if spread:
+        usual = max(usual, _TAME * np.sort(lengths, axis=None)[-_FEW_WILD - 1 :][0])
     knee = max(_TAME * lengths.min(), usual, _TINY)
     excess = np.maximum(lengths / knee, 1)
     return residuals * (1 + np.log(excess)) / excess

@@ -27,6 +27,36 @@ def test_the_other_parameters_follow_a_dictated_one():
     assert colony.history.values[-10:].mean() < 0.05
 
 
+def test_a_fit_follows_a_dictated_value():
+    colony, misfits = Colony(CUBE, match={"y": [0, 0]}, budget=30, seed=0), []
+    for h in np.random.default_rng(0).random(30):
+        (candidate,) = colony.ask(1, fixed={"h": h})
+        a, b, _ = candidate.x
+        colony.tell(candidate, {"y": [a - h, b - 1 + h]})
+        misfits.append(tracking(a, b, h))
+    assert np.mean(misfits[20:]) < 1e-6
+
+
+def test_a_front_follows_a_dictated_value_that_is_bad_for_all_objectives():
+    colony = Colony(CUBE, objectives={"f": "minimize", "g": "minimize"}, budget=30, seed=0)
+    for h in np.random.default_rng(0).random(30):
+        (candidate,) = colony.ask(1, fixed={"h": h})
+        a, b, _ = candidate.x
+        common = (b - 0.1 - 0.8 * h) ** 2 + h
+        colony.tell(candidate, {"f": a**2 + common, "g": (1 - a) ** 2 + common})
+    _, b, h = colony.history.x[20:].T
+    assert np.mean((b - 0.1 - 0.8 * h) ** 2) < 1e-3
+
+
+@pytest.mark.parametrize("size", [7, 8, 9])
+def test_each_of_the_first_batches_shares_another_value(size):
+    colony = Colony(CUBE, budget=4 * size, seed=0)
+    while not colony.done:
+        batch = colony.ask(size, shared="h")
+        colony.tell(batch, np.square(batch.x - [0.3, 0.6, 0.8]) @ [1, 1, 3])
+    assert len(set(colony.history.x[:, 2])) == 4 and colony.best.value < 0.05
+
+
 @every_variant
 def test_fixed_and_shared_values_hold_within_the_rules(variant):
     space = CUBE | {"t": Float(20, 80, step=5), "k": Choice(["x", "y"])}

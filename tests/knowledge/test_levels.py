@@ -137,6 +137,13 @@ def test_a_history_with_levels_teaches_one_of_them_as_its_run_does(real, taken):
     assert learnt[0] == learnt[1] and learnt[0].results == taken
 
 
+def test_with_a_constraint_two_checks_follow_the_starts():
+    colony = Colony(SPACE, constraints=["g >= 1"], budget=15, seed=0)
+    for _ in range(8):
+        tell_all(colony, colony.ask(1), lambda a, b, mesh: {"value": a * a + b * b, "g": a + b})
+    assert colony.history.cheap.tolist() == [True] * 5 + [False, False, True]
+
+
 def test_a_result_must_say_its_level():
     with refused("value for 'mesh'"):
         small(SPACE).add({"a": 0.5, "b": 0.5}, 1)

@@ -92,10 +92,13 @@ class Hypervolume:
     def _front(self, feasible: Array, floor: Array) -> tuple[Array, float]:
         """The front to improve on, with the open candidates, which the models now take as known.
 
-        And how poor a guide the models have been, from 0 to 1, which noise does not let one tell.
+        And how poor a guide the models have been, from 0 to 1, if exact results let one tell.
         """
         surrogate, noisy = self.surrogate, self.surrogate.hive.noisy
-        if noisy:
+        if held := surrogate.hive.space.held.any():  # what the results would have been there
+            inputs = surrogate.projected()[1]
+            feasible = self._expected(inputs[surrogate.feasible(inputs)])
+        elif noisy:
             feasible = self._expected(surrogate.inputs[surrogate.rows.violations == 0])
         results = feasible
         if len(flying := surrogate.flying):
@@ -105,7 +108,7 @@ class Hypervolume:
         results = np.maximum(results, floor)
         ahead = nondominated(results)
         wasted = np.count_nonzero(~ahead[: len(feasible)][-_RECENT:]) / _RECENT
-        return results[ahead], 0 if noisy else min(wasted / _MOST_WASTED, 1) ** 2
+        return results[ahead], 0 if noisy or held else min(wasted / _MOST_WASTED, 1) ** 2
 
     def _expected(self, inputs: Array) -> Array:
         return np.column_stack([m.warp.inverse(m.predict(inputs)[0]) for m in self._models])

@@ -31,7 +31,7 @@ def with_room(hive: Hive, memory: Memory) -> list[int]:
         return []
     counted = costs.clip(_LEAST_COST)
     spent = np.bincount(_flown_tasks(hive, memory), minlength=len(costs)) * counted
-    checked = spent[0] >= max(hive.quorum, 1)
+    checked = spent[0] >= max(hive.quorum, _checks(memory))
     if not checked and len(memory.known) >= starts(hive):
         return []
     if hive.space.discrete and spent[1:].sum() > _EARNED * (spent[0] + 1):
@@ -61,7 +61,7 @@ def check(hive: Hive, memory: Memory) -> Array | None:
         return None
     real = _flown_points(hive, memory)[_flown_tasks(hive, memory) == 0]
     heard = len(tasks.levels(hive, memory)) > 1
-    if len(real) >= (1 if heard else starts(hive, cheap=False)):
+    if len(real) >= (_checks(memory) if heard else starts(hive, cheap=False)):
         return None
     cheap = known[known.valued & (known.tasks > 0)]
     if not len(real):
@@ -69,6 +69,11 @@ def check(hive: Hive, memory: Memory) -> Array | None:
     allowed = space.snap(cheap.points[: starts(hive)])[0]
     new = ~(canonical(space, allowed)[:, None] == real).all(axis=2).any(axis=1)
     return allowed[new.argmax()] if new.any() else None
+
+
+def _checks(memory: Memory) -> int:
+    """The fewest that prove a level. It takes two to find a constraint's zero at the last."""
+    return 2 if memory.known.constraints.size else 1
 
 
 def _rungs(hive: Hive, memory: Memory) -> list[int]:

@@ -25,7 +25,8 @@ def misfit_model(
     # A misfit's error is that of the residuals times twice their length.
     errors = surrogate.rows.errors[rows, objective] / np.linalg.norm(targets, axis=1)
     inputs, errors = surrogate.inputs[rows], np.nan_to_num(errors, posinf=0)
-    model = surrogate.regressor(name, inputs, misfit.tamed(inputs, targets), errors)
+    targets = misfit.tamed(inputs, targets, spread=bool(hive.space.held.any()))
+    model = surrogate.regressor(name, inputs, targets, errors)
     prior = misfit.NOISY_RESIDUALS if hive.noisy else misfit.EXACT_RESIDUALS
     model = surrogate.refined(name, model, prior)
     return rows, misfit.Misfit(model, size)

@@ -86,10 +86,11 @@ class Improvement:
 
         def regressor() -> Regressor:
             self._rows = surrogate.measured(0)
-            rows = surrogate.rows[self._rows]
-            return surrogate.regressor(
-                "cost 0", surrogate.inputs[self._rows], rows.costs[:, 0], rows.errors[:, 0], COSTS
-            )
+            if not self._rows.size and surrogate.constraints:  # the cost is flat, and they lead
+                self._rows = np.arange(len(surrogate.rows))
+            rows, inputs = surrogate.rows[self._rows], surrogate.inputs[self._rows]
+            errors = np.nan_to_num(rows.errors[:, 0], posinf=0)
+            return surrogate.regressor("cost 0", inputs, rows.costs[:, 0], errors, COSTS)
 
         model = regressor()
         if not model.kernel.others:
@@ -157,7 +158,7 @@ def _scope(hive: Hive, policy: Policy, results: int) -> Scope:
     dim, refit = hive.space.dim, _REFIT * (1 + policy.smooth)
     most = _MOST_RESULTS if hive.noisy else min(30 + 10 * dim, _MOST_RESULTS)
     few = max(4 * dim, 12)
-    if pace_of(hive) is FIT:
+    if pace_of(hive) is FIT and not hive.space.holdings:
         return Scope(BROAD, min(_FIT_RESULTS * (dim + 1), max(most, 2 * dim)), False, 1)
     prior = SMOOTH if progress(hive) < 1 else VALLEY
     far = results > most and policy.trust_radius == math.inf

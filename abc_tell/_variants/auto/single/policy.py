@@ -40,12 +40,14 @@ class Policy(Reach):
 
 
 def next_policy(hive: Hive) -> Policy:
-    """`_in_turn`, but for a confirmation, many failures, a fit, noise or a slow restart."""
+    """The special cases: levels, a shared value, failures, a fit, noise, a slow restart."""
     state, done = state_of(hive), restarts.progress(hive)
     restart, widest = state.restart, restarts.first_step(hive)
     bee = turn(hive, len(state.memory.known))
     if _confirms(hive):
         return Policy(widest)
+    if hive.sharing and hive.left > hive.sharing[1]:  # or a shared value would never change
+        return Policy(widest, exploration=_BOLD)
     if _wary(hive) and (not hive.out or bee == 1):  # in a batch, one bee in three
         return Policy(restart.step, careful=True, exploration=1.0, smooth=hive.noisy)
     if pace_of(hive) is FIT and not hive.space.holdings and not _flat(hive):
@@ -73,6 +75,8 @@ def _in_turn(hive: Hive, bee: int, done: float) -> Policy:
         step = min(step, widest * max(ahead**2, _LAST_RADIUS))  # cheap results do not adapt it
     if rough and bee < 2 and done < 1 and hive.left > _LAST_BEES:
         return Policy(widest, exploration=_BOLD, walls=True)  # good values often lie in corners
+    if _elsewhere(hive) and not _flat(hive):
+        return Policy(widest, exploration=_BOLD if bee == 0 and done < 1 else _GREEDY)
     if (bee == 0 and hive.left > _LAST_BEES) or _flat(hive):
         return Policy(radius, spacing=_SPACING * wide, exploration=_BOLD)
     onlooker = Policy(radius, spacing=_ONLOOKER_SPACING * step, impatient=True)
@@ -89,6 +93,15 @@ def _confirms(hive: Hive) -> bool:
     if space.fidelity is None or space.holdings.get(space.fidelity) != len(space.costs) - 1:
         return False
     return bool(state_of(hive).memory.known.tasks[-1:].any())
+
+
+def _elsewhere(hive: Hive) -> bool:
+    """Whether the best result has other held values, so that its step means nothing here."""
+    state, space = state_of(hive), hive.space
+    if state.restart.incumbent is None or not space.held.any():
+        return False
+    best = state.memory.known.points[[state.restart.incumbent]]
+    return not np.isclose(space.snap(best)[0], best)[0, space.held].all()
 
 
 def _wary(hive: Hive) -> bool:
