@@ -171,3 +171,39 @@ def test_gaps_do_not_pass_for_a_floor_at_zero():
     rows = [{first: v, second: UNMEASURED if at % 3 == 1 else 1 - 2 * v} for at, v in enumerate(x)]
     colony.add(x[:, None], rows)
     assert colony.ask(3).x.max() > 0.9
+
+
+def repeated(result, **settings):
+    """A noisy run whose best result is followed by eight others at its point."""
+    colony = Colony([(0, 1)], noisy=True, seed=0, **settings)
+    x = np.linspace(0, 1, 9)
+    colony.add(x[:, None], [{"value": a, "g": Measured(7 if a else 4.9, 1)} for a in x])
+    colony.tell(colony.repeat(colony.best, 8), [result] * 8)
+    return colony
+
+
+def test_repeats_that_break_a_constraint_refute_the_recommendation():
+    colony = repeated({"value": 0, "g": Measured(7.4, 1)}, constraints=["g <= 5"])
+    assert colony.best.feasible and not colony.recommendation.feasible
+
+
+def test_a_point_whose_repeats_fail_is_not_recommended():
+    assert repeated(None).recommendation.x.tolist() == [0.125]
+
+
+def test_an_error_that_is_small_by_luck_does_not_pin_the_model():
+    rng, x = np.random.default_rng(0), np.linspace(0, 1, 41)
+    values, errors = rng.normal(x, 0.1), 0.1 * np.abs(rng.standard_normal(len(x)))
+    values[[10, 11]], errors[[10, 11]] = (0.1, 0.4), 1e-4
+    colony = Colony([(0, 1)], noisy=True, seed=0)
+    colony.add(x[:, None], [*map(Measured, values, errors)])
+    assert colony.predict(x[10:12, None]).value == pytest.approx(x[10:12], abs=0.1)
+
+
+def test_a_constraint_alone_leads_to_where_the_objective_is_measured():
+    colony = Colony([(0, 1)] * 3, constraints=["g <= 0.2"], budget=16, seed=0)
+    while not colony.done:
+        (candidate,) = colony.ask(1)
+        g = candidate.x.sum()
+        colony.tell(candidate, {"g": g, "value": -candidate.x[0] if g <= 0.2 else UNMEASURED})
+    assert colony.best.feasible and colony.best.value < -0.15

@@ -3,10 +3,12 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from abc_tell._colony.batch import Best
 from abc_tell._colony.results.ledger import Ledger
 from abc_tell._common.checks import Array, Indices
+from abc_tell._space.pool import digests
 from abc_tell._variants.auto.front.pareto import nondominated, normalized
 
 
@@ -74,13 +76,20 @@ def _trusted(ledger: Ledger) -> Best | None:
     valid = np.flatnonzero(~scores.failed & ~log.among(log.outside) & ~log.cheap())
     outputs, errors = np.hstack((_costs(ledger), *scores[1:3]))[valid], scores.errors[valid]
     outputs[np.isinf(errors)] = 0.0
-    found = trusted(log.space, log.x[valid], outputs, errors, k, log.feasible()[valid])
+    eligible = log.feasible() & ~_mostly_failed(log.x, scores.failed)
+    found = trusted(log.space, log.x[valid], outputs, errors, k, eligible[valid])
     if found is None:
         return None
     ahead = np.flatnonzero(nondominated(found.wary))
     at = ahead[_by_balance(found.wary[ahead])[0]]
-    best = _result(ledger, valid[found.rows[at]], feasible=True)
+    best = _result(ledger, valid[found.rows[at]], feasible=bool(found.likely[at]))
     return replace(best, value=ledger.sign * found.costs.item(at, 0)) if k == 1 else best
+
+
+def _mostly_failed(x: Array, failed: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """The rows at a point where more than two results in three have failed."""
+    points = np.unique(digests(x), return_inverse=True)[1]
+    return np.asarray((np.bincount(points, failed) > 2 * np.bincount(points, ~failed))[points])
 
 
 def _result(ledger: Ledger, at: int, feasible: bool) -> Best:
