@@ -296,12 +296,16 @@ def test_a_replicate_counts_beside_an_equal_result_of_another_id():
         assert columns("value", "role") == [(6, "start"), (5, "repeat"), (6, "added")]
 
 
-def test_equal_replicates_at_other_settings_both_count():
+def test_equal_replicates_all_count():
     init("--noisy", space=LINE)
     ask(1)
     for _ in range(2):
         tell("id,slope,value\n0,1,5\n0,2,6\n0,3,6\n0,3,6", "--amend")
-        assert columns("slope", "value") == [(1, 5), (2, 6), (3, 6)]
+        assert columns("slope", "value") == [(1, 5), (2, 6), (3, 6), (3, 6)]
+    ask(2)
+    for _ in range(2):
+        tell("id,value\n4,1\n4,1\n4,0\n4,1\n5,7\n5,7")
+        assert sorted(columns("value")[4:]) == [(0,), (1,), (1,), (1,), (7,)]
 
 
 def test_another_label_brings_the_values_of_its_row():

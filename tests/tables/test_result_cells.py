@@ -22,6 +22,7 @@ from cli_support import (  # noqa: F401
 
 from abc_tell import UNMEASURED, Colony, Float, Measured
 
+AS_ERRORS = "--column", "SD=yield +/-", "--correct"
 SETTINGS = "heat,solvent,yield,purity\n"
 
 
@@ -173,6 +174,33 @@ def test_a_correction_keeps_the_errors_that_it_does_not_mention():
     )
     tell("id,yield\n0,5 ± 0.5", "--correct")
     assert told() == {"yield": Measured(5, 0.5), "purity": Measured(99, 2)}
+
+
+@pytest.mark.parametrize("spread", ["Yield (SD)", "yield [RSD %]", "yield (± 1 sigma)"])
+def test_a_column_of_spreads_is_not_taken_for_the_values(spread):
+    lab(asked=1)
+    sheet = write("r.csv", f"id,Yield mean,{spread},purity\n0,61,2,99")
+    assert "yield" in refused("tell", "run.json", sheet)
+    notes = ok("tell", "run.json", sheet, "--column", "Yield mean=yield").err
+    assert told()["yield"] == 61 and f"--column '{spread}=yield +/-'" in notes
+    ok("tell", "run.json", write("r.csv", "id,yield,SD,purity\n0,61,2,99"), *AS_ERRORS)
+    assert told()["yield"] == Measured(61, 2)
+
+
+def test_a_column_of_errors_shows_the_decimal_mark():
+    lab(asked=1)
+    sheet = write("r.csv", "id;yield;yield ±;purity\n0;1.234;12,5;99")
+    assert "1.234" in refused("tell", "run.json", sheet)
+
+
+def test_cells_under_a_merged_heading_and_errors_of_percentages_are_not_lost_in_silence():
+    from workbook_support import book
+
+    lab(asked=2)
+    book(["id", "purity", "yield"], [0, 99, 80, 20, 23])
+    assert "without a heading beside 'yield'" in ok("tell", "run.json", "b.xlsx").err
+    book(["id", "purity", "yield", "yield ±"], [1, 99, 0.61, 0.02], formats={"C2": "0%"})
+    assert "left out the errors of yield" in ok("tell", "run.json", "b.xlsx").err
 
 
 def test_rows_with_one_id_are_replicates_in_a_noisy_run():

@@ -160,6 +160,7 @@ def table_at(
     if len(records) > MAX_ROWS + 1:
         raise ValueError(f"{table.name} is too large: the limit is {MAX_ROWS:,} rows")
     names = {at: column for column, at in places.items()}
+    _note_unheaded(table, records, headings, known)
     for line, cells in records:
         remark = REMARK.match(cells[0]) and not "".join(cells[1:]).strip()
         if remark or cells == header:  # joined files repeat their header
@@ -172,3 +173,15 @@ def table_at(
             table.rows.append(row)
     table.refuse_problems()
     return table
+
+
+def _note_unheaded(
+    table: Table, records: list[Record], headings: list[str], known: dict[str, int]
+) -> None:
+    """Cells beside a column that have no heading, as under a merged one, may be its replicates."""
+    for at in known.values():
+        beside = "".join(headings[at + 1 : at + 2])
+        if not beside and any("".join(cells[at + 1 : at + 2]).strip() for _, cells in records):
+            table.notes.append(
+                f"{table.name}: ignored the cells without a heading beside {show(headings[at])}."
+            )

@@ -104,7 +104,10 @@ class Quantities:
                 f"{name} is ambiguous: its error of {stated} may be a share of {value}. "
                 "Write the error in the units of the value"
             )
-        if error and (unit := self.other_unit((column, value), (column + ERROR, error))):
+        unit = error and self.other_unit((column, value), (column + ERROR, error))
+        if error and kind_of(cell) == "number" and is_percent(cell) > is_percent(error):
+            unit = "fractions"  # a spreadsheet shows 0.61 as 61%, and its error as it is
+        if unit:
             said = f"{self._table.name}: left out the errors of {name} that are in {unit}. {_ALIKE}"
             self._table.notes += [said] * (said not in self._table.notes)
             error = ""

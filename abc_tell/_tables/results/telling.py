@@ -20,7 +20,6 @@ from abc_tell._tables.rows.units import check_units
 from abc_tell._tables.values.names import nearest
 
 Entry = tuple[Row, Result]
-Placed = tuple[Params, Result]
 
 
 def tell(
@@ -84,17 +83,17 @@ class _Teller:
         return entries
 
     def take(self, id: int, entries: list[Entry]) -> None:
-        """The rows of one id. In a noisy run, each further result is a replicate."""
+        """The rows of one id. In a noisy run, they are replicates, unless all are the same."""
         if (recorded := self._recorded.get(id)) and self._colony.noisy and len(entries) > 1:
             # However the rows are sorted, the id's own comes first, and its known replicates last.
             is_known = partial(self._replicates.knows, self._asked(id))
             entries.sort(key=lambda e: 1 + is_known(e[1]) if recorded.conflicts(e[1]) else 0)
-        replicates: list[Placed] = []
+        several = self._colony.noisy and any(entries[0][1].conflicts(e[1]) for e in entries)
         for at, (row, result) in enumerate(entries):
             with self._table.checking(row):
                 known = self._taken.get(id) or recorded
-                if known and at and self._colony.noisy and known.conflicts(result):
-                    self._replicate(row, id, result, replicates)
+                if known and at and several:
+                    self._replicate(row, id, result)
                 elif known:
                     self._repeat(row, id, known, result, first=not at)
                 elif id in self._open:
@@ -161,15 +160,11 @@ class _Teller:
         if updated.differs(known) and not known.failed:
             self._tally.annotated.append(id)
 
-    def _replicate(self, row: Row, id: int, result: Result, earlier: list[Placed]) -> None:
+    def _replicate(self, row: Row, id: int, result: Result) -> None:
         if lacking := result.lacks(self._reader.needed):
             self._tally.empty_lines[row.line] = lacking
             return
         params = self._other_setting(row, id, self._amend, Remedy.AMEND) or self._asked(id)
-        if any(there == params and not other.conflicts(result) for there, other in earlier):
-            self._tally.known += 1  # the same result counts once
-            return
-        earlier.append((params, result))
         if self._replicates.take(row, params, result):
             if self._correct and id not in self._open:
                 raise ValueError(

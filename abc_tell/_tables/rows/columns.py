@@ -24,6 +24,8 @@ from abc_tell._tables.values.names import UNIT, constraint, constraint_headings,
 
 FACTS = ("status", "feasible", "role", "reason")  # the columns that describe a result
 _ERRORS = re.compile(r"(.*\S)\s*(?:±|\+/-)")  # the heading of an output's errors
+SPREAD = re.compile(r"(?<![^\W_])(r?sd|sem?|std|stde?v|err(or)?|sigma)(?![^\W_])|±|\+/?-", re.I)
+"""A word by which a heading may say that it holds errors, and no values."""
 
 
 class Claim(IntEnum):
@@ -88,7 +90,8 @@ class Columns:
         if (column := self.chosen.get(key(cell))) is not None:
             return [(Claim.CHOSEN, column)]
         bare = cell.removeprefix("#")
-        name = UNIT.sub("", bare).strip()
+        unit = UNIT.search(bare)
+        name = bare if unit and SPREAD.match(unit[1].strip()) else UNIT.sub("", bare).strip()
         if cell not in self._exact and (errors := _ERRORS.fullmatch(name)):
             return [(claim, column + ERROR) for claim, column in self._outputs_in(errors[1])]
         attempts = [
@@ -160,7 +163,8 @@ class Columns:
         """The heading and the column in "HEADING=NAME". Either may hold an equals sign."""
         known = {fact: fact for fact in ("id", "status", "reason")} | self.outputs | self.headings
         known |= {column: column for column in known.values()} | {"id": "id"}
-        known |= {name + ERROR: column + ERROR for name, column in self.outputs.items()}
+        for sign in ERROR, " +/-":
+            known |= {name + sign: column + ERROR for name, column in self.outputs.items()}
         splits = [(text[: m.start()], text[m.end() :].strip()) for m in re.finditer("=", text)]
         if not splits or not splits[-1][0].strip():
             raise ValueError(f"a column must be explained as HEADING=NAME, got {show(text)}")

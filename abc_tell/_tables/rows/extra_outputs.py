@@ -1,6 +1,7 @@
 """The columns that the problem does not name, which are kept as other outputs."""
 
 import re
+import shlex
 from contextlib import suppress
 from typing import Any
 
@@ -9,7 +10,7 @@ from abc_tell._common.checks import show
 from abc_tell._common.console import listed
 from abc_tell._tables.layout.quantities import Quantities
 from abc_tell._tables.layout.table import Row, Table
-from abc_tell._tables.rows.columns import Columns
+from abc_tell._tables.rows.columns import SPREAD, Columns
 from abc_tell._tables.values.cells import is_code, kind_of, unescape
 from abc_tell._tables.values.numerals import readings
 
@@ -40,6 +41,9 @@ class Others:
             table.notes.append(f"{table.name}: kept as other outputs: {listed(map(show, kept))}.")
         if ignored := [show(heading) for heading in strange if heading not in kept]:
             table.notes.append(f"{table.name}: ignored the columns {listed(ignored)}.")
+        if welcome and (spread := next(filter(SPREAD.search, kept), None)):
+            example = shlex.quote(f"{spread}={goal.outputs[0]} +/-")
+            table.notes.append(f"If {show(spread)} holds standard errors, say: --column {example}")
         for column in self._columns.values():
             if any(kind_of(cell) == "formula" for cell in table.cells(column)):
                 table.notes.append(f"{table.name}: left out formulas without a value in {column}.")

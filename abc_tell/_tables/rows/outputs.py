@@ -65,7 +65,8 @@ class ResultReader:
         take_hidden(table)
         take_totals(table, self.needed.values(), self._is_result)
         units = take_units(table, self._is_result)
-        self.quantities = Quantities(table, ["id", *numeric, *self.needed.values()], units)
+        numeric += [column + end for column in self.needed.values() for end in ("", ERROR)]
+        self.quantities = Quantities(table, ["id", *numeric], units)
         self._others = Others(columns, table, self.quantities, related or colony.named)
         for name, column in self.needed.items():
             title = key(table.columns.get(column, ""))
