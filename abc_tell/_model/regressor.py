@@ -58,7 +58,7 @@ class Regressor:
         Finite numbers.
     errors : ndarray of shape (n,), optional
         Standard errors, or 0 for a row of the usual noise. They set the rows' noise relative to
-        each other, and the kernel learns its size.
+        each other, and the kernel learns its size. The smaller ones are raised if that is likelier.
     warps : Warps, optional
         One output is modelled under the likeliest of these.
 

@@ -42,7 +42,8 @@ def kernel(rotates=True, *others):
 
 
 @pytest.mark.parametrize("errors", [None, np.linspace(0.5, 2, 25)], ids=["even", "each row"])
-def test_the_posterior_is_that_of_scikit_learn(errors):
+def test_the_posterior_is_that_of_scikit_learn(errors, monkeypatch):
+    monkeypatch.setattr("abc_tell._model.regressor._FLOOR", 0)  # the errors stay as stated
     own = replace(kernel(), noise_var=0.02)
     matern, model = own.matern, Regressor(own, INPUTS, TARGETS, errors)
     broad, fine = (kernels.Matern(5**0.5 / f, nu=2.5) for f in (1, matern.ripple_frequency))
