@@ -36,6 +36,7 @@ _TINY, _HUGE = 1e-100, 1e100
 _LEAST_VARIANCE = 1e-14  # of the prior's; what is left below this is rounding
 _JITTERS = (1.0, 1e2, 1e4, 1e8)  # factors on the noise, tried until K can be factorized
 _FLOOR = 0.75  # the quantile of the errors, to which the smaller ones may be raised
+_FLOOR_PRICE = 1.5  # in log likelihood, so that true errors mostly stay
 _ROUNDS, _CALLS_PER_ROUND = 2, 14  # of a fit from nothing
 
 
@@ -213,7 +214,7 @@ class Regressor:
         self._errors = self._stated
         as_stated = self._condition(targets, self.choice).sum()
         self._errors = self._stated.clip(np.quantile(stated, _FLOOR) * (self._stated > 0))
-        if as_stated <= self._condition(targets, self.choice).sum():
+        if as_stated <= self._condition(targets, self.choice).sum() + _FLOOR_PRICE:
             self._errors = self._stated
 
     def _losses(self, offered: Array) -> Array:
