@@ -13,7 +13,7 @@ LEVELS = Comparison(
     members=members,
     problem=problem,
     solvers=SOLVERS,
-    sizes={"": (56, 210), "smac": (14, 56)},
+    sizes={"": (56, 560), "hyperband": (56, 210), "smac": (14, 56)},
     pairs=[
         *(("levels", rival) for rival in RIVALS),
         ("unrelated-levels", "plain-15"),

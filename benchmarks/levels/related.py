@@ -70,7 +70,7 @@ RELATED = Comparison(
         "their-bests": with_their_bests,
         **{solver: partial(_alone, solver) for solver in PLAIN},
     },
-    sizes={"": (56, 210)},
+    sizes={"": (56, 560)},
     pairs=[
         *(("related", rival) for rival in ("their-bests", *PLAIN)),
         ("unrelated-runs", "plain-15"),
