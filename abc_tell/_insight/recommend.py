@@ -26,7 +26,6 @@ class Trusted(NamedTuple):
     rows: Indices
     costs: Array  # the estimates, with a column for each objective
     wary: Array  # the same with their doubt added, by which to choose
-    likely: NDArray[np.bool_]  # False if the results around show that it was feasible by luck
 
 
 def trusted(
@@ -72,8 +71,7 @@ def trusted(
     risks = (means + _SAFETY * deviations)[:, objectives:].max(axis=1, initial=0)
     safe = eligible[rows] & (risks == risks[eligible[rows]].min())
     wary = means + _WARINESS * deviations
-    likely = (means - deviations)[safe, objectives:].max(axis=1, initial=0) <= 0
-    return Trusted(rows[safe], means[safe, :objectives], wary[safe, :objectives], likely)
+    return Trusted(rows[safe], means[safe, :objectives], wary[safe, :objectives])
 
 
 def _capped(costs: Array) -> Array:

@@ -187,6 +187,12 @@ def test_repeats_that_break_a_constraint_refute_the_recommendation():
     assert colony.best.feasible and not colony.recommendation.feasible
 
 
+def test_a_lone_pass_of_a_constraint_stays_feasible():
+    colony, x = Colony([(0, 1)], constraints=["g <= 0.5"], seed=0), np.linspace(0, 1, 12)
+    colony.add(x[:, None], [{"value": Measured(a, 0.05), "g": +(k != 5)} for k, a in enumerate(x)])
+    assert colony.recommendation.feasible
+
+
 def test_a_point_whose_repeats_fail_is_not_recommended():
     assert repeated(None).recommendation.x.tolist() == [0.125]
 

@@ -82,7 +82,9 @@ def _trusted(ledger: Ledger) -> Best | None:
         return None
     ahead = np.flatnonzero(nondominated(found.wary))
     at = ahead[_by_balance(found.wary[ahead])[0]]
-    best = _result(ledger, valid[found.rows[at]], feasible=bool(found.likely[at]))
+    points = digests(log.x[valid])
+    margins = np.nansum(outputs[points == points[found.rows[at]], k:], axis=0)  # of its repeats
+    best = _result(ledger, valid[found.rows[at]], feasible=bool((margins <= 0).all()))
     return replace(best, value=ledger.sign * found.costs.item(at, 0)) if k == 1 else best
 
 
