@@ -32,7 +32,6 @@ _CURRENCIES = {*"$€£¥₹", "USD", "EUR", "GBP", "CHF"}
 _ERRORS = re.compile(
     r"(.*_)?(±|(std)?err(ors?)?|sd|sem?|std|st(d|andard)?_?dev(iation)?|sigma|uncertainty)"
 )
-_OF_ERRORS = {"std", "standard", "abs", "absolute", "measurement", "measured", "1", "one"}
 
 
 def read_rows(
@@ -83,7 +82,7 @@ def read_measured_curve(
     quantities = Quantities(table, table.columns, units)
     heading = _curve_heading(table, quantities, name, column)
     following = [*table.columns][[*table.columns].index(heading) + 1 :][:1]
-    stated = [h for h in following if _holds_errors(h, heading, name) and any(table.cells(h))]
+    stated = [h for h in following if _holds_errors(table, h, heading) and any(table.cells(h))]
     values, errors = _numbers(table, quantities, heading), None
     said = f"{table.name}: {name} has the {len(values):,} numbers of {heading}"
     if stated and with_errors:
@@ -94,12 +93,13 @@ def read_measured_curve(
     return values, errors
 
 
-def _holds_errors(heading: str, *of: str) -> bool:
+def _holds_errors(table: Table, heading: str, of: str) -> bool:
     """Whether a heading is that of a curve's errors, and not of another's, or of twice them."""
     if not (found := _ERRORS.fullmatch(_bare(heading))):
         return False
-    known = _OF_ERRORS.union(*map(_words, of))
-    return all(word in known or RELATIVE.fullmatch(word) for word in _words(found[1] or ""))
+    owner = (found[1] or "").strip("_")
+    others = (other for other in table.columns if other.casefold() != of.casefold())
+    return owner not in ("2", "3", *map(_bare, others))
 
 
 def _words(heading: str) -> list[str]:

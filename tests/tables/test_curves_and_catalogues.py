@@ -178,7 +178,15 @@ def test_errors_in_other_units_than_their_curve_are_refused(text, message):
 
 
 @pytest.mark.parametrize(
-    "header", ["y,stderr", "y,Std Dev", "y,standard deviation", "y (%),sd (%)", "y (V),sd [V]"]
+    "header",
+    [
+        "y,stderr",
+        "y,Std Dev",
+        "y,standard deviation",
+        "y (%),sd (%)",
+        "y (V),sd [V]",
+        "y (rel.),sd (rel.)",
+    ],
 )
 def test_errors_in_the_units_of_their_curve_are_read(header):
     text = f"t,{header}\n0,3.5,0.5\n1,not measured,\n2,1.5,0.25"
@@ -186,9 +194,9 @@ def test_errors_in_the_units_of_their_curve_are_read(header):
     np.testing.assert_array_equal([values, errors], [[3.5, math.nan, 1.5], [0.5, math.nan, 0.25]])
 
 
-@pytest.mark.parametrize(("heading", "taken"), [("y_sd", 1), ("pressure_sd", 0), ("2 sigma", 0)])
+@pytest.mark.parametrize(("heading", "taken"), [("Counting error", 1), ("p_sd", 0), ("2 sigma", 0)])
 def test_errors_of_something_else_are_not_those_of_the_curve(heading, taken):
-    errors = read_measured_curve(write("c.csv", f"t,y,{heading}\n0,3,1\n1,2,1"), "y")[1]
+    errors = read_measured_curve(write("c.csv", f"p,y,{heading}\n0,3,1\n1,2,1"), "y")[1]
     assert (errors is not None) == taken
 
 

@@ -176,7 +176,7 @@ def test_a_correction_keeps_the_errors_that_it_does_not_mention():
     assert told() == {"yield": Measured(5, 0.5), "purity": Measured(99, 2)}
 
 
-@pytest.mark.parametrize("spread", ["Yield (SD)", "yield [RSD %]", "yield (± 1 sigma)"])
+@pytest.mark.parametrize("spread", ["Yield (SD)", "yield [SEM %]", "yield (±)"])
 def test_a_column_of_spreads_is_not_taken_for_the_values(spread):
     lab(asked=1)
     sheet = write("r.csv", f"id,Yield mean,{spread},purity\n0,61,2,99")
@@ -185,6 +185,19 @@ def test_a_column_of_spreads_is_not_taken_for_the_values(spread):
     assert told()["yield"] == 61 and f"--column '{spread}=yield +/-'" in notes
     ok("tell", "run.json", write("r.csv", "id,yield,SD,purity\n0,61,2,99"), *AS_ERRORS)
     assert told()["yield"] == Measured(61, 2)
+
+
+def test_other_brackets_that_mention_errors_are_units():
+    lab()
+    add("heat (SD),solvent,yield (+/- 0.1),purity (error free)\n30,DMF,5,99")
+    assert columns("heat", "yield", "purity") == [(30, 5, 99)]
+
+
+def test_a_half_filled_row_does_not_make_a_replicate_of_its_whole():
+    lab("--noisy", asked=1)
+    for _ in range(2):
+        tell("id,yield,purity\n0,5,\n0,5,99\n0,6,98")
+        assert columns("yield") == [(5,), (6,)]
 
 
 def test_a_column_of_errors_shows_the_decimal_mark():

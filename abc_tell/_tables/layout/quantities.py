@@ -105,7 +105,8 @@ class Quantities:
                 "Write the error in the units of the value"
             )
         unit = error and self.other_unit((column, value), (column + ERROR, error))
-        if error and kind_of(cell) == "number" and is_percent(cell) > is_percent(error):
+        bare = error and not is_percent(error) and not self.unit(column + ERROR)
+        if bare and kind_of(cell) == "number" and is_percent(cell):
             unit = "fractions"  # a spreadsheet shows 0.61 as 61%, and its error as it is
         if unit:
             said = f"{self._table.name}: left out the errors of {name} that are in {unit}. {_ALIKE}"
@@ -116,7 +117,7 @@ class Quantities:
     def other_unit(self, value: tuple[str, str], error: tuple[str, str]) -> str:
         """The unit of an error, if it is not that of its value. Each is a column and a cell."""
         ours, theirs = ("%" if is_percent(cell) else self.unit(c) for c, cell in (value, error))
-        relative = theirs == "%" != ours or RELATIVE.fullmatch(theirs.casefold())
+        relative = theirs != ours and (theirs == "%" or RELATIVE.fullmatch(theirs.casefold()))
         return theirs if relative or differ(ours, theirs) else ""
 
     def plain(self, column: str) -> Array | None:

@@ -24,8 +24,7 @@ from abc_tell._tables.values.names import UNIT, constraint, constraint_headings,
 
 FACTS = ("status", "feasible", "role", "reason")  # the columns that describe a result
 _ERRORS = re.compile(r"(.*\S)\s*(?:±|\+/-)")  # the heading of an output's errors
-SPREAD = re.compile(r"(?<![^\W_])(r?sd|sem?|std|stde?v|err(or)?|sigma)(?![^\W_])|±|\+/?-", re.I)
-"""A word by which a heading may say that it holds errors, and no values."""
+_SPREAD = re.compile(r"[(\[] ?(r?sd|sem?|std|stde?v|±|\+/-) ?%? ?[)\]]$", re.I)  # and no unit
 
 
 class Claim(IntEnum):
@@ -90,8 +89,9 @@ class Columns:
         if (column := self.chosen.get(key(cell))) is not None:
             return [(Claim.CHOSEN, column)]
         bare = cell.removeprefix("#")
-        unit = UNIT.search(bare)
-        name = bare if unit and SPREAD.match(unit[1].strip()) else UNIT.sub("", bare).strip()
+        name = UNIT.sub("", bare).strip()
+        if cell not in self._exact and _SPREAD.search(bare) and self._outputs_in(name):
+            return []
         if cell not in self._exact and (errors := _ERRORS.fullmatch(name)):
             return [(claim, column + ERROR) for claim, column in self._outputs_in(errors[1])]
         attempts = [

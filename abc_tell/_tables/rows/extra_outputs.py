@@ -10,11 +10,12 @@ from abc_tell._common.checks import show
 from abc_tell._common.console import listed
 from abc_tell._tables.layout.quantities import Quantities
 from abc_tell._tables.layout.table import Row, Table
-from abc_tell._tables.rows.columns import SPREAD, Columns
+from abc_tell._tables.rows.columns import Columns
 from abc_tell._tables.values.cells import is_code, kind_of, unescape
 from abc_tell._tables.values.numerals import readings
 
 _EXPORTED = {"status", "feasible", "role"}
+_SPREAD = re.compile(r"(?<![^\W_])(sd|sem?|std|stde?v|err|sigma)(?![^\W_])|±|\+/?-", re.I)
 
 
 class Others:
@@ -41,8 +42,9 @@ class Others:
             table.notes.append(f"{table.name}: kept as other outputs: {listed(map(show, kept))}.")
         if ignored := [show(heading) for heading in strange if heading not in kept]:
             table.notes.append(f"{table.name}: ignored the columns {listed(ignored)}.")
-        if welcome and (spread := next(filter(SPREAD.search, kept), None)):
-            example = shlex.quote(f"{spread}={goal.outputs[0]} +/-")
+        if spread := next(filter(_SPREAD.search, kept), None):
+            named = (name for name in goal.outputs if name.casefold() in spread.casefold())
+            example = shlex.quote(f"{spread}={max(named, key=len, default='OUTPUT')} +/-")
             table.notes.append(f"If {show(spread)} holds standard errors, say: --column {example}")
         for column in self._columns.values():
             if any(kind_of(cell) == "formula" for cell in table.cells(column)):
