@@ -48,19 +48,20 @@ class Quantity(NamedTuple):
         return float(number(name, self.digits, marks).scaleb(self.power))
 
     def with_error(self, name: str, marks: Set[str]) -> tuple[float | Measured, str]:
-        """The number, with its error if "± 0.4" follows at once, and their unit."""
-        value = self.value(name, marks)
-        if not (match := _ERROR.match(self.rest)) or not math.isfinite(value):
-            return value, self.unit
+        """The number, with its error if "± 0.4" follows it or its unit, and their unit."""
+        value, unit = self.value(name, marks), self.unit
+        match = _ERROR.match(self.rest.lstrip().removeprefix(unit))
+        if not match or not math.isfinite(value):
+            return value, unit
         try:
             error = quantity(name, match[1])
             size = error.value(name, marks)
         except ValueError:
-            return value, ""
-        if error.power and not self.power:
+            return value, unit
+        if error.power and not self.power and not unit:
             raise ValueError(f"{name} must have its power of ten before the ±, or none")
-        is_clear = 0 < size < math.inf and error.unit != "%"  # 3% may be relative, or points
-        return Measured(value, size) if is_clear else value, error.unit
+        alike = error.unit == unit if unit else error.unit != "%"  # 3% may be relative, or points
+        return Measured(value, size) if alike and 0 < size < math.inf else value, unit or error.unit
 
 
 def quantity(name: str, text: str) -> Quantity:
