@@ -685,8 +685,9 @@ class Colony:
         """The result to hold against the measurements. Others of a front give up misfit."""
         if self._hive.objectives == 1:
             return self.best
-        fits = self.front if self.match else []
-        return min(fits, key=lambda point: point.outputs[MISFIT], default=self.recommendation)
+        if self.match and (fits := self.front):
+            return min(fits, key=lambda point: point.outputs[MISFIT])
+        return self.recommendation
 
     def _uncertainty(self) -> "Uncertainty":
         return prediction.uncertainty(self._ledger, self._fitted())

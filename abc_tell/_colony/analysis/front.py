@@ -76,21 +76,21 @@ def _trusted(ledger: Ledger) -> Best | None:
     valid = np.flatnonzero(~scores.failed & ~log.among(log.outside) & ~log.cheap())
     outputs, errors = np.hstack((_costs(ledger), *scores[1:3]))[valid], scores.errors[valid]
     outputs[np.isinf(errors)] = 0.0
-    eligible = log.feasible() & ~_mostly_failed(log.x, scores.failed)
-    found = trusted(log.space, log.x[valid], outputs, errors, k, eligible[valid])
+    points = np.unique(digests(x := log.x), return_inverse=True)[1]  # repeats have one number
+    eligible = log.feasible() & ~_mostly_failed(points, scores.failed)
+    found = trusted(log.space, x[valid], outputs, errors, k, eligible[valid])
     if found is None:
         return None
     ahead = np.flatnonzero(nondominated(found.wary))
     at = ahead[_by_balance(found.wary[ahead])[0]]
-    points = digests(log.x[valid])
-    margins = np.nansum(outputs[points == points[found.rows[at]], k:], axis=0)  # of its repeats
-    best = _result(ledger, valid[found.rows[at]], feasible=bool((margins <= 0).all()))
+    row = valid[found.rows[at]]
+    margins = np.nansum(outputs[points[valid] == points[row], k:], axis=0)  # of its repeats
+    best = _result(ledger, row, feasible=bool((margins <= 0).all()))
     return replace(best, value=ledger.sign * found.costs.item(at, 0)) if k == 1 else best
 
 
-def _mostly_failed(x: Array, failed: NDArray[np.bool_]) -> NDArray[np.bool_]:
+def _mostly_failed(points: Indices, failed: NDArray[np.bool_]) -> NDArray[np.bool_]:
     """The rows at a point where more than two results in three have failed."""
-    points = np.unique(digests(x), return_inverse=True)[1]
     return np.asarray((np.bincount(points, failed) > 2 * np.bincount(points, ~failed))[points])
 
 
