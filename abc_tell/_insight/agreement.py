@@ -7,7 +7,6 @@ import numpy as np
 from abc_tell._engine.lessons import Lessons
 from abc_tell._model.correlation import gini_correlation
 from abc_tell._model.encoding import Encoding, canonical
-from abc_tell._model.kernel import Kernel
 from abc_tell._model.kernel.priors import ROUGH
 from abc_tell._model.misfit import likeness
 from abc_tell._model.numerical import NumericalError, numerical
@@ -37,14 +36,14 @@ def _agreement(space: Space, real: Lessons, other: Lessons, fit: bool) -> float:
     if min(len(real.points), len(other.points)) < _FEWEST_RESULTS or not space.dim:
         return math.nan
     encoding = Encoding(space, real.points[0])
-    known = encoding(canonical(space, other.filled(encoding.origin).points))
-    inputs = encoding(canonical(space, real.points))
+    points = other.filled(encoding.origin).points
     try:
         with numerical():
             if fit and (theirs := other.curves()) and (ours := real.curves()):
-                return likeness(Kernel.initial(encoding), known, theirs, inputs, ours)
+                return likeness(encoding, points, theirs, real.points, ours)
+            known = encoding(canonical(space, points))
             model = Regressor.learnt(encoding, known, other.costs[:, 0], ROUGH, warps=COSTS)
-            means = model.predict(inputs).means
+            means = model.predict(encoding(canonical(space, real.points))).means
     except NumericalError:
         return math.nan
     return gini_correlation(means[:, 0], real.costs[:, 0])

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abc_tell._common.checks import Array
+from abc_tell._model.encoding import Encoding, canonical
 from abc_tell._model.kernel import Kernel
 from abc_tell._model.kernel.priors import FAINT_RIPPLES, NOISY, SMOOTH
 from abc_tell._model.regressor import Prediction, Regressor
@@ -71,15 +72,21 @@ def tamed(inputs: Array, residuals: Array, spread: bool = False) -> Array:
 
 
 def likeness(
-    kernel: Kernel, known: Array, cheap: Sequence[Array], inputs: Array, real: Sequence[Array]
+    encoding: Encoding,
+    cheap_points: Array,
+    cheap: Sequence[Array],
+    real_points: Array,
+    real: Sequence[Array],
 ) -> float:
     """The correlation of the changes in ``real`` residuals with those of a model of ``cheap`` ones.
 
     Unlike the order of their misfits, it outlasts an offset and a crowd at the optimum. It fades
     beyond a scale that the kernel could learn.
     """
+    known, inputs = (encoding(canonical(encoding.space, p)) for p in (cheap_points, real_points))
     theirs, ours = np.split(compressed([*cheap, *real]), [len(cheap)])
-    model = Regressor(kernel, known, tamed(known, theirs)).fit(EXACT_RESIDUALS, _CALLS)
+    model = Regressor(Kernel.initial(encoding), known, tamed(known, theirs))
+    model.fit(EXACT_RESIDUALS, _CALLS)
     best = _squares(ours).argmin()
     a, b = (rows - rows[best] for rows in (model.predict(inputs).means, ours))
     lengths = np.sqrt(_squares(b)) + _TINY

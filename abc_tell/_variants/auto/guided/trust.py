@@ -47,7 +47,7 @@ def listen(hive: Hive, memory: Memory) -> None:
     Each has a model of its own, whose agreement with the real results is its score.
     """
     space, cheap = hive.space, len(hive.space.costs) - 1
-    real = _lessons(hive, memory, 0)
+    real = memory.known.lessons(0)
     ranking = real.ranking()
     if not _due(hive, memory, len(ranking)):
         return
@@ -74,8 +74,9 @@ def listen(hive: Hive, memory: Memory) -> None:
     scores = (weights * expected + evidence * found) / (weights + evidence)
 
     if hive.misfit == 0:
+        real = _lessons(hive, memory, 0).take(rows)
         for aid in np.flatnonzero(modelled):
-            scores[aid] = _by_curves(hive, real.take(rows), aids[aid], scores[aid])
+            scores[aid] = _by_curves(hive, real, aids[aid], scores[aid])
 
     # A level without a model goes by the cheapest one, unless it fails.
     for level in np.flatnonzero(~modelled[:cheap])[::-1]:
@@ -98,8 +99,7 @@ def _by_curves(hive: Hive, real: Lessons, aid: Lessons, otherwise: float) -> flo
     if not ours or (len(ours) - 1) * len(ours[0]) < _FEWEST_CHANGES or not (theirs := aid.curves()):
         return otherwise
     encoding = Encoding(hive.space, real.points[0])
-    known = encoding(canonical(hive.space, aid.filled(encoding.origin).points))
-    return likeness(Kernel.initial(encoding), known, theirs, encoding(real.points), ours)
+    return likeness(encoding, aid.filled(encoding.origin).points, theirs, real.points, ours)
 
 
 def _due(hive: Hive, memory: Memory, real: int) -> bool:
