@@ -104,11 +104,7 @@ class Quantities:
                 f"{name} is ambiguous: its error of {stated} may be a share of {value}. "
                 "Write the error in the units of the value"
             )
-        unit = error and self.other_unit((column, value), (column + ERROR, error))
-        bare = error and not is_percent(error) and not self.unit(column + ERROR)
-        if bare and kind_of(cell) == "number" and is_percent(cell):
-            unit = "fractions"  # a spreadsheet shows 0.61 as 61%, and its error as it is
-        if unit:
+        if error and (unit := self._unit_beside(column, cell, error)):
             said = f"{self._table.name}: left out the errors of {name} that are in {unit}. {_ALIKE}"
             self._table.notes += [said] * (said not in self._table.notes)
             error = ""
@@ -119,6 +115,13 @@ class Quantities:
         ours, theirs = ("%" if is_percent(cell) else self.unit(c) for c, cell in (value, error))
         relative = theirs != ours and (theirs == "%" or RELATIVE.fullmatch(theirs.casefold()))
         return theirs if relative or differ(ours, theirs) else ""
+
+    def _unit_beside(self, column: str, cell: str, error: str) -> str:
+        """`other_unit`, for an error in the column beside a cell."""
+        bare = not is_percent(error) and not self.unit(column + ERROR)
+        if bare and kind_of(cell) == "number" and is_percent(cell):
+            return "fractions"  # a spreadsheet shows 0.61 as 61%, and its error as it is
+        return self.other_unit((column, parts(cell).number), (column + ERROR, error))
 
     def plain(self, column: str) -> Array | None:
         """A column at once, if it has only plain numbers, as a program writes them."""

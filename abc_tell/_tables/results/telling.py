@@ -87,8 +87,13 @@ class _Teller:
         if (recorded := self._recorded.get(id)) and self._colony.noisy and len(entries) > 1:
             # However the rows are sorted, the id's own comes first, and its known replicates last.
             is_known = partial(self._replicates.knows, self._asked(id))
-            entries.sort(key=lambda e: bool(e[1].lacks(self._reader.needed)))
-            entries.sort(key=lambda e: 1 + is_known(e[1]) if recorded.conflicts(e[1]) else 0)
+
+            def place(entry: Entry) -> tuple[int, bool]:
+                result = entry[1]
+                kind = 1 + is_known(result) if recorded.conflicts(result) else 0
+                return kind, bool(result.lacks(self._reader.needed))  # a whole row before a part
+
+            entries.sort(key=place)
         several = self._colony.noisy and any(entries[0][1].conflicts(e[1]) for e in entries)
         for at, (row, result) in enumerate(entries):
             with self._table.checking(row):
