@@ -34,7 +34,7 @@ def opened(run: Any, learner: Colony | None = None) -> tuple[Any, str | None]:
         is_json = file.read(_JSON_OPENING).lstrip().startswith(b"{")
     if is_json or path.suffix.lower() == ".json":
         return Colony.load(path), path.name
-    from abc_tell._tables.data import read_rows
+    from abc_tell._tables.data.catalogues import read_rows
     from abc_tell._tables.results.related import read_related
 
     return read_related(learner, str(path)) if learner else read_rows(str(path)), path.name

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from cli_support import folder, write  # noqa: F401
 
-from abc_tell._tables.data import read_measured_curve, read_rows
+from abc_tell._tables.data.catalogues import read_rows
+from abc_tell._tables.data.curves import read_measured_curve
 from abc_tell._tables.formats.delimited import Delimited
 from abc_tell._tables.spaces.linked import read_pool
 from abc_tell._tables.values.numerals import array

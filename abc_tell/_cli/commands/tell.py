@@ -7,7 +7,7 @@ from abc_tell._cli.messages.receipt import Before, receipt
 from abc_tell._cli.options.common import EACH, Add, Commands, add_command, from_zero, pair
 from abc_tell._cli.options.files import add_tables, explained, reading
 from abc_tell._common.checks import show, unknown
-from abc_tell._tables.data import read_measured_curve
+from abc_tell._tables.data.curves import read_measured_curve
 from abc_tell._tables.formats.document import Document, read_document
 from abc_tell._tables.layout.header import Wanted, read_table, read_tables
 from abc_tell._tables.layout.table import Row, Table

@@ -15,7 +15,7 @@ from abc_tell._running.command.placeholders import OWN_PREFIX, PARAMS, STDERR, S
 from abc_tell._running.loop.outcomes import Failure, Unfinished
 from abc_tell._running.output.logs import last_words, tail
 from abc_tell._running.output.reading import Reading, Wanted, complaint, read_output
-from abc_tell._tables.data import read_measured_curve, split_source
+from abc_tell._tables.data.curves import read_measured_curve, split_source
 from abc_tell._tables.values.cells import as_json
 
 SLURM_ID = f"{OWN_PREFIX}slurm.id"

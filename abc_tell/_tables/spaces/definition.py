@@ -9,7 +9,7 @@ from typing import Any
 from abc_tell._colony.problem.measured import Measured
 from abc_tell._common.checks import show
 from abc_tell._space.parameters import Parameter
-from abc_tell._tables.data import read_measured_curve
+from abc_tell._tables.data.curves import read_measured_curve
 from abc_tell._tables.values.names import key
 from abc_tell._tables.values.numerals import decimal_marks, number
 

@@ -8,7 +8,7 @@ from unicodedata import normalize
 from abc_tell._common.checks import show, unknown
 from abc_tell._common.console import listed
 from abc_tell._space.pool import Pool
-from abc_tell._tables.data import read_rows
+from abc_tell._tables.data.catalogues import read_rows
 from abc_tell._tables.values.cells import is_code, text
 from abc_tell._tables.values.names import key
 from abc_tell._tables.values.numerals import decimal_marks, number, readings

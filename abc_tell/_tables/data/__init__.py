@@ -1,0 +1,1 @@
+"""Tables whose headings no run foretells: catalogues, features and curves."""
