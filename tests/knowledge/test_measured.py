@@ -1,8 +1,10 @@
 """Errors, gaps, bounds and replicates."""
 
+import io
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 from colony_support import every_variant, refused, reloaded, roles, small, unchanged
 
@@ -213,3 +215,17 @@ def test_a_constraint_alone_leads_to_where_the_objective_is_measured():
         g = candidate.x.sum()
         colony.tell(candidate, {"g": g, "value": -candidate.x[0] if g <= 0.2 else UNMEASURED})
     assert colony.best.feasible and colony.best.value < -0.15
+
+
+def test_a_frame_whose_words_have_made_its_numbers_text_is_read_whole():
+    told = ["<0.1", Measured(2.0, 0.5), UNMEASURED, 0.3]
+    first, second, third = (small(objectives={"mass": "minimize"}) for _ in range(3))
+    first.tell(first.ask(4), [{"mass": mass, "lot": "007a"} for mass in told])
+    frame = pd.read_csv(io.StringIO(pd.DataFrame(first.history).to_csv(index=False)))
+    assert frame["mass"][3] == "0.3"
+    second.add(frame)
+    third.tell(third.ask(4), pd.DataFrame({"mass": ["<0.1", "2", "unmeasured", "0.3"], "lot": "7"}))
+    for colony in second, third:
+        assert np.array_equal(colony.history.output("mass"), [0.1, 2, np.nan, 0.3], equal_nan=True)
+    assert second.history.error("mass")[1] == 0.5
+    assert third.best.outputs["lot"] == "7"

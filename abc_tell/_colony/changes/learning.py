@@ -1,7 +1,6 @@
 """Take in the results of a related problem: those of another colony, or a table."""
 
 import math
-import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import count
@@ -23,7 +22,6 @@ from abc_tell._colony.problem.headings import (
     heading,
 )
 from abc_tell._colony.problem.measured import (
-    NUMERAL,
     estimates,
     real_array,
     same_outputs,
@@ -251,8 +249,8 @@ def _numbers(cells: list[Any], chosen: bool) -> list[Any] | None:
 
 def _number(cell: Any) -> Any:
     """A cell as it would be told for a number, or None if it is none."""
-    if isinstance(cell, str):
-        return float(cell) if re.fullmatch(NUMERAL, cell.strip()) else words.understood(cell)
+    if isinstance(cell := frames.as_number(cell), str):
+        return words.understood(cell)
     if isinstance(cell, Real):
         return None if isinstance(cell, bool) else float(cell)
     return cell if cell is not None and isinstance(value_of(cell), float | None) else None

@@ -85,9 +85,9 @@ def _under_rules(space: SpaceLike, rules: list[str]) -> Space:
     try:
         return Space(space, rules)
     except ValueError as error:
-        if not str(error).startswith("rules"):
-            raise
-        raise ValueError(f"{error} (the run's rules stay unless you revise them too)") from None
+        fault = error
+    Space(space)  # raises if the fault is not with the rules
+    raise ValueError(f"{fault} (the run's rules stay unless you revise them too)")
 
 
 def _objectives_so_far(before: Goal, matches: bool) -> dict[str, str] | None:

@@ -129,7 +129,7 @@ def split_table(goal: Goal, table: Any) -> tuple[list[dict[str, Any]], Rows]:
     table = list(table) if isinstance(table, Iterator) else table
     if isinstance(table, Mapping) and (n := _results_in(goal, table)) is not None:
         table = frames.dict_rows(table, n)
-    rows = frames.named_rows(table)
+    rows = frames.named_rows(table, goal.outputs)
     if rows is None and not (isinstance(table, Sequence) and not table):
         raise TypeError(
             f"add needs values, or one table with the parameters and the outputs, got {show(table)}"

@@ -1,15 +1,17 @@
 """Tables and rows that carry names, whichever library they come from. None is imported."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from abc_tell._colony.problem.measured import Measured, Unmeasured
+from abc_tell._colony.problem.measured import NUMERAL, Measured, Unmeasured
 from abc_tell._common.checks import show
 
 _HISTORY = {"id", "status", "feasible", "role"}
+_NUMERAL = re.compile(NUMERAL, re.ASCII)
 
 
 def is_table(given: Any) -> bool:
@@ -53,15 +55,20 @@ def named_row(given: Any) -> Mapping[str, Any] | None:
     return None
 
 
-def named_rows(given: Any) -> list[Mapping[str, Any]] | None:
-    """The rows of a table, of a list of named rows, or of one. None if they have no names."""
+def named_rows(given: Any, numeric: Sequence[str] = ()) -> list[Mapping[str, Any]] | None:
+    """The rows of a table, of a list of named rows, or of one. None if they have no names.
+
+    One cell such as "<0.1" turns a data frame's whole column into text. In the ``numeric`` columns,
+    that is undone.
+    """
     if is_table(given):
         if isinstance(given, np.ndarray):
             return named_rows(list(np.atleast_1d(given))) or []
         twice = [name for name, count in Counter(given.columns).items() if count > 1]
         if twice:
             raise ValueError(f"a table must have distinct columns, got {show(twice[0])} twice")
-        return given.to_dicts() if hasattr(given, "to_dicts") else given.to_dict("records")
+        records = given.to_dicts() if hasattr(given, "to_dicts") else given.to_dict("records")
+        return [r | {k: as_number(r[k]) for k in numeric if k in r} for r in records]
     if (row := named_row(given)) is not None:
         return [row]
     if isinstance(given, Sequence) and not isinstance(given, str | bytes) and len(given):
@@ -69,6 +76,11 @@ def named_rows(given: Any) -> list[Mapping[str, Any]] | None:
         named = [row for row in rows if row is not None]
         return named if len(named) == len(rows) else None
     return None
+
+
+def as_number(cell: Any) -> Any:
+    """A float for a plain number in text, and any other cell as it is."""
+    return float(cell) if isinstance(cell, str) and _NUMERAL.fullmatch(cell.strip()) else cell
 
 
 def dict_rows(given: Mapping[str, Any], n: int) -> list[Mapping[str, Any]]:

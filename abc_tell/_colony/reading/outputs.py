@@ -159,7 +159,7 @@ def _with_names(goal: Goal, given: Any, n: int) -> Rows | None:
             item if frames.is_blank(item) else frames.named_row(item) or item for item in given
         ]
         return _with_names(goal, given, n) if frames.has_keys(given) else None
-    if (named := frames.named_rows(given)) is None:
+    if (named := frames.named_rows(given, goal.outputs)) is None:
         return None
     labels = list(named[0]) if named else goal.outputs
     if set(labels).isdisjoint(goal.outputs):
