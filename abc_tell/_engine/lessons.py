@@ -46,6 +46,10 @@ class Lessons(NamedTuple):
         )
         return rows[self.costs[rows, 0].argsort(kind="stable")]
 
+    def best(self, most: int) -> "Lessons":
+        """All of the best results, and ever fewer of the worse."""
+        return self.take(thinned(self.ranking(), most))
+
     def curves(self) -> list[Array] | None:
         """The residuals, if all results have them."""
         found = [told for told in self.residuals or () if told is not None]
@@ -66,3 +70,11 @@ class Lessons(NamedTuple):
             None if self.residuals is None else [self.residuals[row] for row in rows],
             None if self.levels is None else self.levels[rows],
         )
+
+
+def thinned(order: Indices, most: int) -> Indices:
+    """At most so many of an order: all of the first, and ever fewer of those that follow."""
+    if len(order) <= most:
+        return order
+    skipped = np.geomspace(1, len(order) - most + 1, most).astype(np.intp) - 1
+    return order[np.arange(most) + skipped]

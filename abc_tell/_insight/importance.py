@@ -46,7 +46,7 @@ def shares(model: RunModel) -> Array:
         changed = space.deactivate(changed)
         squares, allowed = (model.surface(changed) - before) ** 2, space.obeys(changed)
         moved = rows[:, column] != others[:, column]  # a value drawn again is always allowed
-        enough = (allowed & moved).sum() >= _ALLOWED * moved.sum()
+        enough = (allowed & moved).sum() > _ALLOWED * moved.sum()
         totals[column] = squares[allowed].mean() if enough else squares.mean()
     if not totals.sum() > 0:
         raise ValueError("no parameter has an effect that the model can see")

@@ -6,7 +6,6 @@ import numpy as np
 
 from abc_tell._common.checks import Array
 from abc_tell._insight import validation
-from abc_tell._insight.validation import CrossValidation
 from abc_tell._model.encoding import Encoding, points_of
 from abc_tell._model.kernel import Kernel
 from abc_tell._model.kernel.priors import LogNormal, Prior
@@ -144,10 +143,9 @@ class RunModel:
             self._models.append(model := Regressor(part.kernel, inputs, targets[:, None], errors))
             means[rows], deviations[rows] = validation.held_out(model, probes, rows)
         weights = validation.weights(whole.kernel.matern, probes, inputs[:n])
-        check = CrossValidation(targets[:n], means, deviations, weights)
-        self._width = check.width
+        self._width = validation.width((targets[:n] - means) / deviations, weights)
         self.actual, self.held_out = values[:n], self._estimate(means, deviations).value
-        return check.passed and bool(np.isfinite(self._width))
+        return validation.passes(targets[:n], means, weights) and bool(np.isfinite(self._width))
 
     def _inputs(self, x: Array) -> Array:
         return self._encoding(points_of(self.space, x))

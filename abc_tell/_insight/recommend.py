@@ -58,11 +58,10 @@ def trusted(
     rows = np.union1d(rows, np.setdiff1d(np.arange(len(x)), rows)[-_MOST_RESULTS // 2 :])
     try:
         with numerical():
-            values = np.hstack(
-                (_capped(outputs[rows, :objectives]), soften(outputs[rows, objectives:]))
-            )
-            columns = zip(values.T, errors[rows].T, strict=True)
-            found = [_estimates(encoding, inputs[rows], *column) for column in columns]
+            found = [
+                _estimates(encoding, inputs[rows], *column, cost=j < objectives)
+                for j, column in enumerate(zip(outputs[rows].T, errors[rows].T, strict=True))
+            ]
     except NumericalError:
         return None
     means, deviations = np.array(found).transpose(1, 2, 0)
@@ -76,18 +75,19 @@ def trusted(
 
 def _capped(costs: Array) -> Array:
     """Costs far above the rest would pass for noise. No other is bent, as the mean is wanted."""
-    low, middle = costs.min(axis=0), np.median(costs, axis=0)
-    return np.minimum(costs, np.where(middle > low, low + _CAP * (middle - low), np.inf))
+    low, middle = costs.min(), np.median(costs)
+    return np.minimum(costs, low + _CAP * (middle - low)) if middle > low else costs
 
 
-def _estimates(encoding: Encoding, inputs: Array, values: Array, errors: Array) -> Array:
-    """The means and the deviations at the inputs, in the units of the values."""
+def _estimates(
+    encoding: Encoding, inputs: Array, values: Array, errors: Array, *, cost: bool
+) -> Array:
+    """The means and the deviations at the inputs, of a cost or of a constraint."""
     known = np.isfinite(errors)
-    if not np.ptp(values[known]):
-        return np.array([np.full(len(inputs), values[known][0]), np.zeros(len(inputs))])
-    model = Regressor.learnt(
-        encoding, inputs[known], values[known], NOISY, errors[known], rotates=True
-    )
+    values = (_capped if cost else soften)(values[known])
+    if not np.ptp(values):
+        return np.array([np.full(len(inputs), values[0]), np.zeros(len(inputs))])
+    model = Regressor.learnt(encoding, inputs[known], values, NOISY, errors[known], rotates=True)
     means, deviations, _ = model.predict(inputs)
     middle = model.warp.inverse(means)
     return np.hstack((middle, model.warp.inverse(means + deviations) - middle)).T

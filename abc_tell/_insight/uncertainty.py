@@ -22,17 +22,16 @@ from scipy.linalg import null_space
 from scipy.special import chdtri
 
 from abc_tell._common.checks import Array, Indices
+from abc_tell._engine.lessons import thinned
 from abc_tell._model.encoding import Encoding, points_of
-from abc_tell._model.kernel import Kernel
-from abc_tell._model.misfit import EXACT_RESIDUALS, NOISY_RESIDUALS, compressed, tamed
+from abc_tell._model.misfit import compressed, residual_model
 from abc_tell._model.numerical import NumericalError, numerical
 from abc_tell._model.regressor import Regressor
-from abc_tell._model.rows import thinned
 from abc_tell._space.parameters import Choice
 from abc_tell._space.space import Space
 
 _RESULTS, _MOST_RESULTS = 8, 250  # for each coefficient of a plane, and in all
-_FITS, _CALLS = 3, 20  # of the kernel, and of the likelihood in each
+_FITS = 3  # of the kernel
 _FOLDS = 10
 _MOST_REPLICATES = 3  # of one point: more would crowd out those that show the slopes
 _CLEAR = 2.0  # times its own error: a slope, or a part in a direction, that counts
@@ -104,7 +103,7 @@ def uncertainty(
     targets, owners = np.hstack(blocks), np.arange(len(blocks)).repeat([b.shape[1] for b in blocks])
     try:
         with numerical():
-            model = _model(encoding, encoding(points[rows]), targets, noisy)
+            model = residual_model(encoding, encoding(points[rows]), targets, noisy, _FITS)
             jacobian, doubts = _jacobian(model)
             solver, unknown = _solver(jacobian, doubts, ways)
     except NumericalError as error:
@@ -122,9 +121,7 @@ def uncertainty(
     misfit, left = float(misfits.sum()), round(freedom.sum())
     squares = (misfits / variances)[stated].sum()
     usual = max(misfit / max(left, 1), int(stated.all()))  # what one standard error adds to it
-    excess = np.einsum("ij,ij->i", residuals, residuals) - misfit  # less for a result passed over
-    since = excess[(np.abs(excess) <= usual).argmax() :]
-    stalled = np.count_nonzero(since >= -usual) > _STALLED * (len(names) + 1)
+    stalled = _without_gain(residuals, misfit, usual) > _STALLED * (len(names) + 1)
     return Uncertainty(
         {name: errors.item(j) for j, name in names.items()},
         sorted((p for p in pairs if abs(p[2]) >= _TRADE_OFF), key=lambda p: -abs(p[2])),
@@ -134,6 +131,12 @@ def uncertainty(
         too_large=bool(squares > chdtri(max(freedom[stated].sum(), 1), _UNLIKELY)),
         settled=bool(stalled or np.square(jacobian @ solver @ targets[0]).sum() <= usual),
     )
+
+
+def _without_gain(residuals: Array, misfit: float, tolerance: float) -> int:
+    """The results since the first with about this misfit. Lower ones have been passed over."""
+    excess = np.einsum("ij,ij->i", residuals, residuals) - misfit
+    return int(np.count_nonzero(excess[(np.abs(excess) <= tolerance).argmax() :] >= -tolerance))
 
 
 def _ways(encoding: Encoding, movable: NDArray[np.bool_]) -> Array:
@@ -166,13 +169,6 @@ def _around(encoding: Encoding, points: Array, at: int, dim: int) -> Indices:
     return np.append(at, thinned(rows[distances.argsort(kind="stable")], most))
 
 
-def _model(encoding: Encoding, inputs: Array, targets: Array, noisy: bool) -> Regressor:
-    model = Regressor(Kernel.initial(encoding), inputs, tamed(inputs, targets))
-    for _ in range(_FITS):
-        model.fit(NOISY_RESIDUALS if noisy else EXACT_RESIDUALS, _CALLS)
-    return model
-
-
 def _jacobian(model: Regressor) -> tuple[Array, Array]:
     """That at the first input, and how it changes without each fold of the others."""
     inputs, targets = model.inputs, model.targets
@@ -183,7 +179,10 @@ def _jacobian(model: Regressor) -> tuple[Array, Array]:
 
 
 def _solver(jacobian: Array, doubts: Array, ways: Array) -> tuple[Array, Array]:
-    """The matrix that turns residuals into a step, and as columns the directions that it lacks."""
+    """The matrix that turns residuals into a step, and as columns the directions that it lacks.
+
+    The slopes are whitened by their own errors. A singular value of at most 1 is then no slope.
+    """
     slopes = jacobian @ ways
     floor = (_ROUNDING * np.abs(slopes).max(initial=0) or 1.0) * np.eye(ways.shape[1])
     back = np.linalg.inv(np.linalg.qr(np.vstack((*(_CLEAR * doubts @ ways), floor)), "r"))

@@ -6,7 +6,6 @@ counts by how much of the space it stands for.
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -23,33 +22,22 @@ _ROUNDING = 1e-9  # of a squared distance
 _SURE, _USEFUL = 2.3, 0.3  # a correlation counts from so many standard errors, and from this size
 
 
-@dataclass(frozen=True)
-class CrossValidation:
-    """Targets, their predicted means and deviations, and weights that sum to 1."""
+def passes(targets: Array, means: Array, weights: Array) -> bool:
+    """Whether the ranks of the predicted means follow those of the targets, beyond chance."""
+    weights = (weights + 1 / len(weights)) / 2  # every result is some evidence
+    needed = max(_USEFUL, _SURE / math.sqrt(_size(weights) - 1))
+    return rank_correlation(targets, means, weights) >= needed
 
-    targets: Array
-    means: Array
-    deviations: Array
-    weights: Array
 
-    @property
-    def passed(self) -> bool:
-        """Whether the ranks of the means follow those of the targets, beyond chance."""
-        weights = (self.weights + 1 / len(self.weights)) / 2  # every result is some evidence
-        needed = max(_USEFUL, _SURE / math.sqrt(_size(weights) - 1))
-        return rank_correlation(self.targets, self.means, weights) >= needed
+def width(errors: Array, weights: Array) -> float:
+    """The deviations that an interval needs to each side, given the errors in deviations.
 
-    @property
-    def width(self) -> float:
-        """The deviations that an interval needs to each side.
-
-        The errors' quantile assumes nothing but is unsteady, and their mean square is steady but
-        assumes a normal shape. This is the geometric mean of what the two ask for.
-        """
-        errors = np.abs(self.targets - self.means) / self.deviations
-        level = LEVEL * (1 + 0.5 / _size(self.weights))  # a few errors understate their tail
-        quantile = np.quantile(errors, min(level, 1), weights=self.weights, method="inverted_cdf")
-        return math.sqrt(quantile * _NORMAL_WIDTH * math.sqrt(self.weights @ errors**2))
+    Their quantile assumes nothing but is unsteady, and their mean square is steady but assumes a
+    normal shape. This is the geometric mean of what the two ask for.
+    """
+    level = LEVEL * (1 + 0.5 / _size(weights))  # a few errors understate their tail
+    quantile = np.quantile(np.abs(errors), min(level, 1), weights=weights, method="inverted_cdf")
+    return math.sqrt(quantile * _NORMAL_WIDTH * math.sqrt(weights @ errors**2))
 
 
 def usual_gap(matern: Matern, probes: Array, inputs: Array) -> float:

@@ -1,4 +1,4 @@
 """A Gaussian process over a space: rows in, predictions out. Start reading at `regressor`.
 
-Only `encoding`, `kernel`, `rows` and `numerical` can be imported without loading SciPy.
+`encoding`, `kernel`, `warps`, `rows` and `numerical` must not load SciPy, which is slow to import.
 """

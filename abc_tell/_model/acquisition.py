@@ -22,13 +22,13 @@ def log_expected_improvement(gain: Array, deviation: Array) -> Array:
     return np.log(deviation) + np.where(z > 0, above, below - down * down / 2)
 
 
-def shortfalls(levels: Array, means: Array, deviations: Array, warp: Warp) -> Array:
-    """E[max(level − y, 0)] in y's own units: a row for each level, a column for each warped y."""
+def shortfalls(thresholds: Array, means: Array, deviations: Array, warp: Warp) -> Array:
+    """E[max(t − y, 0)] in y's own units: a row for each threshold t, a column for each y."""
     sign = warp.sign
     if sign < 0:
         deviations = np.minimum(deviations, _WIDEST)
-    strikes = (sign * (np.maximum(levels, _LOWEST) - warp.origin) + warp.unit)[:, None]
-    d = (warp(levels)[:, None] - means) / deviations
+    strikes = (sign * (np.maximum(thresholds, _LOWEST) - warp.origin) + warp.unit)[:, None]
+    d = (warp(thresholds)[:, None] - means) / deviations
     average = warp.unit * np.exp(np.minimum(sign * means + deviations**2 / 2, _MOST_EXPONENT))
     return np.maximum(sign * (strikes * ndtr(d) - average * ndtr(d - sign * deviations)), 0)
 

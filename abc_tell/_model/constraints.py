@@ -75,7 +75,7 @@ class Planes:
     Attributes
     ----------
     optimism : float
-        By what factor the ``residuals`` are smaller than the errors at new rows.
+        The variance of the errors at new rows, over that of the ``residuals``.
     """
 
     def __init__(self, rows: Array, targets: Array) -> None:

@@ -16,21 +16,16 @@ _LEAST_WEIGHT, _WEIGHT_RANGE = 4, 1e4  # with no recent failure; times this if a
 _NEWTON_STEPS, _CENTRED = 25, 0.1  # at most; the Newton decrement that is near enough
 
 
-class FailureModel:
-    """A regression on `labels`, whose own kernel finds the border."""
+def labels(valid: NDArray[np.bool_]) -> Array:
+    """The targets of a regression whose own kernel finds the border."""
+    return np.where(valid[:, None], -1.0, 1.0)
 
-    def __init__(self, model: Regressor) -> None:
-        self._model = model
 
-    @staticmethod
-    def labels(valid: NDArray[np.bool_]) -> Array:
-        return np.where(valid[:, None], -1.0, 1.0)
-
-    def log_safety(self, inputs: Array, failure_rate: float) -> Array:
-        """The log chance that each evaluation succeeds, weighted by the recent failures' share."""
-        means, deviations, _ = self._model.predict(inputs)
-        margins = np.minimum(-means / np.hypot(deviations, _LEAST_DEVIATION), _SAFE_ENOUGH)
-        return _LEAST_WEIGHT * _WEIGHT_RANGE**failure_rate * log_ndtr(margins[:, 0])
+def log_safety(model: Regressor, inputs: Array, failure_rate: float) -> Array:
+    """By a model of `labels`, the log chance of success, weighted by the recent failures' share."""
+    means, deviations, _ = model.predict(inputs)
+    margins = np.minimum(-means / np.hypot(deviations, _LEAST_DEVIATION), _SAFE_ENOUGH)
+    return _LEAST_WEIGHT * _WEIGHT_RANGE**failure_rate * log_ndtr(margins[:, 0])
 
 
 class Border:
@@ -50,7 +45,7 @@ class Border:
             return None
         lengths = np.linalg.norm(mapped(inputs[:, : len(frame)], frame), axis=1)
         frame = frame / (np.median(lengths) or 1.0)
-        sides = np.where(valid[:, None], -1, 1) * _homogeneous(inputs, frame)
+        sides = labels(valid) * _homogeneous(inputs, frame)
         widest = shortest(-sides, np.full(len(sides), -1.0))  # the plane of the widest margin
         if widest is None or not (sides @ widest > 0).all():
             return None

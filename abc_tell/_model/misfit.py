@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abc_tell._common.checks import Array
-from abc_tell._model.encoding import Encoding, canonical
+from abc_tell._model.encoding import Encoding
 from abc_tell._model.kernel import Kernel
 from abc_tell._model.kernel.priors import FAINT_RIPPLES, NOISY, SMOOTH
 from abc_tell._model.regressor import Prediction, Regressor
@@ -28,8 +28,6 @@ NOISY_RESIDUALS = replace(NOISY, pooled=True)
 _TAME = 10.0  # times the shortest row: a length that is never wild
 _WILD = 1e3  # times the median row: one that always is, though wild rows set the usual slope
 _FEW_WILD = 2
-_MOST_SCALE = 5.0  # between the changes of two tasks, that a kernel can learn
-_USUAL = 0.75  # the quantile of the changes beyond which one counts no more
 _CALLS = 20  # of the likelihood, in a fit from nothing
 _TINY = 1e-100
 
@@ -71,29 +69,14 @@ def tamed(inputs: Array, residuals: Array, spread: bool = False) -> Array:
     return residuals * (1 + np.log(excess)) / excess
 
 
-def likeness(
-    encoding: Encoding,
-    cheap_points: Array,
-    cheap: Sequence[Array],
-    real_points: Array,
-    real: Sequence[Array],
-) -> float:
-    """The correlation of the changes in ``real`` residuals with those of a model of ``cheap`` ones.
-
-    Unlike the order of their misfits, it outlasts an offset and a crowd at the optimum. It fades
-    beyond a scale that the kernel could learn.
-    """
-    known, inputs = (encoding(canonical(encoding.space, p)) for p in (cheap_points, real_points))
-    theirs, ours = np.split(compressed([*cheap, *real]), [len(cheap)])
-    model = Regressor(Kernel.initial(encoding), known, tamed(known, theirs))
-    model.fit(EXACT_RESIDUALS, _CALLS)
-    best = _squares(ours).argmin()
-    a, b = (rows - rows[best] for rows in (model.predict(inputs).means, ours))
-    lengths = np.sqrt(_squares(b)) + _TINY
-    weights = np.minimum(np.quantile(lengths, _USUAL, method="higher") / lengths, 1)
-    a, b = a * weights, b * weights
-    small, large = sorted(float(np.linalg.norm(rows)) + _TINY for rows in (a, b))
-    return float(np.vdot(a, b)) / large / max(small, large / _MOST_SCALE)
+def residual_model(
+    encoding: Encoding, inputs: Array, residuals: Array, noisy: bool = False, fits: int = 1
+) -> Regressor:
+    """For a user that keeps no kernel."""
+    model = Regressor(Kernel.initial(encoding), inputs, tamed(inputs, residuals))
+    for _ in range(fits):
+        model.fit(NOISY_RESIDUALS if noisy else EXACT_RESIDUALS, _CALLS)
+    return model
 
 
 class Misfit:

@@ -66,7 +66,7 @@ class Regressor:
     Attributes
     ----------
     warp : Warp
-        That of the first task that has rows, and ``choice`` is its place among the ``warps``.
+        That of the first task that has rows, and ``warp_index`` is its place among the ``warps``.
     loss : float
         The first output's negative log likelihood, up to a term in n alone.
     """
@@ -84,7 +84,7 @@ class Regressor:
         errors: Array | None = None,
         warps: Warps | None = None,
     ) -> None:
-        self.kernel, self.inputs, self.targets, self.choice = kernel, inputs, values, 0
+        self.kernel, self.inputs, self.targets, self.warp_index = kernel, inputs, values, 0
         self._stated = self._errors = np.zeros(len(inputs)) if errors is None else errors
         tasks = tasks_of(inputs)
         self._tasks = np.unique(tasks) if kernel.others else tasks[:1]
@@ -94,11 +94,11 @@ class Regressor:
             self._warped = warps.applied(values, self._errors, self._members, self._offsets(values))
         self._solve()
 
-    def fit(self, prior: Prior, calls: int, choice: int | None = None) -> Self:
+    def fit(self, prior: Prior, calls: int, warp_index: int | None = None) -> Self:
         """Refine the kernel in at most so many calls of the likelihood, under one of the warps."""
-        if self._warped and choice is not None and choice < len(self._warped.warps):
-            self.choice, self.targets = choice, self._warped.targets[:, [choice]]
-        noise = self._noise_weights(self.choice)
+        if self._warped and warp_index is not None and warp_index < len(self._warped.warps):
+            self.warp_index, self.targets = warp_index, self._warped.targets[:, [warp_index]]
+        noise = self._noise_weights(self.warp_index)
         self.kernel = fit_kernel(self.kernel, self.inputs, self.targets, noise, prior, calls)
         self._solve()
         return self
@@ -186,12 +186,12 @@ class Regressor:
         self._factorize(np.ones(len(values)))
         return np.linalg.lstsq(self._whiten @ self._members, self._whiten @ values)[0]
 
-    def _noise_weights(self, choice: int) -> Array:
+    def _noise_weights(self, warp_index: int) -> Array:
         """Each row's noise variance over the usual one, under one of the warps."""
         weights, stated = np.ones(len(self._errors)), self._errors > 0
         if stated.any():
             logs = np.log(self._errors[stated])
-            logs += self._warped.log_slopes[stated, choice] if self._warped else 0
+            logs += self._warped.log_slopes[stated, warp_index] if self._warped else 0
             weights[stated] = np.exp(2 * (logs - np.median(logs)))
         return weights
 
@@ -200,21 +200,21 @@ class Regressor:
         self._floor_errors()
         self.loss = 0.0
         if warped := self._warped:
-            self.choice = int((self._losses(warped.targets) + warped.penalties).argmin())
-            self.warp, self.targets = warped.warps[self.choice], warped.targets[:, [self.choice]]
-            self.loss = warped.penalties[self.choice]
-        self.loss += self._condition(self.targets, self.choice)[0]
+            self.warp_index = int((self._losses(warped.targets) + warped.penalties).argmin())
+            self.warp, self.loss = warped.warps[self.warp_index], warped.penalties[self.warp_index]
+            self.targets = warped.targets[:, [self.warp_index]]
+        self.loss += self._condition(self.targets, self.warp_index)[0]
 
     def _floor_errors(self) -> None:
         """Raise the smaller errors if that is likelier, as it is for those of a few replicates."""
         stated = self._stated[self._stated > 0]
         if not stated.size or not np.ptp(stated):
             return
-        targets = self._warped.targets[:, [self.choice]] if self._warped else self.targets
+        targets = self._warped.targets[:, [self.warp_index]] if self._warped else self.targets
         self._errors = self._stated
-        as_stated = self._condition(targets, self.choice).sum()
+        as_stated = self._condition(targets, self.warp_index).sum()
         self._errors = self._stated.clip(np.quantile(stated, _FLOOR) * (self._stated > 0))
-        if as_stated <= self._condition(targets, self.choice).sum() + _FLOOR_PRICE:
+        if as_stated <= self._condition(targets, self.warp_index).sum() + _FLOOR_PRICE:
             self._errors = self._stated
 
     def _losses(self, offered: Array) -> Array:
@@ -223,9 +223,9 @@ class Regressor:
             return self._condition(offered, 0)
         return np.hstack([self._condition(z[:, None], at) for at, z in enumerate(offered.T)])
 
-    def _condition(self, targets: Array, choice: int) -> Array:
+    def _condition(self, targets: Array, warp_index: int) -> Array:
         """Take these targets. Returns each one's negative log likelihood."""
-        self._factorize(self._noise_weights(choice))
+        self._factorize(self._noise_weights(warp_index))
         members, white = self._whiten @ self._members, self._whiten @ targets
         self._means = dposv(members.T @ members, members.T @ white)[1]
         white -= members @ self._means
@@ -238,8 +238,7 @@ class Regressor:
             return
         self._factorized, self._weights = self.kernel, weights
         self._embedded = self.kernel.matern.embed(self.inputs)
-        squares = squared_distances(self._embedded, self._embedded)
-        signal = self.kernel.matern.at(squares) * self._others(self.inputs)
+        signal = self.kernel(self.inputs, self.inputs)
         for jitter in _JITTERS:
             self._noise_var = self.kernel.noise_var * jitter
             self._noise = self._noise_var * weights * signal.diagonal()

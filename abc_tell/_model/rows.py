@@ -37,11 +37,3 @@ def farthest_first(rows: Array, first: list[int], n: int) -> tuple[Indices, Arra
         np.minimum(nearest, lengths - 2 * (rows @ rows[at]) + lengths[at], out=nearest)
         nearest[at] = -np.inf
     return np.array(order), np.sqrt(gaps)
-
-
-def thinned(order: Indices, most: int) -> Indices:
-    """At most so many of an order: all of the first, and ever fewer of those that follow."""
-    if len(order) <= most:
-        return order
-    skipped = np.geomspace(1, len(order) - most + 1, most).astype(np.intp) - 1
-    return order[np.arange(most) + skipped]

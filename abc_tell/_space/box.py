@@ -194,6 +194,11 @@ class Box:
                 row[column] = number(self.axes[column], column)
         return row
 
+    @property
+    def last_level(self) -> int:
+        """Its position in `costs`, which is also the number of cheap levels."""
+        return len(self.costs) - 1
+
     def levels(self, x: Array) -> Indices:
         """The position of each row's level in `costs`. One that is no longer offered is first."""
         if self.fidelity is None:

@@ -202,3 +202,12 @@ def test_the_shares_of_a_sum_matter_though_none_can_change_alone(share, rules):
     )
     shares = colony.importance()
     assert next(iter(shares)) == "a" and shares["heat"] < 0.05
+
+
+def test_a_share_of_a_mixture_that_never_varied_leaves_the_others_their_importance():
+    colony = Colony({name: Float(0, 1) for name in "abct"}, rules=["a + b + c == 1"])
+    for a, t in np.random.default_rng(0).random((30, 2)) * (0.8, 1):
+        colony.add({"a": a, "b": 0.8 - a, "c": 0.2, "t": t}, 3 * a + t * t)
+    shares = colony.importance()
+    assert shares["c"] == 0
+    assert shares["a"] + shares["b"] > 0.6

@@ -36,3 +36,12 @@ def test_a_point_that_was_not_measured_is_no_failure():
         colony.tell(candidate, {"y": [1, UNMEASURED, 4]})
     colony.tell(candidate, {"y": [UNMEASURED, 2, 4]})
     assert reloaded(colony).best.value == 4
+
+
+def test_a_spike_among_few_measured_results_does_not_spoil_the_recommendation():
+    colony = Colony([(0, 1)], noisy=True)
+    for at in range(60):
+        value = 1e9 if at == 57 else 5 + (at / 60 - 0.3) ** 2
+        colony.add([at / 60], UNMEASURED if at % 3 else value)
+    assert colony.recommendation.value == pytest.approx(5, abs=0.05)
+    assert colony.recommendation.x[0] == pytest.approx(0.3, abs=0.11)

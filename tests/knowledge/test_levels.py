@@ -204,3 +204,11 @@ def test_the_repr_tells_what_is_spent_and_an_infeasible_best():
     for mesh in 1, 4:
         colony.tell(colony.ask(1, fixed={"mesh": mesh}), [2.0], constraints=[[1.0]])
     assert repr(colony).endswith("2 told, 0 open, spent 1.25 of budget 9, best 2.0 (infeasible)>")
+
+
+def test_the_plain_swarm_shrinks_by_cost_and_not_by_results():
+    colony = Colony({"a": Float(0, 1), "m": Fidelity([1, 10])}, budget=40, model=False, seed=0)
+    while not colony.done:
+        batch = colony.ask(1, fixed={"m": 1} if 12 <= colony.spent < 39 else None)
+        colony.tell(batch, batch.x[:, 0])
+    assert colony.evaluations > 200

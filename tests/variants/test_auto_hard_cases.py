@@ -116,3 +116,10 @@ def test_far_results_keep_bees_from_a_side_that_they_show_to_be_bad(seed):
     costs = sphere(x - [0.3, 0.5, 0.2]) + 5 * np.maximum(x[:, 2] - 0.4, 0)
     colony.add(x, costs + rng.normal(0, 0.03, len(x)))
     assert colony.ask(8).x[:, 2].max() < 0.5
+
+
+def test_a_space_of_one_point_takes_any_number_of_results():
+    colony = Colony([(1, 1)], budget=20, seed=0)
+    for value in range(10):
+        colony.add([1], value)
+    assert (len(colony.history), colony.best.value) == (10, 0)

@@ -8,7 +8,7 @@ from abc_tell._model.acquisition import shortfalls
 from abc_tell._model.warps import Warp
 from abc_tell._variants.auto.front.boxes import Boxes
 from abc_tell._variants.auto.front.censoring import mean_if_negative
-from abc_tell._variants.auto.front.pareto import thinned
+from abc_tell._variants.auto.front.pareto import reduced
 from abc_tell._variants.auto.front.policy import Policy, open_boxes
 
 
@@ -70,7 +70,7 @@ def test_censored_means_are_those_of_the_samples_that_are_negative():
 @pytest.mark.parametrize("objectives", [2, 3, 5])
 def test_thinning_keeps_the_ends_and_beats_chance(objectives, n):
     front = on_a_sphere(n, objectives)
-    kept = front[thinned(front * np.logspace(-6, 6, objectives), 20)]
+    kept = front[reduced(front * np.logspace(-6, 6, objectives), 20)]
     assert len(kept) == 20
     assert (kept.min(axis=0) == front.min(axis=0)).all()
     assert moocore.hypervolume(kept, ref=1.1) > moocore.hypervolume(front[:20], ref=1.1)

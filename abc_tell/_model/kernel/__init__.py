@@ -32,13 +32,13 @@ class Kernel:
     noise_var: float = _INITIAL_NOISE_VAR
 
     @classmethod
-    def initial(cls, encoding: Encoding, *others: Factor, rotates: bool = True) -> "Kernel":
+    def initial(cls, encoding: Encoding, rotates: bool = True) -> "Kernel":
         d, groups = len(encoding.ordered), encoding.groups
         shrunk = math.sqrt(FEW / max(encoding.space.dim, FEW))
         metric = np.full(d, _INITIAL_SCALE * shrunk)
         weights = np.full(groups.max(initial=-1) + 1, _INITIAL_WEIGHT * shrunk)
         rotates = rotates and d <= _MOST_ROTATED
-        return cls(Matern(np.diag(metric) if rotates else metric, weights, groups), others)
+        return cls(Matern(np.diag(metric) if rotates else metric, weights, groups))
 
     @property
     def factors(self) -> tuple[Factor, ...]:

@@ -5,7 +5,8 @@ stands in the hive, and the recipe passes each call on to it. Pickles name the f
 """
 
 from functools import partial
-from typing import Any, Protocol
+from types import ModuleType
+from typing import Any
 
 from numpy.random import Generator
 
@@ -17,29 +18,15 @@ from abc_tell._variants.auto import guided, single, swarm
 from abc_tell._variants.auto.front import FRONT
 from abc_tell._variants.auto.guided.memory import Rows
 from abc_tell._variants.auto.single.restarts import SingleState
-from abc_tell._variants.auto.swarm import EMPLOYED, ONLOOKER, SwarmState
-
-
-class _Search(Protocol):
-    def setup(self, hive: Hive) -> None: ...
-    def start(self, hive: Hive, n: int, rng: Generator) -> Array: ...
-    def select(self, hive: Hive, kind: int, rng: Generator) -> Indices: ...
-    def move(
-        self, hive: Hive, slots: Indices, kind: int, rng: Generator
-    ) -> Array | tuple[Array, Array]: ...
-    def review(self, hive: Hive) -> None: ...
-    def scout(self, hive: Hive, rng: Generator) -> tuple[Indices, Array] | None: ...
-
-
-_SEARCHES: dict[type, _Search] = {SingleState: single, SwarmState: swarm}
+from abc_tell._variants.auto.swarm import EMPLOYED, ONLOOKER
 
 
 def _setup(hive: Hive) -> None:
-    _SEARCHES[SingleState if guided.wants_model(hive) else SwarmState].setup(hive)
+    (single if guided.wants_model(hive) else swarm).setup(hive)
 
 
-def _search(hive: Hive) -> _Search:
-    return _SEARCHES[type(hive.state)]
+def _search(hive: Hive) -> ModuleType:
+    return single if isinstance(hive.state, SingleState) else swarm
 
 
 def _start(hive: Hive, n: int, rng: Generator) -> Array:
@@ -62,13 +49,14 @@ def _observe(hive: Hive, *columns: Any, **more: Any) -> None:
 def _level(hive: Hive, point: Array) -> int:
     if _search(hive) is single:
         return guided.level(hive, hive.state.memory, point)
-    return len(hive.space.costs) - 1
+    return hive.space.last_level
 
 
 def _review(hive: Hive, rng: Generator) -> None:
-    if guided.outgrown(hive) and _search(hive) is single:
+    if _search(hive) is swarm:
+        swarm.review(hive)
+    elif guided.outgrown(hive):
         swarm.setup(hive)
-    _search(hive).review(hive)
 
 
 def _scout(hive: Hive, rng: Generator) -> tuple[Indices, Array] | None:

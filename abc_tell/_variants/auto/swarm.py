@@ -57,7 +57,7 @@ def _size(hive: Hive) -> int:
         return hive.options["sources"] or min(max(5 * dim, 12), 40)
     most = min(max(25 * dim, 50), MAX_SOURCES, MAX_COORDINATES // (4 * dim))
     first = hive.options["sources"] or min(max(budget**0.6 / 4, 6), most)
-    return round(first + (_FEWEST - first) * hive.evaluations / budget)
+    return round(first + (_FEWEST - first) * min(hive.spent / budget, 1))
 
 
 def setup(hive: Hive) -> None:
@@ -159,7 +159,7 @@ def scout(hive: Hive, rng: Generator) -> tuple[Indices, Array] | None:
         hive.state = SwarmState.initial(hive.space.dim)
         return np.arange(len(hive)), hive.space.uniform(len(hive), rng)
     found = parts.directed_scout(hive, rng)
-    if found and hive.space.has_choices:
+    if found and hive.space.has_choices:  # its two points, of which the better stays
         return found[0], np.where(hive.space.categories > 0, hive.space.uniform(2, rng), found[1])
     return found
 

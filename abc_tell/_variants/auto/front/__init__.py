@@ -15,15 +15,16 @@ from abc_tell._engine.hive import Hive
 from abc_tell._engine.recipe import Option, Phase, Recipe
 from abc_tell._variants.auto import guided
 from abc_tell._variants.auto.front import archive, swarm
-from abc_tell._variants.auto.front.archive import archive_of
+from abc_tell._variants.auto.front.archive import Archive, archive_of
+from abc_tell._variants.auto.guided.memory import Memory, Rows
 
 _SOURCES_PER_OBJECTIVE = 20
 _MOST_SOURCES = 1000  # each is compared with all others
 _START_SHARE, _FEWEST_STARTS = 0.25, 5  # of the budget, and in all, for the plain swarm
 _PATIENCE = 5  # results for each source, without a new one, after which scouts leave
 _SCOUT_SHARE = 0.25  # of the number of sources
-# With each so many results, one more cycle of plain bees follows each guided one, up to a limit.
-# They fill in the front at no cost, and find what the models have wrongly written off.
+# From twice so many results on, each so many add a cycle of plain bees to each guided one, up to a
+# limit. They fill in the front at no cost, and find what the models have wrongly written off.
 _PLAIN_AFTER, _MOST_PLAIN = 150, 7
 
 
@@ -38,7 +39,7 @@ def _setup(hive: Hive) -> None:
     hive.quorum = min(guided.starts(hive) if modelled else affordable, hive.size)
     hive.limit = hive.options["limit"] or _PATIENCE * hive.size
     hive.batch = 1 if modelled else MAX_BATCH
-    archive.begin(hive, modelled)
+    hive.state = Archive(modelled, Memory(Rows.none(hive)), np.empty(0, np.intp))
 
 
 def _start(hive: Hive, n: int, rng: Generator) -> Array:
@@ -90,7 +91,7 @@ def _guides(hive: Hive) -> bool:
 def _level(hive: Hive, point: Array) -> int:
     if archive_of(hive).guided:
         return guided.level(hive, archive_of(hive).memory, point)
-    return len(hive.space.costs) - 1
+    return hive.space.last_level
 
 
 def _review(hive: Hive, rng: Generator) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from abc_tell._common.checks import Array, Indices
 from abc_tell._common.codec import record
 from abc_tell._engine.hive import Hive
-from abc_tell._variants.auto.front.pareto import nondominated, thinned
+from abc_tell._variants.auto.front.pareto import nondominated, reduced
 from abc_tell._variants.auto.guided.memory import Memory, Rows
 
 
@@ -41,10 +41,6 @@ def archive_of(hive: Hive) -> Archive:
     return hive.state
 
 
-def begin(hive: Hive, guided: bool) -> None:
-    hive.state = Archive(guided, Memory(Rows.none(hive)), np.empty(0, np.intp))
-
-
 def source_costs(hive: Hive) -> Array:
     archive = archive_of(hive)
     return archive.memory.known.costs[archive.sources]
@@ -69,14 +65,14 @@ def renew_sources(hive: Hive) -> None:
     rows = np.concatenate((archive.sources, new[np.isfinite(known.violations[new])]))
     firsts = {known.points[row].tobytes(): row for row in rows[::-1].tolist()}
     rows = np.array(sorted(firsts.values()), dtype=np.intp)  # a repeated point is one source
-    chosen, levels = _survivors(known.costs[rows], known.violations[rows], hive.size)
+    chosen, fronts = _survivors(known.costs[rows], known.violations[rows], hive.size)
     rows = rows[chosen]
     hive.keep(np.flatnonzero(np.isin(archive.sources, rows)))
     for row in rows[len(hive) :].tolist():
         number = archive.told - len(known) + row
         hive.occupy(len(hive), number, known.points[row], 0.0, known.violations[row])
         archive.last_gain = max(archive.last_gain, number + 1)
-    hive.cost[:] = levels
+    hive.cost[:] = fronts
     if not archive.guided:
         archive.memory, rows = Memory(known[rows]), np.arange(len(rows))
     archive.sources, archive.judged = rows, len(archive.memory.known)
@@ -84,14 +80,14 @@ def renew_sources(hive: Hive) -> None:
 
 def _survivors(cost: Array, violation: Array, room: int) -> tuple[Indices, Array]:
     """Front after front of the feasible rows, the last one thinned; then the least violations."""
-    levels, level = np.full(len(cost), -1.0), 0
+    fronts, number = np.full(len(cost), -1.0), 0
     left = np.flatnonzero(violation == 0)
     while room and left.size:
         ahead = nondominated(cost[left])
         front, left = left[ahead], left[~ahead]
-        front = front[thinned(cost[front], room)]
-        levels[front], level, room = level, level + 1, room - len(front)
+        front = front[reduced(cost[front], room)]
+        fronts[front], number, room = number, number + 1, room - len(front)
     infeasible = np.flatnonzero(violation > 0)
-    levels[infeasible[violation[infeasible].argsort(kind="stable")[:room]]] = level
-    chosen = np.flatnonzero(levels >= 0)
-    return chosen, levels[chosen]
+    fronts[infeasible[violation[infeasible].argsort(kind="stable")[:room]]] = number
+    chosen = np.flatnonzero(fronts >= 0)
+    return chosen, fronts[chosen]

@@ -52,8 +52,8 @@ class Hypervolume:
         each = zip(self._sizes, self._rescaled(surrogate.rows.costs).T, floor, strict=True)
         self._models = [Objective(surrogate, j, *columns) for j, columns in enumerate(each)]
 
-        front, distrust = self._front(costs[known.violations == 0], floor)
-        self._homing, self._boxes = self._policy.homing * distrust, None
+        front, wasted = self._front(costs[known.violations == 0], floor)
+        self._homing, self._boxes = self._policy.homing * wasted, None
         if len(front):
             home = costs[archive.sources[slot]]
             near = costs[surrogate.near[(known.valued & (known.tasks == 0))[surrogate.near]]]
@@ -65,14 +65,14 @@ class Hypervolume:
         """The expected improvement of the hypervolume and of the ends, as shares of the whole."""
         if self._boxes is None:
             return np.zeros(len(inputs))
-        levels = np.vstack((self._beyond, self._boxes.grid)).T
-        short = np.empty((*levels.shape, len(inputs)))
+        thresholds = np.vstack((self._beyond, self._boxes.grid)).T
+        short = np.empty((*thresholds.shape, len(inputs)))
         for j, model in enumerate(self._models):
             means, deviations = model.predict(inputs)
-            short[j] = shortfalls(levels[j], means, deviations, model.warp) / self._sides[j]
+            short[j] = shortfalls(thresholds[j], means, deviations, model.warp) / self._sides[j]
             if self._policy.zero and self._beyond[0, j] == 0:
                 chance = ndtr((model.warp(np.zeros(1)) - means) / deviations)
-                short[j, levels[j] > 0] += self._policy.zero * chance
+                short[j, thresholds[j] > 0] += self._policy.zero * chance
         ends = np.maximum(short[:, 1] - short[:, 0], 0).sum(axis=0)
         scores = np.log(self._boxes.expected_gain(short[:, 2:]) + self._policy.ends * ends + _TINY)
         if self._homing:

@@ -8,7 +8,6 @@ from abc_tell._common.checks import Array
 from abc_tell._model.kernel.priors import SMOOTH
 from abc_tell._model.regressor import Regressor
 from abc_tell._model.warps import Warps
-from abc_tell._variants.auto.front.archive import archive_of
 from abc_tell._variants.auto.front.censoring import mean_if_negative
 from abc_tell._variants.auto.guided.misfit import misfit_model
 from abc_tell._variants.auto.guided.surrogate import Surrogate
@@ -30,7 +29,7 @@ class Objective:
     ) -> None:
         """``costs`` are those of the surrogate's rows, in units of ``size``."""
         self._encoding, self._logged = surrogate.encoding, False
-        found = misfit_model(surrogate, archive_of(surrogate.hive).memory, j, size)
+        found = misfit_model(surrogate, j, size)
         self._model = found[1] if found else self._likeliest(surrogate, j, costs, floor)
         self.warp = self._model.warp
 

@@ -41,10 +41,10 @@ def contributions(unit: Array) -> Array:
 
     if unit.shape[1] <= _MOST_EXACT or len(unit) == 1:
         return moocore.hv_contributions(unit, ref=np.full(unit.shape[1], _REFERENCE))
-    return _shortfalls(unit).min(axis=1)
+    return _shifted_distances(unit).min(axis=1)
 
 
-def thinned(front: Array, room: int) -> Indices:
+def reduced(front: Array, room: int) -> Indices:
     """At most ``room`` rows of a front: its ends, and those that contribute most."""
     if len(front) <= room:
         return np.arange(len(front))
@@ -53,19 +53,19 @@ def thinned(front: Array, room: int) -> Indices:
         kept = np.sort(farthest_first(unit, np.unique(ends(unit)).tolist(), _CROWD * room)[0])
     unit, left = unit[kept], np.ones(len(kept), dtype=bool)
     bonus = np.isin(np.arange(len(unit)), ends(unit)) * 1e3  # more than any contribution
-    shortfalls = _shortfalls(unit) if unit.shape[1] > _MOST_EXACT else None
+    shifted = _shifted_distances(unit) if unit.shape[1] > _MOST_EXACT else None
     for _ in range(len(unit) - room):
         rows = np.flatnonzero(left)
-        worth = contributions(unit[rows]) if shortfalls is None else shortfalls[rows].min(axis=1)
+        worth = contributions(unit[rows]) if shifted is None else shifted[rows].min(axis=1)
         least = rows[(worth + bonus[rows]).argmin()]
         left[least] = False
-        if shortfalls is not None:
-            shortfalls[:, least] = np.inf
+        if shifted is not None:
+            shifted[:, least] = np.inf
     return kept[left]
 
 
-def _shortfalls(unit: Array) -> Array:
+def _shifted_distances(unit: Array) -> Array:
     """By how much each column's point is worse than each row's, where it is worse."""
-    shortfalls = np.linalg.norm(np.maximum(unit[None] - unit[:, None], 0), axis=2)
-    np.fill_diagonal(shortfalls, np.inf)
-    return shortfalls
+    shifted = np.linalg.norm(np.maximum(unit[None] - unit[:, None], 0), axis=2)
+    np.fill_diagonal(shifted, np.inf)
+    return shifted

@@ -2,7 +2,9 @@
 
 It is the same for one objective and for several, but for the `Acquisition`, which says what a point
 is worth. `surrogate` has the models, made anew for each bee from the `memory`. `moves` makes the
-trials, some of them by `newton`, and `bee` picks one. All but `memory` load SciPy.
+trials, some of them by `newton`, and `bee` picks one. `trust` says which cheap levels and related
+runs are heard, `tasks` gives their rows, and `levels` has the bee's own level. The models load
+SciPy, so they are imported with the first bee.
 """
 
 import math
@@ -18,6 +20,7 @@ from abc_tell._engine.hive import Hive
 from abc_tell._engine.lessons import Lessons
 from abc_tell._model.numerical import NumericalError, numerical
 from abc_tell._space.space import Space
+from abc_tell._variants.auto.guided import tasks
 from abc_tell._variants.auto.guided.memory import Memory
 
 _Found = TypeVar("_Found")
@@ -28,7 +31,8 @@ QUORUM = 2  # valid results from which the model takes over, once the starts are
 _MODEL_RESULTS = 5000  # beyond these, the model steps back unless forced
 _MODEL_RANGES = ((60, _MODEL_RESULTS), (1000, 2000))  # dimensions, and budget
 SPARE_STARTS = 3  # beyond one for each dimension, so that a plane through them can be checked
-_FEWEST_DIMENSIONS, _MOST_STARTS = 2, 30  # the first have their starts whatever the budget
+_FEWEST_DIMENSIONS = 2  # however small the budget, there are starts for so many
+_MOST_STARTS = 30
 _START_SHARE = 0.25  # of the budget, at most
 START_BOX = 0.75  # of each range
 _COARSE = 8  # a grid of fewer steps is started on all its values
@@ -77,8 +81,6 @@ def related(hive: Hive, memory: Memory) -> list[Lessons]:
     """What is heard of the related runs."""
     if not hive.related or not hive.space.dim:
         return []
-    from abc_tell._variants.auto.guided import tasks
-
     return attempt(hive, memory, lambda: tasks.runs(hive, memory)) or []
 
 
@@ -100,14 +102,17 @@ def level(hive: Hive, memory: Memory, point: Array) -> int:
     from abc_tell._variants.auto.guided import levels
 
     chosen = attempt(hive, memory, lambda: levels.level(hive, memory, point))
-    return len(hive.space.costs) - 1 if chosen is None else chosen
+    return hive.space.last_level if chosen is None else chosen
 
 
 def attempt(hive: Hive, memory: Memory, fly: Callable[[], _Found]) -> _Found | None:
-    """What a guided bee finds, or None if it can have no model. A bug is raised."""
+    """What a guided bee finds, or None if it can have no model. A bug is raised.
+
+    It first chooses which aids are heard. After a numerical failure, the kernels begin anew.
+    """
     try:
         with numerical():
-            if hive.related or len(hive.space.costs) > 1:
+            if hive.related or hive.space.last_level:
                 from abc_tell._variants.auto.guided import trust
 
                 trust.listen(hive, memory)

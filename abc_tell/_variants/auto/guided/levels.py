@@ -51,16 +51,16 @@ def level(hive: Hive, memory: Memory, point: Array) -> int:
     same = (_flown_points(hive, memory) == canonical(hive.space, point[None])).all(axis=1)
     known = _flown_tasks(hive, memory)[same]
     task = next((task for task in with_room(hive, memory) if task not in known), 0)
-    return len(hive.space.costs) - 1 - task
+    return hive.space.last_level - task
 
 
 def check(hive: Hive, memory: Memory) -> Array | None:
     """The cheap result that the next bee repeats at the last level, if a check is due."""
     space, known = hive.space, memory.known
-    if len(space.costs) == 1 or space.holdings or hive.sharing or with_room(hive, memory):
+    if not space.last_level or space.holdings or hive.sharing or with_room(hive, memory):
         return None
     real = _flown_points(hive, memory)[_flown_tasks(hive, memory) == 0]
-    heard = len(tasks.levels(hive, memory)) > 1
+    heard = len(tasks.of_levels(hive, memory)) > 1
     if len(real) >= (_checks(memory) if heard else starts(hive, cheap=False)):
         return None
     cheap = known[known.valued & (known.tasks > 0)]
@@ -79,7 +79,7 @@ def _checks(memory: Memory) -> int:
 def _rungs(hive: Hive, memory: Memory) -> list[int]:
     """The cheap levels that are heard, from the cheapest up, less those too near in cost."""
     costs, rungs = hive.space.costs[::-1], list[int]()
-    for task in tasks.levels(hive, memory)[:0:-1]:
+    for task in tasks.of_levels(hive, memory)[:0:-1]:
         if costs[task] <= _DEAREST and (not rungs or costs[task] >= _RUNG * costs[rungs[-1]]):
             rungs.append(task)
     return rungs

@@ -41,7 +41,7 @@ class Rows:
         errors: Array | None = None,
         levels: Indices | None = None,
     ) -> "Rows":
-        n, last = len(points), len(hive.space.costs) - 1
+        n, last = len(points), hive.space.last_level
         return cls(
             canonical(hive.space, points),
             costs.reshape(n, hive.objectives),

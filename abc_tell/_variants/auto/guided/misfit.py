@@ -4,22 +4,15 @@ import numpy as np
 
 from abc_tell._common.checks import Indices
 from abc_tell._model import misfit
-from abc_tell._variants.auto.guided import tasks
-from abc_tell._variants.auto.guided.memory import Memory
 from abc_tell._variants.auto.guided.surrogate import Surrogate
 
 
 def misfit_model(
-    surrogate: Surrogate, memory: Memory, objective: int, size: float = 1.0
+    surrogate: Surrogate, objective: int, size: float = 1.0
 ) -> tuple[Indices, misfit.Misfit] | None:
     """The rows that have residuals, and their model; or None if the objective has none."""
     hive, name = surrogate.hive, f"cost {objective}"
-    if objective != hive.misfit:
-        return None
-    found = [hive.residuals[row] for row in surrogate.near]
-    for run in tasks.runs(hive, memory):
-        found += run.residuals or [None] * len(run.points)
-    if not (vectors := {row: told for row, told in enumerate(found) if told is not None}):
+    if objective != hive.misfit or not (vectors := surrogate.residuals()):
         return None
     rows, targets = np.array(list(vectors)), misfit.compressed(list(vectors.values()))
     # A misfit's error is that of the residuals times twice their length.
@@ -28,5 +21,4 @@ def misfit_model(
     targets = misfit.tamed(inputs, targets, spread=bool(hive.space.held.any()))
     model = surrogate.regressor(name, inputs, targets, errors)
     prior = misfit.NOISY_RESIDUALS if hive.noisy else misfit.EXACT_RESIDUALS
-    model = surrogate.refined(name, model, prior)
-    return rows, misfit.Misfit(model, size)
+    return rows, misfit.Misfit(surrogate.refined(name, model, prior), size)

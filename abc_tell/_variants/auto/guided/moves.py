@@ -5,7 +5,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from abc_tell._common.checks import Array
-from abc_tell._model.encoding import Encoding, canonical
+from abc_tell._model.encoding import Encoding
 from abc_tell._model.kernel.matern import mapped
 from abc_tell._variants.auto.guided.acquisition import Acquisition
 from abc_tell._variants.auto.guided.newton import newton_steps
@@ -36,7 +36,7 @@ class Moves:
             self._between_good(),
             self._in_one_coordinate(),
             self._space.uniform(_UNIFORM, self._rng),
-            self._newton(self._aim.homes[0]),
+            newton_steps(self._aim, self._aim.homes[0]),
         ]
         if self._space.sparse:
             moves.append(self._space.swapped(self._homes(_SWAPS), self._rng))
@@ -48,7 +48,7 @@ class Moves:
         come = aim.metric.length(Encoding(self._space, liked[0]).offsets(aim.homes)).min()
         lengths = (come or self._radius) * 10 ** rng.uniform(*_REFINED_LENGTHS, n)
         bases = liked[rng.integers(len(liked), size=n) * (rng.random(n) < 0.5)]
-        return np.concatenate((self._gaussian(bases, lengths), self._newton(liked[0])))
+        return np.concatenate((self._gaussian(bases, lengths), newton_steps(aim, liked[0])))
 
     def careful(self) -> Array:
         """Points between a good result and any other: valid, if the valid region is convex."""
@@ -98,6 +98,3 @@ class Moves:
             anew = (rng.random(points.shape) < chance) | (points < 0)
             points = np.where(anew & (space.categories > 0), space.uniform(n, rng), points)
         return points
-
-    def _newton(self, point: Array) -> Array:
-        return newton_steps(self._aim, canonical(self._space, point[None])[0], point)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from abc_tell._common.checks import Array
-from abc_tell._model.encoding import Encoding
+from abc_tell._model.encoding import Encoding, canonical
 from abc_tell._model.kernel.matern import mapped
 from abc_tell._model.least_distance import shortest
 from abc_tell._variants.auto.guided.acquisition import Acquisition
@@ -15,10 +15,10 @@ _ROUNDING = 1e-12  # of the box: a step that ends so near a wall was meant to en
 _TINY = 1e-100
 
 
-def newton_steps(aim: Acquisition, effective: Array, point: Array) -> Array:
+def newton_steps(aim: Acquisition, point: Array) -> Array:
     """The ends of damped Newton steps from a point, bent to walls, rules and constraints."""
     space, encoding, back = aim.surrogate.hive.space, aim.surrogate.encoding, aim.metric.back
-    at = encoding(effective[None])[0]
+    at = encoding(canonical(space, point[None]))[0]
     if not len(back) or (quadratic := aim.quadratic(at)) is None:
         return point[None][:0]
     gradient, hessian = mapped(quadratic[0], back.T), quadratic[1]

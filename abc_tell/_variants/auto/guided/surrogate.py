@@ -11,7 +11,7 @@ from abc_tell._engine.hive import Hive
 from abc_tell._model.acquisition import log_feasibility
 from abc_tell._model.constraints import ConstraintModel
 from abc_tell._model.encoding import Encoding, canonical
-from abc_tell._model.failures import Border, FailureModel
+from abc_tell._model.failures import Border, labels, log_safety
 from abc_tell._model.kernel import Kernel
 from abc_tell._model.kernel.priors import NOISY, ROUGH, SMOOTH, Prior
 from abc_tell._model.regressor import Regressor
@@ -21,7 +21,7 @@ from abc_tell._variants.auto.guided import QUORUM, UnmeasuredError, tasks
 from abc_tell._variants.auto.guided.levels import with_room
 from abc_tell._variants.auto.guided.memory import KernelFit, Memory
 
-_MOST_OPEN = 60
+_MOST_BELIEVED = 60  # open candidates
 _FARTHEST = 3.0  # boxes; a result from a much wider space would set the kernel's scale
 _CALLS, _CALLS_IF_STALE = 5, 15  # of the likelihood; the second for a kernel that has missed a turn
 _SETTLED = 4  # results for each dimension; with fewer, each new one moves the kernel
@@ -36,7 +36,7 @@ class Scope(NamedTuple):
     most: int  # the cost of a bee does not grow beyond these
     far: bool  # some of them span the far results
     refit: int  # results between two refinements of a kernel
-    smooth: Prior = SMOOTH  # the prior in a continuous space without noise
+    prior: Prior = SMOOTH  # in a continuous space without noise
 
 
 BROAD = "broad"
@@ -69,13 +69,14 @@ class Surrogate:
         if np.isinf(known.violations[own]).any():
             near = (np.abs(self.encoding.offsets(known.points[own])) < _FARTHEST).all(axis=1)
             own = own[near] if np.count_nonzero(near) >= QUORUM else own
-        self._tasks, related = tasks.others(hive, memory, centre)
-        self._levels, self.cheap = tasks.levels(hive, memory), bool(with_room(hive, memory))
+        self._runs = tasks.runs(hive, memory)
+        self._tasks = tasks.factor(hive, memory, len(self._runs))
+        self._levels, self.cheap = tasks.of_levels(hive, memory), bool(with_room(hive, memory))
         by_level = (own[known.tasks[own] == task] for task in self._levels)
         self.near = np.concatenate(
             [rows[self._nearest(known.points[rows], scope.most, scope.far)] for rows in by_level]
         )
-        self.rows = sum(related, known[self.near])
+        self.rows = sum(tasks.rows_of(hive, self._runs, centre), known[self.near])
         self.inputs = self.encoding(self.rows.points, self.rows.tasks)
 
     def regressor(
@@ -102,12 +103,19 @@ class Surrogate:
         fit, now, every = self._fit(name), len(self._known), self._scope.refit * (1 + slowly)
         age = np.inf if fit.fitted_at is None else now - fit.fitted_at
         if age >= (1 if len(model.inputs) < _SETTLED * self.hive.space.dim else every):
-            exact = ROUGH if self.hive.space.discrete else self._scope.smooth
+            exact = ROUGH if self.hive.space.discrete else self._scope.prior
             usual = NOISY if self.hive.noisy else exact
             model.fit(prior or usual, _CALLS_IF_STALE if age > 2 * every else _CALLS, fit.warp)
             fit.kernel, fit.fitted_at = model.kernel, now
-        fit.warp = model.choice
+        fit.warp = model.warp_index
         return model
+
+    def residuals(self) -> dict[int, Array]:
+        """In a fit, those of each row that has them."""
+        found = [self.hive.residuals[row] for row in self.near]
+        for run in self._runs:
+            found += run.residuals or [None] * len(run.points)
+        return {row: told for row, told in enumerate(found) if told is not None}
 
     def measured(self, output: int) -> Indices:
         """The rows that have an objective or, counting on, a constraint."""
@@ -118,8 +126,8 @@ class Surrogate:
         points = canonical(self.hive.space, self.hive.space.snap(self.rows.points)[0])
         return points, self.encoding(points)
 
-    def distrust(self, rows: Indices) -> None:
-        """Count some of the search's own rows as failures."""
+    def count_as_failed(self, rows: Indices) -> None:
+        """They must be among the search's own."""
         kept = np.delete(np.arange(len(self.rows)), rows)
         self._valid[self.near[rows]] = False
         self.near = np.delete(self.near, rows)
@@ -144,8 +152,8 @@ class Surrogate:
         chances = np.zeros(len(inputs))
         for model in self.constraints:
             chances += log_feasibility(*model.predict(inputs))
-        if isinstance(self._failures, FailureModel):
-            chances += self._failures.log_safety(inputs, self._known.failure_rate)
+        if isinstance(self._failures, Regressor):
+            chances += log_safety(self._failures, inputs, self._known.failure_rate)
         return chances
 
     def feasible(self, inputs: Array) -> NDArray[np.bool_]:
@@ -159,7 +167,7 @@ class Surrogate:
         if not self.hive.out:
             return self.inputs[:0]
         points = canonical(self.hive.space, self.hive.open_points())
-        near = self._nearest(points, _MOST_OPEN)
+        near = self._nearest(points, _MOST_BELIEVED)
         return self.encoding(points[near], tasks.of_open(self.hive)[near])
 
     def _constraint_model(self, rows: Indices, columns: Indices) -> ConstraintModel:
@@ -168,15 +176,14 @@ class Surrogate:
             if len(among) == 1:
                 name = f"constraint {columns[among[0]]}"
                 errors = self.rows.errors[rows, self.hive.objectives + columns[among[0]]]
-            return self.refined(
-                name, self.regressor(name, self.inputs[rows], targets, errors), slowly=True
-            )
+            model = self.regressor(name, self.inputs[rows], targets, errors)
+            return self.refined(name, model, slowly=True)
 
         values = self.rows.constraints[np.ix_(rows, columns)]
         return ConstraintModel(self.inputs[rows], values, len(self.encoding.ordered), regress)
 
     @cached_property
-    def _failures(self) -> Border | FailureModel | None:
+    def _failures(self) -> Border | Regressor | None:
         """A plane, if one parts the nearest failures from the results; or else a regression.
 
         A coarse mesh may fail where a fine one works, so a real bee waits for a real failure.
@@ -194,8 +201,7 @@ class Surrogate:
         if valid.all():
             return None
         inputs[:, -1] = 0  # what fails at one level is taken to fail at all that are heard
-        model = Regressor(self._fit("failures").kernel, inputs, FailureModel.labels(valid))
-        return FailureModel(self.refined("failures", model, ROUGH))
+        return self.refined("failures", self.regressor("failures", inputs, labels(valid)), ROUGH)
 
     def _nearest(self, points: Array, most: int, far: bool = False) -> Indices:
         points = np.concatenate((self.encoding.origin[None], points))

@@ -1,8 +1,7 @@
 """Which cheap levels and related runs the models hear.
 
-Together they are the *aids*: first the levels from the dearest down, then the runs. The kernel
-weighs those that are heard. One that does not agree with the results is not heard at all, since its
-many rows would still decide the length scales.
+Together they are the *aids*. The kernel weighs those that are heard. One that does not agree with
+the results is not heard at all, since its many rows would still decide the length scales.
 """
 
 from itertools import compress
@@ -12,18 +11,17 @@ from scipy.special import stdtr
 
 from abc_tell._common.checks import Array
 from abc_tell._engine.hive import Hive
-from abc_tell._engine.lessons import Lessons
+from abc_tell._engine.lessons import Lessons, thinned
+from abc_tell._insight.agreement import likeness
 from abc_tell._model.correlation import gini_correlation
 from abc_tell._model.encoding import Encoding, canonical
 from abc_tell._model.kernel import Kernel
 from abc_tell._model.kernel.priors import ROUGH
-from abc_tell._model.misfit import likeness
 from abc_tell._model.regressor import Regressor
-from abc_tell._model.rows import thinned
 from abc_tell._model.warps import COSTS
 from abc_tell._variants.auto.guided import starts
 from abc_tell._variants.auto.guided.memory import KernelFit, Memory
-from abc_tell._variants.auto.guided.tasks import best, levels
+from abc_tell._variants.auto.guided.tasks import attached, of_levels
 
 _MOST_RUNS = 3
 _LISTEN_AFTER = 1.5  # times as many real results as when the aids were last judged
@@ -46,7 +44,7 @@ def listen(hive: Hive, memory: Memory) -> None:
 
     Each has a model of its own, whose agreement with the real results is its score.
     """
-    space, cheap = hive.space, len(hive.space.costs) - 1
+    space, cheap = hive.space, hive.space.last_level
     real = memory.known.lessons(0)
     ranking = real.ranking()
     if not _due(hive, memory, len(ranking)):
@@ -63,7 +61,7 @@ def listen(hive: Hive, memory: Memory) -> None:
     # What is expected of each, by the checks of the levels and by the other runs.
     expected = np.append(np.full(cheap, _USUAL), _among_runs(at_probes[cheap:], space.discrete))
     if len(costs) and cheap and modelled[cheap - 1]:
-        spread = np.quantile(at_probes[cheap - 1], 0.75) - best(aids[cheap - 1], 1).costs[0, 0]
+        spread = np.quantile(at_probes[cheap - 1], 0.75) - aids[cheap - 1].best(1).costs[0, 0]
         alike = [_alike(each[checks], costs[checks], spread) for each in at_real[:cheap]]
         expected[:cheap] = np.where(alike, _IF_ALIKE, _IF_UNLIKE)
 
@@ -75,15 +73,21 @@ def listen(hive: Hive, memory: Memory) -> None:
 
     if hive.misfit == 0:
         real = _lessons(hive, memory, 0).take(rows)
-        for aid in np.flatnonzero(modelled):
-            scores[aid] = _by_curves(hive, real, aids[aid], scores[aid])
+        changes = sum(map(len, (real.curves() or [])[1:]))  # two results may show enough of them
+        for aid in np.flatnonzero(modelled & (changes >= _FEWEST_CHANGES)):
+            by_curves = likeness(space, real, aids[aid].best(_MOST_ROWS))
+            scores[aid] = scores[aid] if by_curves is None else by_curves
 
     # A level without a model goes by the cheapest one, unless it fails.
     for level in np.flatnonzero(~modelled[:cheap])[::-1]:
         failing = len(aids[level].points) - len(aids[level].ranking()) >= _FEWEST_ROWS
         scores[level] = 0 if failing else _USUAL if level == cheap - 1 else scores[cheap - 1]
     leading = np.sort(cheap + scores[cheap:].argsort(kind="stable")[-_MOST_RUNS:]).tolist()
-    memory.heard = [aid for aid in [*range(cheap), *leading] if scores[aid] > _ENOUGH]
+    heard = [aid for aid in [*range(cheap), *leading] if scores[aid] > _ENOUGH]
+    if any(aid >= cheap and aid not in memory.heard for aid in heard):  # it may take another's task
+        for fit in memory.fits.values():
+            fit.kernel = attached(fit.kernel, None)
+    memory.heard = heard
 
 
 def _lessons(hive: Hive, memory: Memory, task: int) -> Lessons:
@@ -93,19 +97,10 @@ def _lessons(hive: Hive, memory: Memory, task: int) -> Lessons:
     return found._replace(residuals=[*compress(hive.residuals, memory.known.tasks == task)])
 
 
-def _by_curves(hive: Hive, real: Lessons, aid: Lessons, otherwise: float) -> float:
-    """In a fit, two results already show whether an aid's curves change as the real ones do."""
-    aid, ours = best(aid, _MOST_ROWS), real.curves()
-    if not ours or (len(ours) - 1) * len(ours[0]) < _FEWEST_CHANGES or not (theirs := aid.curves()):
-        return otherwise
-    encoding = Encoding(hive.space, real.points[0])
-    return likeness(encoding, aid.filled(encoding.origin).points, theirs, real.points, ours)
-
-
 def _due(hive: Hive, memory: Memory, real: int) -> bool:
     """After each check, then ever more seldom; after the starts; and if a level only fails."""
-    cheap, last, known = len(hive.space.costs) - 1, memory.heard_at, memory.known
-    results = (known.valid[known.tasks == task] for task in levels(hive, memory)[1:])
+    cheap, last, known = hive.space.last_level, memory.heard_at, memory.known
+    results = (known.valid[known.tasks == task] for task in of_levels(hive, memory)[1:])
     if any(len(valid) >= _FEWEST_ROWS and not valid.any() for valid in results):
         return True
     unjudged = cheap and f"aid {cheap - 1}" not in memory.fits
@@ -143,7 +138,7 @@ def _predicted(hive: Hive, memory: Memory, number: int, aid: Lessons, points: Ar
 
     A level's predictions are in its own units, and a run's in its deviations.
     """
-    encoding, aid = Encoding(hive.space, points[0]), best(aid, _MOST_ROWS).filled(points[0])
+    encoding, aid = Encoding(hive.space, points[0]), aid.best(_MOST_ROWS).filled(points[0])
     if len(aid.points) < _FEWEST_ROWS:
         return np.zeros(len(points))
     fit = memory.fits.setdefault(
@@ -151,9 +146,9 @@ def _predicted(hive: Hive, memory: Memory, number: int, aid: Lessons, points: Ar
     )
     inputs = encoding(canonical(hive.space, aid.points))
     model = Regressor(fit.kernel, inputs, aid.costs[:, 0], warps=COSTS)
-    if fit.fitted_at != len(inputs):
+    if fit.fitted_at != len(inputs):  # with the most rows, the kernel has settled
         fit.kernel, fit.fitted_at = model.fit(ROUGH, _CALLS).kernel, len(inputs)
     means = model.predict(encoding(points)).means[:, 0]
-    if number < len(hive.space.costs) - 1:
+    if number < hive.space.last_level:
         return model.warp.inverse(means)
     return means / (model.targets.std() or 1)

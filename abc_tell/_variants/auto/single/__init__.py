@@ -17,7 +17,7 @@ from abc_tell._variants.auto.single.pace import pace_of
 from abc_tell._variants.auto.single.restarts import scout, state_of
 from abc_tell._variants.auto.swarm import EMPLOYED
 
-__all__ = ["move", "observe", "review", "scout", "select", "setup", "start"]
+__all__ = ["move", "observe", "scout", "select", "setup", "start"]
 
 _PLAIN_LOT = 8  # bees that leave together without a model; what one ask leaves goes to the next
 
@@ -65,10 +65,6 @@ def move(hive: Hive, slots: Indices, kind: int, rng: Generator) -> Array:
         if point is not None:
             return point[None]
     return _unguided(hive, len(slots), rng)
-
-
-def review(hive: Hive) -> None:
-    """The number of sources stays as it is."""
 
 
 def _guided(hive: Hive, rng: Generator) -> Array:

@@ -25,8 +25,8 @@ from abc_tell._variants.auto.single.restarts import progress, state_of
 
 _MOST_RESULTS = 130
 _FIT_RESULTS = 4  # the nearest, for each coefficient of a plane through residuals
-_REFIT = 3  # results between two refinements of a kernel; twice as many for a smooth bee
-_ELITE = 0.25  # of the results, whose weighted middle is the centre of a smooth bee
+_REFIT = 3  # results between two refinements of a kernel; twice as many if it recombines
+_ELITE = 0.25  # of the results, whose weighted middle is the centre of a bee that recombines
 _WALL_DAMPING = 3.0  # in a corner, the deviation counts e to the minus this
 _SURE = 1.0  # deviations; a gain so sure is taken however near to a known point it lies
 _MOST_CURVED = 40  # dimensions; the results cannot show the curvature of more
@@ -41,22 +41,21 @@ class Improvement:
         self.reach: Reach = policy
         restart, known, own = state.restart, state.memory.known, state.own()
         indirect = state.memory.indirect(hive)
-        self.homes = state.centre(hive, policy.smooth or indirect)[None]
+        self.homes = state.centre(hive, policy.recombines or indirect)[None]
         scope = _scope(hive, policy, int(known.valid[own].sum()))
         self.surrogate = Surrogate(hive, state.memory, own, self.homes[0], scope)
         self._model = self._cost_model()
         self.metric = StepMetric(self._model.kernel.matern.metric)
         restart.frame = self.metric.frame
-        self._cheap = self.surrogate.cheap
         self._to_beat = self._rank_by_model() if indirect else self._rank()
         if len(flying := self.surrogate.flying):
             if self._to_beat is not None:
                 real = flying.copy()
-                real[:, -1] *= not self._cheap  # a cheap bee must beat cheap candidates too
+                real[:, -1] *= not self.surrogate.cheap  # a cheap bee must beat cheap ones too
                 rivals = real[self.surrogate.feasible(real) & self._rivals(real)]
                 self._to_beat = self._model.predict(rivals).means.min(initial=self._to_beat)
             self._model.believe(flying)
-        self._spaced = tasks_of(self._model.inputs) < (len(hive.space.costs) if self._cheap else 1)
+        self._spaced = tasks_of(self._model.inputs) <= hive.space.last_level * self.surrogate.cheap
 
     def log_value(self, points: Array, inputs: Array) -> Array:
         means, deviations, gaps = self._model.predict(inputs, self._spaced)
@@ -80,7 +79,7 @@ class Improvement:
     def _cost_model(self) -> Regressor | Misfit:
         """Outliers are left out of it, and count as failures."""
         surrogate = self.surrogate
-        if found := misfit_model(surrogate, state_of(self._hive).memory, 0):
+        if found := misfit_model(surrogate, 0):
             self._rows = found[0]
             return found[1]
 
@@ -97,19 +96,19 @@ class Improvement:
             spikes = self._rows[outliers(model)]
             spikes = spikes[surrogate.near[spikes] != state_of(self._hive).restart.incumbent]
             if spikes.size:
-                surrogate.distrust(spikes)
+                surrogate.count_as_failed(spikes)
                 model = regressor()
         return surrogate.refined("cost 0", model)
 
     def _rank(self) -> float | None:
-        """Find the good results, and the cost to beat. A smooth bee recombines them as CMA-ES."""
+        """Find the good results, and the cost to beat. A bee may recombine them as CMA-ES does."""
         rows, fitted = self.surrogate.rows[self._rows], self._model.fitted[:, 0]
         order = np.lexsort((fitted, rows.violations))[: max(np.isfinite(rows.violations).sum(), 1)]
         self.good = rows.points[order]
-        top = order[: max(int(_ELITE * len(order)), 1) if self._policy.smooth else 1]
+        top = order[: max(int(_ELITE * len(order)), 1) if self._policy.recombines else 1]
         shares = np.log((len(top) + 0.5) / np.arange(1, len(top) + 1))
         shares /= shares.sum()
-        if self._policy.smooth:
+        if self._policy.recombines:
             around = Encoding(self._hive.space, self.good[0])
             self.homes = around.moved(self.good[0], shares[None] @ around.offsets(rows.points[top]))
             state_of(self._hive).restart.centre = self.homes[0]
@@ -126,7 +125,7 @@ class Improvement:
         self.good, self.homes = points[order], points[order[:1]]
         state_of(self._hive).restart.centre = self.homes[0]
         real = self._rivals(self.surrogate.inputs) & (self.surrogate.rows.violations == 0)
-        rivals = means[real if real.any() and not self._cheap else feasible]
+        rivals = means[real if real.any() and not self.surrogate.cheap else feasible]
         return float(rivals.min()) if rivals.size else None
 
     def _rivals(self, inputs: Array) -> NDArray[np.bool_]:
@@ -155,7 +154,7 @@ def _scope(hive: Hive, policy: Policy, results: int) -> Scope:
 
     A bee that may fly beyond the nearest results must know the far ones too.
     """
-    dim, refit = hive.space.dim, _REFIT * (1 + policy.smooth)
+    dim, refit = hive.space.dim, _REFIT * (1 + policy.recombines)
     most = _MOST_RESULTS if hive.noisy else min(30 + 10 * dim, _MOST_RESULTS)
     few = max(4 * dim, 12)
     if pace_of(hive) is FIT and not hive.space.holdings:

@@ -34,13 +34,16 @@ class Policy(Reach):
     exploration: float = _GREEDY  # the factor on the model's deviation
     walls: bool = False  # that deviation counts in full near a wall
     local: bool = False  # it has a model of the nearest few results only
-    smooth: bool = False  # its centre is the middle of the good results, not the luckiest one
+    recombines: bool = False  # its centre is the middle of the good results, not the luckiest one
     impatient: bool = False  # it takes a sure gain even within the spacing
     indifferent: bool = False  # to it, all means within the noise of the best are equally good
 
 
 def next_policy(hive: Hive) -> Policy:
-    """The special cases: levels, a shared value, failures, a fit, noise, a slow restart."""
+    """The special cases: levels, a shared value, failures, a fit, noise, a slow restart.
+
+    The last sets the restart's step.
+    """
     state, done = state_of(hive), restarts.progress(hive)
     restart, widest = state.restart, restarts.first_step(hive)
     bee = turn(hive, len(state.memory.known))
@@ -49,7 +52,7 @@ def next_policy(hive: Hive) -> Policy:
     if hive.sharing and hive.left > hive.sharing[1]:  # or a shared value would never change
         return Policy(widest, exploration=_BOLD)
     if _wary(hive) and (not hive.out or bee == 1):  # in a batch, one bee in three
-        return Policy(restart.step, careful=True, exploration=1.0, smooth=hive.noisy)
+        return Policy(restart.step, careful=True, exploration=1.0, recombines=hive.noisy)
     if pace_of(hive) is FIT and not hive.space.holdings and not _flat(hive):
         far = bee == 0 and (hive.space.has_choices or hive.out > 0 or done < 1)
         return Policy(restart.step, np.inf if far else restart.step, exploration=1.0)
@@ -61,7 +64,7 @@ def next_policy(hive: Hive) -> Policy:
     if restart.slow and done < 1:
         wide = widest * 10 ** (-_SLOW_DECADES * done**_SLOW_DELAY)
         restarts.set_step(hive, wide)
-        return Policy(wide, _SLOW_TRUST * wide, spacing=_SLOW_SPACING * wide, smooth=True)
+        return Policy(wide, _SLOW_TRUST * wide, spacing=_SLOW_SPACING * wide, recombines=True)
     return _in_turn(hive, bee, done)
 
 
@@ -71,7 +74,7 @@ def _in_turn(hive: Hive, bee: int, done: float) -> Policy:
     restart, ahead = state.restart, max(1 - done, 0.0)
     wide = widest * max(ahead, _LAST_RADIUS if done < _LAST_UNTIL else 0.0)
     radius, step = max(restart.step, wide), max(restart.step, wide * (1 if rough else ahead))
-    if state.memory.heard and len(hive.space.costs) > 1 and not rough:
+    if state.memory.heard and hive.space.last_level and not rough:
         step = min(step, widest * max(ahead**2, _LAST_RADIUS))  # cheap results do not adapt it
     if rough and bee < 2 and done < 1 and hive.left > _LAST_BEES:
         return Policy(widest, exploration=_BOLD, walls=True)  # good values often lie in corners
@@ -90,7 +93,7 @@ def _in_turn(hive: Hive, bee: int, done: float) -> Policy:
 def _confirms(hive: Hive) -> bool:
     """Whether the last level is asked for right after a cheap result, as before a deadline."""
     space = hive.space
-    if space.fidelity is None or space.holdings.get(space.fidelity) != len(space.costs) - 1:
+    if space.fidelity is None or space.holdings.get(space.fidelity) != space.last_level:
         return False
     return bool(state_of(hive).memory.known.tasks[-1:].any())
 

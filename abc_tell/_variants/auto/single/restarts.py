@@ -54,7 +54,7 @@ class Restart:
     gained_to: Rank = WORST
     incumbent: int | None = None  # the row of its best result
     most_open: int = 0  # candidates at once
-    frame: Array | None = None  # the last bee's `StepMetric.frame`, in which the step is measured
+    frame: Array | None = None  # the last guided bee's `StepMetric.frame`, if one has flown
     centre: Array | None = None  # where the last bee left from, for bees that go by the model
 
 
@@ -72,7 +72,7 @@ class SingleState:
 
     def ready(self, hive: Hive) -> bool:
         """Whether a model has anything to go by: a result, a related run, or cheap results."""
-        cheap = len(hive.space.costs) - 1
+        cheap = hive.space.last_level
         if self.restart.incumbent is not None or max(self.memory.heard, default=-1) >= cheap:
             return True
         return int(self.memory.known.valid[self.own()].sum()) >= QUORUM
@@ -201,8 +201,8 @@ def _adapt_step(hive: Hive, offset: Array, better: bool) -> None:
     if better:
         set_step(hive, max(_KEPT * restart.step, _GROWTH * length))
     elif min(length, float(np.linalg.norm(offset))) < _REACH * restart.step:
-        share = _CROWD / max(restart.most_open, _CROWD)
-        set_step(hive, restart.step * math.exp(-_SHRINKAGE * share / math.sqrt(hive.space.dim)))
+        share, dim = _CROWD / max(restart.most_open, _CROWD), max(hive.space.dim, 1)
+        set_step(hive, restart.step * math.exp(-_SHRINKAGE * share / math.sqrt(dim)))
 
 
 def scout(hive: Hive, rng: Generator) -> tuple[Indices, Array] | None:
