@@ -24,7 +24,10 @@ class OutdatedError(Exception):
 
 
 def record(kind: type[_Record]) -> type[_Record]:
-    """Let a dataclass be saved, by its name and its fields. Both are then part of the format."""
+    """Let a dataclass be saved, by its name and its fields. Both are then part of the format.
+
+    Its module must be imported with the package, or a new process could not load it.
+    """
     if _RECORDS.setdefault(kind.__name__, kind) is not kind:
         raise TypeError(f"two records are named {kind.__name__}")
     return kind

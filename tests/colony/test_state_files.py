@@ -180,3 +180,17 @@ def test_a_file_that_cannot_fit_in_memory_is_refused_before_it_is_parsed(tmp_pat
     )
     ended = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True)
     assert b"run.json is too large to load here" in ended.stderr
+
+
+def test_a_new_process_knows_every_kind_of_record_before_it_has_asked():
+    program = """if True:
+        import importlib, pkgutil, abc_tell
+        from abc_tell._common.codec import _RECORDS
+        known = set(_RECORDS)
+        for module in pkgutil.walk_packages(abc_tell.__path__, "abc_tell."):
+            if module.name.split(".")[1] not in ("__main__", "integrations"):
+                importlib.import_module(module.name)
+        assert "Tasks" in known and known == set(_RECORDS), set(_RECORDS) - known
+    """
+    ended = subprocess.run([sys.executable, "-c", program], capture_output=True, check=False)
+    assert ended.returncode == 0, ended.stderr

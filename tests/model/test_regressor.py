@@ -31,7 +31,7 @@ WITH_TASKS = ENCODING(POINTS[:25], np.arange(25) % 4)
 
 
 def kernel(rotates=True, *others):
-    initial = Kernel.initial(ENCODING, *others)
+    initial = replace(Kernel.initial(ENCODING), others=tuple(others))
     metric = (
         2 * np.eye(3) + np.tril(np.arange(9).reshape(3, 3)) / 9
         if rotates
@@ -119,7 +119,9 @@ def test_a_task_earns_its_weight_whatever_its_offset_and_scale(other, trusted):
     points, encoding = space.uniform(52, np.random.default_rng(0)), Encoding(space, space.low)
     tasks, y = (np.arange(52) >= 12) * 1, np.sin(5 * points).sum(axis=1)
     y[12:] = other(y[12:])
-    start = Kernel.initial(encoding, Tasks.initial(np.ones(1), cheapest=0, runs=1))
+    start = replace(
+        Kernel.initial(encoding), others=(Tasks.initial(np.ones(1), cheapest=0, runs=1),)
+    )
     model = Regressor(start, encoding(points, tasks), y, warps=LINEAR).fit(ROUGH, 60)
     assert (correlations(model.kernel.others[0])[0, 1] > 0.9) == trusted
 
@@ -141,7 +143,7 @@ def test_two_cheap_levels_foretell_the_shape_of_the_last():
     points, encoding = np.linspace(0, 1, 12)[:, None], Encoding(space, space.low)
     values = [np.sin(3 * x) + 0.05 * np.cos(5 * x) / cost for cost in costs for x in points[:, 0]]
     inputs = encoding(np.tile(points, (3, 1)), np.repeat(range(3), 12))
-    start = Kernel.initial(encoding, Tasks.initial(costs, cheapest=2, runs=0))
+    start = replace(Kernel.initial(encoding), others=(Tasks.initial(costs, cheapest=2, runs=0),))
     real, middle, _ = np.split(np.array(values), 3)
     model = Regressor(start, inputs[11:], np.array(values)[11:, None]).fit(SMOOTH, 60)
     misses = 1 - np.corrcoef([real, model.predict(inputs[:12]).means[:, 0], middle])[0]
@@ -154,7 +156,9 @@ def test_a_few_results_near_the_optimum_take_the_scale_of_a_whole_run(offset):
     points = np.concatenate((rng.uniform(-0.3, 0.3, (4, 2)), rng.uniform(-1, 1, (40, 2))))
     encoding, truth = Encoding(space, np.zeros(2)), (points**2).sum(axis=1)
     tasks = np.repeat([0, 1], [4, 40])
-    start = Kernel.initial(encoding, Tasks.initial(np.ones(1), cheapest=0, runs=1))
+    start = replace(
+        Kernel.initial(encoding), others=(Tasks.initial(np.ones(1), cheapest=0, runs=1),)
+    )
     values = truth + offset * (tasks == 0)
     model = Regressor(start, encoding(points, tasks), values, warps=COSTS).fit(SMOOTH, 60)
     far = model.warp.inverse(model.predict(encoding(points[4:])).means[:, 0]) - offset
