@@ -8,15 +8,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from abc_tell._colony.colony import Colony
 from abc_tell._colony.problem.measured import same
 from abc_tell._common.checks import show
-from abc_tell._running.loop.jobs import costs
+from abc_tell._running.loop.jobs import ruled_out
 from abc_tell._running.result import warn
 
-_PROBLEM = ("objectives", "constraints", "match", "rules")
+_PROBLEM = ("match", "objectives", "constraints", "rules")
 _FOLLOW_THE_CALL = ("target", "patience", "seed")
 _MARKS = re.compile(r"""'.*?'|".*?"|`.*?`|\S""")  # a space counts only in quotes
 
@@ -45,9 +43,9 @@ def resume(path: Path, fresh: Colony, named: bool, settings: Mapping[str, Any]) 
         was, now = getattr(colony, name), getattr(fresh, name)
         if (colony.named or fresh.named or name == "rules") and not _agree(name, was, now):
             raise ValueError(
-                f"cannot resume {path}: {name} must be the saved {show(was)}, got {show(now)}. "
-                f"To go on with the results so far, revise the run first: colony = "
-                f"Colony.load(path); colony.revise({name}=...); colony.save(path)"
+                f"cannot resume {path}: {name} must be the saved {show(was)}, got {show(now)}"
+                f"{_unseen(was, now)}. To go on with the results so far, revise the run first: "
+                f"colony = Colony.load(path); colony.revise({name}=...); colony.save(path)"
             )
     saved, given = colony._state()["settings"], fresh._state()["settings"]
     judged = (*_FOLLOW_THE_CALL, *_PROBLEM, *["direction"] * (colony.named or fresh.named))
@@ -58,13 +56,12 @@ def resume(path: Path, fresh: Colony, named: bool, settings: Mapping[str, Any]) 
                 f"got {show(given.get(name))}. For a new run, choose another checkpoint"
             )
     assert fresh.budget is not None
-    if (left := fresh.budget - colony.spent) < 0:
+    if fresh.budget < colony.spent:
         raise ValueError(
             f"cannot resume {path}: budget must be at least the {math.ceil(colony.spent):,} "
             f"evaluations in it, got {fresh.budget:,}"
         )
-    beyond = (np.cumsum(costs(colony, colony.pending)) - left).round(9) > 0
-    colony.cancel(colony.pending.ids[beyond].tolist())
+    colony.cancel(list(ruled_out(colony, fresh.budget)))
     colony.budget, colony.target, colony.patience = fresh.budget, fresh.target, fresh.patience
     return colony
 
@@ -93,9 +90,19 @@ def learn(colony: Colony, related: object, checkpoint: Path | None = None) -> Co
 
 
 def _agree(name: str, was: Any, now: Any) -> bool:
-    """The order of objectives is that of a tuple. That of comparisons, and spaces, mean nothing."""
+    """The order of outputs is that of a tuple. That of comparisons, and spaces, mean nothing."""
     if name == "objectives":
         return list(was.items()) == list(now.items())
     if name == "match":
-        return was.keys() == now.keys() and all(same(was[output], now[output]) for output in was)
+        return list(was) == list(now) and all(same(was[output], now[output]) for output in was)
     return {(*_MARKS.findall(text),) for text in was} == {(*_MARKS.findall(text),) for text in now}
+
+
+def _unseen(was: Any, now: Any) -> str:
+    """A difference between two dicts that a reader could miss, as a clause."""
+    if not isinstance(was, dict) or was.keys() != now.keys():
+        return ""
+    if list(was) != list(now):
+        return ", in another order"
+    others = [name for name in was if not same(was[name], now[name])]
+    return f", which differs in {show(others[0])}"

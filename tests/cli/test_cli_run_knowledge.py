@@ -135,3 +135,45 @@ def test_a_last_level_that_never_works_is_an_error_and_comes_back_when_mended():
     assert "2 failed evaluations will be tried again" in ok(*line, 32).err
     assert cheap and history()[: len(cheap)] == cheap
     assert (status()["failed"], status()["best"]["params"]["mesh"]) == (0, 32)
+
+
+def test_the_first_result_names_its_column_and_a_steady_curve_is_warned_of():
+    fit(6)
+    command = script('printf "t,cooling,sd\\n0,80,1\\n1,61,1\\n2,$1,1\\n" > o.csv')
+    reply = ok("run", "run.json", "--curve", "cooling=o.csv", "-n", "1", "--", command, "{k}")
+    assert "from: o.csv: cooling has the 3 numbers of cooling, with the errors in 'sd'" in reply.err
+    fit(6)
+    reply = ok("run", "run.json", "--curve", "cooling=o.csv:t", "--", command, "{k}")
+    assert "cooling was the same for 5 candidates" in reply.err
+
+
+def test_failures_come_back_once_the_target_has_the_right_length():
+    fit(2)
+    line = "run", "run.json", "--", script("echo 'cooling = [1, 2]'")
+    assert call(*line).code == 3
+    ok("revise", "run.json", "--match", "cooling=[1, 2]")
+    assert "will be tried again" in ok(*line).err
+    assert [row["status"] for row in history()] == ["ok", "ok"]
+
+
+def test_a_run_that_has_measured_nothing_has_not_worked():
+    fit(2)
+    assert call("run", "run.json", "--", script("echo 'cooling = not measured'")).code == 3
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"rules": ["k <= 2"]}, "outside the space or its rules"),
+        ({"space": RATE | {"m": Fidelity([1, 10], cost=[9, 10])}}, "beyond the budget"),
+    ],
+)
+def test_open_candidates_that_a_revision_has_ruled_out_are_not_run(change, words):
+    colony = Colony(RATE | {"m": Fidelity([1, 10])}, budget=3, seed=0)
+    colony.ask(5)
+    colony.revise(**change)
+    colony.save("run.json")
+    reply = call("run", "run.json", "--", script("echo $1"), "{k}", "{m}")
+    colony = Colony.load("run.json")
+    assert words in reply.err and "abc-tell cancel run.json" in reply.err
+    assert 0 < colony.spent <= 3 and len(colony.pending) and not colony.history.outside.any()

@@ -169,3 +169,50 @@ def test_a_space_in_quotes_makes_another_rule(tmp_path):
     assert minimize(bowl, space, rules=["steel!='S 235' or k>1"], **call).nfev == 1
     with pytest.raises(ValueError, match="rules must be the saved"):
         minimize(bowl, space, rules=["steel != 'S235' or k > 1"], **call)
+
+
+def test_matched_outputs_have_the_place_of_misfit_in_a_tuple():
+    aims = {"misfit": "minimize", "cost": "minimize"}
+    result = minimize(lambda p: (1.0, 99.0), RATE, match={"y": 1}, objectives=aims, budget=1)
+    assert result.outputs == {"y": 1, "cost": 99, "misfit": 0}
+    match = {"y": [1, 2, 3], "z": [4, 5, 6, 7]}
+    assert minimize(lambda p: (*match.values(),), RATE, match=match, budget=1).fun == 0
+
+
+@pytest.mark.parametrize(
+    ("match", "words"),
+    [
+        ({"z": 4, "y": 1}, "match must.*in another order"),
+        ({"y": 1, "z": 5}, "match must.*differs in 'z'"),
+        (None, "match must"),
+    ],
+)
+def test_a_refused_resume_names_what_differs_in_the_match(tmp_path, match, words):
+    call = {"checkpoint": tmp_path / "run.json", **ABC}
+    minimize(lambda p: (1, 4), RATE, match={"y": 1, "z": 4}, budget=1, **call)
+    with pytest.raises(ValueError, match=words):
+        minimize(lambda p: (4, 1), RATE, match=match, budget=2, **call)
+
+
+@pytest.mark.parametrize("form", [list, lambda curves: {"y": curves}])
+def test_a_short_curve_in_a_vectorized_batch_fails_alone(form):
+    def f(points):
+        return form([[1, 3], [1], [1, 4]])
+
+    result = minimize(f, RATE, match={"y": [1, 3]}, budget=3, vectorized=True, batch_size=3)
+    assert result.colony.history.failed.tolist() == [False, True, False]
+    assert "must hold 2" in reasons(result)[0] and result.fun == 0
+
+
+def test_the_reason_of_a_bound_that_fails_is_that_bound():
+    answers = iter([">60", 1.0])
+    assert reasons(minimize(lambda p: next(answers), RATE, budget=2)) == ["f returned >60"]
+
+
+def test_an_open_candidate_that_a_revision_has_ruled_out_is_not_evaluated(tmp_path):
+    colony = Colony(RATE, budget=6, seed=0)
+    assert (colony.ask(5).x > 1).any()
+    colony.revise(rules=["k <= 1"])
+    colony.save(path := tmp_path / "run.json")
+    history = minimize(bowl, RATE, rules=["k <= 1"], budget=6, checkpoint=path).colony.history
+    assert len(history) == 6 and (history.x <= 1).all()

@@ -39,6 +39,18 @@ def test_the_last_of_the_time_confirms_what_cheap_levels_have_found(clock):
     assert result.fun < 1e-4
 
 
+def test_a_resumed_call_confirms_too(clock, tmp_path):
+    def bowl(p):
+        clock.now += p["mesh"]
+        return (p["a"] - 0.3) ** 2
+
+    space = {"a": Float(0, 1), "mesh": Fidelity([1, 16])}
+    call = {"budget": 100, "time_limit": 70, "seed": 0, "checkpoint": tmp_path / "run.json"}
+    for calls in 1, 2:
+        cheap = minimize(bowl, space, **call).colony.history.cheap
+        assert clock.now <= 70 * calls and not cheap[-1]
+
+
 def test_a_level_that_has_not_been_timed_is_not_begun_for_the_deadline(clock):
     def slow(p):
         clock.now += p["mesh"]

@@ -225,3 +225,13 @@ def test_an_array_with_decimal_commas_is_not_split_at_them():
     with pytest.raises(ValueError, match="may be decimal marks"):
         array("y", "[1,5 2,5]")
     assert array("y", "[[1,5] , [2,5]]").shape == array("y", "[[1 5]\n [2 5]]").shape == (2, 2)
+
+
+@pytest.mark.parametrize("heading", ["t,temp", "t (s),T (K)"])
+def test_the_time_t_is_not_the_curve_of_a_capital(heading):
+    assert read_curve(write("c.csv", f"{heading}\n0,20\n1,5\n"), "T").tolist() == [20, 5]
+
+
+def test_a_short_row_between_spaces_is_refused():
+    with pytest.raises(ValueError, match="line 3: expected 3 cells"):
+        read_curve(write("c.dat", "t T P\n0 20 1\n1 9\n2 5 1\n3 4 1\n"), "T")

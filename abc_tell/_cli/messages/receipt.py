@@ -33,7 +33,7 @@ class Before:
     def say_passed_over(self, colony: Colony) -> None:
         now = colony.history.passed_over
         if new := {id: why for id, why in now.items() if self._passed.get(id) != why}:
-            say(f"Teaching the model, but never the best: {counted(len(new), 'result')}.")
+            say(f"Kept, but never the best: {counted(len(new), 'result')}.")
             for line in passed_over(new):
                 say(f"  {line}")
 

@@ -34,7 +34,9 @@ Line = tuple[str, object]
 
 def ending(colony: Colony) -> str:
     """Why the colony hands out no more candidates."""
-    return _ENDINGS[colony.stop_reason]
+    waiting = len(colony.pending) if colony.done else 0
+    more = f" Until then, {counted(waiting, 'candidate')} will stay open." * bool(waiting)
+    return _ENDINGS[colony.stop_reason] + more
 
 
 def in_words(colony: Colony) -> str:
@@ -110,7 +112,7 @@ def _counts(colony: Colony, facts: dict[str, Any]) -> Iterator[Line]:
         (label, facts[label]) for label in ("added", "outside", "incomplete") if facts[label]
     )
     if reasons := colony.history.passed_over:
-        yield "passed over", f"{len(reasons):,} (they teach the model, but are never the best)"
+        yield "passed over", f"{len(reasons):,} (they are kept, but are never the best)"
         yield from (("", line) for line in passed_over(reasons))
     if facts["fallbacks"]:
         yield "fallbacks", f"{facts['fallbacks']:,} (candidates chosen while the model had failed)"

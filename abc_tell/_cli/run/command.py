@@ -5,6 +5,7 @@ import shlex
 import signal
 import sys
 from argparse import Namespace
+from collections.abc import Container
 from contextlib import ExitStack, closing
 from functools import partial
 from pathlib import Path
@@ -27,6 +28,7 @@ from abc_tell._running.command.slurm import Slurm, jobs_left
 from abc_tell._running.live_report import LiveReport
 from abc_tell._running.loop.checkpoint import Checkpoint
 from abc_tell._running.loop.evaluator import Arrivals
+from abc_tell._running.loop.jobs import ruled_out
 from abc_tell._running.loop.limits import Deadline, Failures, has_worked
 from abc_tell._running.loop.loop import Loop
 from abc_tell._running.loop.outcomes import Failure, Outcome
@@ -84,6 +86,7 @@ def run(options: Namespace) -> int:
             f"Slurm has the jobs of id {listed(jobs)}, whose results run --slurm will take. "
             f"To end them: scancel {' '.join(jobs.values())}"
         )
+    _say_ruled_out(loop.colony, options.run, jobs)
     if interrupt.signal:
         say("Stopped. The same command continues the run.")
         return Exit.SIGNAL + interrupt.signal
@@ -100,6 +103,16 @@ def _check_outputs(colony: Colony, options: Namespace) -> None:
             raise ValueError(f"--curve {name}: {unknown('output', name, colony.outputs)}")
     aims = {*colony.objectives, *(colony.match or ())}
     check_pattern(options.pattern, printed, len(aims.intersection(printed)))
+
+
+def _say_ruled_out(colony: Colony, path: str, running: Container[int]) -> None:
+    barred = {id: why for id, why in ruled_out(colony, colony.budget).items() if id not in running}
+    if barred:
+        say(
+            f"Not run, as they are {' or '.join(dict.fromkeys(barred.values()))}: id "
+            f"{listed(barred)}. To free their budget: abc-tell cancel {shlex.quote(path)} "
+            + " ".join(map(str, barred))
+        )
 
 
 def _warn(message: str) -> None:
@@ -129,7 +142,9 @@ def _conclude(loop: Loop, path: str, root: Path, cut_short: bool) -> int:
     elif colony.done or not cut_short:
         say(ending(colony))
     emit(in_words(colony))
-    return Exit.FAILING if colony.done and not worked else Exit.OK
+    history = colony.history
+    unmeasured = history.incomplete.any() and (history.incomplete | history.failed).all()
+    return Exit.FAILING if colony.done and (unmeasured or not worked) else Exit.OK
 
 
 def _signals() -> list[int]:

@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from abc_tell import Colony
+from abc_tell._colony.problem.measured import value_of
 from abc_tell._common.checks import plain
 from abc_tell._common.console import counted, say
 
@@ -99,4 +100,5 @@ def _settings(colony: Colony, options: Namespace) -> dict[str, Any]:
         "timeout": options.timeout,
     }
     more = {"curves": dict(options.curve), "encoding": options.encoding, "slurm": options.slurm}
+    more["sizes"] = [np.size(value_of(target)) for target in colony.match.values()]
     return settings | {name: value for name, value in more.items() if value}

@@ -61,7 +61,7 @@ class Goal:
     signs : ndarray
         What turns each objective into a cost.
     essential : list of str
-        The outputs that objectives are made of. A result fails if one of them does.
+        The outputs that objectives are made of, in their order. A result fails if one of them does.
     outputs : list of str
         The names that a result must hold: those, then the constrained outputs.
     links : list of str
@@ -89,7 +89,8 @@ class Goal:
         constrained = [name for name in mentioned if name not in self._parameters]
         self.scored = list(dict.fromkeys([*self.objectives, *constrained]))  # each is one number
         _check_match(space, self.match, self.scored)
-        self.essential = self._to_tell([*self.objectives, *self.match])
+        parts = {MISFIT: list(self.match)} if self.match else {}
+        self.essential = self._to_tell([n for o in self.objectives for n in parts.get(o, [o])])
         self.outputs = self._to_tell([*self.essential, *constrained])
         self.links = [
             comparison.text for comparison in self.comparisons for _ in range(len(comparison))

@@ -201,15 +201,21 @@ def _from_numbers(goal: Goal, given: Any, n: int, name: str = "values") -> Rows:
 
 
 def _from_curves(goal: Goal, given: Any, n: int, name: str) -> Rows:
-    """Results without names in a run that matches arrays. They can stand for its only output."""
-    first, *others = goal.essential
+    """Results without names in a run that matches arrays: its only output, or a tuple of all."""
+    names, rows = goal.essential, Rows()
     results = frames.items(given) if frames.length(given) == n else [given]
-    if len(results) != n or (others and not all(map(frames.is_blank, results))):
+    for result in results:
+        parts = result if len(names) > 1 else (result,)
+        if frames.is_blank(result):
+            rows.append(None)
+        elif type(parts) is tuple and len(parts) == len(names):
+            rows.append(dict(zip(names, parts, strict=True)))
+    if not len(rows) == len(results) == n:
         raise ValueError(
             f"{name} must hold {n}, with a dict of {', '.join(goal.outputs)} for each candidate, "
             f"got {show(given)}"
         )
-    return [None if frames.is_blank(result) else {first: result} for result in results]
+    return rows
 
 
 def _is_result(told: Any) -> bool:

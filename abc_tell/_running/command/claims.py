@@ -8,9 +8,9 @@ from typing import Any
 
 from abc_tell._colony.batch import Batch
 from abc_tell._colony.colony import Colony
-from abc_tell._running.command.folder import move_aside, slurm_id
+from abc_tell._running.command.folder import FINISHED, move_aside, slurm_id
 from abc_tell._running.lock import Lock, share
-from abc_tell._running.loop.jobs import Fixed
+from abc_tell._running.loop.jobs import Fixed, ruled_out
 from abc_tell._running.loop.outcomes import Outcome
 
 
@@ -43,15 +43,20 @@ class Claims:
         """Interrupted and retried candidates, then new ones, and last the other open ones.
 
         One that is retried again and again comes last too, or it could hold up a job array. Those
-        that are in Slurm already need no free place, and only a run on Slurm takes them.
+        that are in Slurm already need no free place, and only a run on Slurm takes them. Those that
+        are `ruled_out` stay open, unless their result is there to be read.
         """
         wanted, pending, retried = int(min(free, self.left)), colony.pending, attempts(colony)
         in_slurm: list[int] = []
         first: list[int] = []
         last: list[int] = []
+        barred = ruled_out(colony, colony.budget)
         for at, id in enumerate(pending.ids.tolist()):
             ours = self._file(id).exists() or (retried[id] == 1 and (self._root / str(id)).exists())
-            (in_slurm if slurm_job(self._root, id) else first if ours else last).append(at)
+            if slurm_job(self._root, id):
+                in_slurm.append(at)
+            elif id not in barred or (ours and (self._root / str(id) / FINISHED).exists()):
+                (first if ours else last).append(at)
         jobs: list[Batch] = []
 
         def claim(batch: Batch, places: Iterable[int], most: float, new: bool = False) -> None:

@@ -120,6 +120,10 @@ def _suspect(
     An output that is only constrained may well stay the same, unless a line of its name does not.
     """
     source = reading.lines[name]
+    if name in evaluation.curves:
+        advice = "If that is the wrong column, name the right one as FILE:HEADING."
+        message = f"Warning: {name} was the same for {_SAME} candidates ({source}). {advice}"
+        return Suspicion(message, []) if is_aim else None
     lines, *earlier = (
         [quoted(line) for line in log.split("\n")[-SUMMARY_LINES:]]
         for log in (evaluation.log(), *logs)
@@ -140,7 +144,7 @@ def _suspect(
         f"{title(name)} was the same for {_SAME} candidates, read from {source!r}, while other "
         f"lines changed. If it is on one of those, pass its pattern:{offers}\n"
     )
-    if evaluation.wanted.pattern or name in evaluation.curves or not (is_aim and rivals):
+    if evaluation.wanted.pattern or not (is_aim and rivals):
         return Suspicion(f"Warning: {message}The run goes on, as this may be a plateau.", [])
     keep = r"^ *([-+.\d]\S*) *$" if is_bare else pattern_for(source, name)
     keep = rf"^\s*{keep}" if source.lower().startswith(name.lower()) else keep

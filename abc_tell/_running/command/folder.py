@@ -1,6 +1,7 @@
 """One evaluation in its folder: the input, the logs, and what a later run needs to go on."""
 
 import json
+import os
 import re
 from collections.abc import Mapping
 from contextlib import suppress
@@ -19,7 +20,7 @@ from abc_tell._tables.data.curves import read_measured_curve, split_source
 from abc_tell._tables.values.cells import as_json
 
 SLURM_ID = f"{OWN_PREFIX}slurm.id"
-_FINISHED = f"{OWN_PREFIX}result.json"
+FINISHED = f"{OWN_PREFIX}result.json"
 
 
 @dataclass
@@ -68,12 +69,12 @@ class Evaluation:
         except ValueError as error:
             return Failure(str(error))
         with suppress(OSError):  # until the run file has the result, this keeps it from a kill
-            self.mark(_FINISHED)
+            self.mark(FINISHED)
         return reading
 
     def recover(self) -> Reading | None:
         """The result that an earlier run got, but could not save."""
-        if self.is_marked(_FINISHED) and isinstance(reading := self.conclude(None), Reading):
+        if self.is_marked(FINISHED) and isinstance(reading := self.conclude(None), Reading):
             return reading
         return None
 
@@ -83,13 +84,14 @@ class Evaluation:
     def read(self, wanted: Wanted) -> Reading:
         reading = read_output(self.log(), wanted)
         for name, source in self.curves.items():
+            path, notes = str(self.folder / source), list[str]()
             try:
-                values, errors = read_measured_curve(str(self.folder / source), name, self.encoding)
+                values, errors = read_measured_curve(path, name, self.encoding, notes)
             except (FileNotFoundError, IsADirectoryError):
                 lack = f"the command wrote no {split_source(source)[0]}, for {name}"
                 raise ValueError(self._failure(lack).reason) from None
             reading.outputs[name] = values if errors is None else Measured(values, errors)
-            reading.lines[name] = source
+            reading.lines[name] = notes[-1].removeprefix(f"{self.folder}{os.sep}").rstrip(".")
         return reading
 
     def mark(self, name: str) -> None:

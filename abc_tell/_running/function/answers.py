@@ -1,6 +1,7 @@
 """Read what the user's function returns."""
 
 import math
+from collections.abc import Iterator
 from numbers import Real
 from typing import Any
 
@@ -8,9 +9,10 @@ import numpy as np
 
 from abc_tell._colony.batch import Batch
 from abc_tell._colony.colony import Colony
-from abc_tell._colony.problem.goal import VALUE
+from abc_tell._colony.problem.goal import VALUE, Goal
 from abc_tell._colony.reading import frames
 from abc_tell._colony.reading.inputs import read_values
+from abc_tell._colony.reading.outputs import as_rows, checked
 from abc_tell._common.checks import show
 from abc_tell._running.loop.outcomes import Outcome, not_finite
 
@@ -20,11 +22,18 @@ def read_answer(colony: Colony, job: Batch, answer: Any, vectorized: bool) -> Ou
     given, constraints = (
         _split(colony, answer, vectorized) if isinstance(answer, tuple) else (answer, None)
     )
+    faults: dict[int, str] = {}
     if not colony.named and (isinstance(given, float) or _is_plain_array(given)):
         values, outputs = read_values(given, len(job)), None
         failed = [not math.isfinite(value) for value in values]
     else:
-        results = colony._ledger.reader().read(job._ids, given, constraints, None)
+        reader = colony._ledger.reader()
+        given = list(given) if isinstance(given, Iterator) else given
+        try:
+            results = reader.read(job._ids, given, constraints, None)
+        except (TypeError, ValueError):  # one bad result should not cost a batch its others
+            given, faults = _without_faults(reader.goal, given, len(job))
+            results = reader.read(job._ids, given, constraints, None)
         values, outputs, failed = results.values, results.outputs, results.failed
     numbers = values if vectorized else values[0]
     told = numbers if outputs is None else given
@@ -34,7 +43,7 @@ def read_answer(colony: Colony, job: Batch, answer: Any, vectorized: bool) -> Ou
         _reason(colony, given, value, outputs[at] if outputs else {}) if failed[at] else None
         for at, value in enumerate(values)
     ]
-    return Outcome(told, constraints, reasons)
+    return Outcome(told, constraints, [faults.get(at, why) for at, why in enumerate(reasons)])
 
 
 def wrong_form(colony: Colony, answer: Any, error: Exception, vectorized: bool) -> Exception:
@@ -69,12 +78,26 @@ def _split(colony: Colony, answer: tuple[Any, ...], vectorized: bool) -> tuple[A
     return answer, None
 
 
+def _without_faults(goal: Goal, given: Any, n: int) -> tuple[Any, dict[int, str]]:
+    """A batch in which results of the wrong form are failures, unless all are; and their faults."""
+    rows, faults = as_rows(goal, given, n) or [], {}
+    for at, row in enumerate(rows):
+        try:
+            checked(goal, row, "the result")
+        except (TypeError, ValueError) as error:
+            faults[at] = str(error)
+    if not 0 < len(faults) < n or "id" in getattr(getattr(given, "index", None), "names", ()):
+        return given, {}
+    return [None if at in faults else row for at, row in enumerate(rows)], faults
+
+
 def _is_plain_array(given: Any) -> bool:
     return type(given) is np.ndarray and given.dtype.names is None and given.dtype != object
 
 
-def _reason(colony: Colony, given: Any, value: float, outputs: Any) -> str:
+def _reason(colony: Colony, given: Any, value: object, outputs: Any) -> str:
     if given is None or (colony.named and not outputs):
         return "f returned None"
     name, value = not_finite(colony, outputs) or (VALUE, value)
+    value = told if isinstance(told := outputs.get(name), str) else value
     return f"f returned {value}" + f" for {name}" * (name != VALUE)

@@ -1,5 +1,6 @@
 """Which candidates go out next. A *job* is the batch that goes into one evaluation."""
 
+import math
 from collections import deque
 from typing import Any, Protocol
 
@@ -71,3 +72,17 @@ def last_level(colony: Colony) -> Fixed:
 def costs(colony: Colony, batch: Batch) -> Array:
     """The budget that each candidate takes: 1, or less at a cheap level."""
     return colony._space.costs[colony._space.levels(batch.x)]
+
+
+def ruled_out(colony: Colony, budget: float | None) -> dict[int, str]:
+    """The open candidates that a revision has left outside the space or the budget, and which."""
+    pending, found = colony.pending, {}
+    left = math.inf if budget is None else budget - colony.spent
+    for id, cost in zip(pending.ids.tolist(), costs(colony, pending).tolist(), strict=True):
+        if id in colony._ledger.log.outside:
+            found[id] = "outside the space or its rules"
+        elif round(left - cost, 9) < 0:
+            found[id] = "beyond the budget"
+        else:
+            left -= cost
+    return found

@@ -123,19 +123,24 @@ class Deadline:
         self._near |= not self._has_time_for(1)
         return not self._near
 
-    def closing(self) -> bool:
+    def closing(self, colony: Colony) -> bool:
         """Whether the time that is left should confirm what cheap levels have found.
 
-        That is never before the last level has been timed, as it may take longer than the limit.
+        The last level may take longer than the whole limit. So if only an earlier call has run it,
+        its time is foretold by the costs, and there must be room for that.
         """
-        return bool(self._taken.get(1.0)) and not self._has_time_for(_CLOSING)
+        if self._taken.get(1.0):
+            return not self._has_time_for(_CLOSING)
+        likely = max((_likely(taken) / cost for cost, taken in self._taken.items()), default=0)
+        near = likely <= self._end - time.monotonic() < _CLOSING * likely
+        return near and has_worked(colony, real=True)
 
     def _has_time_for(self, jobs: int) -> bool:
         now = time.monotonic()
         times = defaultdict(list, {level: [*taken] for level, taken in self._taken.items()})
         for since, level in self._started.values():
             times[level].append(now - since)
-        expected = max((sorted(t)[int(_LIKELY * len(t))] for t in times.values()), default=0)
+        expected = max(map(_likely, times.values()), default=0)
         return now + jobs * expected <= self._end
 
     def start(self, job: Batch, level: float, since: float) -> None:
@@ -144,6 +149,10 @@ class Deadline:
     def end(self, job: Batch) -> None:
         since, level = self._started.pop(id(job))
         self._taken[level].append(time.monotonic() - since)
+
+
+def _likely(times: Sequence[float]) -> float:
+    return sorted(times)[int(_LIKELY * len(times))]
 
 
 def has_worked(colony: Colony, real: bool = False) -> bool:

@@ -97,7 +97,8 @@ class Loop:
             for job, answer in arrived:
                 self._record(job, answer)
             if not (self.interrupt.count or self.unfinished or last):
-                fixed = last_level(self.colony) if deadline and deadline.closing() else None
+                closing = deadline and deadline.closing(self.colony)
+                fixed = last_level(self.colony) if closing else None
                 jobs = self.jobs.take(self.colony, free if self._goes_on() else 0, fixed)
             if checkpoint:
                 self.evaluator.record(self.colony)

@@ -9,12 +9,11 @@ from typing import NamedTuple
 
 from abc_tell._colony.reading.words import understood
 from abc_tell._running.output.logs import quoted
-from abc_tell._tables.values.names import key
+from abc_tell._tables.values.names import SHORT_NAME, key
 from abc_tell._tables.values.numerals import readings
 from abc_tell._tables.values.units import is_unit
 
 _MOST_PAIRS = 200  # on one line
-_SHORT_NAME = 2  # letters, up to which T and t are likely to be two things
 
 # What a logger puts before a message: stamps, and after the first of those, its own name.
 _TIME = r"[^=:{]{0,30}?\d:\d\d:\d\d[^\s=]*"
@@ -157,7 +156,7 @@ def qualifier(mention: Mention, name: str) -> str | None:
     """
     remark = _BRACKETS.fullmatch(mention.label)
     if key(name) in (key(mention.label), key(mention.name)):
-        exact = len(name) > _SHORT_NAME or mention.name == name
+        exact = len(name) > SHORT_NAME or mention.name == name
         label = "" if exact else mention.name
     elif remark and key(remark[1]) == key(name):
         label = key(mention.label)

@@ -22,7 +22,7 @@ from abc_tell._tables.layout.header import FORMULA_ERROR, REMARK, Source, table_
 from abc_tell._tables.layout.quantities import RELATIVE, Quantities, is_percent
 from abc_tell._tables.layout.table import Table
 from abc_tell._tables.values.cells import meanings
-from abc_tell._tables.values.names import UNIT, key
+from abc_tell._tables.values.names import SHORT_NAME, UNIT, key
 from abc_tell._tables.values.units import is_unit
 
 _BOTCHED = re.compile(rf"{FORMULA_ERROR}|[^#]*\d[.,]\d+")  # or words and a decimal
@@ -81,7 +81,7 @@ def _errors(
         row = table.rows[bad.argmax()]
         raise ValueError(
             f"{table.where(row.line)}: {heading} must be the error of {of}, a number that "
-            f"is not negative, got {show(row.text(heading))}"
+            f"is not negative, got {show(row.text(heading))}. If it is none, rename that column"
         )
     # Only a percent sign makes a row's units differ from another's.
     rows = compress(table.rows, known)
@@ -143,6 +143,12 @@ def _numeric_table(source: Source) -> tuple[Table, dict[str, str]]:
     table.rows = [row for row in table.rows if not _is_remark(row.cells, names[-1])]
     while width > 1 and numeric[first][0] and _is_footer([*table.rows[-1].cells.values()]):
         table.notes.append(f"{table.where(table.rows.pop().line)}: skipped, as a remark.")
+    for row in table.rows if separator == " " else ():
+        if len(row.cells) < width:
+            raise ValueError(
+                f"{table.where(row.line)}: expected {width} cells, got {len(row.cells)}. Between "
+                "spaces, write nan for a gap"
+            )
     below = above[-1] if above and above[-1] is not names[-1] else []
     units = {
         h: unit for h, cell in zip(header, below, strict=False) if (unit := cell.strip(" ()[]-"))
@@ -188,8 +194,9 @@ def _bare(heading: str) -> str:
 
 def _curve_heading(table: Table, quantities: Quantities, name: str, column: str) -> str:
     headings, title = list(table.columns), column or name
+    alike = [h for h in headings if len(title) > SHORT_NAME or title in h]
     for spelling, wanted in (str, title), (key, key(title)), (_bare, key(title)):
-        named = [h for h in headings if spelling(h) == wanted]
+        named = [h for h in alike if spelling(h) == wanted]
         if len(named) == 1:
             return named[0]
     if column.isdecimal() and 1 <= int(column) <= len(headings):

@@ -7,6 +7,7 @@ from difflib import get_close_matches
 
 from abc_tell._common.console import listed
 
+SHORT_NAME = 2  # letters, up to which T and t are likely to be two things
 UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]$")  # at the end of a heading
 _MISSPELT = 0.75  # difflib's ratio from which one name is probably meant for another
 _PREFIX = "constraint_"
