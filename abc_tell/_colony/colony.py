@@ -287,8 +287,8 @@ class Colony:
 
         They are saved with the colony and teach its model, as far as its own results bear them
         out. They are not in the history, use no budget, and are never the best. The same results
-        twice count once. A colony without the model refuses them, as does a problem that shares no
-        parameter or no objective.
+        twice count once, and a run that has grown replaces its earlier copy. A colony without the
+        model refuses them, as does a problem that shares no parameter or no objective.
 
         Parameters
         ----------

@@ -8,7 +8,7 @@ parameter keeps a latent value in the point. A level and a pool's label are no p
 """
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -172,11 +172,12 @@ class Box:
         cell[self._logs] = np.log1p(cell[self._logs] * np.exp(-point[self._logs].clip(-700)))
         return cell
 
-    def deactivate(self, x: Array) -> Array:
-        """Write NaN over the parameters whose conditions do not hold."""
+    def deactivate(self, x: Array, parents: Container[int] | None = None) -> Array:
+        """Write NaN over the parameters whose conditions do not hold, or those on some parents."""
         for child, conditions in self.conditions.items():
             for parent, allowed in conditions:
-                x[(x[:, parent, None] != allowed).all(axis=1), child] = np.nan
+                if parents is None or parent in parents:
+                    x[(x[:, parent, None] != allowed).all(axis=1), child] = np.nan
         return x
 
     def params(self, x: Array) -> dict[str, Any]:

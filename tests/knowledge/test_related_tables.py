@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from colony_support import refused, reloaded, small, tell_all, unchanged
 
-from abc_tell import Choice, Colony, Fidelity, Float, Pool, minimize
+from abc_tell import Choice, Colony, Fidelity, Float, Int, Pool, minimize
 
 SPACE = {"a": Float(0, 1)}
 A = np.linspace(0, 1, 30)
@@ -105,3 +105,77 @@ def test_a_matched_output_is_never_taken_for_the_misfit():
 def test_the_direction_that_a_table_is_taken_to_have_is_said():
     taken = Colony(SPACE, objectives={"gain": "maximize"}).learn_from({"a": A, "loss": A})
     assert taken.notes == ["Took loss as one to maximize"]
+
+
+def rows(n, **more):
+    gases = ["Ar", "N2", "He"]
+    return [{"a": a, "gas": gases[k % 3], "value": a * a} | more for k, a in enumerate(A[:n])]
+
+
+def test_a_run_that_has_grown_replaces_its_earlier_copy():
+    colony = Colony(SPACE | {"gas": Choice(["Ar", "N2", "He"])})
+    colony.learn_from(rows(10), name="old")
+    colony.learn_from(TABLE, name="other")
+    assert "replaces its earlier copy of 10" in str(colony.learn_from(rows(20, note=1)[::-1]))
+    assert colony.learn_from(rows(15)).results == 20  # an older copy adds nothing
+    assert [(r.name, r.results) for r in reloaded(colony).related] == [("old", 20), ("other", 30)]
+
+
+@pytest.mark.parametrize(("wrong", "name", "runs"), [(2, "old", 1), (9, "old", 2), (2, "new", 2)])
+def test_a_corrected_run_replaces_its_earlier_copy(wrong, name, runs):
+    colony = Colony(SPACE)
+    colony.learn_from(rows(wrong, value=-1) + rows(20)[wrong:], name="old")
+    colony.learn_from(rows(20), name=name)
+    assert len(colony.related) == runs
+
+
+@pytest.mark.parametrize(("has", "lacks"), [("T", "t"), ("x1", "x_1"), ("Heat", "heat")])
+def test_one_column_does_not_serve_two_parameters(has, lacks):
+    colony = Colony({has: Float(0, 1), lacks: Float(0, 1)})
+    assert colony.learn_from({has: A, "value": A * A}).parameters == [has]
+
+
+def test_another_spelling_is_named():
+    colony = Colony(SPACE | {"y": Float(0, 1)})
+    assert colony.learn_from(TABLE | {"Y": A}).notes == ["Took Y for y"]
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [
+        (Float(1e-3, 1e-1, log=True), np.geomspace(1e-5, 9e-4, 30)),
+        (Float(10, 100), np.linspace(1, 10, 30)),
+        (Int(50, 300), np.arange(1, 31)),
+    ],
+)
+def test_a_neighbouring_range_and_a_count_keep_their_units(ours, theirs):
+    colony = Colony({"a": ours})
+    assert "Multiplied" not in str(colony.learn_from(TABLE | {"a": theirs}))
+    assert points(colony).max() <= (np.log(theirs[-1]) if ours.log else theirs[-1])
+
+
+@pytest.mark.parametrize("placeholder", ["-", "n/a", -1, 0, 1e6])
+def test_an_inactive_parameter_s_cell_may_hold_anything(placeholder):
+    space = {"kind": Choice(["on", "off"]), "b": Float(10, 20, log=True, when={"kind": "on"})}
+    table = {"kind": ["on", "off", "off"] * 10, "b": [12, placeholder, placeholder] * 10}
+    table["b"][0] = 18
+    taken = Colony(SPACE | space).learn_from(TABLE | table)
+    assert (taken.results, taken.notes) == (30, [])
+
+
+@pytest.mark.parametrize("kind", [dict, pd.DataFrame])
+def test_an_empty_cell_is_the_choice_none(kind):
+    colony = Colony({"depth": Choice([3, None, 9])})
+    colony.learn_from(kind({"depth": [9, None, 3], "value": [1, 2, 3]}))
+    assert points(colony).ravel().tolist() == [2, 1, 0]
+
+
+@pytest.mark.parametrize("as_run", [False, True])
+def test_a_label_supplies_the_columns_that_a_run_lacks(as_run):
+    parts = {"part": ["A", "B", "C"], "wire": [1.5, 2.5, 4]}
+    old = [{"part": "C", "wire": 4, "value": 1}, {"part": "A", "wire": 1.5, "value": 2}]
+    if as_run:
+        (run := Colony(Pool(parts, label="part"))).add(old)
+    colony = Colony(Pool(parts | {"turns": [10, 20, 30]}, label="part"))
+    assert colony.learn_from(run if as_run else old).parameters == ["wire", "turns"]
+    assert points(colony).tolist() == [[4, 30], [1.5, 10]]

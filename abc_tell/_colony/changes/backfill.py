@@ -9,7 +9,7 @@ import numpy as np
 from abc_tell._colony.changes.rebuild import Draft
 from abc_tell._colony.changes.revisions import equal
 from abc_tell._colony.problem.goal import VALUE, Goal
-from abc_tell._colony.problem.headings import gist
+from abc_tell._colony.problem.headings import found_in
 from abc_tell._colony.problem.measured import same, value_of
 from abc_tell._colony.problem.transfer import Kept
 from abc_tell._colony.reading.frames import is_blank
@@ -132,9 +132,8 @@ def _promoted(draft: Draft, old: Space) -> dict[str, str]:
     told = set().union(*draft.records.outputs.values()) - set(draft.goal.outputs)
     promoted = {}
     for name in draft.goal.space.parameters.keys() - old.parameters.keys():
-        alike = [name] if name in told else [k for k in told if gist(k) == gist(name)]
-        if len(alike) == 1:
-            promoted[alike[0]] = name
+        if output := found_in(told, name, draft.goal.space.parameters):
+            promoted[output] = name
     return dict(sorted(promoted.items()))
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from itertools import count
 from numbers import Real
 from typing import Any
@@ -15,19 +16,21 @@ from abc_tell._colony.problem.goal import Goal
 from abc_tell._colony.problem.headings import (
     CONSTRAINT,
     ERROR,
-    OUTPUT_PREFIXES,
-    PARAMETER_PREFIXES,
     RESULT_COLUMNS,
-    gist,
     heading,
 )
 from abc_tell._colony.problem.measured import (
     estimates,
     real_array,
-    same_outputs,
     value_of,
 )
-from abc_tell._colony.problem.related import Related, RelatedRun, column_of, coordinates
+from abc_tell._colony.problem.related import (
+    Related,
+    RelatedRun,
+    coordinates,
+    output_in,
+    parameter_in,
+)
 from abc_tell._colony.problem.transfer import respelt
 from abc_tell._colony.reading import frames, words
 from abc_tell._colony.reading.columns import foreign_level
@@ -39,10 +42,10 @@ from abc_tell._common.console import counted
 from abc_tell._engine.engine import Engine
 from abc_tell._space.axis import Axis
 from abc_tell._space.parameters import Choice
-from abc_tell._space.space import Space
 from abc_tell._variants.auto.guided import wants_model
 
 _MOST_RUNS, _MOST_NUMBERS = 100, 25_000_000  # the numbers are those of one run
+_UNCORRECTED = 0.8  # of a run's results, which a later copy of that name still has
 _FEWEST_AT_LEVEL = 10  # results, for which a level is preferred to a cheaper one with more
 
 Cells = dict[str, Any]  # by heading, a list of cells or an array of numbers
@@ -59,9 +62,17 @@ def learn(ledger: Ledger, source: Ledger | object, name: str | None) -> tuple[Le
         run = _of_run(source, goal, notes)
     else:
         run = _of_table(source, goal, notes)
-    for known in draft.related:
-        if same_outputs(known.columns, run.columns) and known.objectives == run.objectives:
+    for at, known in enumerate(draft.related):
+        if known.objectives != run.objectives:
+            continue
+        if run.share_in(known) == 1:
             return ledger, ledger.matched(known).summary
+        if known.share_in(run) >= (_UNCORRECTED if known.name == name else 1):
+            notes.append(f"It replaces its earlier copy of {counted(len(known), 'result')}")
+            name = draft.related.pop(at).name
+            break
+    else:
+        at = len(draft.related)
     if len(draft.related) == _MOST_RUNS:
         raise ValueError(f"a colony takes at most {_MOST_RUNS} related runs, got one more")
     run.name = next(_names(name, draft.related))
@@ -72,7 +83,7 @@ def learn(ledger: Ledger, source: Ledger | object, name: str | None) -> tuple[Le
             "run must share a parameter and an objective with this problem, by name, and have a "
             f"result for them. {summary}"
         )
-    draft.related.append(run)
+    draft.related.insert(at, run)
     return draft.commit(ledger), summary
 
 
@@ -109,7 +120,7 @@ def _of_run(source: Ledger, goal: Goal, notes: list[str]) -> RelatedRun:
     cells: Cells = {}
     for at, (axis, column) in enumerate(zip(space.axes, log.x.T, strict=True)):
         name = heading(axis.name, outputs, axis.name in outputs)
-        if at in (space.fidelity, space.label):
+        if at == space.fidelity:
             continue
         if isinstance(axis.parameter, Choice):
             column = [
@@ -151,7 +162,6 @@ def _of_table(table: Any, goal: Goal, notes: list[str]) -> RelatedRun:
             "run must be a run file, a colony, a result, an ABCSearchCV, a study, or a table "
             f"with headings and rows, got {show(table)}"
         )
-    rows = _by_label(rows, space := goal.space)
     headings = list(dict.fromkeys(name for row in rows for name in row))
     _check_size(len(rows) * (len(headings) + goal.match.size))
     foreign = next(filter(None, (foreign_level(goal, row.get("reason")) for row in rows)), None)
@@ -163,29 +173,31 @@ def _of_table(table: Any, goal: Goal, notes: list[str]) -> RelatedRun:
         str(h): [math.nan if frames.is_blank(cell := row.get(h)) else cell for row in rows]
         for h in headings
     }
-    run = _run(cells, goal, {}, notes)
-    if space.fidelity is not None and (found := run.parameter(space.names[space.fidelity])):
+    run, space = _run(cells, goal, {}, notes), goal.space
+    column = partial(parameter_in, run.columns, goal=goal)
+    if space.fidelity is not None and (found := column(space.names[space.fidelity])):
         levels = _levels(run, found, space.axes[space.fidelity])
-    elif foreign and (found := run.parameter(foreign)):
+    elif foreign and (found := column(foreign)):
         cheap = np.array([foreign_level(goal, row.get("reason")) is not None for row in rows])
         levels = _foreign_levels(run.columns[found], cheap)
     else:
         return run
     run = _at_one_level(run, levels, notes)
-    return replace(run, columns={h: column for h, column in run.columns.items() if h != found})
+    return replace(run, columns={h: cells for h, cells in run.columns.items() if h != found})
 
 
-def _by_label(rows: list[Mapping[str, Any]], space: Space) -> list[Mapping[str, Any]]:
-    """Rows that have nothing of a pool but its label, with the pool's values in its place."""
-    if space.label is None:
-        return rows
-    axis, headings = space.axes[space.label], {str(name) for row in rows for name in row}
-    if {*map(gist, headings)} & {*map(gist, space.names)} != {gist(axis.name)}:
-        return rows
-    places = (respelt(axis, row.get(axis.name)) for row in rows)
-    listed = (space.completed({axis.name: axis.value(at)}) if at >= 0 else {} for at in places)
-    pairs = zip(rows, listed, strict=True)
-    return [{k: v for k, v in {**row, **more}.items() if k != axis.name} for row, more in pairs]
+def _by_label(cells: Cells, goal: Goal) -> Cells:
+    """The cells with those columns of a pool that they lack, in place of its label."""
+    space = goal.space
+    if space.label is None or not (label := parameter_in(cells, space.names[space.label], goal)):
+        return cells
+    axis = space.axes[space.label]
+    places = (respelt(axis, cell) for cell in np.asarray(cells[label], dtype=object))
+    rows = [space.completed({axis.name: axis.value(at)}) if at >= 0 else {} for at in places]
+    names = max(rows, key=len, default={})
+    lacking = [name for name in names if not parameter_in(cells, name, goal)]
+    listed = {name: [row.get(name, math.nan) for row in rows] for name in lacking}
+    return {name: column for name, column in cells.items() if name != label} | listed
 
 
 def _levels(run: RelatedRun, heading: str, axis: Axis) -> Array:
@@ -206,9 +218,9 @@ def _foreign_levels(column: Array, cheap: NDArray[np.bool_]) -> Array:
 
 def _run(cells: Cells, goal: Goal, objectives: dict[str, str], notes: list[str]) -> RelatedRun:
     """Columns of numbers, of choices, and of the curves that this problem matches."""
-    columns, choices = {}, {}
-    own = {column_of(cells, n, PARAMETER_PREFIXES): p for n, p in goal.space.parameters.items()}
-    sizes = {column_of(cells, n, OUTPUT_PREFIXES): t.known.size for n, t in goal.match.items()}
+    columns, choices, cells = {}, {}, _by_label(cells, goal)
+    own = {parameter_in(cells, n, goal): p for n, p in goal.space.parameters.items()}
+    sizes = {output_in(cells, n, goal): t.known.size for n, t in goal.match.items()}
     for name, column in cells.items():
         if isinstance(column, np.ndarray):
             columns[name] = column

@@ -1,7 +1,7 @@
 """The one rule for a column whose name is taken: it gets a prefix."""
 
 import re
-from collections.abc import Callable, Container, Iterable
+from collections.abc import Callable, Collection, Container, Iterable
 
 CONSTRAINT = "constraint_"  # begins a column of constraint values that are told as numbers
 ERROR = " ±"  # ends a column of an output's standard errors
@@ -28,6 +28,22 @@ def by_position(count: int) -> list[str]:
 def gist(name: str) -> str:
     """What is left of a heading without its unit, its case and its punctuation."""
     return re.sub(r"[(\[].*[)\]]$|[\W_]", "", name.strip()).casefold()
+
+
+def found_in(
+    headings: Collection[str], name: str, names: Iterable[str], prefixes: Iterable[str] = ()
+) -> str | None:
+    """The heading with a name, or else the one that spells it otherwise, as "Stir (rpm)".
+
+    That must not be a spelling of another of the problem's ``names`` too.
+    """
+    if exact := [h for h in (*(prefix + name for prefix in prefixes), name) if h in headings]:
+        return exact[0]
+    letters = gist(name)
+    alike = [h for h in headings if gist(h) == letters and not h.endswith(ERROR)]
+    if len(alike) != 1 or any(other != name and gist(other) == letters for other in names):
+        return None
+    return alike[0]
 
 
 def is_result_column(name: str) -> bool:

@@ -19,20 +19,23 @@ from abc_tell._colony.problem.headings import (
     OUTPUT_PREFIXES,
     PARAMETER_PREFIXES,
     by_position,
+    found_in,
     gist,
 )
-from abc_tell._colony.problem.match import MISFIT, Match, Target
+from abc_tell._colony.problem.match import MISFIT, Target
 from abc_tell._colony.problem.transfer import respelt
 from abc_tell._common.checks import Array, show
 from abc_tell._common.codec import frozen, portable, record
 from abc_tell._common.console import counted
 from abc_tell._space.axis import Axis
-from abc_tell._space.parameters import Choice
+from abc_tell._space.parameters import Choice, Int
+from abc_tell._space.pool import digests
 from abc_tell._space.rules.block import is_number
 from abc_tell._space.space import Space
 
 _BEYOND = 0.5  # of a range: a result further outside says nothing about the inside
 _OTHER_UNITS = 30  # a ratio of two ranges' widths that no user means
+_TOUCHING = 0.1  # of the narrower range: with a smaller gap, the user has moved on from that run's
 _GATHERED = 0.25  # of a wider run's values: if so many lie near this range, it has zoomed in
 _ALIKE = 0.4  # of two ranges' union that they share, once their units are the same
 
@@ -63,16 +66,32 @@ class RelatedRun:
     def __len__(self) -> int:
         return len(next(iter(self.columns.values()), ()))
 
-    def parameter(self, name: str) -> str | None:
-        return column_of(self.columns, name, PARAMETER_PREFIXES)
-
-    def output(self, name: str) -> str | None:
-        return name if name in self.columns else column_of(self.columns, name, OUTPUT_PREFIXES)
-
     def values(self, heading: str, numbers: Array) -> list[Any]:
         """What some numbers of a column stand for."""
         choices = self.choices.get(heading)
         return [n if choices is None else choices[int(n)] for n in numbers.tolist()]
+
+    def share_in(self, other: "RelatedRun") -> float:
+        """The share of its results that another run has too, with all their columns."""
+        shapes = {name: column.shape[1:] for name, column in other.columns.items()}
+        fits = all(shapes.get(name) == column.shape[1:] for name, column in self.columns.items())
+        if not fits or not len(self):
+            return 0.0
+        ours, theirs = [], []
+        for name, column in self.columns.items():
+            if name in self.choices or name in other.choices:
+                column = self._numbered_as(other, name)
+            ours.append(column)
+            theirs.append(other.columns[name])
+        a, b = (np.nan_to_num(np.column_stack(side), nan=math.inf) for side in (ours, theirs))
+        return float(np.isin(digests(a), digests(b)).mean())
+
+    def _numbered_as(self, other: "RelatedRun", name: str) -> Array:
+        """A column of choices with the other run's positions, or -1 where it has none."""
+        places = {repr(value): at for at, value in enumerate(other.choices.get(name, ()))}
+        known = ~np.isnan(column := self.columns[name].copy())
+        column[known] = [places.get(repr(value), -1) for value in self.values(name, column[known])]
+        return column
 
     def holds_numbers(self, heading: str | None) -> bool:
         known = heading is not None and heading not in self.choices
@@ -121,8 +140,8 @@ class Matched(NamedTuple):
 def matched(run: RelatedRun, goal: Goal, space: Space, constraints: list[str]) -> Matched:
     """A run in this problem's terms. ``constraints`` name those that are told as numbers."""
     notes: list[str] = []
-    x, parameters = _rows(run, space, notes)
-    residuals = _residuals(run, goal.match, notes)
+    x, parameters = _rows(run, goal, space, notes)
+    residuals = _residuals(run, goal, notes)
     columns, outputs = _outputs(run, goal, set(parameters.values()), residuals, notes)
     told = np.array([_estimates(run, CONSTRAINT + name)[:2] for name in constraints])
     told = told.reshape(len(constraints), 2, len(run))
@@ -138,6 +157,7 @@ def matched(run: RelatedRun, goal: Goal, space: Space, constraints: list[str]) -
     settings = [name for at, name in enumerate(space.names) if at in space.free]
     lacking = [name for name in settings if name not in parameters]
     lacking += [name for name in goal.scored if name not in outputs]
+    notes += [f"Took {h} for {name}" for name, h in parameters.items() if not h.endswith(name)]
     notes += [f"It lacks {', '.join(lacking)}"] * bool(lacking)
     notes += [f"Left out {', '.join(unused)}"] * bool(unused)
     if parameters and (lost := int((~valid).sum())):
@@ -151,11 +171,13 @@ def matched(run: RelatedRun, goal: Goal, space: Space, constraints: list[str]) -
     return Matched(points[rows], Scores(*(part[rows] for part in scores)), vectors, summary)
 
 
-def column_of(headings: Collection[str], name: str, prefixes: tuple[str, ...]) -> str | None:
-    """The heading with that name, or the one that only spells it otherwise, as "Stir (rpm)"."""
-    exact = [h for h in (*(prefix + name for prefix in prefixes), name) if h in headings]
-    alike = [h for h in headings if gist(h) == gist(name) and not h.endswith(ERROR)]
-    return exact[0] if exact else alike[0] if len(alike) == 1 else None
+def parameter_in(headings: Collection[str], name: str, goal: Goal) -> str | None:
+    return found_in(headings, name, [*goal.space.names, *goal.outputs], PARAMETER_PREFIXES)
+
+
+def output_in(headings: Collection[str], name: str, goal: Goal) -> str | None:
+    names = [*goal.space.names, *goal.outputs]
+    return name if name in headings else found_in(headings, name, names, OUTPUT_PREFIXES)
 
 
 def coordinates(run: RelatedRun, heading: str, axis: Axis) -> Array:
@@ -173,29 +195,34 @@ def coordinates(run: RelatedRun, heading: str, axis: Axis) -> Array:
     else:
         found = [value if isinstance(value, Real) else None for value in values]  # type: ignore[misc]
     numbers = np.full(len(column), np.nan)
+    if isinstance(parameter, Choice) and any(choice is None for choice in parameter.choices):
+        numbers[:] = respelt(axis, None)  # a table has an empty cell for that
     numbers[known] = np.array([math.inf if at is None else at for at in found])[where]
     return numbers
 
 
-def _rows(run: RelatedRun, space: Space, notes: list[str]) -> tuple[Array, dict[str, str]]:
+def _rows(
+    run: RelatedRun, goal: Goal, space: Space, notes: list[str]
+) -> tuple[Array, dict[str, str]]:
     """Rows of ``x``, and the heading of each parameter that the run has."""
-    x, headings = np.full((len(run), len(space.names)), np.nan), {}
+    x, found = np.full((len(run), len(space.names)), np.nan), {}
     for at in space.free.tolist():
-        axis = space.axes[at]
-        heading = run.parameter(axis.name)
-        if heading is None or heading in run.objectives or run.columns[heading].ndim > 1:
+        heading = parameter_in(run.columns, space.names[at], goal)
+        if heading and heading not in run.objectives and run.columns[heading].ndim == 1:
+            x[:, at], found[at] = coordinates(run, heading, space.axes[at]), heading
+    space.deactivate(x, parents=found)  # an inactive parameter's cell may hold anything
+    for at, heading in found.items():
+        axis, column, lacking = space.axes[at], run.columns[heading], np.isinf(x[:, at])
+        if not isinstance(axis.parameter, Choice):
+            x[:, at] = _in_our_units(axis, x[:, at], notes)
             continue
-        numbers = coordinates(run, heading, axis)
         if run.holds_numbers(heading):
-            numbers = np.where(np.isinf(numbers), _between(axis, run.columns[heading]), numbers)
-        if isinstance(axis.parameter, Choice) and np.isinf(numbers).any():
-            strange = run.values(heading, np.unique(run.columns[heading][np.isinf(numbers)]))
+            x[lacking, at] = _between(axis, column[lacking])
+        if strange := run.values(heading, np.unique(column[np.isinf(x[:, at])])):
             notes.append(f"Its {axis.name} has choices that this space lacks: {show(strange)}")
-        if not isinstance(axis.parameter, Choice) and np.isfinite(numbers).any():
-            numbers = _in_our_units(axis, numbers, notes)
-        if np.isfinite(numbers).any():
-            x[:, at], headings[axis.name] = numbers, heading
-    return x, headings
+    usable = np.isfinite(x).any(axis=0)
+    x[:, ~usable] = np.nan
+    return x, {space.names[at]: heading for at, heading in found.items() if usable[at]}
 
 
 def _between(axis: Axis, numbers: Array) -> Array | float:
@@ -216,7 +243,7 @@ def _in_our_units(axis: Axis, numbers: Array, notes: list[str]) -> Array:
     near, their range is laid over this one. The model finds out whether that was right.
     """
     finite = numbers[np.isfinite(numbers)]
-    if axis.low == axis.high or (axis.log and finite.min() <= 0):
+    if not finite.size or axis.low == axis.high or (axis.log and finite.min() <= 0):
         return numbers
     there, back = (np.log, np.exp) if axis.log else (np.asarray, np.asarray)
     ends, (low, high) = np.array([finite.min(), finite.max()]), there([axis.low, axis.high])
@@ -227,7 +254,7 @@ def _in_our_units(axis: Axis, numbers: Array, notes: list[str]) -> Array:
         return numbers if near else numbers * np.nan
     like = 1 / _OTHER_UNITS < (last - first) / (high - low) < _OTHER_UNITS
     within = (there(finite) >= start) & (there(finite) <= end)
-    if like and first < high and last > low:
+    if like and max(first - high, low - last) < _TOUCHING * min(last - first, high - low):
         return numbers
     if last - first > high - low and within.mean() >= _GATHERED:
         notes.append(
@@ -236,7 +263,9 @@ def _in_our_units(axis: Axis, numbers: Array, notes: list[str]) -> Array:
         return numbers
     factor = 10.0 ** round(math.log10(max(-axis.low, axis.high)) - math.log10(np.abs(ends).max()))
     a, b = there(ends * factor)
-    if factor != 1 and min(b, high) - max(a, low) >= _ALIKE * (max(b, high) - min(a, low)):
+    counts = isinstance(axis.parameter, Int) and (finite == finite.round()).all()
+    alike = min(b, high) - max(a, low) >= _ALIKE * (max(b, high) - min(a, low))
+    if factor != 1 and alike and not counts:
         return np.asarray(numbers * _noted(axis.name, factor, notes))
     if near:
         return numbers
@@ -252,11 +281,11 @@ def _outputs(
     One name means one quantity, whichever way the run went with it. But where an objective only
     has the place of this problem's, what was better there is better here.
     """
-    found = {name: run.output(name) for name in goal.scored}
+    found = {name: output_in(run.columns, name, goal) for name in goal.scored}
     headings = {name: h for name, h in found.items() if h and h not in taken}
     headings = {name: h for name, h in headings.items() if run.holds_numbers(h)}
-    taken = {*taken, *headings.values(), *filter(None, map(run.output, goal.match))}
-    spare = [h for h in run.columns if h not in taken]
+    curves = [output_in(run.columns, name, goal) for name in goal.match]
+    spare = [h for h in run.columns if h not in {*taken, *headings.values(), *curves}]
     spare = [h for h in spare if run.holds_numbers(h) and not _is_auxiliary(h)]
     placed = {name: h for name, h in _by_place(run, list(goal.objectives), spare) if h in spare}
     headings, unnamed = placed | headings, by_position(len(goal.objectives))
@@ -283,11 +312,11 @@ def _by_place(run: RelatedRun, ours: list[str], spare: list[str]) -> list[tuple[
     return list(zip(ours, theirs, strict=True)) if alike and len(ours) == len(theirs) else []
 
 
-def _residuals(run: RelatedRun, match: Match, notes: list[str]) -> Array | None:
+def _residuals(run: RelatedRun, goal: Goal, notes: list[str]) -> Array | None:
     """A row for each result, against this problem's targets, if the run has all those outputs."""
     parts = []
-    for name, target in match.items():
-        heading = run.output(name)
+    for name, target in goal.match.items():
+        heading = output_in(run.columns, name, goal)
         if heading is None or heading in run.choices:
             return None
         curves = run.columns[heading]
