@@ -8,10 +8,10 @@ from typing import Any
 from gest_api import Generator
 from gest_api.vocs import VOCS
 
-from abc_tell import Candidate, Colony
+from abc_tell import UNMEASURED, Candidate, Colony, Measured
 
 from ._intake import Intake
-from ._problem import Problem
+from ._problem import Problem, same
 from ._results import ID, Row, is_xopts, read
 
 _FROM_VOCS = ("space", "objectives", "constraints", "direction")
@@ -63,7 +63,7 @@ class ABCGenerator(Generator):  # type: ignore[misc]
         # A host may change the working directory.
         self._path = None if checkpoint is None else Path(checkpoint).absolute()
         if self._path and self._path.exists():
-            self._resume(self._path, settings.get("variant"))
+            self._resume(self._path, settings)
         self._interrupted = self.colony.pending.ids.tolist()
         self._save()
 
@@ -114,11 +114,12 @@ class ABCGenerator(Generator):  # type: ignore[misc]
         """The results as a data frame. Xopt sets it to remove some, and the run then drops them."""
         import pandas  # type: ignore[import-untyped]
 
-        history = self.colony.history
-        return pandas.DataFrame(
-            self._problem.point(history.params(at)) | history.outputs(at) | {ID: id}
-            for at, id in enumerate(history.ids.tolist())
-        )
+        history, rows = self.colony.history, []
+        for at, id in enumerate(history.ids.tolist()):
+            gaps = {name: told for name, told in history.told(at).items() if told is UNMEASURED}
+            point = self._problem.point(history.params(at))
+            rows.append(point | history.outputs(at) | gaps | {ID: id})
+        return pandas.DataFrame(rows)
 
     @data.setter
     def data(self, data: Any) -> None:
@@ -171,8 +172,9 @@ class ABCGenerator(Generator):  # type: ignore[misc]
             colony.revise(new.space, objectives=goal["objectives"], constraints=new.constraints)
         self._problem = new
 
-    def _resume(self, path: Path, variant: Any) -> None:
-        wanted = self.colony.objectives, self.colony.constraints
+    def _resume(self, path: Path, settings: Mapping[str, Any]) -> None:
+        fresh, variant = self.colony, settings.get("variant")
+        wanted = fresh.objectives, fresh.constraints
         colony = self.colony = Colony.load(path, space=self._problem.space, variant=variant)
         self._problem = Problem(self.vocs, inclusive=colony.constraints != wanted[1])
         if (colony.objectives, colony.constraints) != (wanted[0], self._problem.constraints):
@@ -180,10 +182,28 @@ class ABCGenerator(Generator):  # type: ignore[misc]
                 f"vocs must be that of the checkpoint {path}, which has {_judged(colony)}, got "
                 f"{wanted}. Change the run with Colony.revise, or name another file"
             )
+        agree = {
+            "match": _same_targets(fresh.match, colony.match),
+            "rules": set(fresh.rules) == set(colony.rules),
+        }
+        for name in sorted(name for name in settings.keys() & agree.keys() if not agree[name]):
+            raise ValueError(
+                f"{name} must be that of the checkpoint {path}, got another. Change the run with "
+                f"Colony.revise({name}=...), or name another file"
+            )
 
     def _save(self) -> None:
         if self._path:
             self.colony.save(self._path)
+
+
+def _same_targets(a: Mapping[str, Any], b: Mapping[str, Any]) -> bool:
+    def error(target: Any) -> Any:
+        return target.error if isinstance(target, Measured) else None
+
+    return a.keys() == b.keys() and all(
+        same(a[name], b[name]) and same(error(a[name]), error(b[name])) for name in a
+    )
 
 
 def _judged(problem: Problem | Colony) -> tuple[dict[str, str], list[str]]:

@@ -128,9 +128,14 @@ class Problem:
         return next((choice for choice in parameter.choices if str(choice) == plain), plain)
 
 
+def bare(value: Any) -> Any:
+    """A value without its error."""
+    return value.value if isinstance(value, Measured) else value
+
+
 def same(a: Any, b: Any) -> bool:
-    """Whether two values are equal but for a host's rounding. None and NaN are one value."""
-    a, b = (v.value if isinstance(v, Measured) else math.nan if v is None else v for v in (a, b))
+    """Whether two values are equal but for a host's rounding. All gaps are one value."""
+    a, b = (math.nan if v is None or v is UNMEASURED else bare(v) for v in (a, b))
     if isinstance(a, float) and isinstance(b, float):
         return math.isclose(a, b, rel_tol=_ROUNDING) or (a != a and b != b)
     try:
@@ -197,8 +202,7 @@ def _comparison(name: str, limit: Any, inclusive: bool) -> str | None:
 
 
 def _is_scalar(value: Any) -> bool:
-    value = value.value if isinstance(value, Measured) else value
-    if isinstance(value, np.ndarray | np.generic):
+    if isinstance(value := bare(value), np.ndarray | np.generic):
         return value.size == 1 and value.dtype.kind in "biufU"
     return value is UNMEASURED or isinstance(value, Real | str | None)
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from abc_tell import Colony, Measured
+from abc_tell import Colony
 
-from ._problem import Params, Problem, same
+from ._problem import Params, Problem, bare, same
 
 ID = "_id"
 # Xopt's own columns. Every row that its evaluator has made has the first two.
@@ -44,9 +44,21 @@ def read(problem: Problem, colony: Colony, rows: Sequence[Row]) -> list[Result]:
             evaluations[-1].append(result)
         else:
             evaluations.append([result])
-    targets = {n: t.value if isinstance(t, Measured) else t for n, t in colony.match.items()}
-    curves = [name for name, target in targets.items() if np.ndim(target)]
-    return [result for parts in evaluations for result in _joined(parts, colony.outputs, curves)]
+    sizes = {name: np.size(bare(target)) for name, target in colony.match.items()}
+    curves = [name for name, target in colony.match.items() if np.ndim(bare(target))]
+    results = [result for parts in evaluations for result in _joined(parts, colony.outputs, curves)]
+    # Xopt does not pass a refused batch again.
+    return [_if_whole(r, sizes) for r in results] if any(map(is_xopts, rows)) else results
+
+
+def _if_whole(result: Result, sizes: dict[str, int]) -> Result:
+    """The result, or a failure if a matched output has another length than its target."""
+    for name, size in sizes.items():
+        told = bare((result.outputs or {}).get(name))
+        if np.size(told) != size and not same(told, None):
+            reason = f"{name} must hold {size} numbers, as its target does, got {np.size(told)}"
+            return replace(result, outputs=None, reason=reason)
+    return result
 
 
 def _read_row(problem: Problem, needed: list[str], row: Row, context: str) -> Result:

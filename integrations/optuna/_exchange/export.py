@@ -101,7 +101,7 @@ def _trials(colony: Colony, constraints: Any) -> list[FrozenTrial]:
         name: _hold(name, parameter, points, held) for name, parameter in space.items()
     }
     offered = {name: p for name, p in space.items() if isinstance(p, Choice)}
-    told, trials = history.constraints, []
+    told, scores, trials = history.constraints, history.values, []
     for at, (point, params) in enumerate(zip(points, held, strict=True)):
         rough = {
             name: value
@@ -110,7 +110,7 @@ def _trials(colony: Colony, constraints: Any) -> list[FrozenTrial]:
         }
         exact: dict[str, Any] = {"params": rough} if rough else {}
         if at < len(history):
-            fields = _result(colony, at)
+            fields = _result(colony, at, np.ravel(scores[at]).tolist())
             if constraints.shape[1]:
                 fields["system_attrs"] = {_CONSTRAINTS: constraints[at].tolist()}
             if rich := {n: v for n, v in history.told(at).items() if _is_rich(colony, n, v)}:
@@ -152,15 +152,15 @@ def _hold(
     return covering([distribution], list(values.values()))
 
 
-def _result(colony: Colony, at: int) -> dict[str, Any]:
+def _result(colony: Colony, at: int, values: list[float]) -> dict[str, Any]:
     """A result's state, values and user attributes. Optuna completes no trial without values."""
     row, outputs = colony.history[at], colony.history.outputs(at)
     outputs = {name: _as_attribute(output) for name, output in outputs.items()}
     own = {description.ID: row["id"], description.ROLE: row["role"]}
     if row["reason"]:
         own[description.REASON] = row["reason"]
-    if row["status"] == "ok" and all(is_number(outputs[name]) for name in colony.objectives):
-        values = [outputs.pop(name) for name in colony.objectives]
+    if row["status"] == "ok" and not np.isnan(values).any():
+        outputs = {name: v for name, v in outputs.items() if name not in colony.objectives}
         return {"state": TrialState.COMPLETE, "values": values, "user_attrs": outputs | own}
     if not colony.named and outputs["value"] != outputs["value"]:
         del outputs["value"]

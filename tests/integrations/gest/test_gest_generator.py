@@ -9,7 +9,7 @@ import pytest
 from gest_api import Generator
 from gest_api.vocs import VOCS, ContinuousVariable, DiscreteVariable
 
-from abc_tell import Choice, Colony, Float, Int
+from abc_tell import UNMEASURED, Choice, Colony, Float, Int, Measured
 from abc_tell.integrations.gest import ABCGenerator
 
 PLAIN = {"variables": {"x": [-2, 2], "y": [0, 4]}, "objectives": {"f": "MINIMIZE"}}
@@ -173,3 +173,36 @@ def test_a_checkpoint_goes_on_with_its_open_candidates(tmp_path):
     assert Colony.load(tmp_path / "run.json").evaluations == 3
     with pytest.raises(ValueError, match="that of the checkpoint"):
         generator(vocs={"objectives": {"f": "MAXIMIZE"}}, checkpoint=tmp_path / "run.json")
+
+
+FIT = {"objectives": {}, "observables": ["curve"]}
+
+
+@pytest.mark.parametrize(
+    "other",
+    [{"match": {"curve": [1, 3]}}, {"match": {"curve": Measured([1, 2], 5)}}, {"rules": ["x < 1"]}],
+)
+def test_a_checkpoint_of_another_problem_is_refused(other, tmp_path):
+    settings = {"match": {"curve": [1, 2]}, "rules": ["x < y"], "checkpoint": tmp_path / "run.json"}
+    generator(vocs=FIT, **settings).suggest(2)
+    with pytest.raises(ValueError, match=f"{min(other)} must be that of the checkpoint"):
+        generator(vocs=FIT, **settings | other)
+    assert len(generator(vocs=FIT, **settings).colony.pending) == 2
+
+
+def test_its_data_keeps_what_was_not_measured():
+    made = generator()
+    a, b = evaluated(made.suggest(2))
+    made.ingest([a, b | {"f": UNMEASURED}])
+    made.add_data(made.data)
+    (other := generator()).add_data(made.data)
+    for each in made, other:
+        assert each.colony.history.incomplete.tolist() == [False, True]
+
+
+def test_under_xopt_a_curve_of_the_wrong_length_fails_alone():
+    made = generator(vocs=FIT, match={"curve": [1, 2, 3]})
+    points = zip(made.suggest(2), (3, 2), strict=True)
+    made.ingest([p | {"curve": k, "xopt_error": False} for p, n in points for k in range(n)])
+    reasons = [row["reason"] for row in made.colony.history]
+    assert reasons == [None, "curve must hold 3 numbers, as its target does, got 2"]

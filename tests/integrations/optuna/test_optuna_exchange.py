@@ -520,3 +520,11 @@ def test_the_dashboard_serves_the_study(tmp_path):
     assert served["objective_names"] == ["mass", "life"]
     assert len(served["trials"]) == 19
     assert len(served["trials"][0]["constraints"]) == 4
+
+
+def test_a_bound_as_an_objective_is_a_complete_trial():
+    colony = Colony({"a": Float(0, 1)}, objectives={"impurity": "minimize"})
+    colony.add([{"a": 0.1}, {"a": 0.2}], [{"impurity": 2.0}, {"impurity": "<0.5"}])
+    study = to_study(colony)
+    assert (study.best_params, study.best_value) == ({"a": 0.2}, 0.5)
+    assert from_study(study).history.told(1) == {"impurity": "<0.5"}
