@@ -163,6 +163,7 @@ def _around(encoding: Encoding, points: Array, at: int, dim: int) -> Indices:
     if dim and (found := np.count_nonzero(distances) + 1) < dim + 2:
         raise ValueError(
             f"there are too few results for an uncertainty: it needs at least {dim + 2}"
+            f"{' at the last level' * bool(encoding.space.last_level)}"
             f"{' with the same choices' * bool(encoding.choices.size)}, got {found}"
         )
     most = max(min(_RESULTS * (dim + 1), _MOST_RESULTS), 2 * dim)

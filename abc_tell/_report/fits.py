@@ -22,12 +22,15 @@ class Fit:
         NaN at a gap.
     errors : ndarray or None
         Those of the measurements, if they were stated.
+    length : int
+        That of the longest axis.
     """
 
     name: str
     measured: Array
     errors: Array | None
     simulated: Array
+    length: int
 
     @property
     def residuals(self) -> Array:
@@ -59,6 +62,14 @@ class Fit:
         ]
         return np.unique(ends)
 
+    @property
+    def line(self) -> tuple[Array, Array]:
+        """The `shown` positions and simulated values, with NaN between the rows of an array."""
+        at = self.shown
+        breaks = np.flatnonzero(np.diff(at // self.length)) + 1
+        x, y = (np.insert(v, breaks, np.nan) for v in (at.astype(float), self.simulated[at]))
+        return x, y
+
 
 def fits(colony: Colony, point: Best) -> list[Fit]:
     """One for each output in ``match``."""
@@ -67,7 +78,7 @@ def fits(colony: Colony, point: Best) -> list[Fit]:
         shape = np.shape(value_of(target))
         errors = _flat(error_of(target), shape) if isinstance(target, Measured) else None
         measured, simulated = (_flat(v, shape) for v in (value_of(target), point.outputs[name]))
-        found.append(Fit(name, measured, errors, simulated))
+        found.append(Fit(name, measured, errors, simulated, max(shape, default=1)))
     return found
 
 

@@ -51,6 +51,13 @@ def errors(colony: Colony, output: str) -> Array:
     return np.where((stated > 0) & (stated < np.inf), stated, np.nan)
 
 
+def bounded(colony: Colony, output: str) -> Mask:
+    """Which results told a bound such as "<0.1" in place of its number."""
+    history = colony.history
+    words = [isinstance(history.told(at).get(output), str) for at in range(len(history))]
+    return np.array(words, dtype=bool) & np.isfinite(history.output(output))
+
+
 def with_error(value: float, error: float) -> str:
     return label(value) + f" ± {label(error, 2)}" * bool(error > 0)
 

@@ -24,6 +24,7 @@ STYLES: dict[str, dict[str, Any]] = {
     "outside": {"marker": "s", "markersize": 3, "color": "0.6", "mfc": "none", "mew": 0.7},
     "incomplete": {"marker": "^", "markersize": 3.5, "color": "0.6", "mfc": "none", "mew": 0.7},
     "cheap": {"marker": ".", "markersize": 4, "color": "C2", "alpha": 0.55, "mew": 0},
+    "bound": {"marker": "_", "markersize": 11, "color": "black", "mew": 0.8},
     "failed": {"marker": "x", "markersize": 4, "color": "C3", "mew": 0.8},
     "best": {"marker": "*", "markersize": 12, "color": "C1", "mec": "black", "mew": 0.6},
     "front": {"marker": "o", "markersize": 5, "color": "C1", "mec": "black", "mew": 0.5},

@@ -61,7 +61,7 @@ def _panel(fit: Fit, above: Axes, below: Axes) -> None:
         error_bars(above, at, measured, "result", fit.errors[at])
         below.axhspan(-2, 2, color="C0", alpha=0.15, lw=0)
     above.plot(at, measured, ls="", label="measured", **STYLES["result"])
-    above.plot(at, simulated, color="C1", label="simulated", marker="_" * single, markersize=24)
+    above.plot(*fit.line, color="C1", label="simulated", marker="_" * single, markersize=24)
     if not fit.even:
         choose_scale(above, "y", np.concatenate((measured, simulated)))
     above.set_ylabel(shortened(fit.name, 40), **LITERAL)

@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from abc_tell._colony.analysis.prediction import output_name
 from abc_tell._colony.display import choice_labels
 from abc_tell._common.markup import shortened
-from abc_tell._report.runs import colony_of, errors, kinds, sideways
+from abc_tell._report.runs import bounded, colony_of, errors, kinds, sideways
 from abc_tell._space.parameters import Choice, Int, Label, Parameter
 from abc_tell.plot._figures import (
     LITERAL,
@@ -55,6 +55,8 @@ def parameters(
     space, history, groups = colony.space, colony.history, kinds(colony)
     outputs = list(colony.objectives) if output is None else [output_name(colony, output)]
     heights, table = [history.output(name) for name in outputs], history.x
+    if output and history.curves(output).size and not np.isfinite(heights[0]).any():
+        raise ValueError(f"output must be one number, got the array {output!r}. See plot.fit")
     if len(colony.objectives) > 1:
         groups["front"] = groups.pop("best")
     settings = [name for name, parameter in space.items() if not isinstance(parameter, Label)]
@@ -66,7 +68,7 @@ def parameters(
     figure = plt.figure(figsize=size, layout="constrained")
     blocks = figure.subplots(rows * len(outputs), columns, squeeze=False).reshape(len(outputs), -1)
     for axes, title, values in zip(blocks, outputs, heights, strict=True):
-        stated = errors(colony, title)
+        stated, bounds = errors(colony, title), bounded(colony, title)
         for at, (ax, name) in enumerate(zip(axes, shown, strict=False)):
             x = table[:, list(space).index(name)]
             x = x + sideways(len(x)) * isinstance(space[name], Choice)
@@ -77,6 +79,8 @@ def parameters(
                 else:
                     error_bars(ax, x[here], values[here], kind, stated[here])
                     ax.plot(x[here], values[here], ls="", label=kind, **STYLES[kind])
+            if (here := bounds & ~np.isnan(x)).any():
+                ax.plot(x[here], values[here], ls="", label="bound", **STYLES["bound"])
             _parameter_axis(ax, name, space[name])
             ax.grid(axis="y", alpha=0.3)
             if at:
@@ -89,6 +93,7 @@ def parameters(
         value_axis(axes[0], values, int(groups["failed"].any()))
         for ax in axes[len(shown) :]:
             ax.remove()
+    groups["bound"] = np.any([bounded(colony, name) for name in outputs], axis=0)
     legend_below(figure, [kind for kind in STYLES if kind in groups and groups[kind].any()])
     if names is None and len(shown) < len(settings):
         figure.suptitle(f"The first {len(shown)} of {len(settings):,} parameters")

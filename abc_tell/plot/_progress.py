@@ -45,7 +45,7 @@ def progress(runs: Any, ax: Axes | None = None, *, output: str | None = None) ->
             {"marker": "o", "markersize": 4, "markevery": [len(best) - 1]} if len(best) else {}
         )
         handles += ax.plot(count, best, drawstyle="steps-post", label=label, **end)
-        labels.append(label if np.isfinite(best).any() else f"{label} (no feasible result)")
+        labels.append(label if np.isfinite(best).any() else f"{label} ({_lacking(colony)})")
         if failed.any():
             rug(ax, count[failed], rugs, color=handles[-1].get_color())
             rugs += 1
@@ -67,6 +67,11 @@ def progress(runs: Any, ax: Axes | None = None, *, output: str | None = None) ->
     return finished(ax)
 
 
+def _lacking(colony: Colony) -> str:
+    cheap = colony.history.cheap
+    return "only cheap results" if cheap.size and cheap.all() else "no feasible result"
+
+
 def _curves(colonies: list[Colony], output: str | None) -> tuple[list[Array], str | None]:
     """A curve for each run, and the objective that they show; None for hypervolumes."""
     if output is None and any(len(colony.objectives) > 1 for colony in colonies):
@@ -81,7 +86,9 @@ def _curves(colonies: list[Colony], output: str | None) -> tuple[list[Array], st
     for colony, name in zip(colonies, names, strict=True):
         if name not in colony.objectives:
             raise ValueError(f"output: {unknown('objective', name, colony.objectives)}")
-    return list(map(best_so_far, colonies, names)), " or ".join(dict.fromkeys(names))
+    ways = [colony.objectives[name] for colony, name in zip(colonies, names, strict=True)]
+    titles = map("{} ({})".format, names, ways) if len(set(ways)) > 1 else names
+    return list(map(best_so_far, colonies, names)), " or ".join(dict.fromkeys(titles))
 
 
 def _labelled(runs: Any) -> list[tuple[str, Colony]]:

@@ -1,6 +1,7 @@
 """Plots of named outputs, of several objectives, of revised runs and of other hosts' runs."""
 
 import importlib
+import re
 from pathlib import Path
 
 import moocore
@@ -168,3 +169,29 @@ def test_bad_input_is_named_and_leaves_no_figure(draw, message):
     with pytest.raises(ValueError, match=message):
         draw(Colony([(0, 1)], objectives=TWO))
     assert not plt.get_fignums()
+
+
+def test_a_bound_is_marked():
+    colony = Colony([(0, 1)], objectives={"impurity": "minimize"})
+    colony.add([[0.1], [0.2]], [{"impurity": 2.0}, {"impurity": "<0.5"}])
+    assert points(plot.parameters(colony).axes[0], "bound") == [[0.2, 0.5]]
+
+
+def test_each_row_of_an_array_is_a_line_and_none_is_a_number(tmp_path):
+    colony = Colony([(0, 1)], match={"y": np.ones((2, 3))})
+    colony.add([[0.5]], [{"y": np.arange(6.0).reshape(2, 3)}])
+    heights = [y for _, y in points(plot.fit(colony).axes[0], "simulated")]
+    assert heights == pytest.approx([0, 1, 2, np.nan, 3, 4, 5], nan_ok=True)
+    report(colony, page := tmp_path / "report.html")
+    assert re.search(r'"(M\d+ \d+( \d+){4}){2}"', page.read_text())
+    with pytest.raises(ValueError, match="one number, got the array 'y'"):
+        plot.parameters(colony, output="y")
+
+
+def test_progress_says_which_way_each_run_goes_and_what_it_lacks():
+    space = {"a": Float(0, 1), "mesh": Fidelity([1, 9])}
+    runs = [Colony(space, direction=way) for way in ("minimize", "maximize")]
+    runs[0].add([{"a": 0.5, "mesh": 1}], [1.0])
+    (ax,) = plot.progress(runs).axes
+    assert ax.get_ylabel() == "best value (minimize) or value (maximize) so far"
+    assert "only cheap results" in ax.get_legend().get_texts()[0].get_text()

@@ -48,7 +48,7 @@ def test_a_misfit_beyond_the_errors_is_said(shown):
 def test_a_long_curve_is_thinned_but_keeps_its_outlier_and_gaps_do_not_hide_it():
     measured = np.zeros(100_000)
     measured[[777, 778]] = 9, np.nan
-    shown = Fit("curve", measured, None, np.zeros(100_000)).shown
+    shown = Fit("curve", measured, None, np.zeros(100_000), 100_000).shown
     assert 777 in shown and len(shown) <= 600
 
 

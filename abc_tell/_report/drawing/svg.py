@@ -28,7 +28,9 @@ class Chart:
         self._path("".join(f"M{a} {b}h.01" for a, b in self._distinct(x, y)), f"dot {kind}")
 
     def line(self, x: Array, y: Array, kind: str) -> None:
-        self._path(_through(self._places(x, y)), f"line {kind}")
+        """It breaks where ``x`` is NaN."""
+        parts = np.split(np.array([x, y]), np.flatnonzero(np.isnan(x)), axis=1)
+        self._path("".join(_through(self._places(*part)) for part in parts), f"line {kind}")
 
     def steps(self, x: Array, y: Array, kind: str) -> None:
         """A line that keeps each height until the next."""

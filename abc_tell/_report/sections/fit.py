@@ -97,7 +97,7 @@ def _panel(fit: Fit) -> Html:
         curve.error_bars(x, measured, fit.errors[at], "result")
         below.band(ends, np.full(2, -_USUAL), np.full(2, _USUAL))
     curve.dots(x, measured, "result")
-    curve.line(x, simulated, "record")
+    curve.line(*fit.line, "record")
     below.line(ends, np.zeros(2), "guide")
     below.dots(x, residuals, "result")
     return stack(curve, below)
