@@ -34,6 +34,9 @@ _RESULTS, _MOST_RESULTS = 8, 250  # for each coefficient of a plane, and in all
 _FITS = 3  # of the kernel
 _FOLDS = 10
 _MOST_REPLICATES = 3  # of one point: more would crowd out those that show the slopes
+# A fit without noise ends in a cluster, which would wreck the kernel. A result is left out if it
+# lies within this share of the distance beyond which enough others do.
+_CROWDED = 1e-5
 _CLEAR = 2.0  # times its own error: a slope, or a part in a direction, that counts
 _MAIN = 0.3  # a part in a direction that counts whatever its error
 _LEAST_PART = 1e-3  # and one that never does
@@ -119,7 +122,7 @@ def uncertainty(
     pairs = [(names[i], names[j], correlations.item(i, j)) for i, j in combinations(names, 2)]
 
     misfit, left = float(misfits.sum()), round(freedom.sum())
-    squares = (misfits / variances)[stated].sum()
+    squares = (misfits[stated] / variances[stated]).sum()
     usual = max(misfit / max(left, 1), int(stated.all()))  # what one standard error adds to it
     stalled = _without_gain(residuals, misfit, usual) > _STALLED * (len(names) + 1)
     return Uncertainty(
@@ -166,6 +169,9 @@ def _around(encoding: Encoding, points: Array, at: int, dim: int) -> Indices:
             f"{' at the last level' * bool(encoding.space.last_level)}"
             f"{' with the same choices' * bool(encoding.choices.size)}, got {found}"
         )
+    far = np.sort(distances)[-2 * (dim + 1) :][:1].sum()
+    apart = (distances == 0) | (distances >= _CROWDED * far)
+    rows, distances = rows[apart], distances[apart]
     most = max(min(_RESULTS * (dim + 1), _MOST_RESULTS), 2 * dim)
     return np.append(at, thinned(rows[distances.argsort(kind="stable")], most))
 

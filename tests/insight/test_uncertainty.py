@@ -174,3 +174,18 @@ def test_a_front_is_judged_at_its_least_misfit():
     colony.add(points, [{"y": line(point), "cost": point["a"]} for point in points])
     found = colony._uncertainty()
     assert colony.recommendation.outputs["misfit"] > 100 > found.misfit and not found.too_large
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("budget", [25, 60])
+def test_a_perfect_fit_is_determined(budget):
+    def decay(p):
+        return p["a"] * np.exp(-p["k"] * T) + p["c"]
+
+    space = {"a": Float(0, 5), "k": Float(0.1, 3), "c": Float(-1, 1)}
+    true = decay({"a": 2, "k": 0.7, "c": 0.2})
+    colony = fitted(space, decay, Measured(true, 0.05), budget)
+    slopes = np.column_stack((np.exp(-0.7 * T), -2 * T * np.exp(-0.7 * T), np.ones(len(T))))
+    assert list(colony.uncertainty().values()) == exact(slopes)
+    colony.revise(match={"y": colony.best.outputs["y"]})  # a misfit of exactly 0
+    assert list(colony.uncertainty().values()) == [0, 0, 0]
