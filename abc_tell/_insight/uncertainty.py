@@ -38,7 +38,7 @@ _MOST_REPLICATES = 3  # of one point: more would crowd out those that show the s
 # lies within this share of the distance beyond which enough others do.
 _CROWDED = 1e-5
 _CLEAR = 2.0  # times its own error: a slope, or a part in a direction, that counts
-_MAIN = 0.3  # a part in a direction that counts whatever its error
+_MAIN = 0.08  # a part in a direction that counts whatever its error
 _LEAST_PART = 1e-3  # and one that never does
 _BLIND_PART = 0.01  # one that counts where its error is not known
 _ROUNDING = 1e-6  # of the steepest slope
@@ -169,7 +169,7 @@ def _around(encoding: Encoding, points: Array, at: int, dim: int) -> Indices:
             f"{' at the last level' * bool(encoding.space.last_level)}"
             f"{' with the same choices' * bool(encoding.choices.size)}, got {found}"
         )
-    far = np.sort(distances)[-2 * (dim + 1) :][:1].sum()
+    far = np.sort(distances)[-dim - 1 :][:1].sum()
     apart = (distances == 0) | (distances >= _CROWDED * far)
     rows, distances = rows[apart], distances[apart]
     most = max(min(_RESULTS * (dim + 1), _MOST_RESULTS), 2 * dim)

@@ -189,3 +189,21 @@ def test_a_perfect_fit_is_determined(budget):
     assert list(colony.uncertainty().values()) == exact(slopes)
     colony.revise(match={"y": colony.best.outputs["y"]})  # a misfit of exactly 0
     assert list(colony.uncertainty().values()) == [0, 0, 0]
+
+
+def test_a_fit_that_is_perfect_at_once_is_determined():
+    space = dict.fromkeys("abc", Float(-5, 5))
+    colony = fitted(space, lambda p: list(p.values()), Measured([1, -2, 0.5], 0.1), 18)
+    assert list(colony.uncertainty().values()) == exact(np.eye(3), 0.1)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_few_results_give_no_error_that_is_far_too_small(seed):
+    space = {"a": Float(0.5, 5), "k": Float(0.1, 3), "c": Float(-2, 2)}
+    target = Measured(2 * np.exp(-0.8 * T) + 0.3 + NOISE, 0.05)
+    colony = Colony(space, match={"y": target}, budget=6, seed=seed)
+    while not colony.done:
+        ((a, k, c),) = (batch := colony.ask(1)).x
+        colony.tell(batch, [{"y": a * np.exp(-k * T) + c}])
+    slopes = np.column_stack((np.exp(-0.8 * T), -2 * T * np.exp(-0.8 * T), np.ones(len(T))))
+    assert (list(colony.uncertainty().values()) > exact(slopes).expected / 2).all()
