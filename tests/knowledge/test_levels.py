@@ -212,3 +212,19 @@ def test_the_plain_swarm_shrinks_by_cost_and_not_by_results():
         batch = colony.ask(1, fixed={"m": 1} if 12 <= colony.spent < 39 else None)
         colony.tell(batch, batch.x[:, 0])
     assert colony.evaluations > 200
+
+
+def test_a_large_offset_costs_a_cheap_level_little_of_its_gain():
+    def bowl(a, b, c, mesh):
+        return (
+            (a - 1) ** 2 + 3 * (b + 2) ** 2 + c * c + 2 * (1 - math.cos(a - 1)) + 1e3 * (mesh < 9)
+        )
+
+    found = []
+    for seed in range(3):
+        space = dict.fromkeys("abc", Float(-5, 5)) | {"mesh": Fidelity([1, 9])}
+        colony = Colony(space, budget=15, seed=seed)
+        while not colony.done:
+            tell_all(colony, colony.ask(1), bowl)
+        found.append(colony.best.value)
+    assert np.median(found) < 1e-5

@@ -11,7 +11,9 @@ from abc_tell._model.kernel.factor import MOST_STRIDES, Trial
 from abc_tell._model.kernel.priors import Prior
 
 _SCALE_DOUBT, _SIZE_DOUBT = 0.5, 1.0  # the prior's deviations of a task's and a part's log factor
-_STRIDE = 0.6  # a fit's unit step, in those deviations
+# A fit's unit step in those deviations: for a part, and for a task that the others do not foretell.
+_SIZE_STRIDE, _SCALE_STRIDE = 0.6, 0.18
+_JITTER = 1e-6  # two levels that are not heard have the same weights
 # Before any result, as shares of a task's deviation:
 _LEVEL_ERROR = 0.4  # the error of the cheapest level
 _IRREGULAR = 0.5  # of a step between two levels, what the trend leaves
@@ -61,6 +63,17 @@ class Tasks:
     def _covariance(self) -> Array:
         return self._weights @ self._weights.T
 
+    @cached_property
+    def _strides(self) -> Array:
+        """The better the others foretell a task, the more sharply the results pin its scale.
+
+        A longer step in it would use up a fit's few calls on the line search.
+        """
+        variances = self._covariance.diagonal()
+        precisions = np.linalg.inv(self._covariance + _JITTER * np.diag(variances)).diagonal()
+        sizes = np.full(self.expected.shape[1], _SIZE_STRIDE)
+        return np.append(_SCALE_STRIDE / np.sqrt(variances * precisions), sizes)
+
     def __call__(self, a: Array, b: Array) -> Array:
         return self._covariance[tasks_of(a)].take(tasks_of(b), axis=1)
 
@@ -71,13 +84,13 @@ class Tasks:
         return [(-MOST_STRIDES, MOST_STRIDES)] * len(self.shifts)
 
     def trial(self, step: Array, inputs: Array, prior: Prior) -> Trial:
-        new = replace(self, shifts=self.shifts + _STRIDE * step)
+        new = replace(self, shifts=self.shifts + self._strides * step)
 
         def gradient(by_matrix: Array) -> Array:
             members = np.eye(len(self.expected))[tasks_of(inputs)]
             by_logs = 2 * members.T @ by_matrix @ members @ new._weights * new._weights
             by_shifts = _SCALE_DOUBT * by_logs.sum(axis=1), _SIZE_DOUBT * by_logs.sum(axis=0)
-            return _STRIDE * (np.concatenate(by_shifts) + new.shifts)
+            return self._strides * (np.concatenate(by_shifts) + new.shifts)
 
         return Trial(new, new(inputs, inputs), float(new.shifts @ new.shifts) / 2, gradient)
 
