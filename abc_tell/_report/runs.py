@@ -53,8 +53,8 @@ def errors(colony: Colony, output: str) -> Array:
 
 def bounded(colony: Colony, output: str) -> Mask:
     """Which results told a bound such as "<0.1" in place of its number."""
-    history = colony.history
-    words = [isinstance(history.told(at).get(output), str) for at in range(len(history))]
+    history, told = colony.history, colony._ledger.log.outputs
+    words = [isinstance(told.get(id, {}).get(output), str) for id in history.ids.tolist()]
     return np.array(words, dtype=bool) & np.isfinite(history.output(output))
 
 

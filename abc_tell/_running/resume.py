@@ -103,6 +103,6 @@ def _unseen(was: Any, now: Any) -> str:
     if not isinstance(was, dict) or was.keys() != now.keys():
         return ""
     if list(was) != list(now):
-        return ", in another order"
+        return f", in another order than {', '.join(was)}"
     others = [name for name in was if not same(was[name], now[name])]
     return f", which differs in {show(others[0])}"

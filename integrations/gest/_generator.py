@@ -182,11 +182,9 @@ class ABCGenerator(Generator):  # type: ignore[misc]
                 f"vocs must be that of the checkpoint {path}, which has {_judged(colony)}, got "
                 f"{wanted}. Change the run with Colony.revise, or name another file"
             )
-        agree = {
-            "match": _same_targets(fresh.match, colony.match),
-            "rules": set(fresh.rules) == set(colony.rules),
-        }
-        for name in sorted(name for name in settings.keys() & agree.keys() if not agree[name]):
+        rules = [{"".join(rule.split()) for rule in run.rules} for run in (fresh, colony)]
+        agree = {"match": _same_targets(fresh.match, colony.match), "rules": rules[0] == rules[1]}
+        if name := next((name for name in agree if name in settings and not agree[name]), None):
             raise ValueError(
                 f"{name} must be that of the checkpoint {path}, got another. Change the run with "
                 f"Colony.revise({name}=...), or name another file"

@@ -117,7 +117,6 @@ def test_a_run_that_has_grown_replaces_its_earlier_copy():
     colony.learn_from(rows(10), name="old")
     colony.learn_from(TABLE, name="other")
     assert "replaces its earlier copy of 10" in str(colony.learn_from(rows(20, note=1)[::-1]))
-    assert colony.learn_from(rows(15)).results == 20  # an older copy adds nothing
     assert [(r.name, r.results) for r in reloaded(colony).related] == [("old", 20), ("other", 30)]
 
 
@@ -179,3 +178,22 @@ def test_a_label_supplies_the_columns_that_a_run_lacks(as_run):
     colony = Colony(Pool(parts | {"turns": [10, 20, 30]}, label="part"))
     assert colony.learn_from(run if as_run else old).parameters == ["wire", "turns"]
     assert points(colony).tolist() == [[4, 30], [1.5, 10]]
+
+
+def test_a_trimmed_run_replaces_its_earlier_copy_whatever_number_its_name_got():
+    colony = Colony(SPACE)
+    for run in TABLE, rows(20), rows(6):
+        colony.learn_from(run, name="old")
+    assert [(r.name, r.results) for r in colony.related] == [("old", 30), ("old (2)", 6)]
+
+
+def test_two_runs_on_one_grid_are_not_one_for_their_zeros():
+    colony = Colony(SPACE)
+    for hit in 3, 20:
+        colony.learn_from({"a": A, "value": -np.eye(30)[hit]}, name="results.csv")
+    assert len(colony.related) == 2
+
+
+def test_the_case_tells_whose_a_heading_is():
+    colony = Colony({"p": Float(0, 1)}, objectives={"P": "minimize"})
+    assert colony.learn_from({"p (bar)": A, "P (W)": A * A}).outputs == {"P": "P (W)"}

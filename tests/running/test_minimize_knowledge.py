@@ -216,3 +216,12 @@ def test_an_open_candidate_that_a_revision_has_ruled_out_is_not_evaluated(tmp_pa
     colony.save(path := tmp_path / "run.json")
     history = minimize(bowl, RATE, rules=["k <= 1"], budget=6, checkpoint=path).colony.history
     assert len(history) == 6 and (history.x <= 1).all()
+
+
+@pytest.mark.parametrize("bad", ["oops", [1, 2]])
+@pytest.mark.parametrize("named", [False, True])
+def test_a_word_or_a_list_in_a_vectorized_batch_fails_alone(bad, named):
+    good, goal = ({"y": 1.0}, {"y": "minimize"}) if named else (1.0, None)
+    settings = {"objectives": goal, "budget": 3, "vectorized": True, "batch_size": 3}
+    result = minimize(lambda points: [good, bad, good], RATE, **settings)
+    assert result.colony.history.failed.tolist() == [False, True, False]

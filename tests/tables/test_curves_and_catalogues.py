@@ -227,9 +227,22 @@ def test_an_array_with_decimal_commas_is_not_split_at_them():
     assert array("y", "[[1,5] , [2,5]]").shape == array("y", "[[1 5]\n [2 5]]").shape == (2, 2)
 
 
-@pytest.mark.parametrize("heading", ["t,temp", "t (s),T (K)"])
-def test_the_time_t_is_not_the_curve_of_a_capital(heading):
-    assert read_curve(write("c.csv", f"{heading}\n0,20\n1,5\n"), "T").tolist() == [20, 5]
+@pytest.mark.parametrize(("heading", "name"), [("t (s),T (K)", "T"), ("time,pH", "ph")])
+def test_the_case_of_a_heading_counts_only_against_a_rival(heading, name):
+    assert read_curve(write("c.csv", f"{heading}\n0,20\n1,5\n"), name).tolist() == [20, 5]
+
+
+@pytest.mark.parametrize(("heading", "name"), [("t,temp", "T"), ("pH,volume", "ph")])
+def test_a_short_heading_in_another_case_may_be_the_axis(heading, name):
+    with pytest.raises(ValueError, match=f"may be {name} or its axis"):
+        read_curve(write("c.csv", f"{heading}\n0,20\n1,5\n"), name)
+
+
+@pytest.mark.parametrize("remark", ["# reheated 2 times", "reheated"])
+def test_a_remark_after_spaces_makes_no_row_short(remark):
+    text = f"t T {'note' * remark.isalpha()}\n0 2.5\n1 9.5 {remark}\n2 5.5\n3 4.5\n"
+    curve = read_curve(write("c.dat", text), "2" if "#" in remark else "T")
+    assert curve.tolist() == [2.5, 9.5, 5.5, 4.5]
 
 
 def test_a_short_row_between_spaces_is_refused():

@@ -1,6 +1,7 @@
 """Take in the results of a related problem: those of another colony, or a table."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
@@ -45,7 +46,7 @@ from abc_tell._space.parameters import Choice
 from abc_tell._variants.auto.guided import wants_model
 
 _MOST_RUNS, _MOST_NUMBERS = 100, 25_000_000  # the numbers are those of one run
-_UNCORRECTED = 0.8  # of a run's results, which a later copy of that name still has
+_CORRECTED = 0.2  # of a run's distinct values: the most results that differ in a later copy
 _FEWEST_AT_LEVEL = 10  # results, for which a level is preferred to a cheaper one with more
 
 Cells = dict[str, Any]  # by heading, a list of cells or an array of numbers
@@ -62,18 +63,14 @@ def learn(ledger: Ledger, source: Ledger | object, name: str | None) -> tuple[Le
         run = _of_run(source, goal, notes)
     else:
         run = _of_table(source, goal, notes)
-    for at, known in enumerate(draft.related):
-        if known.objectives != run.objectives:
-            continue
-        if run.share_in(known) == 1:
+    at = _earlier_copy(ledger, run, name)
+    if at < len(draft.related):
+        known = draft.related.pop(at)
+        if run.share_in(known) == known.share_in(run) == 1:
             return ledger, ledger.matched(known).summary
-        if known.share_in(run) >= (_UNCORRECTED if known.name == name else 1):
-            notes.append(f"It replaces its earlier copy of {counted(len(known), 'result')}")
-            name = draft.related.pop(at).name
-            break
-    else:
-        at = len(draft.related)
-    if len(draft.related) == _MOST_RUNS:
+        notes.append(f"It replaces its earlier copy of {counted(len(known), 'result')}")
+        name = known.name
+    elif at == _MOST_RUNS:
         raise ValueError(f"a colony takes at most {_MOST_RUNS} related runs, got one more")
     run.name = next(_names(name, draft.related))
     summary = ledger.matched(run).summary
@@ -85,6 +82,26 @@ def learn(ledger: Ledger, source: Ledger | object, name: str | None) -> tuple[Le
         )
     draft.related.insert(at, run)
     return draft.commit(ledger), summary
+
+
+def _earlier_copy(ledger: Ledger, run: RelatedRun, name: str | None) -> int:
+    """The place of a run that this one repeats or continues, or else the next place.
+
+    Under the same name, it may also have been trimmed or corrected. Equal values, as a yield of
+    zero, say little: two runs on one grid share those too.
+    """
+    runs = enumerate(ledger.related)
+    shares = {at: known.share_in(run) for at, known in runs if known.objectives == run.objectives}
+    for at in sorted(shares, key=lambda at: (-shares[at], -len(ledger.related[at]))):
+        known = ledger.related[at]
+        if shares[at] == 1:
+            return at
+        if name in (known.name, re.sub(r" \(\d+\)$", "", known.name)):
+            distinct = len(np.unique(ledger.matched(known).scores.values, axis=0))
+            changed = round((1 - shares[at]) * len(known))
+            if changed <= _CORRECTED * distinct or run.share_in(known) == 1:
+                return at
+    return len(ledger.related)
 
 
 def _check_model(engine: Engine) -> None:

@@ -27,7 +27,11 @@ def by_position(count: int) -> list[str]:
 
 def gist(name: str) -> str:
     """What is left of a heading without its unit, its case and its punctuation."""
-    return re.sub(r"[(\[].*[)\]]$|[\W_]", "", name.strip()).casefold()
+    return _letters(name).casefold()
+
+
+def _letters(name: str) -> str:
+    return re.sub(r"[(\[].*[)\]]$|[\W_]", "", name.strip())
 
 
 def found_in(
@@ -39,11 +43,12 @@ def found_in(
     """
     if exact := [h for h in (*(prefix + name for prefix in prefixes), name) if h in headings]:
         return exact[0]
-    letters = gist(name)
-    alike = [h for h in headings if gist(h) == letters and not h.endswith(ERROR)]
-    if len(alike) != 1 or any(other != name and gist(other) == letters for other in names):
-        return None
-    return alike[0]
+    rivals = [other for other in names if other != name]
+    for spelt in gist, _letters:
+        alike = [h for h in headings if spelt(h) == spelt(name) and not h.endswith(ERROR)]
+        if len(alike) == 1 and spelt(name) not in map(spelt, rivals):
+            return alike[0]
+    return None
 
 
 def is_result_column(name: str) -> bool:

@@ -210,7 +210,8 @@ def _rows(
         heading = parameter_in(run.columns, space.names[at], goal)
         if heading and heading not in run.objectives and run.columns[heading].ndim == 1:
             x[:, at], found[at] = coordinates(run, heading, space.axes[at]), heading
-    space.deactivate(x, parents=found)  # an inactive parameter's cell may hold anything
+    # An inactive parameter's cell may hold anything.
+    space.deactivate(x, parents=np.flatnonzero(np.isfinite(x).any(axis=0)).tolist())
     for at, heading in found.items():
         axis, column, lacking = space.axes[at], run.columns[heading], np.isinf(x[:, at])
         if not isinstance(axis.parameter, Choice):

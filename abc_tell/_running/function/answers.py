@@ -80,10 +80,14 @@ def _split(colony: Colony, answer: tuple[Any, ...], vectorized: bool) -> tuple[A
 
 def _without_faults(goal: Goal, given: Any, n: int) -> tuple[Any, dict[int, str]]:
     """A batch in which results of the wrong form are failures, unless all are; and their faults."""
-    rows, faults = as_rows(goal, given, n) or [], {}
+    listed = isinstance(given, list) and len(given) == n
+    rows, faults = given if listed else as_rows(goal, given, n) or [], {}
     for at, row in enumerate(rows):
         try:
-            checked(goal, row, "the result")
+            if (alone := as_rows(goal, [row], 1)) is None:
+                read_values([row], 1)
+            else:
+                checked(goal, alone[0], "the result")
         except (TypeError, ValueError) as error:
             faults[at] = str(error)
     if not 0 < len(faults) < n or "id" in getattr(getattr(given, "index", None), "names", ()):

@@ -1,7 +1,7 @@
 """Read one column of numbers as a curve, with its errors."""
 
 import re
-from itertools import compress
+from itertools import compress, takewhile
 from pathlib import Path
 
 import numpy as np
@@ -143,12 +143,8 @@ def _numeric_table(source: Source) -> tuple[Table, dict[str, str]]:
     table.rows = [row for row in table.rows if not _is_remark(row.cells, names[-1])]
     while width > 1 and numeric[first][0] and _is_footer([*table.rows[-1].cells.values()]):
         table.notes.append(f"{table.where(table.rows.pop().line)}: skipped, as a remark.")
-    for row in table.rows if separator == " " else ():
-        if len(row.cells) < width:
-            raise ValueError(
-                f"{table.where(row.line)}: expected {width} cells, got {len(row.cells)}. Between "
-                "spaces, write nan for a gap"
-            )
+    if separator == " ":
+        _refuse_short_rows(table)
     below = above[-1] if above and above[-1] is not names[-1] else []
     units = {
         h: unit for h, cell in zip(header, below, strict=False) if (unit := cell.strip(" ()[]-"))
@@ -164,6 +160,22 @@ def _refuse_empty_lines(table: Table, lines: list[int]) -> None:
             f"{table.where(lines[steps.argmax()] + 1)}: this empty line may be a gap in the "
             "curve. Write nan there, or delete it"
         )
+
+
+def _refuse_short_rows(table: Table) -> None:
+    """Between spaces, an empty cell would shift the next ones. Words at the end are a remark."""
+    width = 0
+    for row in table.rows:
+        cells = [*takewhile(lambda cell: not cell.startswith("#"), row.cells.values())]
+        while len(cells) > width and not meanings(cells[-1]):
+            cells.pop()
+        width = max(width, len(cells))
+    for row in table.rows:
+        if len(row.cells) < width:
+            raise ValueError(
+                f"{table.where(row.line)}: expected {width} cells, got {len(row.cells)}. Between "
+                "spaces, write nan for a gap"
+            )
 
 
 def _is_flawed(numeric: list[bool], cells: list[str], top: bool) -> bool:
@@ -194,11 +206,18 @@ def _bare(heading: str) -> str:
 
 def _curve_heading(table: Table, quantities: Quantities, name: str, column: str) -> str:
     headings, title = list(table.columns), column or name
-    alike = [h for h in headings if len(title) > SHORT_NAME or title in h]
     for spelling, wanted in (str, title), (key, key(title)), (_bare, key(title)):
-        named = [h for h in alike if spelling(h) == wanted]
-        if len(named) == 1:
-            return named[0]
+        named = [h for h in headings if spelling(h) == wanted]
+        if len(named := [h for h in named if title in h] or named) != 1:
+            continue
+        other_case = not column and len(name) <= SHORT_NAME and name not in named[0]
+        leads = len(headings) > 1 and named[0] == headings[0]
+        if other_case and leads and _is_axis(table, quantities, named[0]):
+            raise ValueError(
+                f"{table.name} has a column {show(named[0])}, which may be {name} or its axis. "
+                "Name the curve's as FILE:HEADING, or FILE:NUMBER"
+            )
+        return named[0]
     if column.isdecimal() and 1 <= int(column) <= len(headings):
         return headings[int(column) - 1]
     values = [heading for heading in headings if not _ERRORS.fullmatch(_bare(heading))] or headings

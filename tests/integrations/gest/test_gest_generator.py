@@ -187,7 +187,7 @@ def test_a_checkpoint_of_another_problem_is_refused(other, tmp_path):
     generator(vocs=FIT, **settings).suggest(2)
     with pytest.raises(ValueError, match=f"{min(other)} must be that of the checkpoint"):
         generator(vocs=FIT, **settings | other)
-    assert len(generator(vocs=FIT, **settings).colony.pending) == 2
+    assert len(generator(vocs=FIT, **settings | {"rules": ["x<y"]}).colony.pending) == 2
 
 
 def test_its_data_keeps_what_was_not_measured():
