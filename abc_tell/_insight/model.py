@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from abc_tell._common.checks import Array
 from abc_tell._insight import validation
@@ -24,6 +25,7 @@ _CROWDED = 0.1  # of the usual gap: closer results would teach the kernel only a
 _FOLDS, _PROBES = 5, 1000
 _FAR = 10.0  # ranges from the centre; a result beyond says nothing about the space
 _RESTING = 3, 0.1  # so many results, and such a share of all, on one extreme: it is a hard limit
+_APART = 0.05  # of each parameter's values, which those results must span
 # Faint ripples, and little noise unless it shows.
 _PRIOR = Prior(
     0.0, 1.1, LogNormal(-7.0, 4.0, -16.0, 4.0, 1.5), LogNormal(-5.0, 3.0, -18.0, 3.0, 1.2)
@@ -118,9 +120,7 @@ class RunModel:
 
     def _learn(self, inputs: Array, values: Array, errors: Array) -> bool:
         """Whether the model passes its cross-validation."""
-        resting = (values[:, None] == self._range).sum(axis=0) >= max(
-            _RESTING[0], _RESTING[1] * len(values)
-        )
+        resting = [self._rest(inputs, values == end) for end in self._range]
         self._limits = np.where(resting, self._range, (-np.inf, np.inf))
         unit = Kernel.initial(self._encoding, rotates=False).matern
         extremes = [int(values.argmin()), int(values.argmax())]
@@ -146,6 +146,13 @@ class RunModel:
         self._width = validation.width((targets[:n] - means) / deviations, weights)
         self.actual, self.held_out = values[:n], self._estimate(means, deviations).value
         return validation.passes(targets[:n], means, weights) and bool(np.isfinite(self._width))
+
+    def _rest(self, inputs: Array, tied: NDArray[np.bool_]) -> bool:
+        """Whether ties at an extreme show a hard limit. Those at one point or on a wall do not."""
+        ordered = inputs[:, : len(self._encoding.ordered)]
+        apart = np.ptp(ordered[tied], axis=0) >= _APART * np.ptp(ordered, axis=0)
+        points = len(np.unique(inputs[tied], axis=0))
+        return bool(apart.all()) and points >= max(_RESTING[0], _RESTING[1] * len(inputs))
 
     def _inputs(self, x: Array) -> Array:
         return self._encoding(points_of(self.space, x))

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abc_tell._common.checks import Array, Indices
-from abc_tell._model.constraints import soften
+from abc_tell._model.constraints import soft_unit, soften
 from abc_tell._model.encoding import Encoding, points_of
 from abc_tell._model.kernel.priors import NOISY
 from abc_tell._model.numerical import NumericalError, numerical
@@ -17,6 +17,8 @@ from abc_tell._space.space import Space
 _MOST_RESULTS, _FEWEST_RESULTS, _MOST_DIMENSIONS = 300, 5, 1000
 _WARINESS = 1.0  # deviations that count against a result's cost
 _SAFETY = 1.5  # and against its constraints
+_BELIEVED = 4.0  # stated errors, within which an estimate stays
+_RESTING = 3  # results exactly on a limit, which is no chance
 _CAP = 4  # medians above the lowest cost
 
 
@@ -84,10 +86,28 @@ def _estimates(
 ) -> Array:
     """The means and the deviations at the inputs, of a cost or of a constraint."""
     known = np.isfinite(errors)
+    errors = errors[known] / (1 if cost else soft_unit(values[known]))
     values = (_capped if cost else soften)(values[known])
     if not np.ptp(values):
         return np.array([np.full(len(inputs), values[0]), np.zeros(len(inputs))])
-    model = Regressor.learnt(encoding, inputs[known], values, NOISY, errors[known], rotates=True)
+    model = Regressor.learnt(encoding, inputs[known], values, NOISY, errors, rotates=True)
     means, deviations, _ = model.predict(inputs)
     middle = model.warp.inverse(means)
-    return np.hstack((middle, model.warp.inverse(means + deviations) - middle)).T
+    found = np.hstack((middle, model.warp.inverse(means + deviations) - middle)).T
+    # The model takes a rugged shape for noise, which the results may rule out.
+    leeway = _leeway(values, errors, cost)
+    found[0, known] = found[0, known].clip(values - leeway, values + leeway)
+    found[1, known] = np.minimum(found[1, known], leeway)
+    return found
+
+
+def _leeway(values: Array, errors: Array, cost: bool) -> Array:
+    """How far the truth may lie from each result.
+
+    A constraint whose best results all rest on its limit, as a pass does, has no margin to show.
+    """
+    stated = errors > 0
+    if stated.any():  # the small errors of a few replicates are often luck
+        return np.where(stated, _BELIEVED * errors.clip(np.quantile(errors[stated], 0.75)), np.inf)
+    resting = not cost and values.min() == 0 and np.count_nonzero(values == 0) >= _RESTING
+    return np.full(len(values), 0 if resting else np.inf)

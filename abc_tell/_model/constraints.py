@@ -91,11 +91,15 @@ class Planes:
         return self._intercepts + rows @ self.slopes
 
 
+def soft_unit(constraints: Array) -> Array:
+    """What `soften` turns into 1."""
+    typical = np.median(np.abs(np.nan_to_num(constraints, posinf=0, neginf=0)), axis=0)
+    return np.where(typical > 0, typical, 1.0)
+
+
 def soften(constraints: Array) -> Array:
     """Constraint values with their signs kept and their tails drawn in. Unknown means violated."""
     known = np.where(np.isfinite(constraints), constraints, 0.0)
-    typical = np.median(np.abs(known), axis=0)
-    scaled = known / np.where(typical > 0, typical, 1.0) / _TAIL
-    soft = _TAIL * np.arcsinh(scaled.clip(-_HUGE, _HUGE))
+    soft = _TAIL * np.arcsinh((known / soft_unit(known) / _TAIL).clip(-_HUGE, _HUGE))
     extreme = np.abs(soft).max(axis=0, initial=1.0)
     return np.where(np.isfinite(constraints), soft, np.where(constraints < 0, -extreme, extreme))

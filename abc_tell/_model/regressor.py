@@ -58,8 +58,9 @@ class Regressor:
     values : ndarray of shape (n, k), or (n,) with ``warps``
         Finite numbers.
     errors : ndarray of shape (n,), optional
-        Standard errors, or 0 for a row of the usual noise. They set the rows' noise relative to
-        each other, and the kernel learns its size. The smaller ones are raised if that is likelier.
+        Standard errors in the values' units, or 0 for a row of the usual noise. If most rows have
+        one, they set the rows' noise relative to each other, and the kernel learns its size. The
+        smaller ones are raised if that is likelier.
     warps : Warps, optional
         One output is modelled under the likeliest of these.
 
@@ -187,12 +188,20 @@ class Regressor:
         return np.linalg.lstsq(self._whiten @ self._members, self._whiten @ values)[0]
 
     def _noise_weights(self, warp_index: int) -> Array:
-        """Each row's noise variance over the usual one, under one of the warps."""
+        """Each row's noise variance over the usual one, under one of the warps.
+
+        The usual error is the median one; or where most rows state none, the kernel's noise.
+        """
         weights, stated = np.ones(len(self._errors)), self._errors > 0
         if stated.any():
             logs = np.log(self._errors[stated])
             logs += self._warped.log_slopes[stated, warp_index] if self._warped else 0
-            weights[stated] = np.exp(2 * (logs - np.median(logs)))
+            usual = np.median(logs)
+            if 2 * len(logs) < len(weights):
+                targets = self._warped.targets[:, [warp_index]] if self._warped else self.targets
+                variance = max(targets[~stated].var(axis=0).mean(), _TINY)
+                usual = math.log(self.kernel.noise_var * variance) / 2
+            weights[stated] = np.exp(2 * np.minimum(logs - usual, math.log(_HUGE) / 4))
         return weights
 
     def _solve(self) -> None:

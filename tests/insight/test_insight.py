@@ -211,3 +211,12 @@ def test_a_share_of_a_mixture_that_never_varied_leaves_the_others_their_importan
     shares = colony.importance()
     assert shares["c"] == 0
     assert shares["a"] + shares["b"] > 0.6
+
+
+@pytest.mark.parametrize("along_a_wall", [False, True])
+def test_ties_at_one_point_or_on_a_wall_are_no_floor(along_a_wall):
+    x = np.random.default_rng(0).uniform(0.3, 0.8, (20, 3))
+    x[:4, : 2 if along_a_wall else 3] = 0.3
+    colony = Colony([(0, 1)] * 3, noisy=True)
+    colony.add(x, 2 * x[:, 0] + x[:, 1])
+    assert colony.predict([[0.2, 0.2, 0.5]]).value == pytest.approx([0.6], abs=0.1)

@@ -229,3 +229,40 @@ def test_a_frame_whose_words_have_made_its_numbers_text_is_read_whole():
         assert np.array_equal(colony.history.output("mass"), [0.1, 2, np.nan, 0.3], equal_nan=True)
     assert second.history.error("mass")[1] == 0.5
     assert third.best.outputs["lot"] == "7"
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_lone_huge_error_takes_the_weight_from_its_result(seed):
+    colony = Colony([(0, 1)] * 2, budget=30, seed=seed)
+    colony.add([[0.9, 0.1]], [Measured(-5, 1e6)])
+    while not colony.done:
+        batch = colony.ask(2)
+        colony.tell(batch, np.square(batch.x - [0.3, 0.6]).sum(axis=1))
+    assert colony.recommendation.x == pytest.approx([0.3, 0.6], abs=0.02)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_recommendation_believes_small_errors_on_a_rugged_landscape(seed):
+    x = np.random.default_rng(seed).uniform(-4, 6, (30, 2))
+    colony = Colony([(-4, 6)] * 2)
+    colony.add(x, [Measured(v, 1e-6) for v in (x * x - 10 * np.cos(2 * np.pi * x)).sum(axis=1)])
+    assert colony.recommendation.id == colony.best.id
+    assert colony.recommendation.value == pytest.approx(colony.best.value, abs=1e-5)
+
+
+@pytest.mark.parametrize("output", [lambda a: float(a >= 0.5), lambda a: min(2 * a, 1)])
+def test_a_constraint_that_rests_on_its_limit_needs_no_margin(output):
+    colony, a = Colony([(0, 1)], constraints=["passed >= 1"], noisy=True), np.linspace(0, 1, 21)
+    colony.add(a[:, None], [{"value": each, "passed": output(each)} for each in a])
+    assert colony.recommendation.x.tolist() == [0.5]
+
+
+def test_a_constraint_s_errors_are_in_its_own_units():
+    def recommended(unit):
+        colony, a = Colony([(0, 1)], constraints=["g <= 0"]), np.linspace(0, 1, 41)
+        g = unit * np.random.default_rng(0).normal(0.5 - a, 0.1)
+        told = zip(a, g, strict=True)
+        colony.add(a[:, None], [{"value": v, "g": Measured(c, 0.1 * unit)} for v, c in told])
+        return colony.recommendation.id
+
+    assert recommended(1e-6) == recommended(1) == recommended(1e6)

@@ -228,3 +228,11 @@ def test_status_shows_a_command_for_the_shell_without_scipy():
     (line,) = (line for line in status.stdout.splitlines() if "abc-tell revise" in line)
     subprocess.run(line, shell=True, check=True, env=os.environ)
     assert json.loads(ok("status", f"./{RUN}", "--format", "json").out)["advice"] == []
+
+
+def test_an_optimum_that_was_found_just_inside_a_bound_gets_no_advice():
+    colony = Colony(SQUARE, budget=40, seed=0)
+    while not colony.done:
+        batch = colony.ask(2)
+        colony.tell(batch, np.square(batch.x - [0.008, 0.5]).sum(axis=1))
+    assert "bound" not in [item.kind for item in advice(colony)]

@@ -238,10 +238,10 @@ def test_a_short_heading_in_another_case_may_be_the_axis(heading, name):
         read_curve(write("c.csv", f"{heading}\n0,20\n1,5\n"), name)
 
 
-@pytest.mark.parametrize("remark", ["# reheated 2 times", "reheated"])
+@pytest.mark.parametrize("remark", ["# at 3", "reheated"])
 def test_a_remark_after_spaces_makes_no_row_short(remark):
     text = f"t T {'note' * remark.isalpha()}\n0 2.5\n1 9.5 {remark}\n2 5.5\n3 4.5\n"
-    curve = read_curve(write("c.dat", text), "2" if "#" in remark else "T")
+    curve = read_curve(f"{write('c.dat', text)}:2", "T")
     assert curve.tolist() == [2.5, 9.5, 5.5, 4.5]
 
 

@@ -21,6 +21,7 @@ from abc_tell._space.axis import Axis
 from abc_tell._space.parameters import Choice, Float, Int
 
 _NEAR = 0.01  # of the range
+_SETTLED = 5, 0.05  # so many results within such a share of the best one's distance from the end
 _FRONT_SHARE = 0.8  # the ends of a front often lie on bounds, so most of it has to
 _FEWEST_RESULTS, _MOST_RESULTS, _MOST_TERMS = 10, 1000, 250
 _SPARE_RESULTS = 5  # beyond the terms of the regression
@@ -57,6 +58,7 @@ def on_bounds(colony: Colony) -> Finding:
             if (
                 (outward[leaders] >= -_NEAR).mean() < _FRONT_SHARE
                 or (outward > 1e-9).any()  # the range was wider, and narrowed on purpose
+                or _stops_short(outward[rows], outward[leaders].max())
                 or (end == 0 and axis.name in ingredients)  # that is to leave it out
                 or (axis.step and axis.steps < _FEWEST_STEPS)
             ):
@@ -76,6 +78,12 @@ def on_bounds(colony: Colony) -> Finding:
         f"{'it' if len(ends) == 1 else 'them'}. If values beyond are possible, widen {that}."
     )
     return text, new_ranges(colony, ranges)
+
+
+def _stops_short(outward: Array, best: float) -> bool:
+    """Whether the search has tried nearer to the end, and has settled where the best is."""
+    around = np.count_nonzero(np.abs(outward - best) < -best * _SETTLED[1])
+    return bool(around >= _SETTLED[0] and (outward > best / 2).any())
 
 
 def _equated(formula: Formula) -> list[str]:

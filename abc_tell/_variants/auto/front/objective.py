@@ -30,7 +30,7 @@ class Objective:
         """``costs`` are those of the surrogate's rows, in units of ``size``."""
         self._encoding, self._logged = surrogate.encoding, False
         found = misfit_model(surrogate, j, size)
-        self._model = found[1] if found else self._likeliest(surrogate, j, costs, floor)
+        self._model = found[1] if found else self._likeliest(surrogate, j, size, costs, floor)
         self.warp = self._model.warp
 
     def predict(self, inputs: Array) -> tuple[Array, Array]:
@@ -44,7 +44,9 @@ class Objective:
     def _viewed(self, inputs: Array) -> Array:
         return self._encoding.logged(inputs) if self._logged else inputs
 
-    def _likeliest(self, surrogate: Surrogate, j: int, costs: Array, floor: float) -> Regressor:
+    def _likeliest(
+        self, surrogate: Surrogate, j: int, size: float, costs: Array, floor: float
+    ) -> Regressor:
         rows = surrogate.measured(j)
         low = rows[costs[rows] <= floor]
         if len(rows) - len(low) < _FEWEST_EXACT:
@@ -54,7 +56,7 @@ class Objective:
         if self._encoding.has_logarithms:
             views[f"cost {j} logged"] = self._encoding.logged(surrogate.inputs[rows])
         for name, inputs in views.items():
-            errors = surrogate.rows.errors[rows, j]
+            errors = surrogate.rows.errors[rows, j] / size
             model = surrogate.regressor(name, inputs, costs[rows], errors, _WARPS)
             models.append(surrogate.refined(name, model, None if surrogate.hive.noisy else _EXACT))
         model = min(models, key=lambda model: model.loss)

@@ -16,7 +16,7 @@ def misfit_model(
         return None
     rows, targets = np.array(list(vectors)), misfit.compressed(list(vectors.values()))
     # A misfit's error is that of the residuals times twice their length.
-    errors = surrogate.rows.errors[rows, objective] / np.linalg.norm(targets, axis=1)
+    errors = surrogate.rows.errors[rows, objective] / (2 * np.linalg.norm(targets, axis=1))
     inputs, errors = surrogate.inputs[rows], np.nan_to_num(errors, posinf=0)
     targets = misfit.tamed(inputs, targets, spread=bool(hive.space.held.any()))
     model = surrogate.regressor(name, inputs, targets, errors)

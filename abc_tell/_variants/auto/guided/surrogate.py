@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from abc_tell._common.checks import Array, Indices
 from abc_tell._engine.hive import Hive
 from abc_tell._model.acquisition import log_feasibility
-from abc_tell._model.constraints import ConstraintModel
+from abc_tell._model.constraints import ConstraintModel, soft_unit
 from abc_tell._model.encoding import Encoding, canonical
 from abc_tell._model.failures import Border, labels, log_safety
 from abc_tell._model.kernel import Kernel
@@ -174,8 +174,8 @@ class Surrogate:
         def regress(among: Indices, targets: Array) -> Regressor:
             name, errors = "constraints", None
             if len(among) == 1:
-                name = f"constraint {columns[among[0]]}"
-                errors = self.rows.errors[rows, self.hive.objectives + columns[among[0]]]
+                name, unit = f"constraint {columns[among[0]]}", soft_unit(values[:, among[0]])
+                errors = self.rows.errors[rows, self.hive.objectives + columns[among[0]]] / unit
             model = self.regressor(name, self.inputs[rows], targets, errors)
             return self.refined(name, model, slowly=True)
 
