@@ -11,8 +11,7 @@ from abc_tell._model.kernel.factor import MOST_STRIDES, Trial
 from abc_tell._model.kernel.priors import Prior
 
 _SCALE_DOUBT, _SIZE_DOUBT = 0.5, 1.0  # the prior's deviations of a task's and a part's log factor
-# A fit's unit step in those deviations: for a part, and for a task that the others do not foretell.
-_SIZE_STRIDE, _SCALE_STRIDE = 0.6, 0.18
+_STRIDE = 0.6  # a fit's unit step, in those deviations
 _JITTER = 1e-6  # two levels that are not heard have the same weights
 # Before any result, as shares of a task's deviation:
 _LEVEL_ERROR = 0.4  # the error of the cheapest level
@@ -65,14 +64,16 @@ class Tasks:
 
     @cached_property
     def _strides(self) -> Array:
-        """The better the others foretell a task, the more sharply the results pin its scale.
+        """A level's scale moves by the share of its variance that the other levels leave.
 
-        A longer step in it would use up a fit's few calls on the line search.
+        The results pin it that sharply, so a longer step would spend a fit's few calls on the line
+        search.
         """
-        variances = self._covariance.diagonal()
-        precisions = np.linalg.inv(self._covariance + _JITTER * np.diag(variances)).diagonal()
-        sizes = np.full(self.expected.shape[1], _SIZE_STRIDE)
-        return np.append(_SCALE_STRIDE / np.sqrt(variances * precisions), sizes)
+        levels = np.flatnonzero(self.expected[:, 0])
+        among = self._covariance[np.ix_(levels, levels)] * (1 + _JITTER * np.eye(len(levels)))
+        strides = np.full(len(self.shifts), _STRIDE)
+        strides[levels] /= among.diagonal() * np.linalg.inv(among).diagonal()
+        return strides
 
     def __call__(self, a: Array, b: Array) -> Array:
         return self._covariance[tasks_of(a)].take(tasks_of(b), axis=1)
