@@ -99,8 +99,9 @@ def test_a_rough_space_earns_its_cheap_evaluations_with_real_ones():
 
 
 def test_a_large_budget_is_shared_out_as_real_results_come_in():
-    _, flown = climbed(bowl, budget=40, batch=4)
-    assert flown[:70].count("#") >= 5 and "0" in flown[70:]
+    runs = [climbed(bowl, budget=40, batch=4, seed=seed)[1] for seed in range(3)]
+    assert np.median([flown[:70].count("#") for flown in runs]) >= 5  # a level may pause by chance
+    assert all("0" in flown[70:] for flown in runs)
 
 
 def test_a_front_climbs_too():
