@@ -18,7 +18,7 @@ _MOST_RESULTS, _FEWEST_RESULTS, _MOST_DIMENSIONS = 300, 5, 1000
 _WARINESS = 1.0  # deviations that count against a result's cost
 _SAFETY = 1.5  # and against its constraints
 _BELIEVED = 4.0  # stated errors, within which an estimate stays
-_RESTING = 3  # results exactly on a limit, which is no chance
+_GRANTED = 0.2  # of the usual violation: the margin of a result that can only rest on its limit
 _CAP = 4  # medians above the lowest cost
 
 
@@ -94,20 +94,12 @@ def _estimates(
     means, deviations, _ = model.predict(inputs)
     middle = model.warp.inverse(means)
     found = np.hstack((middle, model.warp.inverse(means + deviations) - middle)).T
-    # The model takes a rugged shape for noise, which the results may rule out.
-    leeway = _leeway(values, errors, cost)
-    found[0, known] = found[0, known].clip(values - leeway, values + leeway)
-    found[1, known] = np.minimum(found[1, known], leeway)
+    if (stated := errors > 0).any():
+        # The model takes a rugged shape for noise. But errors of a few replicates are often lucky.
+        raised = errors.clip(np.quantile(errors[stated], 0.75))
+        leeway = np.where(stated, _BELIEVED * raised, np.inf)
+        found[0, known] = found[0, known].clip(values - leeway, values + leeway)
+        found[1, known] = np.minimum(found[1, known], leeway)
+    if not cost and values.min() == 0:  # as with a flag, no result can show a margin
+        found[0, known] -= (values == 0) * _GRANTED * np.median(values[values > 0])
     return found
-
-
-def _leeway(values: Array, errors: Array, cost: bool) -> Array:
-    """How far the truth may lie from each result.
-
-    A constraint whose best results all rest on its limit, as a pass does, has no margin to show.
-    """
-    stated = errors > 0
-    if stated.any():  # the small errors of a few replicates are often luck
-        return np.where(stated, _BELIEVED * errors.clip(np.quantile(errors[stated], 0.75)), np.inf)
-    resting = not cost and values.min() == 0 and np.count_nonzero(values == 0) >= _RESTING
-    return np.full(len(values), 0 if resting else np.inf)

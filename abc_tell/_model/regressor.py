@@ -36,6 +36,7 @@ _TINY, _HUGE = 1e-100, 1e100
 _LEAST_VARIANCE = 1e-14  # of the prior's; what is left below this is rounding
 _JITTERS = (1.0, 1e2, 1e4, 1e8)  # factors on the noise, tried until K can be factorized
 _FLOOR = 0.75  # the quantile of the errors, to which the smaller ones may be raised
+_VAGUE = 5.0  # deviations of the results: with a larger error, one says nothing
 _FLOOR_PRICE = 1.5  # in log likelihood, so that true errors mostly stay
 _ROUNDS, _CALLS_PER_ROUND = 2, 14  # of a fit from nothing
 
@@ -58,9 +59,9 @@ class Regressor:
     values : ndarray of shape (n, k), or (n,) with ``warps``
         Finite numbers.
     errors : ndarray of shape (n,), optional
-        Standard errors in the values' units, or 0 for a row of the usual noise. If most rows have
-        one, they set the rows' noise relative to each other, and the kernel learns its size. The
-        smaller ones are raised if that is likelier.
+        Standard errors in the values' units, or 0 for a row of the usual noise. They set the rows'
+        noise relative to each other, and the kernel learns its size. The smaller ones are raised if
+        that is likelier.
     warps : Warps, optional
         One output is modelled under the likeliest of these.
 
@@ -190,18 +191,18 @@ class Regressor:
     def _noise_weights(self, warp_index: int) -> Array:
         """Each row's noise variance over the usual one, under one of the warps.
 
-        The usual error is the median one; or where most rows state none, the kernel's noise.
+        A few rows whose errors dwarf the results' spread are all noise, however small that is.
         """
         weights, stated = np.ones(len(self._errors)), self._errors > 0
         if stated.any():
             logs = np.log(self._errors[stated])
             logs += self._warped.log_slopes[stated, warp_index] if self._warped else 0
-            usual = np.median(logs)
-            if 2 * len(logs) < len(weights):
-                targets = self._warped.targets[:, [warp_index]] if self._warped else self.targets
-                variance = max(targets[~stated].var(axis=0).mean(), _TINY)
-                usual = math.log(self.kernel.noise_var * variance) / 2
-            weights[stated] = np.exp(2 * np.minimum(logs - usual, math.log(_HUGE) / 4))
+            targets = self._warped.targets[:, [warp_index]] if self._warped else self.targets
+            spreads = logs - math.log(max(targets.std(axis=0).max(), _TINY))
+            logs -= np.median(logs)
+            if 2 * np.count_nonzero(vague := spreads > math.log(_VAGUE)) < len(weights):
+                logs[vague] = math.log(_VAGUE**2 / self.kernel.noise_var) / 2
+            weights[stated] = np.exp(2 * logs)
         return weights
 
     def _solve(self) -> None:

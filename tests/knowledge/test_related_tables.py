@@ -197,3 +197,11 @@ def test_two_runs_on_one_grid_are_not_one_for_their_zeros():
 def test_the_case_tells_whose_a_heading_is():
     colony = Colony({"p": Float(0, 1)}, objectives={"P": "minimize"})
     assert colony.learn_from({"p (bar)": A, "P (W)": A * A}).outputs == {"P": "P (W)"}
+
+
+def test_a_corrected_run_replaces_its_namesake_before_a_part_of_it():
+    colony = Colony(SPACE)
+    colony.learn_from(rows(30), name="all")
+    colony.learn_from(rows(10), name="part")
+    colony.learn_from(rows(29), name="all")
+    assert [(r.name, r.results) for r in colony.related] == [("all", 29), ("part", 10)]

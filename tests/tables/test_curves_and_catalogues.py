@@ -248,3 +248,7 @@ def test_a_remark_after_spaces_makes_no_row_short(remark):
 def test_a_short_row_between_spaces_is_refused():
     with pytest.raises(ValueError, match="line 3: expected 3 cells"):
         read_curve(write("c.dat", "t T P\n0 20 1\n1 9\n2 5 1\n3 4 1\n"), "T")
+
+
+def test_a_curve_beside_its_errors_is_no_axis():
+    assert read_curve(write("c.csv", "Y,sd\n1,0.1\n2,0.1\n3,0.1\n"), "y").tolist() == [1, 2, 3]

@@ -90,18 +90,19 @@ def _earlier_copy(ledger: Ledger, run: RelatedRun, name: str | None) -> int:
     Under the same name, it may also have been trimmed or corrected. Equal values, as a yield of
     zero, say little: two runs on one grid share those too.
     """
-    runs = enumerate(ledger.related)
-    shares = {at: known.share_in(run) for at, known in runs if known.objectives == run.objectives}
-    for at in sorted(shares, key=lambda at: (-shares[at], -len(ledger.related[at]))):
-        known = ledger.related[at]
+    runs = ledger.related
+    names = [(known.name, re.sub(r" \(\d+\)$", "", known.name)) for known in runs]
+    shares = {at: k.share_in(run) for at, k in enumerate(runs) if k.objectives == run.objectives}
+    for at in sorted(shares, key=lambda at: (name not in names[at], -shares[at], -len(runs[at]))):
+        known = runs[at]
         if shares[at] == 1:
             return at
-        if name in (known.name, re.sub(r" \(\d+\)$", "", known.name)):
+        if name in names[at]:
             distinct = len(np.unique(ledger.matched(known).scores.values, axis=0))
             changed = round((1 - shares[at]) * len(known))
             if changed <= _CORRECTED * distinct or run.share_in(known) == 1:
                 return at
-    return len(ledger.related)
+    return len(runs)
 
 
 def _check_model(engine: Engine) -> None:

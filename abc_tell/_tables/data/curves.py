@@ -206,12 +206,13 @@ def _bare(heading: str) -> str:
 
 def _curve_heading(table: Table, quantities: Quantities, name: str, column: str) -> str:
     headings, title = list(table.columns), column or name
+    values = [heading for heading in headings if not _ERRORS.fullmatch(_bare(heading))] or headings
     for spelling, wanted in (str, title), (key, key(title)), (_bare, key(title)):
         named = [h for h in headings if spelling(h) == wanted]
         if len(named := [h for h in named if title in h] or named) != 1:
             continue
         other_case = not column and len(name) <= SHORT_NAME and name not in named[0]
-        leads = len(headings) > 1 and named[0] == headings[0]
+        leads = len(values) > 1 and named[0] == values[0]
         if other_case and leads and _is_axis(table, quantities, named[0]):
             raise ValueError(
                 f"{table.name} has a column {show(named[0])}, which may be {name} or its axis. "
@@ -220,7 +221,6 @@ def _curve_heading(table: Table, quantities: Quantities, name: str, column: str)
         return named[0]
     if column.isdecimal() and 1 <= int(column) <= len(headings):
         return headings[int(column) - 1]
-    values = [heading for heading in headings if not _ERRORS.fullmatch(_bare(heading))] or headings
     if not column and len(values) == 1:
         return values[0]
     if not column and len(values) == 2 and _is_axis(table, quantities, values[0]):
