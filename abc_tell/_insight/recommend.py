@@ -10,7 +10,7 @@ from abc_tell._model.constraints import soft_unit, soften
 from abc_tell._model.encoding import Encoding, points_of
 from abc_tell._model.kernel.priors import NOISY
 from abc_tell._model.numerical import NumericalError, numerical
-from abc_tell._model.regressor import Regressor
+from abc_tell._model.regressor import Regressor, floored
 from abc_tell._model.rows import near_and_far
 from abc_tell._space.space import Space
 
@@ -94,10 +94,8 @@ def _estimates(
     means, deviations, _ = model.predict(inputs)
     middle = model.warp.inverse(means)
     found = np.hstack((middle, model.warp.inverse(means + deviations) - middle)).T
-    if (stated := errors > 0).any():
-        # The model takes a rugged shape for noise. But errors of a few replicates are often lucky.
-        raised = errors.clip(np.quantile(errors[stated], 0.75))
-        leeway = np.where(stated, _BELIEVED * raised, np.inf)
+    if (stated := errors > 0).any():  # the model takes a rugged shape for noise
+        leeway = np.where(stated, _BELIEVED * floored(errors), np.inf)
         found[0, known] = found[0, known].clip(values - leeway, values + leeway)
         found[1, known] = np.minimum(found[1, known], leeway)
     if not cost and values.min() == 0:  # as with a flag, no result can show a margin

@@ -169,7 +169,7 @@ def _around(encoding: Encoding, points: Array, at: int, dim: int) -> Indices:
             f"{' at the last level' * bool(encoding.space.last_level)}"
             f"{' with the same choices' * bool(encoding.choices.size)}, got {found}"
         )
-    far = np.sort(distances)[-dim - 1 :][:1].sum()
+    far = np.sort(distances)[-dim - 1 :].min(initial=np.inf)
     apart = (distances == 0) | (distances >= _CROWDED * far)
     rows, distances = rows[apart], distances[apart]
     most = max(min(_RESULTS * (dim + 1), _MOST_RESULTS), 2 * dim)

@@ -41,6 +41,12 @@ _FLOOR_PRICE = 1.5  # in log likelihood, so that true errors mostly stay
 _ROUNDS, _CALLS_PER_ROUND = 2, 14  # of a fit from nothing
 
 
+def floored(errors: Array) -> Array:
+    """Stated errors with the smaller ones raised, as those of a few replicates are often lucky."""
+    stated = errors > 0
+    return errors.clip(np.quantile(errors[stated], _FLOOR) * stated)
+
+
 class Prediction(NamedTuple):
     """On the scale of the targets."""
 
@@ -188,6 +194,10 @@ class Regressor:
         self._factorize(np.ones(len(values)))
         return np.linalg.lstsq(self._whiten @ self._members, self._whiten @ values)[0]
 
+    def _under(self, warp_index: int) -> Array:
+        """The targets under one of the warps, if there are any."""
+        return self._warped.targets[:, [warp_index]] if self._warped else self.targets
+
     def _noise_weights(self, warp_index: int) -> Array:
         """Each row's noise variance over the usual one, under one of the warps.
 
@@ -197,8 +207,7 @@ class Regressor:
         if stated.any():
             logs = np.log(self._errors[stated])
             logs += self._warped.log_slopes[stated, warp_index] if self._warped else 0
-            targets = self._warped.targets[:, [warp_index]] if self._warped else self.targets
-            spreads = logs - math.log(max(targets.std(axis=0).max(), _TINY))
+            spreads = logs - math.log(max(self._under(warp_index).std(axis=0).max(), _TINY))
             logs -= np.median(logs)
             if 2 * np.count_nonzero(vague := spreads > math.log(_VAGUE)) < len(weights):
                 logs[vague] = math.log(_VAGUE**2 / self.kernel.noise_var) / 2
@@ -220,10 +229,10 @@ class Regressor:
         stated = self._stated[self._stated > 0]
         if not stated.size or not np.ptp(stated):
             return
-        targets = self._warped.targets[:, [self.warp_index]] if self._warped else self.targets
+        targets = self._under(self.warp_index)
         self._errors = self._stated
         as_stated = self._condition(targets, self.warp_index).sum()
-        self._errors = self._stated.clip(np.quantile(stated, _FLOOR) * (self._stated > 0))
+        self._errors = floored(self._stated)
         if as_stated <= self._condition(targets, self.warp_index).sum() + _FLOOR_PRICE:
             self._errors = self._stated
 

@@ -1,6 +1,7 @@
 """A result beside the measurements that it should match, for the report and the plots."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -47,7 +48,7 @@ class Fit:
         """Whether all measurements weigh the same, which a logarithmic axis would belie."""
         return self.errors is None or not np.ptp(self.errors[~np.isnan(self.measured)])
 
-    @property
+    @cached_property
     def shown(self) -> Indices:
         """The positions to draw. Each stretch of a long curve keeps its extremes."""
         n = len(self.measured)

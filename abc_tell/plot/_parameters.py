@@ -67,8 +67,9 @@ def parameters(
     size = max(5, 2.8 * columns), 2.4 * rows * len(outputs) + 0.6
     figure = plt.figure(figsize=size, layout="constrained")
     blocks = figure.subplots(rows * len(outputs), columns, squeeze=False).reshape(len(outputs), -1)
+    bounds = {name: bounded(colony, name) for name in outputs}
     for axes, title, values in zip(blocks, outputs, heights, strict=True):
-        stated, bounds = errors(colony, title), bounded(colony, title)
+        stated = errors(colony, title)
         for at, (ax, name) in enumerate(zip(axes, shown, strict=False)):
             x = table[:, list(space).index(name)]
             x = x + sideways(len(x)) * isinstance(space[name], Choice)
@@ -79,7 +80,7 @@ def parameters(
                 else:
                     error_bars(ax, x[here], values[here], kind, stated[here])
                     ax.plot(x[here], values[here], ls="", label=kind, **STYLES[kind])
-            if (here := bounds & ~np.isnan(x)).any():
+            if (here := bounds[title] & ~np.isnan(x)).any():
                 ax.plot(x[here], values[here], ls="", label="bound", **STYLES["bound"])
             _parameter_axis(ax, name, space[name])
             ax.grid(axis="y", alpha=0.3)
@@ -93,7 +94,7 @@ def parameters(
         value_axis(axes[0], values, int(groups["failed"].any()))
         for ax in axes[len(shown) :]:
             ax.remove()
-    groups["bound"] = np.any([bounded(colony, name) for name in outputs], axis=0)
+    groups["bound"] = np.any([*bounds.values()], axis=0)
     legend_below(figure, [kind for kind in STYLES if kind in groups and groups[kind].any()])
     if names is None and len(shown) < len(settings):
         figure.suptitle(f"The first {len(shown)} of {len(settings):,} parameters")

@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import partial
 from itertools import count
 from numbers import Real
 from typing import Any
@@ -192,16 +191,16 @@ def _of_table(table: Any, goal: Goal, notes: list[str]) -> RelatedRun:
         for h in headings
     }
     run, space = _run(cells, goal, {}, notes), goal.space
-    column = partial(parameter_in, run.columns, goal=goal)
-    if space.fidelity is not None and (found := column(space.names[space.fidelity])):
-        levels = _levels(run, found, space.axes[space.fidelity])
-    elif foreign and (found := column(foreign)):
+    own = space.fidelity
+    if own is not None and (found := parameter_in(run.columns, space.names[own], goal)):
+        levels = _levels(run, found, space.axes[own])
+    elif foreign and (found := parameter_in(run.columns, foreign, goal)):
         cheap = np.array([foreign_level(goal, row.get("reason")) is not None for row in rows])
         levels = _foreign_levels(run.columns[found], cheap)
     else:
         return run
     run = _at_one_level(run, levels, notes)
-    return replace(run, columns={h: cells for h, cells in run.columns.items() if h != found})
+    return replace(run, columns={h: column for h, column in run.columns.items() if h != found})
 
 
 def _by_label(cells: Cells, goal: Goal) -> Cells:

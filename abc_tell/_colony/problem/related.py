@@ -286,7 +286,8 @@ def _outputs(
     headings = {name: h for name, h in found.items() if h and h not in taken}
     headings = {name: h for name, h in headings.items() if run.holds_numbers(h)}
     curves = [output_in(run.columns, name, goal) for name in goal.match]
-    spare = [h for h in run.columns if h not in {*taken, *headings.values(), *curves}]
+    used = {*taken, *headings.values(), *curves}
+    spare = [h for h in run.columns if h not in used]
     spare = [h for h in spare if run.holds_numbers(h) and not _is_auxiliary(h)]
     placed = {name: h for name, h in _by_place(run, list(goal.objectives), spare) if h in spare}
     headings, unnamed = placed | headings, by_position(len(goal.objectives))

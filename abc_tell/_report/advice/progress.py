@@ -6,7 +6,7 @@ from abc_tell._colony.colony import Colony
 from abc_tell._colony.results.progress import stalled
 from abc_tell._common.markup import label
 from abc_tell._report.advice.remedies import Finding, Remedy, new_stop
-from abc_tell._report.runs import costs, kinds
+from abc_tell._report.runs import bounded, costs, kinds
 
 # A standstill is long after so many results, so many for each parameter, and this share of the run.
 _LEAST_WAIT, _WAIT_PER_PARAMETER, _WAIT_SHARE = 40, 8, 0.6
@@ -45,8 +45,7 @@ def no_gain(colony: Colony) -> Finding:
 def disagreeing_repeats(colony: Colony) -> Finding:
     history, values = colony.history, costs(colony) / 2  # halves cannot overflow
     log, names = colony._ledger.log, list(colony.objectives)
-    told = (log.outputs.get(id, {}) for id in log.ids)
-    bounds = np.array([any(isinstance(t.get(name), str) for name in names) for t in told])
+    bounds = np.any([bounded(colony, name) for name in names], axis=0)
     rows = np.flatnonzero(~np.isnan(values).any(axis=1) & ~history.outside & ~bounds)
     if colony.noisy or len(rows) < 2:
         return None
