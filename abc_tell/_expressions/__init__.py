@@ -3,5 +3,16 @@
 from abc_tell._expressions.comparison import Comparison
 from abc_tell._expressions.logic import Rule, one_of, parse_rules
 from abc_tell._expressions.parser import Stored, limited, parse, parse_all
+from abc_tell._expressions.tokens import same_texts
 
-__all__ = ["Comparison", "Rule", "Stored", "limited", "one_of", "parse", "parse_all", "parse_rules"]
+__all__ = [
+    "Comparison",
+    "Rule",
+    "Stored",
+    "limited",
+    "one_of",
+    "parse",
+    "parse_all",
+    "parse_rules",
+    "same_texts",
+]

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 NUMBER, NAME, QUOTED, TEXT, SIGN, END = "number", "name", "quoted", "text", "sign", "end"
@@ -72,6 +72,11 @@ def tokens(text: str, logic: bool = False) -> Iterator[Token]:
             yield Token(SIGN, _known(_PASTED.get(sign.group(), sign.group()), logic))
         at = end
     yield Token(END, "")
+
+
+def same_texts(a: Iterable[str], b: Iterable[str]) -> bool:
+    """Whether two sets of rules or constraints differ only in their order and their spacing."""
+    return {(*tokens(text, True),) for text in a} == {(*tokens(text, True),) for text in b}
 
 
 def _finite(number: str) -> str:

@@ -3,7 +3,6 @@
 import errno
 import math
 import os
-import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -11,12 +10,12 @@ from typing import Any
 from abc_tell._colony.colony import Colony
 from abc_tell._colony.problem.measured import same
 from abc_tell._common.checks import show
+from abc_tell._expressions import same_texts
 from abc_tell._running.loop.jobs import ruled_out
 from abc_tell._running.result import warn
 
 _PROBLEM = ("match", "objectives", "constraints", "rules")
 _FOLLOW_THE_CALL = ("target", "patience", "seed")
-_MARKS = re.compile(r"""'.*?'|".*?"|`.*?`|\S""")  # a space counts only in quotes
 
 
 def checkpoint_path(path: object) -> Path:
@@ -90,12 +89,12 @@ def learn(colony: Colony, related: object, checkpoint: Path | None = None) -> Co
 
 
 def _agree(name: str, was: Any, now: Any) -> bool:
-    """The order of outputs is that of a tuple. That of comparisons, and spaces, mean nothing."""
+    """The order of outputs is that of a tuple."""
     if name == "objectives":
         return list(was.items()) == list(now.items())
     if name == "match":
         return list(was) == list(now) and all(same(was[output], now[output]) for output in was)
-    return {(*_MARKS.findall(text),) for text in was} == {(*_MARKS.findall(text),) for text in now}
+    return same_texts(was, now)
 
 
 def _unseen(was: Any, now: Any) -> str:

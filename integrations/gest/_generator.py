@@ -9,6 +9,7 @@ from gest_api import Generator
 from gest_api.vocs import VOCS
 
 from abc_tell import UNMEASURED, Candidate, Colony, Measured
+from abc_tell._expressions import same_texts
 
 from ._intake import Intake
 from ._problem import Problem, same
@@ -182,8 +183,10 @@ class ABCGenerator(Generator):  # type: ignore[misc]
                 f"vocs must be that of the checkpoint {path}, which has {_judged(colony)}, got "
                 f"{wanted}. Change the run with Colony.revise, or name another file"
             )
-        rules = [{"".join(rule.split()) for rule in run.rules} for run in (fresh, colony)]
-        agree = {"match": _same_targets(fresh.match, colony.match), "rules": rules[0] == rules[1]}
+        agree = {
+            "match": _same_targets(fresh.match, colony.match),
+            "rules": same_texts(fresh.rules, colony.rules),
+        }
         if name := next((name for name in agree if name in settings and not agree[name]), None):
             raise ValueError(
                 f"{name} must be that of the checkpoint {path}, got another. Change the run with "

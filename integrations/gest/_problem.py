@@ -14,6 +14,7 @@ Params = dict[str, Any]
 
 # A host may store a number in single precision. One that differs by more has been changed.
 _ROUNDING = 1e-6
+_OF_RANGE = 1e-4  # nor is more than this share of a variable's range a rounding
 
 
 class Problem:
@@ -107,12 +108,17 @@ class Problem:
         private = {name for name in result if str(name).startswith("_")} - set(self._outputs)
         return result.keys() <= inputs | private
 
-    def agree(self, params: Params, suggested: Params) -> bool:
-        """Whether these parameters are the suggested ones, but for a host's rounding."""
-        return all(
-            (same if isinstance(self.space[name], Float) else _equal)(value, suggested.get(name))
-            for name, value in params.items()
-        )
+    def gap(self, params: Params, suggested: Params) -> float:
+        """How far these parameters are from the suggested ones: infinitely, if not by rounding."""
+        return sum(self._gap(name, value, suggested.get(name)) for name, value in params.items())
+
+    def _gap(self, name: str, value: Any, suggested: Any) -> float:
+        if _equal(value, suggested):
+            return 0.0
+        if not isinstance(parameter := self.space[name], Float) or not same(value, suggested):
+            return math.inf
+        share = abs(float(value) - suggested) / (parameter.high - parameter.low or math.inf)
+        return share if share <= _OF_RANGE else math.inf
 
     def _as_offered(self, name: str, value: Any) -> Any:
         """A plain value, and the choice itself where a host's array has changed its type."""

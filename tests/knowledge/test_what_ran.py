@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from colony_support import refused, reloaded, small, unchanged
 
-from abc_tell import UNMEASURED, Choice, Float, Int, Measured, PassedOverWarning
+from abc_tell import UNMEASURED, Choice, Colony, Float, Int, Measured, PassedOverWarning
 
 pytestmark = pytest.mark.filterwarnings("error::abc_tell.PassedOverWarning")
 
@@ -136,3 +136,14 @@ def test_every_way_in_gives_the_same_history_and_best(seed):
     first, *others = ([row | {"role": None} for row in c.history] for c in colonies)
     assert others == [first] * 6
     assert len({colony.best.id for colony in colonies}) == 1
+
+
+@pytest.mark.parametrize("narrow", [Float(1550, 1551), Int(2020, 2021)])
+def test_a_mixed_up_batch_is_refused_in_a_range_that_is_narrow_for_its_values(narrow):
+    colony = Colony({"at": narrow}, seed=0)
+    batch = colony.ask(2)
+    rows = [{"at": candidate.params["at"], "value": candidate.id} for candidate in batch]
+    with pytest.raises(ValueError, match="Keep the order"):
+        colony.tell(batch, rows[::-1])
+    colony.tell(batch, [row | {"at": float(f"{row['at']:.4g}")} for row in rows])
+    assert colony.evaluations == 2

@@ -20,10 +20,12 @@ from abc_tell._colony.problem.measured import UNMEASURED, Measured, value_of
 from abc_tell._colony.reading import frames
 from abc_tell._colony.reading.outputs import Rows
 from abc_tell._common.checks import show
+from abc_tell._space.parameters import Float, Parameter
 
 LACKS = "it has no "  # begins the reason of a result that lacks outputs
 CHEAP = "it ran at a cheap level of "  # begins the last part of one, before the Fidelity's name
 _ROUNDING = 1e-3  # a table that has been through a spreadsheet keeps about four digits
+_OF_RANGE = 0.01  # a larger difference is another setting, unless rounding gives just that number
 
 
 class Parts(NamedTuple):
@@ -113,7 +115,8 @@ def without_params(
 ) -> Mapping[str, Any]:
     """Drop the parameters that a result repeats. Other values in a batch would mean a mix-up."""
     repeated = row.keys() & goal.space.parameters.keys() - {VALUE}
-    differing = {name for name in repeated & params.keys() if not _alike(row[name], params[name])}
+    known, parameters = repeated & params.keys(), goal.space.parameters
+    differing = {name for name in known if not _alike(row[name], params[name], parameters[name])}
     if differing and strict:
         name = min(differing)
         raise ValueError(
@@ -208,9 +211,12 @@ def _less(row: Mapping[str, Any], *names: str) -> Mapping[str, Any]:
     return {name: value for name, value in row.items() if name not in names} if names else row
 
 
-def _alike(told: Any, asked: Any) -> bool:
+def _alike(told: Any, asked: Any, parameter: Parameter) -> bool:
     if frames.is_blank(told) or told is asked:
         return True
-    if isinstance(told, Real) and isinstance(asked, Real):
-        return math.isclose(told, asked, rel_tol=_ROUNDING)
-    return str(told) == str(asked)
+    if not (isinstance(told, Real) and isinstance(asked, Real)):
+        return str(told) == str(asked)
+    a, b = float(told), float(asked)
+    width = parameter.high - parameter.low if isinstance(parameter, Float) else 0
+    near = abs(a - b) <= _OF_RANGE * width or any(a == float(f"{b:.{n}e}") for n in range(17))
+    return math.isclose(a, b, rel_tol=_ROUNDING) and (near or a == float(np.float32(b)))

@@ -206,3 +206,28 @@ def test_under_xopt_a_curve_of_the_wrong_length_fails_alone():
     made.ingest([p | {"curve": k, "xopt_error": False} for p, n in points for k in range(n)])
     reasons = [row["reason"] for row in made.colony.history]
     assert reasons == [None, "curve must hold 3 numbers, as its target does, got 2"]
+
+
+@pytest.mark.parametrize("low", [0, 499_654_000])
+def test_results_find_their_points_in_a_range_that_is_narrow_for_its_values(low):
+    made = generator(vocs={"variables": {"x": [low, low + 400]}})
+    *points, moved = made.suggest(5)
+    made.ingest([{"x": point["x"], "f": point["x"] - low} for point in points[::-1]])
+    made.ingest([moved | {"x": low + 100.0, "f": 100.0}])
+    assert [row["x"] - low for row in made.colony.history] == made.colony.history.values.tolist()
+    assert not made.colony.pending
+
+
+def test_of_two_points_within_rounding_a_result_takes_the_nearer():
+    made = generator(vocs={"variables": {"x": [0, 2]}})
+    made.colony.enqueue([{"x": 1.0}, {"x": 1.0000005}])
+    made.suggest(2)
+    made.ingest([{"x": 1.0000005, "f": 1}])
+    assert made.colony.best.id == 1
+
+
+def test_a_space_in_a_rules_text_makes_it_another_rule(tmp_path):
+    vocs = {"variables": {"x": [0, 1], "steel": DiscreteVariable(values={"S 235", "S235", "A2"})}}
+    generator(vocs=vocs, rules=["steel != 'S 235'"], checkpoint=tmp_path / "run.json").suggest(1)
+    with pytest.raises(ValueError, match="rules must be that of the checkpoint"):
+        generator(vocs=vocs, rules=["steel != 'S235'"], checkpoint=tmp_path / "run.json")
