@@ -23,7 +23,7 @@ from cli_support import (  # noqa: F401
     write,
 )
 
-from abc_tell import Colony, Measured
+from abc_tell import Colony, Float, Measured
 
 LINE = "".join(f'[{name}]\ntype = "float"\nlow = 0\nhigh = 4\n' for name in ("slope", "offset"))
 TIMES = np.arange(5.0)
@@ -364,3 +364,56 @@ def test_a_correction_of_an_error_needs_its_value():
     assert "beside its error" in refused("tell", "run.json", sheet, "--correct")
     tell("id,value,value ±\n0,5,0.3", "--correct")
     assert Colony.load("run.json").history.error("value").tolist() == [0.3]
+
+
+def test_replicates_count_beside_equal_ones_of_another_id():
+    init("--noisy", space=LINE)
+    ask(1)
+    tell("id,value\n0,71\n0,72")
+    ok("repeat", "run.json", 0)
+    for _ in range(2):
+        tell("id,value\n2,70\n2,72\n2,73")
+        tell("id,value\n0,71\n0,72\n0,73")
+        assert columns("value") == [(71,), (72,), (70,), (72,), (73,), (73,)]
+
+
+def test_replicates_outlast_a_retry_and_a_discard_of_their_id():
+    init("--noisy", space=LINE)
+    ask(2)
+    tell("id,value\n0,failed\n0,6\n0,7")
+    ok("retry", "run.json", 0)
+    tell("id,value\n0,6\n0,7")
+    assert columns("id", "value") == [(2, 6), (3, 7)]
+    tell("id,value\n0,6\n0,7\n0,8")
+    assert columns("id", "value") == [(2, 6), (3, 7), (0, 8)]
+    ok("discard", "run.json", 0, 3)
+    tell("id,value\n0,6\n0,7\n0,8\n1,9")
+    assert columns("id", "value") == [(2, 6), (1, 9)]
+
+
+@pytest.mark.parametrize("command", ["ask", "export"])
+@pytest.mark.parametrize(
+    "sheet", ["id,value\n0,5\n0,5.4", "id,value,cost\n0,5,10", "id,value,value ±\n0,5,0.1"]
+)
+def test_further_rows_and_columns_of_a_told_sheet_are_not_written_over(command, sheet):
+    init("--noisy", "--objective", "value:min", space=LINE)
+    ask(1)
+    tell("id,value\n0,5")
+    assert "(id 0)" in refused(command, "run.json", "-o", write("plan.csv", sheet))
+    ok("export", "run.json", "-o", write("another.csv", "id,value\n0,1\n7,2"))
+
+
+def test_add_says_that_new_columns_of_known_rows_are_not_recorded():
+    init("--objective", "value:min", space=LINE)
+    add("slope,offset,value\n1,0,5\n2,0,6")
+    assert "differ" not in add("slope,offset,value,cost\n1,0,5,\n2,0,6,")
+    assert "Other columns differ for id 1" in add("slope,offset,value,cost\n1,0,5,\n2,0,6,30")
+
+
+def test_an_untouched_export_corrects_no_failed_curve():
+    colony = Colony({"a": Float(0, 1)}, match={"c": [1, 2, 4]}, seed=0)
+    colony.tell(colony.ask(1), [{"c": [1, np.nan, 3]}])
+    colony.save("run.json")
+    ok("export", "run.json", "-o", "all.csv")
+    ok("tell", "run.json", "all.csv", "--correct")
+    assert not Colony.load("run.json").revisions

@@ -69,10 +69,7 @@ def export(options: Namespace) -> None:
     else:
         title = "front" if options.front else "results"
         content = sheets.as_file(path, title, sheets.results(colony, places))
-    if colony.pending:  # only an open candidate can have a result that waits in a sheet
-        write_table(options, colony, content)
-    else:
-        store.write_output(path, content)
+    write_table(options, colony, content)
     say(f"Wrote {counted(len(places), 'result')} to {path}.")
 
 

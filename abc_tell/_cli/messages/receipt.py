@@ -60,7 +60,7 @@ def _remarks(tally: Tally, pending: set[int]) -> Iterator[str]:
     for text, ids in [
         ("Recorded the setting that really ran for id {}.", tally.amended),
         ("Added as replicates, with ids of their own: more rows of id {}.", tally.replicated),
-        ("Other columns differ for id {}; --correct records them.", tally.annotated),
+        ("Other columns differ for id {}; tell --correct records them.", tally.annotated),
         ("Discarded earlier, so passed over: id {}.", tally.discarded),
         (
             "Id {} got the same result that retry withdrew. If the sheet is old, retry again.",

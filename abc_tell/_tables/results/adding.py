@@ -1,6 +1,6 @@
 """Enter results by their parameters: those that were never asked for, and replicates."""
 
-from collections import Counter
+from collections import defaultdict
 from typing import Any
 
 from abc_tell._colony import Colony
@@ -20,6 +20,9 @@ from abc_tell._tables.values.cells import text
 
 _MOST_NOTED = 5
 _DIGITS = 12  # by which an added row is known again, as a spreadsheet keeps only 15
+_NOTE = "replicate_of"  # in the colony's notes: for each one's id, the id that it was told under
+
+Identity = tuple[str, str]  # a point and its numbers
 
 
 def add(
@@ -55,57 +58,75 @@ def add(
 class Additions:
     """A table can be added again as it grows: what the run has, or has had, is passed over.
 
-    Its rows may be ``replicates``, which repeat only added results: one that was told under an id
-    is another measurement, however equal.
+    A row may be a replicate ``of`` an id. It then repeats only the replicates of that id, and
+    results that were added without one. Any other is another measurement, however equal.
     """
 
-    def __init__(
-        self,
-        colony: Colony,
-        table: Table,
-        recorded: Recorded,
-        tally: Tally,
-        replicates: bool = False,
-    ) -> None:
-        self._colony, self._table, self._tally = colony, table, tally
-        present = [
-            (id, _point(params), result)
-            for id, params, result in recorded.present()
-            if not replicates or recorded.role(id) == ADDED
-        ]
-        self._known = Counter((point, _numbers(result)) for _, point, result in present)
-        self._ids = {} if colony.noisy else {point: id for id, point, _ in present}
-        self._withdrawn = {(_point(params), _numbers(old)) for params, old in recorded.withdrawn()}
-        self._new: list[tuple[Params, Result]] = []
+    def __init__(self, colony: Colony, table: Table, recorded: Recorded, tally: Tally) -> None:
+        self._colony, self._table, self._recorded, self._tally = colony, table, recorded, tally
+        self._owners: dict[str, int] = colony.notes.get(_NOTE, {})
+        self._ids: dict[str, int] = {}  # by their points
+        self._present: dict[Identity, list[int]] = defaultdict(list)
+        self._withdrawn: dict[Identity, list[int]] = defaultdict(list)
+        for id, params, result in recorded.present():
+            self._ids[point := _point(params)] = id
+            self._present[point, _numbers(result)].append(id)
+        for id, params, result in recorded.withdrawn():
+            self._withdrawn[_point(params), _numbers(result)].append(id)
+        self._new: list[tuple[Params, Result, int | None]] = []
 
-    def knows(self, params: Params, result: Result) -> bool:
-        identity = _point(params), _numbers(result)
-        return identity in self._known or identity in self._withdrawn
+    def has(self, params: Params, result: Result, of: int) -> bool:
+        """Whether a replicate is recorded, and no row has been taken for it yet."""
+        return bool(self._repeated(self._present, params, result, of))
 
-    def take(self, row: Row, params: Params, result: Result, insists: bool = False) -> bool:
+    def had(self, params: Params, result: Result, of: int) -> bool:
+        """The same, or it was taken back."""
+        kinds = self._present, self._withdrawn
+        return any(self._repeated(kind, params, result, of) for kind in kinds)
+
+    def take(
+        self, row: Row, params: Params, result: Result, insists: bool = False, of: int | None = None
+    ) -> bool:
         """Returns whether the result is new."""
-        point, note = _point(params), self._table.notes.append
-        identity, where = (point, _numbers(result)), self._table.where(row.line)
-        if not insists and self._known[identity]:
-            self._known[identity] -= 1
+        point, note, where = _point(params), self._table.notes.append, self._table.where(row.line)
+        if not insists and (ids := self._repeated(self._present, params, result, of)):
+            self._present[point, _numbers(result)].remove(ids[0])
             self._tally.known += 1
+            if (known := self._recorded.get(ids[0])) and known.news(result):
+                self._tally.annotated.append(ids[0])
             return False
-        if not insists and row.line and identity in self._withdrawn:
+        if not insists and row.line and self._repeated(self._withdrawn, params, result, of):
             note(f"{where}: passed over, as it was taken back.")
             return False
-        if not insists and row.line and point in self._ids:
+        if not insists and row.line and point in self._ids and not self._colony.noisy:
             note(
                 f"{where}: id {self._ids[point]} has another result for this setting. "
                 "Both count; if one is wrong, discard it."
             )
-        self._new.append((params, result))
+        self._new.append((params, result, of))
         return True
 
     def commit(self) -> None:
-        if self._new:
-            points, results = map(list, zip(*self._new, strict=True))
-            self._colony.add(points, outside=True, **keywords(self._colony, results))
-            self._tally.entered += results
+        if not self._new:
+            return
+        points, results, owners = map(list, zip(*self._new, strict=True))
+        self._colony.add(points, outside=True, **keywords(self._colony, results))
+        self._tally.entered += results
+        ids = self._colony.history.ids[-len(owners) :].tolist()
+        if new := {str(id): of for id, of in zip(ids, owners, strict=False) if of is not None}:
+            self._colony.notes[_NOTE] = self._owners | new
+
+    def _repeated(
+        self, among: dict[Identity, list[int]], params: Params, result: Result, of: int | None
+    ) -> list[int]:
+        """The ids of the results that a row may repeat."""
+        ids = among.get((_point(params), _numbers(result)), [])
+        if of is None:
+            return list(ids)
+        owners = {id: self._owners.get(str(id)) for id in ids}
+        loose = [id for id in ids if owners[id] is None and self._recorded.role(id) == ADDED]
+        gone = [of] * (among is self._withdrawn and of in ids)
+        return [id for id in ids if owners[id] == of] + loose + gone
 
 
 def _point(params: Params) -> str:

@@ -40,18 +40,30 @@ class Recorded:
     def params(self, id: int) -> Params:
         return self._history.params(self._places[id])
 
+    def last_params(self, id: int) -> Params | None:
+        """The same, or those with which its result was withdrawn."""
+        if id in self._places:
+            return self.params(id)
+        return next(
+            (old["params"] for old in self._former.get(id, [])[::-1] if "params" in old), None
+        )
+
+    def reason(self, id: int) -> str | None:
+        """As an export shows it, where it may be one that nobody told."""
+        return self._history[self._places[id]]["reason"] if id in self._places else None
+
     def role(self, id: int) -> str | None:
         return self._history[self._places[id]]["role"] if id in self._places else None
 
     def present(self) -> Iterator[tuple[int, Params, Result]]:
         return ((id, self.params(id), told) for id in self._places if (told := self.get(id)))
 
-    def withdrawn(self) -> Iterator[tuple[Params, Result]]:
+    def withdrawn(self) -> Iterator[tuple[int, Params, Result]]:
         """The results that were corrected or discarded, which an old table must not bring back."""
         for id in self._former:
             for params, result in self._once_had(id):
                 if params or id in self._places:
-                    yield params or self.params(id), result
+                    yield id, params or self.params(id), result
 
     def was_withdrawn(self, id: int, result: Result) -> bool:
         """Whether a row shows a result that its id once had."""

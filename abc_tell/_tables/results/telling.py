@@ -1,7 +1,7 @@
 """Enter a table of results by their ids. After an error the colony must not be saved."""
 
 from collections import defaultdict
-from functools import cached_property, partial
+from functools import cached_property
 
 from abc_tell._colony import Colony
 from abc_tell._common.checks import show
@@ -60,7 +60,7 @@ class _Teller:
 
     @cached_property
     def _replicates(self) -> Additions:
-        return Additions(self._colony, self._table, self._recorded, self._tally, replicates=True)
+        return Additions(self._colony, self._table, self._recorded, self._tally)
 
     def by_id(self) -> dict[int, list[Entry]]:
         """The rows that say something."""
@@ -84,17 +84,17 @@ class _Teller:
 
     def take(self, id: int, entries: list[Entry]) -> None:
         """The rows of one id. In a noisy run, they are replicates, unless all are the same."""
-        if (recorded := self._recorded.get(id)) and self._colony.noisy and len(entries) > 1:
+        recorded, noisy, asked = self._recorded.get(id), self._colony.noisy, self._asked(id)
+        if many := noisy and len(entries) > 1:
             # However the rows are sorted, the id's own comes first, and its known replicates last.
-            is_known = partial(self._replicates.knows, self._asked(id))
-
             def place(entry: Entry) -> tuple[int, bool]:
                 result = entry[1]
-                kind = 1 + is_known(result) if recorded.conflicts(result) else 0
+                own = recorded and not recorded.conflicts(result)
+                kind = 0 if own else 1 + self._replicates.had(asked, result, id)
                 return kind, bool(result.lacks(self._reader.needed))  # a whole row before a part
 
             entries.sort(key=place)
-        several = self._colony.noisy and any(entries[0][1].conflicts(e[1]) for e in entries)
+        several = noisy and any(entries[0][1].conflicts(e[1]) for e in entries)
         for at, (row, result) in enumerate(entries):
             with self._table.checking(row):
                 known = self._taken.get(id) or recorded
@@ -103,9 +103,12 @@ class _Teller:
                 elif known:
                     self._repeat(row, id, known, result, first=not at)
                 elif id in self._open:
-                    self._new(row, id, result)
+                    outlasted = many and self._replicates.has(asked, result, id)  # a retry
+                    (self._replicate if outlasted else self._new)(row, id, result)
                 elif row.line and self._recorded.was_withdrawn(id, result):
                     self._tally.discarded.append(id)
+                elif noisy and self._replicates.had(asked, result, id):
+                    self._replicate(row, id, result)
                 else:
                     raise TableError(
                         f"id must be that of an open candidate, got {id}, which is unknown or was "
@@ -156,6 +159,8 @@ class _Teller:
             )
         if moved := self._other_setting(row, id, free and self._amend, Remedy.CORRECT_SETTING):
             self._moved[id] = moved
+        if result.reason == self._recorded.reason(id):
+            result.reason = None  # it says nothing new
         updated = known.updated(result)
         if free and (moved or updated.differs(known)):
             if lacking := updated.lacks(self._reader.needed):
@@ -171,7 +176,7 @@ class _Teller:
             self._tally.empty_lines[row.line] = lacking
             return
         params = self._other_setting(row, id, self._amend, Remedy.AMEND) or self._asked(id)
-        if self._replicates.take(row, params, result):
+        if self._replicates.take(row, params, result, of=id):
             if self._correct and id not in self._open:
                 raise ValueError(
                     f"a further result for id {id} cannot correct a replicate, which has an id of "
@@ -180,8 +185,7 @@ class _Teller:
             self._tally.replicated.append(id)
 
     def _asked(self, id: int) -> Params:
-        asked = self._moved.get(id) or self._open.get(id)
-        return self._recorded.params(id) if asked is None else asked
+        return self._moved.get(id) or self._open.get(id) or self._recorded.last_params(id) or {}
 
     def _other_setting(self, row: Row, id: int, allowed: bool, remedy: Remedy) -> Params | None:
         """The parameters of a row that ran at another point than its id."""

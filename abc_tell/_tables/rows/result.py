@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Any
 
@@ -41,6 +41,11 @@ class Result:
     def blank(self) -> bool:
         return not self.failed and not self.declared
 
+    @property
+    def bare(self) -> "Result":
+        """Without its errors."""
+        return replace(self, declared={name: value_of(v) for name, v in self.declared.items()})
+
     def lacks(self, names: Iterable[str]) -> list[str]:
         """What is yet to come. A failure needs nothing more."""
         return [] if self.failed else [name for name in names if name not in self.declared]
@@ -68,6 +73,15 @@ class Result:
         mine, theirs = ((r.declared | r.others) for r in (self, other))
         changed = any(not alike(mine.get(name), theirs.get(name)) for name in mine | theirs)
         return changed or (self.failed, self.reason) != (other.failed, other.reason)
+
+    def news(self, new: "Result") -> list[str]:
+        """The outputs, or the errors, that a new row has and this result lacks."""
+        known, told = self.declared | self.others, new.declared | new.others
+        lacking = [name for name in told if _is_nothing(known.get(name))]
+        names = [name for name in lacking if not _is_nothing(told[name])]
+        stated = [name for name in told if isinstance(told[name], Measured)]
+        names += [name for name in stated if not isinstance(known.get(name), Measured)]
+        return [] if self.failed else names
 
     def _in_words(self, names: list[str]) -> str:
         words = (f"{name} {in_short(self.declared.get(name, UNMEASURED))}" for name in names)
