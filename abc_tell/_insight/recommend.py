@@ -37,6 +37,7 @@ def trusted(
     errors: Array,
     objectives: int,
     eligible: NDArray[np.bool_],
+    noisy: bool,
 ) -> Trusted | None:
     """None if a model cannot tell.
 
@@ -48,6 +49,8 @@ def trusted(
         The costs and then the constraints, and their errors as in `Lessons`.
     eligible : ndarray of bool
         Those that may be chosen. Their constraints need not have been met, if that was bad luck.
+    noisy : bool
+        Otherwise a value without an error is as exact as the usual stated one, if there is any.
     """
     if len(x) < _FEWEST_RESULTS or not 0 < space.dim <= _MOST_DIMENSIONS or not eligible.any():
         return None
@@ -61,7 +64,7 @@ def trusted(
     try:
         with numerical():
             found = [
-                _estimates(encoding, inputs[rows], *column, cost=j < objectives)
+                _estimates(encoding, inputs[rows], *column, noisy, cost=j < objectives)
                 for j, column in enumerate(zip(outputs[rows].T, errors[rows].T, strict=True))
             ]
     except NumericalError:
@@ -82,7 +85,7 @@ def _capped(costs: Array) -> Array:
 
 
 def _estimates(
-    encoding: Encoding, inputs: Array, values: Array, errors: Array, *, cost: bool
+    encoding: Encoding, inputs: Array, values: Array, errors: Array, noisy: bool, *, cost: bool
 ) -> Array:
     """The means and the deviations at the inputs, of a cost or of a constraint."""
     known = np.isfinite(errors)
@@ -94,10 +97,17 @@ def _estimates(
     means, deviations, _ = model.predict(inputs)
     middle = model.warp.inverse(means)
     found = np.hstack((middle, model.warp.inverse(means + deviations) - middle)).T
-    if (stated := errors > 0).any():  # the model takes a rugged shape for noise
-        leeway = np.where(stated, _BELIEVED * floored(errors), np.inf)
-        found[0, known] = found[0, known].clip(values - leeway, values + leeway)
-        found[1, known] = np.minimum(found[1, known], leeway)
+    doubts = _doubts(errors, noisy)  # the model takes a rugged shape for noise
+    found[0, known] = found[0, known].clip(values - _BELIEVED * doubts, values + _BELIEVED * doubts)
+    found[1, known] = np.minimum(found[1, known], doubts)
     if not cost and values.min() == 0:  # as with a flag, no result can show a margin
         found[0, known] -= (values == 0) * _GRANTED * np.median(values[values > 0])
     return found
+
+
+def _doubts(errors: Array, noisy: bool) -> Array:
+    """The largest error that each value may have."""
+    if not (stated := errors > 0).any():
+        return np.full(len(errors), np.inf if noisy else 0.0)
+    raised = floored(errors)
+    return np.where(stated, raised, np.inf if noisy else np.median(raised[stated]))

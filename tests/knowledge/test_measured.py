@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from colony_support import every_variant, refused, reloaded, roles, small, unchanged
 
-from abc_tell import UNMEASURED, Colony, Measured
+from abc_tell import UNMEASURED, Colony, Float, Measured
 
 TWO = {"mass": "minimize", "life": "maximize"}
 
@@ -280,3 +280,18 @@ def test_errors_in_a_few_rows_do_not_hide_the_only_peak():
     heights = (10 - 400 * (a - 0.5) ** 2).clip(0)
     colony.add(a[:, None], [Measured(height, 0.3) if height else 0.0 for height in heights])
     assert colony.predict([[0.5]]).value == pytest.approx([10], abs=0.5)
+
+
+def test_a_rugged_run_without_noise_recommends_what_is_clearly_best():
+    space, goal = {"x": Float(0, 10), "z": Float(0, 10)}, {"y": "maximize"}
+    rows = [(6, 6, 15, 96), (8, 7, 61, 96), (7, 5, 84, 90), (8, 2, 46, 90), (1, 9, 42, 98)]
+    rows += [(9, 2, 49, 85), (1, 10, 52, 97)]
+    for errors in (0.5, 0, 0, 0, 0, 0, 0), (0.1,) * 7:
+        colony = Colony(space, objectives=goal, constraints=["p >= 95"], seed=0)
+        for (x, z, y, p), error in zip(rows, errors, strict=True):
+            told = {"y": Measured(y, error) if error else y, "p": p}
+            colony.add(
+                [{"x": x, "z": z}], [told | ({"p": Measured(p, 0.1)} if all(errors) else {})]
+            )
+        assert colony.recommendation.id == 1
+        assert colony.recommendation.value == pytest.approx(61, abs=2)

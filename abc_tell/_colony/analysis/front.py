@@ -78,7 +78,9 @@ def _trusted(ledger: Ledger) -> Best | None:
     outputs[np.isinf(errors)] = 0.0
     points = np.unique(digests(x := log.x), return_inverse=True)[1]  # repeats have one number
     eligible = log.feasible() & ~_mostly_failed(points, scores.failed)
-    found = trusted(log.space, x[valid], outputs, errors, k, eligible[valid])
+    found = trusted(
+        log.space, x[valid], outputs, errors, k, eligible[valid], ledger.engine.hive.noisy
+    )
     if found is None:
         return None
     ahead = np.flatnonzero(nondominated(found.wary))
