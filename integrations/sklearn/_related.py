@@ -1,13 +1,15 @@
 """Earlier searches and other runs, as related runs of a colony."""
 
+import os
 from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from abc_tell import Colony
+from abc_tell import Colony, Fidelity
 from abc_tell._runs import opened
 
 from ._scoring.metrics import Goal
@@ -15,7 +17,7 @@ from ._scoring.resource import COLUMN
 from ._space.space import SearchSpace, Settings
 
 _FEWEST_AT_LEVEL = 10  # candidates, for which more resources are preferred to more candidates
-_TEST = "mean_test_"
+_TEST, _PARAMETER = "mean_test_", "param_"
 
 Row = Mapping[str, Any]
 
@@ -28,8 +30,9 @@ def teach(colony: Colony, related: Any, space: SearchSpace, goal: Goal) -> None:
         try:
             if hasattr(results, "fit"):
                 raise ValueError("it must be a fitted search, got one without cv_results_")
-            if hasattr(results, "keys") and {"params", "mean_fit_time"} <= set(results.keys()):
-                results = _of_search(results, run, colony, space, goal)
+            if (searched := _search_results(results)) is not None:
+                name = Path(run).name if isinstance(run, str | os.PathLike) else None
+                results = _of_search(searched, run, colony, space, goal)
             elif not colony.space.keys() >= set(space.names):
                 results, name = opened(run)
                 results = [_translated(row, space) for row in _rows(results, goal)] or results
@@ -38,17 +41,34 @@ def teach(colony: Colony, related: Any, space: SearchSpace, goal: Goal) -> None:
             raise type(error)(f"related[{at}]: {error}") from None
 
 
+def _search_results(run: Any) -> Any:
+    """The columns of ``cv_results_``, also from a file. None for any other run."""
+    if isinstance(run, str | os.PathLike):
+        with suppress(ValueError):  # a sheet that only the colony can read
+            if isinstance(rows := opened(run)[0], list) and rows:
+                run = {heading: [row[heading] for row in rows] for heading in rows[0]}
+    return run if hasattr(run, "keys") and {"params", "mean_fit_time"} <= set(run.keys()) else None
+
+
+def _settings(results: Any) -> list[Settings]:
+    """Each candidate's. In a file the dicts have become text, but each parameter has a column."""
+    if all(isinstance(params, Mapping) for params in results["params"]):
+        return list(results["params"])
+    names = [name for name in results if name.startswith(_PARAMETER)]
+    rows = (zip(names, row, strict=True) for row in zip(*map(results.get, names), strict=True))
+    return [{n.removeprefix(_PARAMETER): v for n, v in row if not _is_blank(v)} for row in rows]
+
+
 def _of_search(
     results: Any, search: Any, colony: Colony, space: SearchSpace, goal: Goal
 ) -> list[Row]:
-    settings = list(results["params"])
-    if not all(isinstance(params, Mapping) for params in settings):
-        raise TypeError(f"its params must be dicts, got {settings[0]!r}. Pass the fitted search")
+    settings = _settings(results)
     scores = {
         name: _scores(results, column, getattr(search, "error_score", None))
         for name, column in _columns(results, search, colony, goal).items()
     }
-    amounts = np.asarray(results.get(COLUMN, [0] * len(settings)))
+    resource = next((name for name, p in colony.space.items() if isinstance(p, Fidelity)), COLUMN)
+    amounts = np.asarray(results.get(COLUMN, [params.get(resource) or 0 for params in settings]))
     counts = Counter(amounts[np.isfinite([*scores.values()]).any(axis=0)]) or Counter(amounts)
     enough = min(max(counts.values()), _FEWEST_AT_LEVEL)
     level = max(amount for amount, count in counts.items() if count >= enough)
@@ -119,6 +139,10 @@ def _translated(row: Row, space: SearchSpace) -> Row:
     for name in space.names:
         heading = next((h for h in (f"param_{name}", f"params_{name}") if h in rest), name)
         value = rest.pop(heading, None)
-        if value is not None and not (isinstance(value, float) and np.isnan(value)):
+        if not _is_blank(value):
             settings[name] = value
     return rest | (space.cells(settings) if settings else {})
+
+
+def _is_blank(cell: Any) -> bool:
+    return cell is None or (isinstance(cell, float) and np.isnan(cell))

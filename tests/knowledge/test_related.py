@@ -270,3 +270,19 @@ def test_a_cheap_curve_with_an_offset_serves_a_fit():
 def test_curves_keep_their_unit_beside_a_flat_target():
     colony = Colony(SPACE, match={"y": 300 + wave(0.3, 0.6) / 1000})
     assert not colony.learn_from([{"a": a, "b": b, "y": 300 + wave(a, b)} for a, b in X]).notes[1:]
+
+
+def test_a_parameter_of_the_old_run_that_is_the_level_here_counts_at_one_level():
+    old = Colony({"x": Float(0, 1), "trees": Int(1, 27)}, seed=0)
+    points = [{"x": x / 11, "trees": trees} for x in range(12) for trees in (3, 27)]
+    old.add(points, [point["x"] / point["trees"] for point in points])
+    learnt = Colony({"x": Float(0, 1), "trees": Fidelity([3, 27])}).learn_from(old)
+    assert (learnt.results, learnt.notes) == (12, ["Left out 12 results at other levels"])
+
+
+def test_an_output_called_value_does_not_pass_for_the_old_objective():
+    old = Colony({"x": Float(0, 1)}, objectives={"loss": "minimize"}, seed=0)
+    old.add([{"x": x / 9, "loss": x, "value": -x, "curve": [x, x]} for x in range(9)])
+    learnt = Colony({"x": Float(0, 1)}).learn_from(old)
+    assert learnt.outputs == {"value": "loss"}
+    assert learnt.notes == ["Left out value", "Left out the curves curve"]

@@ -157,7 +157,8 @@ def _of_run(source: Ledger, goal: Goal, notes: list[str]) -> RelatedRun:
         cells[CONSTRAINT + name] = column
     run = _run(cells, goal, dict(source.goal.objectives), notes)
     levels = np.zeros(len(log)) if space.fidelity is None else log.x[:, space.fidelity]
-    return _at_one_level(run, np.where(failed, np.nan, levels), notes)
+    run = _at_one_level(run, np.where(failed, np.nan, levels), notes)
+    return _at_own_level(run, goal, notes) or run
 
 
 def _of_table(table: Any, goal: Goal, notes: list[str]) -> RelatedRun:
@@ -190,17 +191,21 @@ def _of_table(table: Any, goal: Goal, notes: list[str]) -> RelatedRun:
         str(h): [math.nan if frames.is_blank(cell := row.get(h)) else cell for row in rows]
         for h in headings
     }
-    run, space = _run(cells, goal, {}, notes), goal.space
-    own = space.fidelity
-    if own is not None and (found := parameter_in(run.columns, space.names[own], goal)):
-        levels = _levels(run, found, space.axes[own])
-    elif foreign and (found := parameter_in(run.columns, foreign, goal)):
+    run = _run(cells, goal, {}, notes)
+    if (levelled := _at_own_level(run, goal, notes)) is not None:
+        return levelled
+    if foreign and (found := parameter_in(run.columns, foreign, goal)):
         cheap = np.array([foreign_level(goal, row.get("reason")) is not None for row in rows])
-        levels = _foreign_levels(run.columns[found], cheap)
-    else:
-        return run
-    run = _at_one_level(run, levels, notes)
-    return replace(run, columns={h: column for h, column in run.columns.items() if h != found})
+        return _at_one_level(run, _foreign_levels(run.columns[found], cheap), notes, found)
+    return run
+
+
+def _at_own_level(run: RelatedRun, goal: Goal, notes: list[str]) -> RelatedRun | None:
+    """The run at one level, if this problem's `Fidelity` is among its columns."""
+    space, own = goal.space, goal.space.fidelity
+    if own is None or not (found := parameter_in(run.columns, space.names[own], goal)):
+        return None
+    return _at_one_level(run, _levels(run, found, space.axes[own]), notes, found)
 
 
 def _by_label(cells: Cells, goal: Goal) -> Cells:
@@ -260,6 +265,8 @@ def _run(cells: Cells, goal: Goal, objectives: dict[str, str], notes: list[str])
             ]
             columns[name] = np.array(found, dtype=float)
             choices[name] = [value for _, value in places.values()]
+        else:
+            notes.append(f"Left out the curves {name}")
     return RelatedRun("", columns, choices, objectives)
 
 
@@ -290,15 +297,22 @@ def _curve(cell: Any, size: int) -> Array:
     return np.full(size, np.nan) if curve is None or curve.size != size else curve.ravel()
 
 
-def _at_one_level(run: RelatedRun, levels: Array, notes: list[str]) -> RelatedRun:
-    """The results at the highest level that has enough of them, or else the most."""
+def _at_one_level(
+    run: RelatedRun, levels: Array, notes: list[str], heading: str = ""
+) -> RelatedRun:
+    """The results at the highest level that has enough of them, or else the most.
+
+    The ``heading`` of the levels goes.
+    """
     found, counts = np.unique(levels[np.isfinite(levels)], return_counts=True)
     rows = np.zeros(len(levels), dtype=bool)
     if len(found):
         rows = levels == found[counts >= min(counts.max(), _FEWEST_AT_LEVEL)][-1]
     if others := int(counts.sum() - rows.sum()):
         notes.append(f"Left out {counted(others, 'result')} at other levels")
-    return replace(run, columns={name: column[rows] for name, column in run.columns.items()})
+    return replace(
+        run, columns={h: column[rows] for h, column in run.columns.items() if h != heading}
+    )
 
 
 def _check_size(numbers: int) -> None:

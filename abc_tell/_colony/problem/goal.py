@@ -79,7 +79,7 @@ class Goal:
         match: object = None,
     ) -> None:
         self.space, self.match = space, read_match(match)
-        objectives = _with_misfit(objectives) if self.match else objectives
+        objectives = _with_misfit(objectives, direction) if self.match else objectives
         self.objectives = _read_objectives(space, objectives, direction)
         self.comparisons = parse_all("constraints", constraints)
         self.named = objectives is not None or bool(self.comparisons)
@@ -191,7 +191,9 @@ class Goal:
         return np.where(known, choices[np.where(known, column, 0).astype(np.intp)], np.nan)
 
 
-def _with_misfit(objectives: object) -> object:
+def _with_misfit(objectives: object, direction: object) -> object:
+    if direction == "maximize":
+        raise ValueError("direction must be left out, as match minimizes a misfit, got 'maximize'")
     if not isinstance(objectives, Mapping | None):
         return objectives
     objectives = dict(objectives or {})

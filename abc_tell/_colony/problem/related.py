@@ -152,7 +152,8 @@ def matched(run: RelatedRun, goal: Goal, space: Space, constraints: list[str]) -
     given = ~np.isnan(x[:, space.free])
     valid = np.isfinite(scores.values).any(axis=1) & given.any(axis=1)
     rows = valid & (near | ~given).all(axis=1)
-    used = {*parameters.values(), *outputs.values(), *goal.match}
+    curves = [] if residuals is None else [output_in(run.columns, n, goal) for n in goal.match]
+    used = {*parameters.values(), *outputs.values(), *curves}
     unused = [h for h in run.columns if h not in used and not _is_auxiliary(h)]
     settings = [name for at, name in enumerate(space.names) if at in space.free]
     lacking = [name for name in settings if name not in parameters]
@@ -282,7 +283,8 @@ def _outputs(
     One name means one quantity, whichever way the run went with it. But where an objective only
     has the place of this problem's, what was better there is better here.
     """
-    found = {name: output_in(run.columns, name, goal) for name in goal.scored}
+    nameless = goal.objectives if run.objectives and not goal.named else ()  # they go by place
+    found = {n: output_in(run.columns, n, goal) for n in goal.scored if n not in nameless}
     headings = {name: h for name, h in found.items() if h and h not in taken}
     headings = {name: h for name, h in headings.items() if run.holds_numbers(h)}
     curves = [output_in(run.columns, name, goal) for name in goal.match]

@@ -3,7 +3,7 @@
 import json
 import math
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -39,7 +39,11 @@ class _Entry:
 
 
 def from_study(
-    study: Study, space: Mapping[str, Parameter] | None = None, **settings: Any
+    study: Study,
+    space: Mapping[str, Parameter] | None = None,
+    *,
+    arrays: Collection[str] = (),
+    **settings: Any,
 ) -> Colony:
     """Make a colony that has a study's results, to look at them or to go on from them.
 
@@ -54,6 +58,8 @@ def from_study(
     space : dict, optional
         By default the space that `to_study` has described, or else one that holds every trial.
         Pass it to get back choices that are objects.
+    arrays : list of str, optional
+        User attributes to keep as arrays, beside those of ``match``. Any other list becomes text.
     **settings
         Those of `Colony`, such as ``budget``, ``seed`` and ``variant``.
     """
@@ -69,6 +75,8 @@ def from_study(
         reading = Reading(space if isinstance(space, Pool) else Space(space).parameters, {})
     if "constraints" not in settings:
         run = _judged_by_optuna(run, trials)
+    if "match" not in settings:
+        run = _fitted_by_optuna(run, trials)
     colony = Colony(reading.space, **_settings(study, run, reading.space) | settings)
     if len(colony.objectives) != len(study.directions):
         raise ValueError(
@@ -77,7 +85,7 @@ def from_study(
         )
     entries = _entries(trials, reading)
     finished = [entry for entry in entries if entry.trial.state.is_finished()]
-    _add(colony, finished, run)
+    _add(colony, finished, run, {*arrays, *colony.match})
     _make_way(colony, finished, [e for e in entries if e.trial.state == TrialState.WAITING])
     numbers = [entry.trial.number for entry in finished] + _reopen(colony, entries)
     colony.notes = json.loads(json.dumps(run.get("notes", {}))) | {"trials": numbers}
@@ -96,18 +104,36 @@ def _judged_by_optuna(run: Run, trials: Sequence[FrozenTrial]) -> Run:
     texts = run.get("settings", {}).get("constraints")
     needed = {name for text in parse_all("constraints", texts) for name in text.names}
     needed -= {*(run.get("objectives") or ()), *(entry["name"] for entry in run.get("space", ()))}
+    if not (lack := _lack(run, trials, needed)):
+        return run
+    warnings.warn(
+        f"{lack}, so the constraints {show(texts)} come back as the numbers that Optuna holds. "
+        "To keep them as text, pass them as constraints=; that trial is then never the best",
+        stacklevel=3,
+    )
+    told = len(set(run["constraints"]) - {description.INSIDE, description.REAL})
+    return {**run, "settings": run["settings"] | {"constraints": []}, "told": told}
+
+
+def _fitted_by_optuna(run: Run, trials: Sequence[FrozenTrial]) -> Run:
+    """The run with its misfit as a plain objective, if a trial lacks an output that is matched."""
+    if not (lack := _lack(run, trials, set(decode(run.get("match")) or ()))):
+        return run
+    warnings.warn(
+        f"{lack}, so the misfit comes back as the number that Optuna holds. To keep the fit, pass "
+        "its targets as match=; that trial is then never the best",
+        stacklevel=3,
+    )
+    return {**run, "match": None}
+
+
+def _lack(run: Run, trials: Sequence[FrozenTrial], needed: set[str]) -> str | None:
+    """In words, an attribute that a complete trial of the study's own does not have."""
     for trial in trials:
         own = trial.state == TrialState.COMPLETE and not _is_exported(trial, run)
         if own and (lacking := needed - trial.user_attrs.keys()):
-            warnings.warn(
-                f"trial {trial.number} has no user attribute {min(lacking)!r}, so the constraints "
-                f"{show(texts)} come back as the numbers that Optuna holds. To keep them as text, "
-                "pass them as constraints=; that trial is then never the best",
-                stacklevel=3,
-            )
-            told = len(set(run["constraints"]) - {description.INSIDE, description.REAL})
-            return {**run, "settings": run["settings"] | {"constraints": []}, "told": told}
-    return run
+            return f"trial {trial.number} has no user attribute {min(lacking)!r}"
+    return None
 
 
 def _settings(study: Study, run: Run, space: Mapping[str, Parameter]) -> dict[str, Any]:
@@ -132,7 +158,7 @@ def _entries(trials: Sequence[FrozenTrial], reading: Reading) -> list[_Entry]:
     for trial in trials:
         waits = trial.state == TrialState.WAITING
         given = reading.point(private.dictated(trial) if waits else trial.params)
-        given |= _exact(trial).get("params", {})
+        given = dict(space.completed(given | _exact(trial).get("params", {})))
         if (active := _active(space, given)) is not None:
             unused = {name: value for name, value in given.items() if name not in active}
             entries.append(_Entry(trial, {name: given[name] for name in active}, unused))
@@ -162,7 +188,7 @@ def _active(space: Space, given: Mapping[str, Any]) -> list[str] | None:
     return [name for name, x in zip(space.names, row, strict=True) if x == x and name in given]
 
 
-def _add(colony: Colony, entries: list[_Entry], run: Run) -> None:
+def _add(colony: Colony, entries: list[_Entry], run: Run, arrays: Collection[str]) -> None:
     if not entries:
         return
     told = [_told(entry.trial, run) for entry in entries]
@@ -172,7 +198,7 @@ def _add(colony: Colony, entries: list[_Entry], run: Run) -> None:
     rows = [{name: values.get(name, 0.0) for name in names} for values in told]  # unset, it holds
     colony.add(
         [entry.point for entry in entries],
-        [_outputs(colony, entry) for entry in entries],
+        [_outputs(colony, entry, arrays) for entry in entries],
         constraints=([[*row.values()] for row in rows] if numbered else rows) if names else None,
         reason=[_reason(entry.trial) for entry in entries],
         outside=True,
@@ -190,21 +216,24 @@ def _told(trial: FrozenTrial, run: Run) -> dict[str, float]:
     return {by_position.get(key, key): value for key, value in values.items()}
 
 
-def _outputs(colony: Colony, entry: _Entry) -> dict[str, Any]:
+def _outputs(colony: Colony, entry: _Entry, arrays: Collection[str]) -> dict[str, Any]:
     trial = entry.trial
     complete = trial.state == TrialState.COMPLETE
     outputs = dict(zip(colony.objectives, trial.values, strict=True)) if complete else {}
     own = description.ID in trial.user_attrs  # a failure of ours may have some objectives
     for name, given in (entry.unused | trial.user_attrs).items():
         if not name.startswith(description.PREFIX):
-            value = given if name in colony.match else _as_output(given)
+            value = given if name in arrays else _as_output(given)
             taken = name in colony.objectives and (complete or not own)
             if taken or not name or (name in colony.outputs and _is_prose(value)):
                 name = f"user_attrs_{name}"
             outputs[name] = value
     lacking = dict.fromkeys(colony.outputs, UNMEASURED if complete else None)
     outputs = lacking | outputs | _exact(trial).get("outputs", {})
-    return {name: v for name, v in outputs.items() if not (colony.match and name == _MISFIT)}
+    if colony.match and (value := outputs.pop(_MISFIT, None)) is not None:
+        unmatched = complete and any(outputs[name] is UNMEASURED for name in colony.match)
+        outputs |= {f"values_{_MISFIT}": value} if unmatched else {}
+    return outputs
 
 
 def _is_prose(value: Any) -> bool:

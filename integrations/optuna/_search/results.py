@@ -123,7 +123,7 @@ class Results:
 
     def _curve(self, trial: FrozenTrial) -> Curve | None:
         """Only of a trial known to be feasible, so that no forecast can lead the colony."""
-        if not trial.intermediate_values or self._objectives:
+        if not trial.intermediate_values or len(self._objectives or ()) > 1:
             return None
         given, unset = constraints(trial), 0.0 if trial.state == TrialState.COMPLETE else math.inf
         if any(given.get(name, unset) > 0 for name in self._space.constraints):

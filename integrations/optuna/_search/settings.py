@@ -57,7 +57,7 @@ class Settings:
 
     def goal(self, taken: Collection[str] = ()) -> dict[str, Any]:
         """The arguments of `Colony` that state the directions. Few colonies need a history."""
-        if len(self.directions) == 1:
+        if len(self.directions) == 1 and not (self.metrics and self.related):
             return {"direction": self.directions[0], "history": bool(self.related)}
         names = objective_names(len(self.directions), self.metrics, taken)
         return {"objectives": dict(zip(names, self.directions, strict=True))}

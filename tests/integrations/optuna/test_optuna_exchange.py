@@ -528,3 +528,21 @@ def test_a_bound_as_an_objective_is_a_complete_trial():
     study = to_study(colony)
     assert (study.best_params, study.best_value) == ({"a": 0.2}, 0.5)
     assert from_study(study).history.told(1) == {"impurity": "<0.5"}
+
+
+def test_a_fit_that_went_on_with_bare_misfits_keeps_them():
+    colony = Colony({"x": Float(0, 1)}, match={"curve": [1, 2]}, seed=0)
+    colony.add([{"x": 0.5, "curve": [2, 3]}])
+    study = to_study(colony, sampler=optuna.samplers.RandomSampler(0))
+    study.optimize(lambda trial: trial.suggest_float("x", 0, 1) / 10, n_trials=2)
+    with pytest.warns(UserWarning, match="trial 1 has no user attribute 'curve'"):
+        assert from_study(study).best.value == study.best_value
+    fit = from_study(study, match=colony.match)
+    assert (fit.best.id, fit.history[2]["values_misfit"]) == (0, study.trials[2].value)
+
+
+def test_a_label_stands_for_its_row():
+    pool = Pool([{"name": "a", "x": 1.5}, {"name": "b", "x": 2.5}], label="name")
+    study = optuna.create_study()
+    study.optimize(lambda trial: len(trial.suggest_categorical("name", ["b"])), n_trials=1)
+    assert from_study(study, pool).best.params == {"name": "b", "x": 2.5}

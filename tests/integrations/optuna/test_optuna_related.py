@@ -8,6 +8,7 @@ import numpy as np
 import optuna
 import pytest
 
+from abc_tell import Colony, Float
 from abc_tell.integrations.optuna import ABCSampler, from_study
 
 optuna.logging.set_verbosity(optuna.logging.ERROR)
@@ -161,3 +162,24 @@ def test_what_cannot_be_learnt_from_is_refused():
         ABCSampler(related=[42])
     with pytest.raises(ValueError, match=r"related\[0\]: .*Rows go in a list"):
         ABCSampler(related=[{"a": 1, "value": 3}, {"a": 2, "value": 4}])
+
+
+@pytest.mark.parametrize("as_frame", [False, True])
+def test_the_name_of_one_metric_finds_it_among_several(as_frame):
+    old = earlier(lambda trial: (-bowl(trial), bowl(trial)), directions=["minimize"] * 2)
+    old.set_metric_names(["size", "loss"])
+    related = old.trials_dataframe() if as_frame else old
+    study = optuna.create_study(sampler=ABCSampler(seed=0, related=[related]))
+    study.set_metric_names(["loss"])
+    study.optimize(bowl, n_trials=4)
+    assert study.best_value < 1
+
+
+def test_a_curve_in_a_user_attribute_is_held_against_new_targets():
+    def line(trial):
+        trial.set_user_attr("curve", [trial.suggest_float("slope", 0, 1) * t for t in range(4)])
+        return (trial.params["slope"] - 0.1) ** 2
+
+    colony = Colony({"slope": Float(0, 1)}, match={"curve": [0, 0.9, 1.8, 2.7]}, seed=0)
+    colony.learn_from(earlier(line))
+    assert colony.ask(1)[0].params["slope"] == pytest.approx(0.9, abs=0.05)

@@ -237,3 +237,20 @@ def test_the_size_of_a_small_space_leaves_out_cheap_fits():
     with pytest.warns(UserWarning, match="The total space of parameters 2 is smaller"):
         fitted = search({"a": [0.2, 0.7]}, **EPOCHS)
     assert len(fitted.cv_results_["params"]) > 2
+
+
+def test_an_earlier_search_over_the_resource_counts_at_one_amount():
+    grid = {"a": np.linspace(0, 1, 4), "b": np.linspace(0, 1, 3), "c": [1, 3, 9]}
+    old = GridSearchCV(Toy(rule=flattering), grid, cv=ONE_FOLD).fit(X, Y)
+    assert (
+        search(BOX, Toy(rule=flattering), related=[old], **EPOCHS).colony_.related[0].results == 12
+    )
+
+
+def test_results_that_went_through_a_file_teach_the_same(tmp_path):
+    grid = {"a": [0.25, 0.5, 0.75], "b": [0.25, 0.5, 0.75]}
+    old = GridSearchCV(Toy(rule=peak), grid, cv=ONE_FOLD).fit(X, Y)
+    pd.DataFrame(old.cv_results_).to_csv(file := tmp_path / "old.csv")
+    for run in file, pd.read_csv(file):
+        (learnt,) = search(BOX, Toy(rule=peak), related=[run], n_iter=2).colony_.related
+        assert (learnt.results, learnt.parameters) == (9, ["a", "b"])
