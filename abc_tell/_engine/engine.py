@@ -138,6 +138,8 @@ class Engine:
     def shared(self, columns: Sequence[int], n: int) -> Array:
         """A row of ``x``, whose values in these columns the next ``n`` bees could share."""
         hive = self.hive
+        if hive.related and not hive.started and len(hive) < hive.quorum:  # it may need no starts
+            self._begin(n)
         if self.queue or len(hive) < hive.quorum:
             points = hive.space.uniform(1, self.rng)
         else:
@@ -194,7 +196,7 @@ class Engine:
             part, hive.space = hive.space, self._for_start()
             try:
                 points = self.recipe.start(hive, hive.quorum - len(hive), self.rng)
-                points = self._checked(self.recipe.start, points, max(len(points), 1))
+                points = self._checked(self.recipe.start, points, max(len(points), hive.quorum > 0))
                 points = hive.space.redrawn(points, self.rng)
             finally:
                 hive.space = part

@@ -286,3 +286,19 @@ def test_an_output_called_value_does_not_pass_for_the_old_objective():
     learnt = Colony({"x": Float(0, 1)}).learn_from(old)
     assert learnt.outputs == {"value": "loss"}
     assert learnt.notes == ["Left out value", "Left out the curves curve"]
+
+
+def valley():
+    rng = np.random.default_rng(0)
+    colony = Colony({"q": Float(0, 1), "x": Float(0, 10)}, seed=0)
+    rows = [{"q": q, "x": 10 * x} for q, x in rng.random((60, 2))]
+    colony.learn_from([p | {"value": (10 * p["q"] - p["x"]) ** 2 + 30 * p["q"]} for p in rows])
+    return colony
+
+
+def test_the_first_candidate_suits_its_fixed_value():
+    assert valley().ask(1, fixed={"q": 0.8})[0].params["x"] == pytest.approx(8, abs=0.5)
+
+
+def test_the_first_batch_shares_a_value_that_the_related_run_speaks_for():
+    assert valley().ask(3, shared=["q"])[0].params["q"] < 0.1

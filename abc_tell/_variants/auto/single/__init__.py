@@ -30,11 +30,11 @@ def setup(hive: Hive) -> None:
 
 
 def start(hive: Hive, n: int, rng: Generator) -> Array:
-    """The model takes over once the starts are out. With related runs, it chooses the only one."""
+    """The model takes over once the starts are out. With related runs, there are none."""
     memory = state_of(hive).memory
     if guided.related(hive, memory):
         hive.quorum = 0
-        return move(hive, np.array([ANY_SOURCE]), EMPLOYED, rng)
+        return np.empty((0, hive.space.dim))
     if hive.space.dim:
         sourceless = hive.space.fidelity is not None or memory.taught >= guided.QUORUM
         hive.quorum = 0 if sourceless else guided.QUORUM
