@@ -8,7 +8,7 @@ import numpy as np
 
 from abc_tell._common.checks import Array, plain, show
 from abc_tell._space.axis import Axis
-from abc_tell._space.digits import SINGLE, leeway
+from abc_tell._space.digits import leeway, single
 from abc_tell._space.offers import Catalogue
 from abc_tell._space.parameters import Choice, Float
 from abc_tell._space.rules import Rules
@@ -60,10 +60,10 @@ class Counting:
 
     def _strays(self, catalogue: Catalogue, x: Array) -> Mask:
         """Shape (rows, columns): where rows differ from those of the pool that they stand for."""
-        at = catalogue.meant(x)
-        slack = SINGLE * np.abs(x)
+        at, widths = catalogue.meant(x), np.array([a.high - a.low for a in self._axes])
+        slack = single(x, widths)
         if self._label is not None:  # then no other row can be meant
-            slack = leeway(x, np.array([a.high - a.low for a in self._axes]), np.False_)[1]
+            slack = leeway(x, widths, np.False_)[1]
         slack *= [isinstance(axis.parameter, Float) for axis in self._axes]
         return np.asarray(~(np.abs(x - catalogue.x[at]) <= slack) | (at[:, None] < 0))
 

@@ -13,7 +13,8 @@ _WRITTEN_DIGITS = range(2, 7)  # 0.5 is read as 0.50; a longer number was comput
 _HALF = 0.499  # of the last digit: 30 + 71 is no rounded 100
 _WEIGHING = 0.005  # of a value
 _MOST_OF_RANGE = 0.02  # a temperature of 300 K is known to better than its size suggests
-SINGLE = 1e-6  # of a value: what float32, or printing seven digits, may change
+_SINGLE = 1e-6  # of a value: what float32, or printing seven digits, may change
+_SINGLE_OF_RANGE = 1e-3  # a larger change is none of those, however large the values are
 
 
 def last_places(values: Any, digits: Any, finest: Any = -np.inf) -> Array:
@@ -59,5 +60,12 @@ def leeway(values: Array, widths: Array, on_grid: Any) -> tuple[Array, Array]:
         written = (values == short) | (values == short.astype(np.float32))
         halves[written] = _HALF * 10.0 ** np.minimum(places[written], 0)
     weighed = np.maximum(_WEIGHING * sizes, halves * (sizes > 0) * ~on_grid)
-    weighed = np.maximum(np.minimum(weighed, _MOST_OF_RANGE * widths), SINGLE * sizes)
-    return np.where(halves > 0, weighed, SINGLE * sizes), weighed
+    least = single(values, widths)
+    weighed = np.maximum(np.minimum(weighed, _MOST_OF_RANGE * widths), least)
+    return np.where(halves > 0, weighed, least), weighed
+
+
+def single(values: Any, widths: Any) -> Array:
+    """What single precision may have changed of values in ranges of these widths."""
+    most = np.where(widths > 0, _SINGLE_OF_RANGE * widths, np.inf)
+    return np.asarray(np.minimum(_SINGLE * np.abs(values), most))

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abc_tell._common.checks import MAX_PARAMETERS, Array, show, unknown
-from abc_tell._space.digits import SINGLE
+from abc_tell._space.digits import single
 from abc_tell._space.parameters import (
     LARGEST_BOUND,
     LARGEST_INT,
@@ -128,7 +128,9 @@ def completed(pool: Pool, params: Mapping[str, Any]) -> Mapping[str, Any]:
         number = position(parameter, value) if isinstance(parameter, Choice) else value
         if not isinstance(number, int | float | np.number):
             return params
-        slack = SINGLE * abs(float(number)) if isinstance(parameter, Float) else 0
+        slack: Array | float = 0.0
+        if isinstance(parameter, Float):
+            slack = single(float(number), parameter.high - parameter.low)
         found = found[np.abs(pool.x[found, names.index(name)] - number) <= slack]
     return {**pool.row(found[0]), **params} if len(found) == 1 else params
 

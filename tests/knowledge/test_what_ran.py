@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from colony_support import refused, reloaded, small, unchanged
 
-from abc_tell import UNMEASURED, Choice, Colony, Float, Int, Measured, PassedOverWarning
+from abc_tell import UNMEASURED, Choice, Colony, Float, Int, Measured, PassedOverWarning, Pool
 
 pytestmark = pytest.mark.filterwarnings("error::abc_tell.PassedOverWarning")
 
@@ -138,12 +138,31 @@ def test_every_way_in_gives_the_same_history_and_best(seed):
     assert len({colony.best.id for colony in colonies}) == 1
 
 
-@pytest.mark.parametrize("narrow", [Float(1550, 1551), Int(2020, 2021)])
+@pytest.mark.parametrize("narrow", [Float(1550, 1551), Int(2020, 2021), Choice([1550.0, 1550.4])])
 def test_a_mixed_up_batch_is_refused_in_a_range_that_is_narrow_for_its_values(narrow):
     colony = Colony({"at": narrow}, seed=0)
     batch = colony.ask(2)
     rows = [{"at": candidate.params["at"], "value": candidate.id} for candidate in batch]
     with pytest.raises(ValueError, match="Keep the order"):
         colony.tell(batch, rows[::-1])
-    colony.tell(batch, [row | {"at": float(f"{row['at']:.4g}")} for row in rows])
+    colony.tell(batch, [row | {"at": float(f"{row['at']:.6g}")} for row in rows])
     assert colony.evaluations == 2
+
+
+@pytest.mark.parametrize("origin", [0, 1.7e9])
+def test_the_leeway_of_rules_and_pools_does_not_grow_with_the_origin(origin):
+    space = dict.fromkeys(("start", "end"), Float(origin, origin + 3600))
+    colony = Colony(space, rules=["end - start >= 600"], seed=0)
+    with pytest.warns(PassedOverWarning):
+        colony.add([[origin + 100, origin + 900], [origin + 2500, origin + 2900]], [5, 1])
+    assert colony.best.id == 0
+
+    rows = [{"part": f"P{k}", "at": origin + 100.0 * k} for k in range(5)]
+    colony = Colony(Pool(rows, label="part"), seed=0)
+    with pytest.warns(PassedOverWarning):
+        colony.add([{"at": origin + 300}, {"part": "P2", "at": origin + 240}], [5, 1])
+    assert colony.best.params == rows[3]
+    colony = Colony(Pool([{"at": row["at"]} for row in rows]), seed=0)
+    with pytest.warns(PassedOverWarning):
+        colony.add([{"at": origin + 240}], [1])
+    assert (colony.best, len(colony.ask(5))) == (None, 5)

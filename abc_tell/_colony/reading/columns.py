@@ -20,12 +20,12 @@ from abc_tell._colony.problem.measured import UNMEASURED, Measured, value_of
 from abc_tell._colony.reading import frames
 from abc_tell._colony.reading.outputs import Rows
 from abc_tell._common.checks import show
-from abc_tell._space.parameters import Float, Parameter
+from abc_tell._space.parameters import Choice, Parameter, position
 
 LACKS = "it has no "  # begins the reason of a result that lacks outputs
 CHEAP = "it ran at a cheap level of "  # begins the last part of one, before the Fidelity's name
 _ROUNDING = 1e-3  # a table that has been through a spreadsheet keeps about four digits
-_OF_RANGE = 0.01  # a larger difference is another setting, unless rounding gives just that number
+_OF_RANGE = 0.05  # a larger difference is another setting, however large the values are
 
 
 class Parts(NamedTuple):
@@ -216,7 +216,8 @@ def _alike(told: Any, asked: Any, parameter: Parameter) -> bool:
         return True
     if not (isinstance(told, Real) and isinstance(asked, Real)):
         return str(told) == str(asked)
-    a, b = float(told), float(asked)
-    width = parameter.high - parameter.low if isinstance(parameter, Float) else 0
-    near = abs(a - b) <= _OF_RANGE * width or any(a == float(f"{b:.{n}e}") for n in range(17))
-    return math.isclose(a, b, rel_tol=_ROUNDING) and (near or a == float(np.float32(b)))
+    if isinstance(parameter, Choice):
+        other = position(parameter, told) not in (None, position(parameter, asked))
+    else:
+        other = abs(float(told) - float(asked)) > _OF_RANGE * (parameter.high - parameter.low) > 0
+    return math.isclose(told, asked, rel_tol=_ROUNDING) and not other
