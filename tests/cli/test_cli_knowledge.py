@@ -417,3 +417,11 @@ def test_an_untouched_export_corrects_no_failed_curve():
     ok("export", "run.json", "-o", "all.csv")
     ok("tell", "run.json", "all.csv", "--correct")
     assert not Colony.load("run.json").revisions
+
+
+def test_a_typed_correction_may_only_drop_digits():
+    init(space=LINE)
+    ask(2)
+    tell("id,value\n0,1550.083\n1,1550.0845")
+    ok("tell", "run.json", "--id", 0, "--value", 1550.08, "--correct")
+    assert columns("value") == [(1550.08,), (1550.0845,)]

@@ -4,6 +4,7 @@ from collections import defaultdict
 from functools import cached_property
 
 from abc_tell._colony import Colony
+from abc_tell._colony.problem.measured import same_outputs
 from abc_tell._common.checks import show
 from abc_tell._common.console import listed
 from abc_tell._engine.hive import ADDED
@@ -162,7 +163,10 @@ class _Teller:
         if result.reason == self._recorded.reason(id):
             result.reason = None  # it says nothing new
         updated = known.updated(result)
-        if free and (moved or updated.differs(known)):
+        if typed := free and not row.line:  # no spreadsheet has rounded its numbers
+            updated.declared |= result.declared
+        shortened = typed and not same_outputs(updated.declared, known.declared)
+        if free and (moved or shortened or updated.differs(known)):
             if lacking := updated.lacks(self._reader.needed):
                 raise ValueError(f"{listed(lacking)} must have a value, as candidate {id} had none")
             self._taken[id] = updated
