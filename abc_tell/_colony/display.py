@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, Protocol
 
 from abc_tell._common.console import counted
-from abc_tell._common.markup import DIGITS, Html, label, shortened, table, tag
+from abc_tell._common.markup import DIGITS, Html, digits_among, label, shortened, table, tag
 from abc_tell._space.parameters import Choice, Float, Parameter
 
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_CELL = 40, 40, 80
@@ -52,10 +52,12 @@ def excerpt(
     """A table without the middle of its rows and the last of its columns, if there are many."""
     half = _MOST_ROWS // 2
     shown = range(n) if n <= _MOST_ROWS else [*range(half), None, *range(n - half, n)]
+    lines = [header, *([_GAP] * len(header) if at is None else row(at) for at in shown)]
+    lengths = [digits_among(column) for column in zip(*lines, strict=False)][:_MOST_COLUMNS]
     head, *rows = (
-        [shortened(label(cell), _LONGEST_CELL) for cell in cells[:_MOST_COLUMNS]]
+        [shortened(label(*pair), _LONGEST_CELL) for pair in zip(cells, lengths, strict=False)]
         + [_GAP] * (len(cells) > _MOST_COLUMNS)
-        for cells in [header, *([_GAP] * len(header) if at is None else row(at) for at in shown)]
+        for cells in lines
     )
     caption = tag("p", counted(n, noun) * bool(noun) + words)
     return tag("div", caption, table(head, rows), style="overflow-x:auto")

@@ -1,11 +1,13 @@
 """Values as HTML. Text is escaped unless it is `Html` already, so users' text stays text."""
 
 import html
+import math
 from collections.abc import Iterable
 
 from abc_tell._common.console import printable
 
-DIGITS = 6
+DIGITS, _MOST_DIGITS = 6, 15
+_GAP_DIGITS = 3
 
 
 class Html(str):
@@ -48,6 +50,20 @@ def label(value: object, digits: int = DIGITS) -> str:
     if isinstance(value, float):
         return f"{value:.{digits}g}"
     return str(getattr(value, "__name__", value))
+
+
+def digits_for(size: float, gap: float) -> int:
+    """The usual digits, or more if a number of this size must show a difference of ``gap``."""
+    if not 0 < gap < abs(size) < math.inf:
+        return DIGITS
+    needed = _GAP_DIGITS + math.ceil(math.log10(abs(size)) - math.log10(gap))
+    return min(max(needed, DIGITS), _MOST_DIGITS)
+
+
+def digits_among(values: Iterable[object]) -> int:
+    """Those for numbers that may lie close together, far from zero."""
+    numbers = [v for v in values if isinstance(v, float) and math.isfinite(v)] or [0.0]
+    return digits_for(max(numbers), float(max(numbers)) - float(min(numbers)))
 
 
 def shortened(text: str, length: int) -> str:

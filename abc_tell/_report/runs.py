@@ -10,7 +10,7 @@ from abc_tell._colony.batch import Best
 from abc_tell._colony.colony import Colony
 from abc_tell._colony.problem.measured import UNMEASURED, Measured, value_of
 from abc_tell._common.checks import Array, show
-from abc_tell._common.markup import label, shortened
+from abc_tell._common.markup import digits_among, digits_for, label, shortened
 from abc_tell._runs import colony_in
 
 Mask = NDArray[np.bool_]
@@ -58,8 +58,13 @@ def bounded(colony: Colony, output: str) -> Mask:
     return np.array(words, dtype=bool) & np.isfinite(history.output(output))
 
 
+def shown(colony: Colony, output: str, value: object) -> str:
+    """A value of an output, with the digits in which the run's results differ."""
+    return label(value, digits_among(colony.history.output(output).tolist()))
+
+
 def with_error(value: float, error: float) -> str:
-    return label(value) + f" ± {label(error, 2)}" * bool(error > 0)
+    return label(value, digits_for(value, error)) + f" ± {label(error, 2)}" * bool(error > 0)
 
 
 def written(told: object) -> str:

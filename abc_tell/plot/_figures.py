@@ -14,6 +14,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from abc_tell._common.checks import Array, show, unknown
+from abc_tell._common.markup import digits_for
 from abc_tell._report.drawing.scales import wants_log
 
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}  # a user's $ is a dollar
@@ -110,7 +111,7 @@ def log_ticks(axis: Axis, ratio: float) -> None:
     if ratio < _SHORT_LOG:
         even = MaxNLocator(4, min_n_ticks=1, steps=[1, 2, 5, 10])
         axis.set_major_locator(even if ratio < 10 else LogLocator(subs=(1, 3)))
-        axis.set_major_formatter("{x:g}")
+        axis.set_major_formatter(f"{{x:.{digits_for(ratio, ratio - 1)}g}}")
         axis.set_minor_formatter(NullFormatter())
 
 

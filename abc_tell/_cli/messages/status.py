@@ -9,10 +9,9 @@ import numpy as np
 
 from abc_tell import Choice, Colony, Fidelity
 from abc_tell._cli.messages.summary import summary
-from abc_tell._common import markup
 from abc_tell._common.checks import plain
 from abc_tell._common.console import counted, listed, printable
-from abc_tell._report.runs import as_told
+from abc_tell._report.runs import as_told, shown
 from abc_tell._space.parameters import Parameter
 from abc_tell._tables.rows.result import in_short
 from abc_tell._tables.values.cells import text
@@ -60,7 +59,7 @@ def best_so_far(colony: Colony) -> str:
     if (best := colony.best) is None:
         return _none_yet(colony, "valid")
     name = f"{next(iter(colony.objectives))} " * colony.named
-    value = told if isinstance(told := as_told(colony, best), str) else f"{told:.6g}"
+    value = shown(colony, next(iter(colony.objectives)), as_told(colony, best))
     return f"best {name}{value} (id {best.id}{'' if best.feasible else ', infeasible'})"
 
 
@@ -160,11 +159,11 @@ def _results(colony: Colony, facts: dict[str, Any]) -> Iterator[Line]:
 
 
 def _front(colony: Colony, front: list[dict[str, Any]]) -> Iterator[Line]:
-    shown = min(len(front), _MOST_LINES)
-    yield "front", counted(len(front), "result") + "; export --front has all" * (shown < len(front))
-    for at in np.linspace(0, len(front) - 1, shown).round().astype(int):
+    lines = min(len(front), _MOST_LINES)
+    yield "front", counted(len(front), "result") + "; export --front has all" * (lines < len(front))
+    for at in np.linspace(0, len(front) - 1, lines).round().astype(int):
         outputs = front[at]["outputs"]
-        values = (f"{name} {markup.label(outputs[name])}" for name in colony.objectives)
+        values = (f"{name} {shown(colony, name, outputs[name])}" for name in colony.objectives)
         yield f"  id {front[at]['id']}", listed(values)
 
 

@@ -14,7 +14,7 @@ from abc_tell._expressions import parse
 from abc_tell._expressions.tokens import END, NAME, QUOTED, SIGN, tokens
 from abc_tell._report.advice.progress import rounds
 from abc_tell._report.advice.remedies import Finding, Remedy, new_comparisons, new_stop, roundest
-from abc_tell._report.runs import constraint_names, kinds
+from abc_tell._report.runs import constraint_names, kinds, shown
 
 # An unfinished run gets so many results, and so many for each parameter, to find its way.
 _LEAST_WAIT, _WAIT_PER_PARAMETER, _WAIT_ROUNDS = 20, 6, 6
@@ -68,7 +68,9 @@ def _admitting(colony: Colony, at: int) -> tuple[str, Remedy]:
     eased = {old: _eased(old, numbers) for old in colony.constraints}
     missed = {name for old, new in eased.items() if new != [old] for name in parse(old).names}
     found = [
-        f"{name} = {label(known[name])}" if not math.isnan(numbers[name]) else f"no {name}"
+        f"{name} = {shown(colony, name, known[name])}"
+        if not math.isnan(numbers[name])
+        else f"no {name}"
         for name in colony.outputs
         if name in missed and name in numbers
     ]

@@ -4,7 +4,7 @@ import numpy as np
 
 from abc_tell._colony.colony import Colony
 from abc_tell._colony.results.progress import stalled
-from abc_tell._common.markup import label
+from abc_tell._common.markup import digits_among, label
 from abc_tell._report.advice.remedies import Finding, Remedy, new_stop
 from abc_tell._report.runs import bounded, costs, kinds
 
@@ -12,7 +12,7 @@ from abc_tell._report.runs import bounded, costs, kinds
 _LEAST_WAIT, _WAIT_PER_PARAMETER, _WAIT_SHARE = 40, 8, 0.6
 _WAIT_ROUNDS = 12
 _NOISY_WAIT_SHARE = 0.8  # a lucky draw can keep the record for long, while the run still gains
-_ROUNDING = 1e-6  # repeats agree within this part of their value,
+_ROUNDING, _OF_RANGE = 1e-6, 0.1  # repeats agree within these parts of their value and the range,
 _NEGLIGIBLE = 1e-3  # or within this part of the spread of the run,
 _STATED = 4.0  # or within so many standard errors of their difference
 
@@ -56,7 +56,8 @@ def disagreeing_repeats(colony: Colony) -> Finding:
         for at, x in zip(rows.tolist(), points, strict=True)
     ]
     spread = np.ptp(np.quantile(values[rows], [0.25, 0.75], axis=0), axis=0)
-    allowed = np.maximum(_ROUNDING * np.abs(values[rows]), _NEGLIGIBLE * spread)
+    allowed = np.minimum(_ROUNDING * np.abs(values[rows]), _OF_RANGE * np.ptp(values[rows], axis=0))
+    allowed = np.maximum(allowed, _NEGLIGIBLE * spread)
     errors = np.column_stack([history.error(name) for name in names]) / 2
     allowed = np.maximum(allowed, _STATED * np.hypot(errors[rows], errors[earlier]))
     excess = np.nan_to_num(np.abs(values[rows] - values[earlier]) / allowed)
@@ -65,9 +66,11 @@ def disagreeing_repeats(colony: Colony) -> Finding:
     worst, column = np.unravel_index(excess.argmax(), excess.shape)
     name, pair = names[column], [earlier[worst], int(rows[worst])]
     (a, b), (one, other) = history.output(name)[pair].tolist(), history.ids[pair]
+    digits = digits_among([a, b])
     text = (
         f"Repeats disagree, although the run is not noisy: ids {one} and {other} are the same "
-        f"point, but {name} is {label(a, 8)} and {label(b, 8)}. If one is a typo, correct it. "
-        "Otherwise declare the run noisy, so that a lucky result does not pass for the best."
+        f"point, but {name} is {label(a, digits)} and {label(b, digits)}. If one is a typo, "
+        "correct it. Otherwise declare the run noisy, so that a lucky result does not pass for the "
+        "best."
     )
     return text, Remedy("revise", ("--noisy",), "colony.revise(noisy=True)")

@@ -9,7 +9,7 @@ import numpy as np
 from abc_tell._colony.batch import Best
 from abc_tell._colony.colony import Colony
 from abc_tell._common.console import counted
-from abc_tell._common.markup import Html, joined, label, shortened, table, tag
+from abc_tell._common.markup import Html, digits_for, joined, label, shortened, table, tag
 from abc_tell._report.drawing.layout import caution, folded, note, sentence
 from abc_tell._report.drawing.scales import Scale
 from abc_tell._report.drawing.svg import Chart, grid, legend, stack
@@ -106,23 +106,27 @@ def _panel(fit: Fit) -> Html:
 def _numbers(numbers: list[Fit]) -> Html | None:
     if not numbers:
         return None
-    rows = [
-        (
-            shortened(fit.name, 60),
-            with_error(fit.measured[0], 0 if fit.errors is None else fit.errors[0]),
-            label(fit.simulated[0]),
-            label(fit.residuals[0], 3) + " errors" * (fit.errors is not None),
-        )
-        for fit in numbers[:_MOST_NUMBERS]
-    ]
+    rows = [*map(_number, numbers[:_MOST_NUMBERS])]
     header, rest = ["Output", "Measured", "Simulated", "Residual"], rows[_FIRST_NUMBERS:]
     return joined(table(header, rows[:_FIRST_NUMBERS]), folded(len(rest), table(header, rest)))
 
 
+def _number(fit: Fit) -> tuple[str, ...]:
+    measured, simulated = fit.measured[0], fit.simulated[0]
+    error = 0 if fit.errors is None else fit.errors[0]
+    return (
+        shortened(fit.name, 60),
+        with_error(measured, error),
+        label(simulated, digits_for(simulated, max(error, abs(simulated - measured)))),
+        label(fit.residuals[0], 3) + " errors" * (fit.errors is not None),
+    )
+
+
 def _parameters(uncertainty: "Uncertainty", point: Best) -> Html:
     rows = [
-        (shortened(name, 60), label(point.params[name]), _error(point.params[name], error))
+        (shortened(name, 60), label(value, digits_for(value, error)), _error(value, error))
         for name, error in uncertainty.errors.items()
+        for value in [point.params[name]]
     ]
     pairs = [
         tag(

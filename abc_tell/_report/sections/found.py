@@ -10,7 +10,7 @@ from abc_tell._colony.colony import Colony
 from abc_tell._colony.display import settings
 from abc_tell._common.checks import Array
 from abc_tell._common.console import counted
-from abc_tell._common.markup import Html, label, shortened, tag
+from abc_tell._common.markup import Html, digits_among, label, shortened, tag
 from abc_tell._report.drawing.scales import Scale
 from abc_tell._report.drawing.svg import Chart, grid, legend
 from abc_tell._report.runs import (
@@ -25,6 +25,7 @@ from abc_tell._report.runs import (
     kinds,
     real,
     row_of,
+    shown,
     volumes_so_far,
     written,
 )
@@ -63,7 +64,11 @@ def tiles(colony: Colony) -> Html:
         note = (
             "" if best is None else called(colony, best.id) + ", infeasible" * (not best.feasible)
         )
-        value = "none" if best is None else label(as_told(colony, best))
+        value = (
+            "none"
+            if best is None
+            else shown(colony, next(iter(colony.objectives)), as_told(colony, best))
+        )
         facts = [(f"Best {name}", value, note)]
     facts.append(_effort(colony))
     if (pool := colony.pool) is not None:
@@ -122,7 +127,8 @@ def _best(colony: Colony) -> Html:
         content.append(_point(colony, best))
         if (trusted := colony.recommendation) and (colony.noisy or trusted.id != best.id):
             words = f"Once luck is allowed for, use {called(colony, trusted.id)}: "
-            words += f"expect {label(trusted.value, 4)}."
+            digits = digits_among(colony.history.values.ravel().tolist()) - 2  # it is an estimate
+            words += f"expect {label(trusted.value, digits)}."
             content += [tag("h3", "Recommendation"), tag("p", words)]
             content += [_point(colony, trusted)] * (trusted.id != best.id)
     return tag("section", tag("h2", "Best result"), *content, id="best")
@@ -175,10 +181,18 @@ def _point(colony: Colony, point: Best) -> Html:
     limits = zip(constraint_names(colony), history.told_constraints(at), strict=False)
     outputs = [*(history.outputs(at) | history.told(at)).items(), *limits]
     params = zip(colony.space, settings(colony.space, point.params), strict=True)
+    numbers = {
+        n for n in (*colony.objectives, *colony.outputs) if isinstance(dict(outputs).get(n), float)
+    }
+    texts = [
+        (n, shown(colony, n, v) if n in numbers else written(v))
+        for n, v in outputs
+        if v is not None
+    ]
     return tag(
         "div",
         _pairs("Parameters", [pair for pair in params if pair[0] in point.params]),
-        _pairs("Outputs", [(name, written(v)) for name, v in outputs if v is not None]),
+        _pairs("Outputs", texts),
         class_="grid fill" if len(point.params) <= 12 else None,
     )
 

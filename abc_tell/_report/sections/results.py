@@ -8,7 +8,7 @@ from abc_tell._colony.colony import Colony
 from abc_tell._colony.display import choice_labels, digits
 from abc_tell._colony.problem.measured import Outputs
 from abc_tell._common.checks import Array, Indices
-from abc_tell._common.markup import Html, escaped, joined, shortened, tag
+from abc_tell._common.markup import Html, digits_among, escaped, joined, shortened, tag
 from abc_tell._report.drawing.layout import note
 from abc_tell._report.runs import constraint_names, kinds, numeric_outputs, trial_numbers, written
 from abc_tell._space.parameters import Choice, Label, Parameter
@@ -80,7 +80,8 @@ def _settings(parameter: Parameter, values: Array) -> list[str]:
     return [_cell(names[int(at)] if at >= 0 else None) for at in values.tolist()]
 
 
-def _numbers(values: Array, length: int = 6) -> list[str]:
+def _numbers(values: Array, length: int | None = None) -> list[str]:
+    length = length or digits_among(values.tolist())
     return [f"<td>{v:.{length}g}" if v == v else "<td>" for v in values.tolist()]
 
 
