@@ -28,13 +28,11 @@ Regress = Callable[[Indices, Array], Regressor]
 class ConstraintModel:
     """Of the columns of ``values``, which hold where they are at most zero.
 
-    With other tasks among the inputs the planes are level, as each task has a scale of its own.
+    With other tasks among the inputs the planes are level, as the kernel relates the tasks.
     """
 
     def __init__(self, inputs: Array, values: Array, ordered: int, regress: Regress) -> None:
-        tasks, targets = tasks_of(inputs), np.empty_like(values)
-        for task in np.unique(tasks):
-            targets[tasks == task] = soften(values[tasks == task])
+        tasks, targets = tasks_of(inputs), soften(values)
         columns = np.flatnonzero(np.ptp(targets, axis=0) > 0)  # a constant one shows no way
         values, targets = values[:, columns], targets[:, columns]
         raw = np.where(np.isfinite(values).all(axis=0), values, targets)

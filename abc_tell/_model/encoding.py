@@ -24,6 +24,11 @@ def canonical(space: Space, points: Array) -> Array:
     return np.where(space.active(points), points, _neutral(space))
 
 
+def middle(space: Space) -> Array:
+    """The `canonical` point that stands for the middle of the box."""
+    return np.asarray(canonical(space, space.snap(space.low[None] + space.width / 2)[0])[0])
+
+
 def points_of(space: Space, x: Array) -> Array:
     """The `canonical` points of rows, which are not moved into the box or onto the rules."""
     with np.errstate(all="ignore"):

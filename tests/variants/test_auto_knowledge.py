@@ -143,3 +143,74 @@ def test_a_run_that_is_learnt_late_is_heard(told):
     for _ in range(3):
         colony.tell(asked := colony.ask(1), bowl(*asked.x[0]))
     assert colony.best.value < 3e-3
+
+
+def tilted(p, centre=0.7):
+    a, b, c, q = (p[name] - 0.3 * (name == "q") for name in "abcq")
+    return (a - centre + 0.6 * q) ** 2 + (b - 0.25 - 0.8 * q) ** 2 + (c - 0.6) ** 2 + 0.49 * q * q
+
+
+def on_tilted(outputs, seed, taught=False, levels=False, **settings):
+    """A colony, which may have a related run that is its very problem."""
+    space = dict.fromkeys("abcq", Float(0, 1)) | ({"mesh": Fidelity([1, 10])} if levels else {})
+    colony = Colony(space, seed=seed, **settings)
+    if taught:
+        x = np.random.default_rng(seed).random((80, 4))
+        points = [dict(zip("abcq", row, strict=True)) for row in x]
+        colony.learn_from([p | outputs(p) for p in points])
+    return colony
+
+
+def finished(colony, outputs, n, **arguments):
+    while not colony.done:
+        batch = colony.ask(n, **arguments)
+        colony.tell(batch, [*map(outputs, batch.params)])
+    return colony
+
+
+def plain(p):
+    return {"value": tilted(p)}
+
+
+def test_the_second_batch_still_hears_a_related_run():
+    runs = [finished(on_tilted(plain, seed, taught=True, budget=10), plain, 5) for seed in range(3)]
+    assert np.median([run.history.values[5:] for run in runs]) < 0.02
+
+
+def test_a_mediocre_result_does_not_hold_back_a_noisy_run_with_a_related_one():
+    colony = on_tilted(plain, 0, taught=True, budget=18, noisy=True)
+    colony.add([point := dict.fromkeys("abcq", 0.3)], [plain(point)])
+    assert tilted(colony.ask(1)[0].params) < tilted(point) / 4
+
+
+@pytest.mark.parametrize(("fixed", "least"), [({}, 0), ({"q": 0.8}, 0.1225)])
+def test_the_first_batch_of_a_front_lies_on_that_of_a_related_run(fixed, least):
+    def both(p):
+        return {"y": tilted(p), "z": tilted(p, 0.4)}
+
+    colony = on_tilted(both, 0, taught=True, budget=24, objectives=dict.fromkeys("yz", "minimize"))
+    points = colony.ask(8, fixed=fixed).params
+    centres = np.array([p["a"] + 0.6 * (p["q"] - 0.3) for p in points])
+    assert np.median([*map(tilted, points, centres.clip(0.4, 0.7))]) < least + 0.01
+    assert np.ptp(centres) > 0.2
+
+
+def test_results_from_before_are_no_checks_of_a_level():
+    bests = []
+    for seed in range(6):
+        colony = on_tilted(plain, seed, levels=True, budget=10)
+        x = np.random.default_rng(seed + 100).random((3, 4))
+        points = [dict(zip("abcq", row, strict=True), mesh=10) for row in x]
+        colony.add(points, [*map(tilted, points)])
+        bests.append(finished(colony, plain, 4).best.value)
+    assert sorted(bests)[-2] < 0.005
+
+
+def test_an_exact_level_shows_where_a_limit_lies():
+    def limited(p):
+        return {"y": tilted(p), "g": p["c"] + 0.3 * p["a"]}
+
+    goal = {"objectives": {"y": "minimize"}, "constraints": ["g <= 0.6"], "budget": 10}
+    runs = [finished(on_tilted(limited, s, levels=True, **goal), limited, 5) for s in range(3)]
+    assert all(run.best.feasible for run in runs)
+    assert np.median([run.best.value for run in runs]) < 0.03811 + 0.0015

@@ -11,7 +11,7 @@ from numpy.random import Generator
 
 from abc_tell import parts
 from abc_tell._common.checks import MAX_BATCH, Array, Indices
-from abc_tell._engine.hive import Hive
+from abc_tell._engine.hive import ANY_SOURCE, Hive
 from abc_tell._engine.recipe import Option, Phase, Recipe
 from abc_tell._variants.auto import guided
 from abc_tell._variants.auto.front import archive, swarm
@@ -45,12 +45,7 @@ def _setup(hive: Hive) -> None:
 def _start(hive: Hive, n: int, rng: Generator) -> Array:
     if not archive_of(hive).guided:
         return hive.space.uniform(n, rng)
-    memory, middle = archive_of(hive).memory, hive.space.low + hive.space.width / 2
-    hive.quorum = guided.QUORUM if hive.space.dim else hive.quorum
-    if runs := guided.related(hive, memory):  # the ends of the last one's front
-        run = runs[-1].filled(middle)
-        return run.points[[np.lexsort((cost, run.violations))[0] for cost in run.costs.T]]
-    return guided.design(hive, memory, n, rng)
+    return guided.start(hive, archive_of(hive).memory, n, rng, guided.QUORUM)
 
 
 def _select(employed: bool, hive: Hive, rng: Generator) -> Indices:
@@ -59,6 +54,8 @@ def _select(employed: bool, hive: Hive, rng: Generator) -> Indices:
     if modelled and employed != (guided.turn(hive, archive_of(hive).told) == 0):
         return np.empty(0, dtype=np.intp)
     archive.renew_sources(hive)
+    if not len(hive):  # related runs stand in for them
+        return np.array([ANY_SOURCE])
     if employed and not modelled:
         return rng.permutation(len(hive))
     return swarm.onlookers(hive, 1 if modelled else len(hive), rng)
@@ -70,7 +67,7 @@ def _move(hive: Hive, slots: Indices, rng: Generator) -> Array:
         point = guided.attempt(hive, memory, lambda: _guided(hive, int(slots[0]), rng))
         if point is not None:
             return point[None]
-    return swarm.move(hive, slots, rng)
+    return swarm.move(hive, slots, rng) if len(hive) else hive.space.uniform(len(slots), rng)
 
 
 def _guided(hive: Hive, slot: int, rng: Generator) -> Array:

@@ -9,13 +9,14 @@ from scipy.special import ndtr
 from abc_tell._common.checks import Array
 from abc_tell._engine.hive import Hive
 from abc_tell._model.acquisition import shortfalls
+from abc_tell._model.encoding import middle
 from abc_tell._model.kernel.matern import squared_distances
 from abc_tell._variants.auto.front import swarm
 from abc_tell._variants.auto.front.archive import archive_of
 from abc_tell._variants.auto.front.objective import Objective
 from abc_tell._variants.auto.front.pareto import nondominated
 from abc_tell._variants.auto.front.policy import POLICIES, open_boxes
-from abc_tell._variants.auto.guided import turn
+from abc_tell._variants.auto.guided import QUORUM, turn
 from abc_tell._variants.auto.guided.acquisition import Quadratic, Reach, StepMetric
 from abc_tell._variants.auto.guided.surrogate import BROAD, Scope, Surrogate
 
@@ -26,36 +27,46 @@ _RADIUS, _DIFFERENCE = 0.3, 1e-4  # of the box
 _RECENT, _MOST_WASTED = 12, 0.5  # with this share of so many results dominated, homing is in full
 _ROUNDING, _HUGE = 1e-13, 1e30  # of an output's typical size: nothing, and the most that counts
 _FLOOR_ZEROS = 3  # with fewer, an objective may be just passing through zero
+_UNTRIED = 0.05  # of the deviation, which counts until results have shown how related runs differ
 _TINY = 1e-300
 
 
 class Hypervolume:
-    """An `Acquisition`, with a model of each objective around the source in ``slot``."""
+    """An `Acquisition`, with a model of each objective around the source in ``slot``.
+
+    Until there is a source, bees leave from the front that the models expect among their rows.
+    """
 
     def __init__(self, hive: Hive, slot: int, rng: Generator) -> None:
         archive = archive_of(hive)
         known, self._policy = archive.memory.known, POLICIES[turn(hive, archive.told)]
-        slots = np.append(slot, swarm.onlookers(hive, _HOMES - 1, rng))
-        if len(known) > _MOST_RESULTS:  # the models know the bee's own source best
-            slots[: 3 * _HOMES // 4] = slot
-        self.homes, self.good = hive.x[slots], hive.x[hive.ranking()]
         self.reach = Reach(_RADIUS * math.sqrt(hive.space.dim))
-
         refit = min(math.ceil(_REFIT_GROWTH * archive.told), _LONGEST_WAIT)
         scope, own = Scope(BROAD, _MOST_RESULTS, True, refit), np.arange(len(known))
-        self.surrogate = surrogate = Surrogate(hive, archive.memory, own, hive.x[slot], scope)
+        centre = hive.x[slot] if len(hive) else middle(hive.space)
+        self.surrogate = surrogate = Surrogate(hive, archive.memory, own, centre, scope)
         self.metric = StepMetric(np.ones(len(surrogate.encoding.ordered)))
         self._leaders = surrogate.encoding.offsets(hive.x[hive.cost == 0])
-        self._sizes = _sizes(known.costs[known.valid])
+        self._sizes = _sizes(known.costs[known.valid] if len(hive) else surrogate.rows.costs)
         costs = self._rescaled(known.costs)
         floor = _floors(costs[known.valued])
         each = zip(self._sizes, self._rescaled(surrogate.rows.costs).T, floor, strict=True)
         self._models = [Objective(surrogate, j, *columns) for j, columns in enumerate(each)]
 
+        if len(hive):
+            slots = np.append(slot, swarm.onlookers(hive, _HOMES - 1, rng))
+            if len(known) > _MOST_RESULTS:  # the models know the bee's own source best
+                slots[: 3 * _HOMES // 4] = slot
+            self.homes, self.good = hive.x[slots], hive.x[hive.ranking()]
+        else:
+            points, inputs = surrogate.projected()
+            self.homes = self.good = rng.permutation(points[nondominated(self._expected(inputs))])
+
+        self._exploration = 1.0 if len(hive) >= QUORUM else _UNTRIED
         front, wasted = self._front(costs[known.violations == 0], floor)
         self._homing, self._boxes = self._policy.homing * wasted, None
         if len(front):
-            home = costs[archive.sources[slot]]
+            home = costs[archive.sources[slot]] if len(hive) else front[0]
             near = costs[surrogate.near[(known.valued & (known.tasks == 0))[surrogate.near]]]
             self._boxes = open_boxes(self._policy, front, near if len(near) else front, floor, home)
             self._beyond = np.array([floor, front.min(axis=0)])  # the range of new best values
@@ -69,6 +80,7 @@ class Hypervolume:
         short = np.empty((*thresholds.shape, len(inputs)))
         for j, model in enumerate(self._models):
             means, deviations = model.predict(inputs)
+            deviations *= self._exploration
             short[j] = shortfalls(thresholds[j], means, deviations, model.warp) / self._sides[j]
             if self._policy.zero and self._beyond[0, j] == 0:
                 chance = ndtr((model.warp(np.zeros(1)) - means) / deviations)
@@ -95,7 +107,8 @@ class Hypervolume:
         And how poor a guide the models have been, from 0 to 1, if exact results let one tell.
         """
         surrogate, noisy = self.surrogate, self.surrogate.hive.noisy
-        if held := surrogate.hive.space.held.any():  # what the results would have been there
+        if held := surrogate.hive.space.held.any() or not len(surrogate.hive):
+            # What the results would have been there, or those of related runs here.
             inputs = surrogate.projected()[1]
             feasible = self._expected(inputs[surrogate.feasible(inputs)])
         elif noisy:

@@ -17,7 +17,6 @@ from numpy.random import Generator
 
 from abc_tell._common.checks import Array
 from abc_tell._engine.hive import Hive
-from abc_tell._engine.lessons import Lessons
 from abc_tell._model.numerical import NumericalError, numerical
 from abc_tell._space.space import Space
 from abc_tell._variants.auto.guided import tasks
@@ -64,24 +63,23 @@ def starts(hive: Hive, spare: int = SPARE_STARTS, cheap: bool = True) -> int:
     return max(int(wanted), _FEWEST_DIMENSIONS + spare)
 
 
-def design(hive: Hive, memory: Memory, n: int, rng: Generator, box: float = START_BOX) -> Array:
-    """The starting points, of which results that can never lead take the place of some.
+def start(
+    hive: Hive, memory: Memory, n: int, rng: Generator, quorum: int, box: float = START_BOX
+) -> Array:
+    """The starting points, after which the search needs a ``quorum`` of sources.
 
+    With related runs it needs neither. Results that can never lead take the place of some starts.
     With levels, a search that needs sources has a few twice: only the last level gives those.
     """
-    points = latin_hypercube(
-        hive.space, max(n - memory.taught, hive.quorum - len(hive), 1), rng, box
-    )
-    if hive.space.fidelity is None or hive.space.fidelity in hive.space.holdings:
+    space = hive.space
+    if space.dim and hive.related and attempt(hive, memory, lambda: tasks.runs(hive, memory)):
+        hive.quorum = 0
+        return np.empty((0, space.dim))
+    hive.quorum = quorum if space.dim else hive.quorum
+    points = latin_hypercube(space, max(n - memory.taught, hive.quorum - len(hive), 1), rng, box)
+    if space.fidelity is None or space.fidelity in space.holdings:
         return points
     return np.concatenate((points, points[: max(hive.quorum - len(hive), 0)]))
-
-
-def related(hive: Hive, memory: Memory) -> list[Lessons]:
-    """What is heard of the related runs."""
-    if not hive.related or not hive.space.dim:
-        return []
-    return attempt(hive, memory, lambda: tasks.runs(hive, memory)) or []
 
 
 def latin_hypercube(space: Space, n: int, rng: Generator, box: float = START_BOX) -> Array:

@@ -12,6 +12,7 @@ import numpy as np
 from abc_tell._common.checks import Array, Indices
 from abc_tell._engine.hive import Hive
 from abc_tell._model.encoding import canonical
+from abc_tell._space.pool import digests
 from abc_tell._variants.auto.guided import starts, tasks
 from abc_tell._variants.auto.guided.memory import Memory
 
@@ -31,7 +32,7 @@ def with_room(hive: Hive, memory: Memory) -> list[int]:
         return []
     counted = costs.clip(_LEAST_COST)
     spent = np.bincount(_flown_tasks(hive, memory), minlength=len(costs)) * counted
-    checked = spent[0] >= max(hive.quorum, _checks(memory))
+    checked = spent[0] >= hive.quorum and _checks(hive, memory) >= _fewest_checks(memory)
     if not checked and len(memory.known) >= starts(hive):
         return []
     if hive.space.discrete and spent[1:].sum() > _EARNED * (spent[0] + 1):
@@ -60,18 +61,30 @@ def check(hive: Hive, memory: Memory) -> Array | None:
     if not space.last_level or space.holdings or hive.sharing or with_room(hive, memory):
         return None
     real = _flown_points(hive, memory)[_flown_tasks(hive, memory) == 0]
-    heard = len(tasks.of_levels(hive, memory)) > 1
-    if len(real) >= (_checks(memory) if heard else starts(hive, cheap=False)):
+    heard, checks = len(tasks.of_levels(hive, memory)) > 1, _checks(hive, memory)
+    if checks >= _fewest_checks(memory) and (heard or len(real) >= starts(hive, cheap=False)):
         return None
     cheap = known[known.valued & (known.tasks > 0)]
-    if not len(real):
+    if not checks:
         cheap = cheap[np.lexsort((cheap.costs[:, 0], cheap.constraints.clip(0).sum(axis=1)))]
     allowed = space.snap(cheap.points[: starts(hive)])[0]
     new = ~(canonical(space, allowed)[:, None] == real).all(axis=2).any(axis=1)
     return allowed[new.argmax()] if new.any() else None
 
 
-def _checks(memory: Memory) -> int:
+def _checks(hive: Hive, memory: Memory) -> int:
+    """The real points that were cheap ones too. All count if they are many, or values are held."""
+    points, cheap = _flown_points(hive, memory), _flown_tasks(hive, memory) > 0
+    if (
+        (real := len(points) - int(cheap.sum())) > starts(hive)
+        or hive.space.holdings
+        or hive.sharing
+    ):
+        return real
+    return int(np.isin(digests(points[~cheap]), digests(points[cheap])).sum())
+
+
+def _fewest_checks(memory: Memory) -> int:
     """The fewest that prove a level. It takes two to find a constraint's zero at the last."""
     return 2 if memory.known.constraints.size else 1
 

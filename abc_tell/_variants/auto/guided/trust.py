@@ -19,6 +19,7 @@ from abc_tell._model.kernel import Kernel
 from abc_tell._model.kernel.priors import ROUGH
 from abc_tell._model.regressor import Regressor
 from abc_tell._model.warps import COSTS
+from abc_tell._space.pool import digests
 from abc_tell._variants.auto.guided import starts
 from abc_tell._variants.auto.guided.memory import KernelFit, Memory
 from abc_tell._variants.auto.guided.tasks import attached, of_levels
@@ -26,7 +27,7 @@ from abc_tell._variants.auto.guided.tasks import attached, of_levels
 _MOST_RUNS = 3
 _LISTEN_AFTER = 1.5  # times as many real results as when the aids were last judged
 # A run's agreement starts from that with the other runs, or else from the usual one. A level's
-# starts from whether it passed the checks, which are the first few real results.
+# starts from whether it passed the checks: a few real results, from the first at a cheap point.
 _USUAL, _IF_ALIKE, _IF_UNLIKE, _ENOUGH = 0.7, 0.9, -0.5, 0.35
 _CHECKS, _CHANCE = 5, 0.03
 # A real value is near a cheap one within so many of the cheapest level's spreads below and above.
@@ -50,7 +51,10 @@ def listen(hive: Hive, memory: Memory) -> None:
     if not _due(hive, memory, len(ranking)):
         return
     memory.heard_at, rows = len(ranking), thinned(ranking, _MOST_ROWS)
-    costs, checks = real.costs[rows, 0], rows.argsort()[:_CHECKS]
+    costs, checks = real.costs[rows, 0], rows.argsort()
+    cheap_points = memory.known.points[memory.known.tasks > 0]
+    twice = np.isin(digests(real.points[rows[checks]]), digests(cheap_points))
+    checks = checks[twice.argmax() if twice.any() else 0 :][:_CHECKS]
     aids = [_lessons(hive, memory, task) for task in range(1, cheap + 1)] + hive.related
     probes = canonical(space, space.snap(space.uniform(_MOST_ROWS, np.random.default_rng(0)))[0])
     points = np.concatenate((probes, real.points[rows]))

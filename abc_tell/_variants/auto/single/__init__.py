@@ -30,15 +30,10 @@ def setup(hive: Hive) -> None:
 
 
 def start(hive: Hive, n: int, rng: Generator) -> Array:
-    """The model takes over once the starts are out. With related runs, there are none."""
+    """The model takes over once the starts are out."""
     memory = state_of(hive).memory
-    if guided.related(hive, memory):
-        hive.quorum = 0
-        return np.empty((0, hive.space.dim))
-    if hive.space.dim:
-        sourceless = hive.space.fidelity is not None or memory.taught >= guided.QUORUM
-        hive.quorum = 0 if sourceless else guided.QUORUM
-    return guided.design(hive, memory, n, rng, pace_of(hive).box)
+    sourceless = hive.space.fidelity is not None or memory.taught >= guided.QUORUM
+    return guided.start(hive, memory, n, rng, 0 if sourceless else guided.QUORUM, pace_of(hive).box)
 
 
 def observe(hive: Hive, new: Rows) -> None:

@@ -117,7 +117,8 @@ class Improvement:
     def _rank_by_model(self) -> float | None:
         """The same for results at other levels or held values, or of other runs.
 
-        A bee that may be cheap must beat the model's favourite, and any other the best result.
+        A bee that may be cheap, or is indifferent, must beat the model's favourite. Any other must
+        beat the best result.
         """
         points, inputs = self.surrogate.projected()
         means, feasible = self._model.predict(inputs).means[:, 0], self.surrogate.feasible(inputs)
@@ -125,7 +126,8 @@ class Improvement:
         self.good, self.homes = points[order], points[order[:1]]
         state_of(self._hive).restart.centre = self.homes[0]
         real = self._rivals(self.surrogate.inputs) & (self.surrogate.rows.violations == 0)
-        rivals = means[real if real.any() and not self.surrogate.cheap else feasible]
+        modest = real.any() and not (self.surrogate.cheap or self._policy.indifferent)
+        rivals = means[real if modest else feasible]
         return float(rivals.min()) if rivals.size else None
 
     def _rivals(self, inputs: Array) -> NDArray[np.bool_]:

@@ -15,7 +15,7 @@ from numpy.random import Generator
 from abc_tell._common.checks import Array, Indices
 from abc_tell._common.codec import record
 from abc_tell._engine.hive import Hive
-from abc_tell._model.encoding import Encoding, canonical
+from abc_tell._model.encoding import Encoding, canonical, middle
 from abc_tell._model.kernel.matern import mapped
 from abc_tell._space.space import Space
 from abc_tell._variants.auto.guided import QUORUM, latin_hypercube
@@ -79,12 +79,12 @@ class SingleState:
 
     def centre(self, hive: Hive, modelled: bool) -> Array:
         """The best result; or with ``modelled``, the last bee's idea of the best point."""
-        restart, space = self.restart, hive.space
+        restart = self.restart
         if restart.centre is not None and (modelled or restart.incumbent is None):
             return restart.centre
         if restart.incumbent is not None:
             return self.memory.known.points[restart.incumbent]
-        return canonical(space, space.snap(space.low[None] + space.width / 2)[0])[0]
+        return middle(hive.space)
 
 
 def state_of(hive: Hive) -> SingleState:
