@@ -177,3 +177,24 @@ def test_open_candidates_that_a_revision_has_ruled_out_are_not_run(change, words
     colony = Colony.load("run.json")
     assert words in reply.err and "abc-tell cancel run.json" in reply.err
     assert 0 < colony.spent <= 3 and len(colony.pending) and not colony.history.outside.any()
+
+
+def test_a_curve_in_another_unit_than_before_is_a_failure():
+    fit(2)
+    text = 'u=V; [ $1 = 1 ] && u=mV; printf "t,y ($u)\n0,1\n1,2\n2,3\n" > o.csv'
+    ok("run", "run.json", "--curve", "cooling=o.csv:y", "--", script(text), "{id}")
+    assert "must be in V" in history()[1]["reason"]
+
+
+def test_an_error_in_percent_is_no_unit_and_a_loose_exponent_no_remark():
+    init("--objective", "y:min", budget=3)
+    text = "case $1 in 0) echo y = 3 +- 2%;; 1) echo y = 2 kg;; 2) echo y = 3 +- 1 E-03;; esac"
+    ok("run", "run.json", "--", script(text), "{id}")
+    assert [row["status"] for row in history()] == ["ok", "ok", "failed"]
+
+
+def test_a_last_level_that_is_never_measured_ends_as_a_failing_run():
+    space = RATE | {"mesh": Fidelity([1, 10])}
+    Colony(space, objectives={"y": "minimize"}, budget=3, seed=0).save("run.json")
+    text = "[ $2 = 10 ] && echo y = not measured || echo y = $1"
+    assert call("run", "run.json", "--", script(text), "{k}", "{mesh}").code == 3

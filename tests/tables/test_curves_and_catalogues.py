@@ -63,7 +63,7 @@ def test_a_column_is_chosen_by_heading_or_number():
     write("a:b.csv", "t,T (K),sd,p\n0,,1,7\n1,5,0.5,8\n2,nan,2,9\n")
     assert read_curve("a:b.csv:4", "y").tolist() == [7, 8, 9]
     assert read_curve("a:b.csv:t", "y").tolist() == [0, 1, 2]
-    values, errors = read_measured_curve("a:b.csv:T (K)", "y")
+    values, errors, *_ = read_measured_curve("a:b.csv:T (K)", "y")
     np.testing.assert_array_equal([values, errors], [[math.nan, 5, math.nan], [1, 0.5, 2]])
 
 
@@ -123,7 +123,7 @@ def test_no_cell_of_a_single_column_is_dropped(cell, at):
     cells.insert(at, cell)
     write("curve.csv", "\n".join(["y", *cells, ""]))
     if cell.lower().endswith("n/a"):
-        values, _ = read_measured_curve("curve.csv", "y")
+        values, *_ = read_measured_curve("curve.csv", "y")
         assert np.array_equal(values, np.insert([1.5, 2.5], at, math.nan), equal_nan=True)
     else:
         with pytest.raises(ValueError, match=f"line {at + 2}"):
@@ -174,7 +174,7 @@ def test_errors_in_other_units_than_their_curve_are_refused(text, message):
     with pytest.raises(ValueError, match=f"in the same unit, got {message}"):
         read_measured_curve(write("c.csv", text), "y")
     notes = []
-    values, errors = read_measured_curve("c.csv", "y", notes=notes, with_errors=False)
+    values, errors, *_ = read_measured_curve("c.csv", "y", notes=notes, with_errors=False)
     assert (values.tolist(), errors) == ([3.5, 2.5], None) and "errors" not in notes[-1]
 
 
@@ -191,7 +191,7 @@ def test_errors_in_other_units_than_their_curve_are_refused(text, message):
 )
 def test_errors_in_the_units_of_their_curve_are_read(header):
     text = f"t,{header}\n0,3.5,0.5\n1,not measured,\n2,1.5,0.25"
-    values, errors = read_measured_curve(write("c.csv", text), "y")
+    values, errors, *_ = read_measured_curve(write("c.csv", text), "y")
     np.testing.assert_array_equal([values, errors], [[3.5, math.nan, 1.5], [0.5, math.nan, 0.25]])
 
 
@@ -252,3 +252,10 @@ def test_a_short_row_between_spaces_is_refused():
 
 def test_a_curve_beside_its_errors_is_no_axis():
     assert read_curve(write("c.csv", "Y,sd\n1,0.1\n2,0.1\n3,0.1\n"), "y").tolist() == [1, 2, 3]
+
+
+@pytest.mark.parametrize("source", ["c.csv", "c.csv:T"])
+def test_the_case_of_a_heading_counts_before_its_unit(source):
+    write("c.csv", "t,T (K)\n0,300\n1,320\n")
+    curve = read_measured_curve(source, "T")
+    assert (curve.values.tolist(), curve.unit) == ([300, 320], "K")

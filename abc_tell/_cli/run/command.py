@@ -143,7 +143,9 @@ def _conclude(loop: Loop, path: str, root: Path, cut_short: bool) -> int:
         say(ending(colony))
     emit(in_words(colony))
     history = colony.history
-    unmeasured = history.incomplete.any() and (history.incomplete | history.failed).all()
+    unmeasured = (
+        history.incomplete.any() and (history.incomplete | history.failed | history.cheap).all()
+    )
     return Exit.FAILING if colony.done and (unmeasured or not worked) else Exit.OK
 
 

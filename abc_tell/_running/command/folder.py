@@ -84,14 +84,16 @@ class Evaluation:
     def read(self, wanted: Wanted) -> Reading:
         reading = read_output(self.log(), wanted)
         for name, source in self.curves.items():
-            path, notes = str(self.folder / source), list[str]()
             try:
-                values, errors = read_measured_curve(path, name, self.encoding, notes)
+                values, errors, unit, origin = read_measured_curve(
+                    str(self.folder / source), name, self.encoding
+                )
             except (FileNotFoundError, IsADirectoryError):
                 lack = f"the command wrote no {split_source(source)[0]}, for {name}"
                 raise ValueError(self._failure(lack).reason) from None
             reading.outputs[name] = values if errors is None else Measured(values, errors)
-            reading.lines[name] = notes[-1].removeprefix(f"{self.folder}{os.sep}").rstrip(".")
+            reading.lines[name] = origin.removeprefix(f"{self.folder}{os.sep}")
+            reading.units |= {name: unit} if unit else {}
         return reading
 
     def mark(self, name: str) -> None:

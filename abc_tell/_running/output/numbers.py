@@ -29,6 +29,7 @@ _GOES_ON = re.compile(
 )
 _ONLY_NUMBERS = re.compile(r"[,;][\s,;]*[+\-.]?\d[\d\s,;.eE+\-]*")
 _ERROR = re.compile(r"\s*(?:±|\+/?-)\s*(.*)")
+_LOOSE_EXPONENT = re.compile(rf"[\d.,]+\s+[edED]\s*{_SIGN}?\d")
 _SPICE_FACTORS = {*"mgFKM"}  # 3m may be metres or 0.003
 
 
@@ -57,11 +58,14 @@ class Quantity(NamedTuple):
             error = quantity(name, match[1])
             size = error.value(name, marks)
         except ValueError:
-            return value, unit
-        if error.power and not self.power and not unit:
+            if unit or not _LOOSE_EXPONENT.match(match[1]):
+                return value, unit
+            error = None
+        if error is None or (error.power and not self.power and not unit):
             raise ValueError(f"{name} must have its power of ten before the ±, or none")
-        alike = error.unit == unit if unit else error.unit != "%"  # 3% may be relative, or points
-        return Measured(value, size) if alike and 0 < size < math.inf else value, unit or error.unit
+        if not (error.unit == unit if unit else error.unit != "%"):  # 3% may be relative, or points
+            return value, unit
+        return Measured(value, size) if 0 < size < math.inf else value, error.unit
 
 
 def quantity(name: str, text: str) -> Quantity:

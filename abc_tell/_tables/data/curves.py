@@ -3,6 +3,7 @@
 import re
 from itertools import compress, takewhile
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,13 +32,20 @@ _ERRORS = re.compile(
 )
 
 
+class Curve(NamedTuple):
+    values: Array
+    errors: Array | None
+    unit: str
+    origin: str  # in words
+
+
 def read_measured_curve(
     source: str,
     name: str,
     encoding: str | None = None,
     notes: list[str] | None = None,
     with_errors: bool = True,
-) -> tuple[Array, Array | None]:
+) -> Curve:
     """A column of a file with NaN for its gaps, and a column of its errors if there is one.
 
     ``source`` is FILE:COLUMN, with a heading or a number from 1. Or it is a file with a column
@@ -56,7 +64,7 @@ def read_measured_curve(
         said += f", with the errors in {show(stated[0])}"
     if notes is not None:
         notes += [*table.notes, f"{said}."]
-    return values, errors
+    return Curve(values, errors, quantities.unit(heading), said)
 
 
 def _holds_errors(table: Table, heading: str, of: str) -> bool:
@@ -201,13 +209,18 @@ def _is_remark(cells: dict[str, str], header: list[str]) -> bool:
 
 
 def _bare(heading: str) -> str:
-    return key(UNIT.sub("", heading))
+    return key(_without_unit(heading))
+
+
+def _without_unit(heading: str) -> str:
+    return UNIT.sub("", heading).strip()
 
 
 def _curve_heading(table: Table, quantities: Quantities, name: str, column: str) -> str:
     headings, title = list(table.columns), column or name
     values = [heading for heading in headings if not _ERRORS.fullmatch(_bare(heading))] or headings
-    for spelling, wanted in (str, title), (key, key(title)), (_bare, key(title)):
+    spellings = (str, title), (_without_unit, title), (key, key(title)), (_bare, key(title))
+    for spelling, wanted in spellings:
         named = [h for h in headings if spelling(h) == wanted]
         if len(named := [h for h in named if title in h] or named) != 1:
             continue

@@ -108,7 +108,7 @@ class Definition:
                 error = float(number(f"the error of {name}", errors[0], marks))
             if value.startswith("@"):
                 source = str(folder / value[1:].strip())
-                value, column = read_measured_curve(
+                value, column, *_ = read_measured_curve(
                     source, name, self.encoding, self.notes, with_errors=error is None
                 )
                 error = column if error is None else error
