@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from abc_tell._colony.colony import Colony
 from abc_tell._common.checks import MAX_BATCH, flag, real, show, whole
-from abc_tell._running.result import Result, conclude, warn
+from abc_tell._running.result import Result, conclude, in_order, warn
 from abc_tell._space.space import SpaceLike
 
 if TYPE_CHECKING:
@@ -97,6 +97,7 @@ def minimize(
         raise ValueError(f"time_limit must be seconds above 0, got {show(time_limit)}")
     deadline = None if time_limit is None else Deadline(float(time_limit))
     colony = Colony(space, budget=whole("budget", budget, 1), **settings)
+    names = list(colony.space)
     objective = Objective(f, isinstance(space, Mapping), flag("vectorized", vectorized))
     batch_size = None if batch_size is None else whole("batch_size", batch_size, 1, MAX_BATCH)
     max_failures = None if max_failures is None else whole("max_failures", max_failures, 1)
@@ -124,7 +125,7 @@ def minimize(
         failures = Failures(_FAILURES_AT_FIRST, _FAILURES_LATER, max_failures)
         loop = Loop(colony, evaluator, jobs, failures, interrupt, file, bar, page, deadline)
         loop.run()
-    return conclude(loop)
+    return in_order(conclude(loop), names)
 
 
 def _evaluator(

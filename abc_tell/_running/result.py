@@ -3,7 +3,7 @@
 import inspect
 import math
 import warnings
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from abc_tell._colony import display
@@ -105,6 +105,16 @@ def conclude(loop: "Loop") -> Result:
     if best is None:
         return Result(None, None, math.nan, *facts)
     return Result(best.x, best.params, best.value, *facts, best.outputs, colony.front)
+
+
+def in_order(result: Result, names: list[str]) -> Result:
+    """With each ``x`` in the order of these parameters, which a resumed run need not have."""
+    saved = list(result.colony.space)
+    if result.x is None or saved == names:
+        return result
+    order = [saved.index(name) for name in names]
+    front = [replace(point, x=point.x[order]) for point in result.front]
+    return replace(result, x=result.x[order], front=front)
 
 
 def warn(message: str) -> None:

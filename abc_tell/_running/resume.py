@@ -3,6 +3,8 @@
 import errno
 import math
 import os
+import re
+from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -73,14 +75,16 @@ def learn(colony: Colony, related: object, checkpoint: Path | None = None) -> Co
     if not isinstance(related, list | tuple | None):
         raise TypeError(f"related must be a list of runs, got {show(related)}")
     known = {run.name for run in colony.related}
+    spare = Counter(re.sub(r" \(\d+\)$", "", name) for name in known)  # files may share a name
     for run in related or ():
         file = Path(run) if isinstance(run, str | os.PathLike) else None
         if file and checkpoint == Path(os.path.realpath(file)):
             continue
+        spare[file.name if file else ""] -= 1
         try:
             learnt = colony.learn_from(run)
         except FileNotFoundError:
-            if not file or file.name not in known:
+            if not file or spare[file.name] < 0:
                 raise
         else:
             if learnt.notes and learnt.name not in known:

@@ -12,7 +12,7 @@ import pytest
 from filelock import FileLock, Timeout
 from minimize_support import ABC, BOX, sphere, start
 
-from abc_tell import VARIANTS, Choice, Colony, minimize
+from abc_tell import VARIANTS, Choice, Colony, Float, minimize
 from abc_tell._cli import main
 from abc_tell._running.loop import checkpoint as _checkpoint
 
@@ -238,3 +238,31 @@ def test_a_large_run_rests_between_saves_and_ends_with_one(path, monkeypatch):
     run(path, lambda x: counts.append(Colony.load(path).evaluations) or 1.0, budget=7)
     assert counts == [0, 1, 2, 3, 4, 4, 4]
     assert Colony.load(path).evaluations == 7
+
+
+def test_a_dear_result_is_saved_before_the_next_candidate_is_chosen(path, monkeypatch):
+    saved, ask = [], Colony.ask
+
+    def watched(colony, *arguments, **keywords):
+        saved.append((Colony.load(path).evaluations, colony.evaluations))
+        return ask(colony, *arguments, **keywords)
+
+    monkeypatch.setattr(_checkpoint, "_DEAR", -1)
+    monkeypatch.setattr(Colony, "ask", watched)
+    run(path, budget=4)
+    assert saved == [(n, n) for n in range(4)]
+
+
+def test_x_has_the_order_of_the_call(path):
+    a, b = Float(0, 1), Float(5, 6)
+    run(path, lambda p: p["a"], {"a": a, "b": b})
+    result = run(path, lambda p: p["a"], {"b": b, "a": a})
+    assert result.x.tolist() == result.front[0].x.tolist() == [result.params[n] for n in "ba"]
+
+
+def test_a_learnt_file_excuses_one_missing_file_of_its_name(path, tmp_path):
+    (folder := tmp_path / "old").mkdir()
+    run(old := folder / "a.json")
+    minimize(sphere, BOX, budget=2, related=[old], checkpoint=path)
+    with pytest.raises(FileNotFoundError):
+        minimize(sphere, BOX, budget=3, related=[old, tmp_path / "a.json"], checkpoint=path)

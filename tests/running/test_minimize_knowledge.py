@@ -225,3 +225,9 @@ def test_a_word_or_a_list_in_a_vectorized_batch_fails_alone(bad, named):
     settings = {"objectives": goal, "budget": 3, "vectorized": True, "batch_size": 3}
     result = minimize(lambda points: [good, bad, good], RATE, **settings)
     assert result.colony.history.failed.tolist() == [False, True, False]
+
+
+def test_a_tuple_of_two_curves_of_two_points_holds_no_constraints():
+    match = {"y": [1, 1], "z": [2, 2]}
+    result = minimize(lambda x: ([x[0]] * 2, [x[1]] * 2), [(0, 5)] * 2, match=match, budget=3)
+    assert result.outputs["z"].tolist() == [result.x[1]] * 2

@@ -68,7 +68,8 @@ def _split(colony: Colony, answer: tuple[Any, ...], vectorized: bool) -> tuple[A
         return answer if len(answer) == 2 and not is_curve else (answer, None)
     first: Any = answer[0] if answer else None
     whole = frames.has_keys(first) or frames.is_table(first)
-    whole = whole or np.shape(first)[int(vectorized) :] == (len(names),)
+    curve = names[0] in goal.match and goal.match[names[0]].known.shape == (len(names),)
+    whole = whole or (np.shape(first)[int(vectorized) :] == (len(names),) and not curve)
     if whole and len(answer) == 2:
         return answer[0], answer[1]
     if vectorized and not whole:  # a column for each output, even if the batch is as long

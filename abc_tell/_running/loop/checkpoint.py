@@ -14,6 +14,7 @@ from abc_tell._running.loop.terminal import Interrupt
 # rest of a few times its own length, so that a quick objective is not held up.
 _SMALL_RUN = 500
 _REST = 5
+_DEAR = 1.0  # seconds of work, which must not be at risk while the next candidate is chosen
 _HEAD = 256  # bytes, which hold a state file's checksum
 
 
@@ -42,7 +43,7 @@ class Checkpoint:
         self.error: OSError | None = None
         self._lock = Lock(Path(f"{path}.lock"), warn)
         self._saved = 0  # the evaluations in the file
-        self._due = 0.0
+        self._due = time.monotonic()
         self._version: object = None  # of a shared file, while it holds the loop's colony
 
     def hold(self, seconds: float, read: Callable[[], Colony]) -> Colony:
@@ -83,6 +84,16 @@ class Checkpoint:
         if self.shared:
             self._lock.release()
 
+    def secure(self, colony: Colony) -> None:
+        """Save results that took long at once. `update` adds the candidates that follow."""
+        if (
+            not self.shared
+            and colony.evaluations != self._saved
+            and time.monotonic() > self._due + _DEAR
+        ):
+            with suppress(OSError):
+                colony.save(self.path)
+
     def update(self, colony: Colony, last: bool = False) -> None:
         """Save the new results of a held file."""
         count, start = colony.evaluations, time.monotonic()
@@ -96,8 +107,8 @@ class Checkpoint:
                 self._warn(f"The checkpoint cannot be saved: {error}. The run goes on and retries.")
         else:
             self._saved, self.error = count, None
-        if count > _SMALL_RUN:
-            self._due = start + (1 + _REST) * (time.monotonic() - start)
+        end = time.monotonic()
+        self._due = end + _REST * (end - start) * (count > _SMALL_RUN)
 
     def close(self) -> None:
         self._lock.release()

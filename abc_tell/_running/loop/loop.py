@@ -64,6 +64,8 @@ class Loop:
                 arrived = evaluator.collect(_TICK)
                 if arrived or evaluator.has_news or evaluator.free > idle:  # a cluster may grow
                     idle = self._turn(arrived)
+                elif self.checkpoint:  # a save that was put off
+                    self.checkpoint.update(self.colony)
                 if leave_at and leave_at.passed:
                     break
             stay = evaluator.outlives_the_run and interrupt.signal != signal.SIGINT
@@ -96,6 +98,8 @@ class Loop:
                 prepare(self.colony)
             for job, answer in arrived:
                 self._record(job, answer)
+            if checkpoint:
+                checkpoint.secure(self.colony)
             if not (self.interrupt.count or self.unfinished or last):
                 closing = deadline and deadline.closing(self.colony)
                 fixed = last_level(self.colony) if closing else None
