@@ -205,3 +205,10 @@ def test_a_corrected_run_replaces_its_namesake_before_a_part_of_it():
     colony.learn_from(rows(10), name="part")
     colony.learn_from(rows(29), name="all")
     assert [(r.name, r.results) for r in colony.related] == [("all", 29), ("part", 10)]
+
+
+def test_a_dash_stands_for_an_inactive_number(tmp_path):
+    space = {"kind": Choice(["rbf", "poly"]), "degree": Int(2, 5, when={"kind": ["poly"]})}
+    (file := tmp_path / "old.csv").write_text("kind,degree,value\nrbf,-,1\nrbf,n/a,2\npoly,3,3\n")
+    learnt = Colony(space).learn_from(file)
+    assert (learnt.results, learnt.parameters) == (3, ["kind", "degree"])

@@ -19,6 +19,7 @@ from abc_tell._tables.values.names import nearest
 from abc_tell._tables.values.numerals import last_place, rounds_to
 
 _FINE = 0.2  # of a step: a last digit this small shows which step is meant
+_NOT_APPLICABLE = {"-", "\N{EN DASH}", "n/a", "na", "nan", "none"}
 _OUTSIDE = "the setting is outside the space"
 
 
@@ -58,12 +59,18 @@ class Settings:
     def filled(self, row: Row, known: Container[str] = ()) -> Params:
         """The value in each cell that has one, but for those that are ``known``."""
         axes, headings = self._columns.layout.axes, self._columns.headings
-        filled = (a for a in axes if a.name not in known and row.text(headings[a.name]))
+        cells = ((a, row.text(headings[a.name])) for a in axes if a.name not in known)
+        filled = (a for a, cell in cells if cell and not self._is_idle(a, cell))
         return {axis.name: self._value(row, axis) for axis in filled}
 
     def lacking(self, row: Row) -> list[str]:
         """The parameters without a condition whose cells are empty, and must not be."""
         return [name for name in self._columns.essential if not self._has_value(row, name)]
+
+    def _is_idle(self, axis: Axis, cell: str) -> bool:
+        """Whether a cell only says that a number with a condition did not apply."""
+        numeric = axis.name not in self._columns.spellings
+        return numeric and bool(axis.parameter.when) and cell.casefold() in _NOT_APPLICABLE
 
     def _has_value(self, row: Row, name: str) -> bool:
         spelling = self._columns.spellings.get(name)
