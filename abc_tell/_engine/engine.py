@@ -149,7 +149,10 @@ class Engine:
                 points = self._fly("", self.recipe.phases[0].move, slot, -1).points
             finally:
                 hive.sharing = None
-        return np.asarray(hive.space.snap(points)[1][0])
+        x = hive.space.snap(points)[1]
+        return np.asarray(
+            (self._at_level(x, points[0], n) if hive.space.fidelity in columns else x)[0]
+        )
 
     def _next(self, most: int, natural: bool) -> Flight:
         hive, phases = self.hive, self.recipe.phases
@@ -178,14 +181,21 @@ class Engine:
         raise ValueError(f"the phases of recipe {self.recipe.name!r} must select a bee, got none")
 
     def _next_at_level(self, most: int, natural: bool) -> Flight:
-        """The recipe chooses the level, as far as that leaves the budget for a last-level bee."""
-        hive, space, choose = self.hive, self.hive.space, self.recipe.level
-        flight = self._next(1 if choose else int(min(most, hive.left)), natural)
-        if choose and flight.role != ENQUEUED and space.fidelity not in space.holdings:
-            level = choose(hive, flight.points[0])
-            if hive.left - space.costs[level] >= 1:
-                flight.x = space.at_level(flight.x, np.array([level]))
+        hive, space = self.hive, self.hive.space
+        flight = self._next(1 if self.recipe.level else int(min(most, hive.left)), natural)
+        if flight.role != ENQUEUED and space.fidelity not in space.holdings:
+            flight.x = self._at_level(flight.x, flight.points[0], 1)
         return flight
+
+    def _at_level(self, x: Array, point: Array, n: int) -> Array:
+        """The recipe chooses the level, if ``n`` bees there leave the budget for a real one."""
+        hive, space = self.hive, self.hive.space
+        if self.recipe.level is None:
+            return x
+        level = self.recipe.level(hive, point)
+        return (
+            space.at_level(x, np.array([level])) if hive.left - n * space.costs[level] >= 1 else x
+        )
 
     def _begin(self, n: int) -> None:
         """Queue the recipe's start; later on, random points for results that failed or are out."""

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pytest
+from scipy.spatial.distance import pdist
 
 from abc_tell import UNMEASURED, Colony, Fidelity, Float, Int
 
@@ -214,3 +215,25 @@ def test_an_exact_level_shows_where_a_limit_lies():
     runs = [finished(on_tilted(limited, s, levels=True, **goal), limited, 5) for s in range(3)]
     assert all(run.best.feasible for run in runs)
     assert np.median([run.best.value for run in runs]) < 0.03811 + 0.0015
+
+
+def test_a_batch_with_a_new_fixed_value_is_not_one_point():
+    colony = on_tilted(plain, 0, budget=96)
+    for q in 0.3, 0.3001:
+        batch = colony.ask(24, fixed={"q": q})
+        colony.tell(batch, [*map(tilted, batch.params)])
+    assert np.median(pdist(batch.x)) > 0.05
+
+
+def test_batches_that_share_their_level_use_the_cheap_one():
+    colony = finished(on_tilted(plain, 0, levels=True, budget=12), plain, 4, shared=["mesh"])
+    assert colony.history.cheap.sum() > 20
+    assert colony.best.value < 0.005
+
+
+def test_a_band_of_failures_is_no_border():
+    def banded(p):
+        return None if 0.36 < p["q"] < 0.55 else plain(p)
+
+    runs = [finished(on_tilted(plain, seed, budget=64), banded, 1) for seed in (1, 9, 11)]
+    assert np.median([run.best.value for run in runs]) < 1e-3

@@ -47,6 +47,14 @@ def with_room(hive: Hive, memory: Memory) -> list[int]:
     return found if checked else found[:1]
 
 
+def may_be_cheap(hive: Hive, memory: Memory) -> bool:
+    """Whether the next bee is held at a cheap level, or one has room for it."""
+    space = hive.space
+    if space.fidelity is not None and space.fidelity in space.holdings:
+        return space.holdings[space.fidelity] < space.last_level
+    return bool(with_room(hive, memory))
+
+
 def level(hive: Hive, memory: Memory, point: Array) -> int:
     """The position of the cheapest level that has room, and does not know the point yet."""
     same = (_flown_points(hive, memory) == canonical(hive.space, point[None])).all(axis=1)
@@ -58,7 +66,7 @@ def level(hive: Hive, memory: Memory, point: Array) -> int:
 def check(hive: Hive, memory: Memory) -> Array | None:
     """The cheap result that the next bee repeats at the last level, if a check is due."""
     space, known = hive.space, memory.known
-    if not space.last_level or space.holdings or hive.sharing or with_room(hive, memory):
+    if not space.last_level or not _can_check(hive) or with_room(hive, memory):
         return None
     real = _flown_points(hive, memory)[_flown_tasks(hive, memory) == 0]
     heard, checks = len(tasks.of_levels(hive, memory)) > 1, _checks(hive, memory)
@@ -72,14 +80,16 @@ def check(hive: Hive, memory: Memory) -> Array | None:
     return allowed[new.argmax()] if new.any() else None
 
 
+def _can_check(hive: Hive) -> bool:
+    """Whether the next bee could repeat a cheap point at the last level."""
+    space = hive.space
+    return not hive.sharing and space.holdings in ({}, {space.fidelity: space.last_level})
+
+
 def _checks(hive: Hive, memory: Memory) -> int:
     """The real points that were cheap ones too. All count if they are many, or values are held."""
     points, cheap = _flown_points(hive, memory), _flown_tasks(hive, memory) > 0
-    if (
-        (real := len(points) - int(cheap.sum())) > starts(hive)
-        or hive.space.holdings
-        or hive.sharing
-    ):
+    if (real := len(points) - int(cheap.sum())) > starts(hive) or not _can_check(hive):
         return real
     return int(np.isin(digests(points[~cheap]), digests(points[cheap])).sum())
 

@@ -19,7 +19,7 @@ from abc_tell._model.regressor import Regressor
 from abc_tell._model.rows import near_and_far
 from abc_tell._model.warps import Warps
 from abc_tell._variants.auto.guided import QUORUM, UnmeasuredError, tasks
-from abc_tell._variants.auto.guided.levels import with_room
+from abc_tell._variants.auto.guided.levels import may_be_cheap
 from abc_tell._variants.auto.guided.memory import KernelFit, Memory
 
 _MOST_BELIEVED = 60  # open candidates
@@ -73,7 +73,7 @@ class Surrogate:
             own = own[near] if np.count_nonzero(near) >= QUORUM else own
         self._runs = tasks.runs(hive, memory)
         self._tasks = tasks.factor(hive, memory, len(self._runs))
-        self._levels, self.cheap = tasks.of_levels(hive, memory), bool(with_room(hive, memory))
+        self._levels, self.cheap = tasks.of_levels(hive, memory), may_be_cheap(hive, memory)
         by_level = (own[known.tasks[own] == task] for task in self._levels)
         self.near = np.concatenate(
             [rows[self._nearest(known.points[rows], scope.most, scope.far)] for rows in by_level]
@@ -200,7 +200,9 @@ class Surrogate:
         enough = np.count_nonzero(~valid[:few]) >= _BORDER_FAILURES
         metric = self._ruler().matern.metric
         if enough and (border := Border.between(inputs[:few], valid[:few], metric)):
-            return border
+            means, deviations = border.predict(inputs[valid])
+            if self._scope.name != BROAD or (means <= deviations).all():  # no result lies beyond
+                return border
         if valid.all():
             return None
         inputs[:, -1] = 0  # what fails at one level is taken to fail at all that are heard

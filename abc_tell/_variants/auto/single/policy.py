@@ -79,7 +79,10 @@ def _in_turn(hive: Hive, bee: int, done: float) -> Policy:
     if rough and bee < 2 and done < 1 and hive.left > _LAST_BEES:
         return Policy(widest, exploration=_BOLD, walls=True)  # good values often lie in corners
     if _elsewhere(hive) and not _flat(hive):
-        return Policy(widest, exploration=_BOLD if bee == 0 and done < 1 else _GREEDY)
+        apart = bool(hive.out)  # or a batch would be one point
+        if bee == 0 and done < 1:
+            return Policy(widest, spacing=_SPACING * wide * apart, exploration=_BOLD)
+        return Policy(widest, spacing=_ONLOOKER_SPACING * step * apart, impatient=True)
     if (bee == 0 and hive.left > _LAST_BEES) or _flat(hive):
         return Policy(radius, spacing=_SPACING * wide, exploration=_BOLD)
     onlooker = Policy(radius, spacing=_ONLOOKER_SPACING * step, impatient=True)
@@ -95,7 +98,8 @@ def _confirms(hive: Hive) -> bool:
     space = hive.space
     if space.fidelity is None or space.holdings.get(space.fidelity) != space.last_level:
         return False
-    return bool(state_of(hive).memory.known.tasks[-1:].any())
+    confirming = (hive.open_levels() == space.last_level).any()
+    return bool(state_of(hive).memory.known.tasks[-1:].any() and not confirming)
 
 
 def _elsewhere(hive: Hive) -> bool:
