@@ -28,11 +28,17 @@ Regress = Callable[[Indices, Array], Regressor]
 class ConstraintModel:
     """Of the columns of ``values``, which hold where they are at most zero.
 
-    With other tasks among the inputs the planes are level, as the kernel relates the tasks.
+    With other tasks among the inputs the planes are level. Each related run has a unit of its own.
+    The ``cheap`` levels have that of the last, whose few rows may all lie near the limit.
     """
 
-    def __init__(self, inputs: Array, values: Array, ordered: int, regress: Regress) -> None:
-        tasks, targets = tasks_of(inputs), soften(values)
+    def __init__(
+        self, inputs: Array, values: Array, ordered: int, regress: Regress, cheap: int = 0
+    ) -> None:
+        tasks, targets = tasks_of(inputs), np.empty_like(values)
+        runs = np.maximum(tasks, cheap)
+        for run in np.unique(runs):
+            targets[runs == run] = soften(values[runs == run])
         columns = np.flatnonzero(np.ptp(targets, axis=0) > 0)  # a constant one shows no way
         values, targets = values[:, columns], targets[:, columns]
         raw = np.where(np.isfinite(values).all(axis=0), values, targets)

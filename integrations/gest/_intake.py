@@ -2,6 +2,8 @@
 
 import math
 import warnings
+from collections.abc import Iterator
+from itertools import chain
 
 from abc_tell import Colony, PassedOverWarning
 
@@ -45,7 +47,7 @@ class Intake:
         """The id of a recorded result that this one repeats."""
         own = {int(result.id): self._recorded(result.id)} if result.id in self._places else {}
         given = result.outputs or {}
-        for id in self._at(result, own) + self._at(result, self._unclaimed):
+        for id in chain(self._at(result, own), self._at(result, self._unclaimed)):
             recorded = self._history.told(self._places[id])
             if all(same(given.get(name), recorded.get(name)) for name in self._colony.outputs):
                 self._unclaimed.pop(id, None)
@@ -55,7 +57,7 @@ class Intake:
     def _locate(self, result: Result, context: str) -> None:
         """Match a result to its candidate, if it has one."""
         if result.id is None:
-            result.id = next(iter(self._at(result, self._unmatched)), None)
+            result.id = next(self._at(result, self._unmatched), None)
         if (id := result.id) is None:
             return
         if id not in self._open and id not in self._places:
@@ -78,12 +80,11 @@ class Intake:
         if others := [r for r in results if r.id is None or (r.moved and not _move(colony, r))]:
             _add(colony, others)
 
-    def _at(self, result: Result, points: dict[int, Params]) -> list[int]:
+    def _at(self, result: Result, points: dict[int, Params]) -> Iterator[int]:
         """Those of the ids whose point is the result's, the nearest first."""
-        if not self._is_whole(result):
-            return []
-        gaps = {id: self._problem.gap(result.params, point) for id, point in points.items()}
-        return sorted((id for id in gaps if gaps[id] < math.inf), key=gaps.__getitem__)
+        if self._is_whole(result):
+            gaps = {id: self._problem.gap(result.params, point) for id, point in points.items()}
+            yield from sorted((id for id in gaps if gaps[id] < math.inf), key=gaps.__getitem__)
 
     def _is_whole(self, result: Result) -> bool:
         return len(result.params) == len(self._problem.space)

@@ -9,12 +9,12 @@ import numpy as np
 from gest_api import vocs as standard
 
 from abc_tell import UNMEASURED, Choice, Float, Int, Measured
+from abc_tell._space.digits import single
 
 Params = dict[str, Any]
 
 # A host may store a number in single precision. One that differs by more has been changed.
 _ROUNDING = 1e-6
-_OF_RANGE = 1e-4  # nor is more than this share of a variable's range a rounding
 
 
 class Problem:
@@ -117,8 +117,8 @@ class Problem:
             return 0.0
         if not isinstance(parameter := self.space[name], Float) or not same(value, suggested):
             return math.inf
-        share = abs(float(value) - suggested) / (parameter.high - parameter.low or math.inf)
-        return share if share <= _OF_RANGE else math.inf
+        gap, width = abs(float(value) - suggested), parameter.high - parameter.low
+        return gap / (width or math.inf) if gap <= single(suggested, width) else math.inf
 
     def _as_offered(self, name: str, value: Any) -> Any:
         """A plain value, and the choice itself where a host's array has changed its type."""

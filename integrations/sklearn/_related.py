@@ -55,6 +55,8 @@ def _settings(results: Any) -> list[Settings]:
     if all(isinstance(params, Mapping) for params in results["params"]):
         return list(results["params"])
     names = [name for name in results if name.startswith(_PARAMETER)]
+    if not names:
+        raise TypeError("its params must be dicts, or have columns such as param_C, got neither")
     rows = (zip(names, row, strict=True) for row in zip(*map(results.get, names), strict=True))
     return [{n.removeprefix(_PARAMETER): v for n, v in row if not _is_blank(v)} for row in rows]
 
@@ -103,7 +105,7 @@ def _scores(results: Any, column: str, error_score: Any) -> Any:
     for name in results:
         if name.startswith("split") and name.partition("_")[2] == column.removeprefix("mean_"):
             failed = failed | [score == error_score for score in results[name]]
-    return np.where(failed, np.nan, results[column])
+    return np.where(failed, np.nan, np.asarray(results[column], float))
 
 
 def _rows(run: Any, goal: Goal) -> list[Row]:

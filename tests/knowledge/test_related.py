@@ -302,3 +302,14 @@ def test_the_first_candidate_suits_its_fixed_value():
 
 def test_the_first_batch_shares_a_value_that_the_related_run_speaks_for():
     assert valley().ask(3, shared=["q"])[0].params["q"] < 0.1
+
+
+def test_of_a_searched_level_the_upper_half_counts():
+    rows = [{"x": k * 7 % 40 / 40, "epochs": k + 1, "value": k % 3} for k in range(40)]
+    assert Colony({"x": Float(0, 1), "epochs": Fidelity([4, 40])}).learn_from(rows).results == 20
+
+
+def test_an_old_objective_called_value_is_found_among_several():
+    old = Colony({"x": Float(0, 1)}, objectives=dict.fromkeys(("cost", "value"), "minimize"))
+    old.add([{"x": x / 9, "cost": x, "value": -x} for x in range(9)])
+    assert Colony({"x": Float(0, 1)}).learn_from(old).outputs == {"value": "value"}

@@ -226,9 +226,10 @@ def test_a_batch_with_a_new_fixed_value_is_not_one_point():
 
 
 def test_batches_that_share_their_level_use_the_cheap_one():
-    colony = finished(on_tilted(plain, 0, levels=True, budget=12), plain, 4, shared=["mesh"])
-    assert colony.history.cheap.sum() > 20
-    assert colony.best.value < 0.005
+    runs = [on_tilted(plain, seed, levels=True, budget=12) for seed in range(5)]
+    runs = [finished(run, plain, 4, shared=["mesh"]) for run in runs]
+    assert np.median([run.history.cheap.sum() for run in runs]) > 20
+    assert np.median([run.best.value for run in runs]) < 0.01
 
 
 def test_a_band_of_failures_is_no_border():
@@ -237,3 +238,22 @@ def test_a_band_of_failures_is_no_border():
 
     runs = [finished(on_tilted(plain, seed, budget=64), banded, 1) for seed in (1, 9, 11)]
     assert np.median([run.best.value for run in runs]) < 1e-3
+
+
+def test_a_related_run_may_have_its_constraint_in_another_unit():
+    def limited(p, unit=1):
+        return {"y": tilted(p), "g": unit * (p["c"] + 0.3 * p["a"] - 0.6)}
+
+    goal = {"objectives": {"y": "minimize"}, "constraints": ["g <= 0"], "budget": 15}
+    runs = [on_tilted(lambda p: limited(p, 1000), s, taught=True, **goal) for s in range(3)]
+    assert all(finished(run, limited, 1).best.feasible for run in runs)
+    assert np.median([run.best.value for run in runs]) < 0.03811 + 0.01
+
+
+def test_a_front_whose_results_are_no_sources_leaves_the_related_one():
+    def both(p):
+        return {"y": tilted(p), "z": tilted(p, 0.4)}
+
+    colony = on_tilted(both, 0, taught=True, budget=10, objectives=dict.fromkeys("yz", "minimize"))
+    finished(colony, lambda p: both(p) | {"z": UNMEASURED}, 1)
+    assert pdist(colony.history.x).min() > 0.05

@@ -87,6 +87,7 @@ def write_table(options: Namespace, colony: Colony, content: bytes) -> None:
     if Path(path).is_file() and not store.is_run(path) and (rows := untold(colony, path)):
         raise ValueError(
             f"{path} holds results that the run lacks ({rows}), so it is not replaced. Choose "
-            f"another name, or complete them and run: {command_for('tell', options, path)}"
+            f"another name, or complete them and run: {command_for('tell', options, path)}\n"
+            "For more columns of results that were told, add --correct."
         )
     store.write_output(path, content)

@@ -158,7 +158,7 @@ def _of_run(source: Ledger, goal: Goal, notes: list[str]) -> RelatedRun:
     run = _run(cells, goal, dict(source.goal.objectives), notes)
     levels = np.zeros(len(log)) if space.fidelity is None else log.x[:, space.fidelity]
     run = _at_one_level(run, np.where(failed, np.nan, levels), notes)
-    return _at_own_level(run, goal, notes) or run
+    return run if (levelled := _at_own_level(run, goal, notes)) is None else levelled
 
 
 def _of_table(table: Any, goal: Goal, notes: list[str]) -> RelatedRun:
@@ -205,7 +205,11 @@ def _at_own_level(run: RelatedRun, goal: Goal, notes: list[str]) -> RelatedRun |
     space, own = goal.space, goal.space.fidelity
     if own is None or not (found := parameter_in(run.columns, space.names[own], goal)):
         return None
-    return _at_one_level(run, _levels(run, found, space.axes[own]), notes, found)
+    levels = _levels(run, found, space.axes[own])
+    known = levels[np.isfinite(levels)]
+    if len(np.unique(known)) > _FEWEST_AT_LEVEL:  # it was searched, so the upper half is one level
+        levels = np.where(np.isfinite(levels), levels >= np.median(known), np.nan)
+    return _at_one_level(run, levels, notes, found)
 
 
 def _by_label(cells: Cells, goal: Goal) -> Cells:

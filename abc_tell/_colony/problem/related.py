@@ -283,7 +283,8 @@ def _outputs(
     One name means one quantity, whichever way the run went with it. But where an objective only
     has the place of this problem's, what was better there is better here.
     """
-    nameless = goal.objectives if run.objectives and not goal.named else ()  # they go by place
+    # An objective without a name is called value, as an output of no meaning may be.
+    nameless = () if goal.named or not run.objectives else goal.objectives.keys() - run.objectives
     found = {n: output_in(run.columns, n, goal) for n in goal.scored if n not in nameless}
     headings = {name: h for name, h in found.items() if h and h not in taken}
     headings = {name: h for name, h in headings.items() if run.holds_numbers(h)}

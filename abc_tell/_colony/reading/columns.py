@@ -20,12 +20,12 @@ from abc_tell._colony.problem.measured import UNMEASURED, Measured, value_of
 from abc_tell._colony.reading import frames
 from abc_tell._colony.reading.outputs import Rows
 from abc_tell._common.checks import show
-from abc_tell._space.parameters import Choice, Parameter, position
+from abc_tell._space.parameters import Choice, Float, Parameter, position
 
 LACKS = "it has no "  # begins the reason of a result that lacks outputs
 CHEAP = "it ran at a cheap level of "  # begins the last part of one, before the Fidelity's name
 _ROUNDING = 1e-3  # a table that has been through a spreadsheet keeps about four digits
-_OF_RANGE = 0.05  # a larger difference is another setting, however large the values are
+_OF_RANGE = 0.05  # a larger difference is another setting, unless it is just that rounding
 
 
 class Parts(NamedTuple):
@@ -220,4 +220,5 @@ def _alike(told: Any, asked: Any, parameter: Parameter) -> bool:
         other = position(parameter, told) not in (None, position(parameter, asked))
     else:
         other = abs(float(told) - float(asked)) > _OF_RANGE * (parameter.high - parameter.low) > 0
+        other &= not (isinstance(parameter, Float) and told == float(f"{asked:.4g}"))
     return math.isclose(told, asked, rel_tol=_ROUNDING) and not other

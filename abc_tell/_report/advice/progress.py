@@ -14,6 +14,7 @@ _WAIT_ROUNDS = 12
 _NOISY_WAIT_SHARE = 0.8  # a lucky draw can keep the record for long, while the run still gains
 _ROUNDING, _OF_RANGE = 1e-6, 0.1  # repeats agree within these parts of their value and the range,
 _NEGLIGIBLE = 1e-3  # or within this part of the spread of the run,
+_FLOAT = 1e-12  # and always within this part of their value,
 _STATED = 4.0  # or within so many standard errors of their difference
 
 
@@ -57,7 +58,7 @@ def disagreeing_repeats(colony: Colony) -> Finding:
     ]
     spread = np.ptp(np.quantile(values[rows], [0.25, 0.75], axis=0), axis=0)
     allowed = np.minimum(_ROUNDING * np.abs(values[rows]), _OF_RANGE * np.ptp(values[rows], axis=0))
-    allowed = np.maximum(allowed, _NEGLIGIBLE * spread)
+    allowed = np.maximum(allowed, _NEGLIGIBLE * spread) + _FLOAT * np.abs(values[rows])
     errors = np.column_stack([history.error(name) for name in names]) / 2
     allowed = np.maximum(allowed, _STATED * np.hypot(errors[rows], errors[earlier]))
     excess = np.nan_to_num(np.abs(values[rows] - values[earlier]) / allowed)

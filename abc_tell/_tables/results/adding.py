@@ -71,31 +71,30 @@ class Additions:
         for id, params, result in recorded.present():
             self._ids[point := _point(params)] = id
             self._present[point, _numbers(result)].append(id)
-        for id, params, result in recorded.withdrawn():
-            self._withdrawn[_point(params), _numbers(result)].append(id)
+        for id, params, result in recorded.withdrawn():  # unless a replicate, it was its own
+            self._withdrawn[_point(params), _numbers(result)].append(self._owners.get(str(id), id))
         self._new: list[tuple[Params, Result, int | None]] = []
 
     def has(self, params: Params, result: Result, of: int) -> bool:
         """Whether a replicate is recorded, and no row has been taken for it yet."""
-        return bool(self._repeated(self._present, params, result, of))
+        return bool(self._repeated(params, result, of))
 
     def had(self, params: Params, result: Result, of: int) -> bool:
         """The same, or it was taken back."""
-        kinds = self._present, self._withdrawn
-        return any(self._repeated(kind, params, result, of) for kind in kinds)
+        return self.has(params, result, of) or self._was_withdrawn(params, result, of)
 
     def take(
         self, row: Row, params: Params, result: Result, insists: bool = False, of: int | None = None
     ) -> bool:
         """Returns whether the result is new."""
         point, note, where = _point(params), self._table.notes.append, self._table.where(row.line)
-        if not insists and (ids := self._repeated(self._present, params, result, of)):
+        if not insists and (ids := self._repeated(params, result, of)):
             self._present[point, _numbers(result)].remove(ids[0])
             self._tally.known += 1
             if (known := self._recorded.get(ids[0])) and known.news(result):
                 self._tally.annotated.append(ids[0])
             return False
-        if not insists and row.line and self._repeated(self._withdrawn, params, result, of):
+        if not insists and row.line and self._was_withdrawn(params, result, of):
             note(f"{where}: passed over, as it was taken back.")
             return False
         if not insists and row.line and point in self._ids and not self._colony.noisy:
@@ -116,17 +115,18 @@ class Additions:
         if new := {str(id): of for id, of in zip(ids, owners, strict=False) if of is not None}:
             self._colony.notes[_NOTE] = self._owners | new
 
-    def _repeated(
-        self, among: dict[Identity, list[int]], params: Params, result: Result, of: int | None
-    ) -> list[int]:
+    def _was_withdrawn(self, params: Params, result: Result, of: int | None) -> bool:
+        owners = self._withdrawn.get((_point(params), _numbers(result)), [])
+        return bool(owners) if of is None else of in owners
+
+    def _repeated(self, params: Params, result: Result, of: int | None) -> list[int]:
         """The ids of the results that a row may repeat."""
-        ids = among.get((_point(params), _numbers(result)), [])
+        ids = self._present.get((_point(params), _numbers(result)), [])
         if of is None:
             return list(ids)
         owners = {id: self._owners.get(str(id)) for id in ids}
         loose = [id for id in ids if owners[id] is None and self._recorded.role(id) == ADDED]
-        gone = [of] * (among is self._withdrawn and of in ids)
-        return [id for id in ids if owners[id] == of] + loose + gone
+        return [id for id in ids if owners[id] == of] + loose
 
 
 def _point(params: Params) -> str:

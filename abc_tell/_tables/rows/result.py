@@ -80,7 +80,7 @@ class Result:
         lacking = [name for name in told if _is_nothing(known.get(name))]
         names = [name for name in lacking if not _is_nothing(told[name])]
         stated = [name for name in told if isinstance(told[name], Measured)]
-        names += [name for name in stated if not isinstance(known.get(name), Measured)]
+        names += [name for name in stated if not isinstance(known.get(name), Measured | str)]
         return [] if self.failed else names
 
     def _in_words(self, names: list[str]) -> str:

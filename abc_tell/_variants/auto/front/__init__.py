@@ -67,7 +67,9 @@ def _move(hive: Hive, slots: Indices, rng: Generator) -> Array:
         point = guided.attempt(hive, memory, lambda: _guided(hive, int(slots[0]), rng))
         if point is not None:
             return point[None]
-    return swarm.move(hive, slots, rng) if len(hive) else hive.space.uniform(len(slots), rng)
+    if len(hive) < guided.QUORUM:
+        return hive.space.uniform(len(slots), rng)
+    return swarm.move(hive, slots, rng)
 
 
 def _guided(hive: Hive, slot: int, rng: Generator) -> Array:
@@ -80,6 +82,9 @@ def _guided(hive: Hive, slot: int, rng: Generator) -> Array:
 def _guides(hive: Hive) -> bool:
     """Whether the next bee has models. Results that were added bring no plain bees nearer."""
     if not archive_of(hive).guided or hive.out >= guided.MOST_OPEN or not hive.space.dim:
+        return False
+    known = archive_of(hive).memory.known
+    if len(hive) < min(guided.QUORUM, int((known.tasks == 0).sum())):  # related runs misled
         return False
     period = min(max(hive.evaluations // _PLAIN_AFTER, 1), _MOST_PLAIN + 1)
     return (archive_of(hive).told + hive.out) // guided.CYCLE % period == 0

@@ -62,13 +62,15 @@ class Hypervolume:
             points, inputs = surrogate.projected()
             self.homes = self.good = rng.permutation(points[nondominated(self._expected(inputs))])
 
-        self._exploration = 1.0 if len(hive) >= QUORUM else _UNTRIED
+        self._exploration = 1.0 if len(known) >= QUORUM else _UNTRIED
         front, wasted = self._front(costs[known.violations == 0], floor)
         self._homing, self._boxes = self._policy.homing * wasted, None
         if len(front):
             home = costs[archive.sources[slot]] if len(hive) else front[0]
             near = costs[surrogate.near[(known.valued & (known.tasks == 0))[surrogate.near]]]
-            self._boxes = open_boxes(self._policy, front, near if len(near) else front, floor, home)
+            self._boxes = open_boxes(
+                self._policy, front, near if len(near) >= QUORUM else front, floor, home
+            )
             self._beyond = np.array([floor, front.min(axis=0)])  # the range of new best values
             self._sides = np.maximum(front.max(axis=0), self._boxes.grid[-1]) - front.min(axis=0)
 
@@ -107,7 +109,7 @@ class Hypervolume:
         And how poor a guide the models have been, from 0 to 1, if exact results let one tell.
         """
         surrogate, noisy = self.surrogate, self.surrogate.hive.noisy
-        if held := surrogate.hive.space.held.any() or not len(surrogate.hive):
+        if held := surrogate.hive.space.held.any() or len(surrogate.hive) < QUORUM:
             # What the results would have been there, or those of related runs here.
             inputs = surrogate.projected()[1]
             feasible = self._expected(inputs[surrogate.feasible(inputs)])

@@ -12,7 +12,6 @@ import numpy as np
 from abc_tell._common.checks import Array, Indices
 from abc_tell._engine.hive import Hive
 from abc_tell._model.encoding import canonical
-from abc_tell._space.pool import digests
 from abc_tell._variants.auto.guided import starts, tasks
 from abc_tell._variants.auto.guided.memory import Memory
 
@@ -91,7 +90,7 @@ def _checks(hive: Hive, memory: Memory) -> int:
     points, cheap = _flown_points(hive, memory), _flown_tasks(hive, memory) > 0
     if (real := len(points) - int(cheap.sum())) > starts(hive) or not _can_check(hive):
         return real
-    return int(np.isin(digests(points[~cheap]), digests(points[cheap])).sum())
+    return int(tasks.repeating(hive, points[~cheap], points[cheap]).sum())
 
 
 def _fewest_checks(memory: Memory) -> int:

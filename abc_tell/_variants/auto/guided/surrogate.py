@@ -14,7 +14,6 @@ from abc_tell._model.encoding import Encoding, canonical
 from abc_tell._model.failures import Border, labels, log_safety
 from abc_tell._model.kernel import Kernel
 from abc_tell._model.kernel.priors import NOISY, ROUGH, SMOOTH, Prior
-from abc_tell._model.kernel.tasks import tasks_of
 from abc_tell._model.regressor import Regressor
 from abc_tell._model.rows import near_and_far
 from abc_tell._model.warps import Warps
@@ -26,7 +25,7 @@ _MOST_BELIEVED = 60  # open candidates
 _FARTHEST = 3.0  # boxes; a result from a much wider space would set the kernel's scale
 _CALLS, _CALLS_IF_STALE = 5, 15  # of the likelihood; the second for a kernel that has missed a turn
 _SETTLED = 4  # results for each dimension; with fewer, each new one moves the kernel
-_SHOW_A_UNIT = 3  # real results, with which warps can be told apart
+_SHOW_A_UNIT = 3  # results, with which warps can be told apart
 _CONSTRAINT_RESULTS = 6  # the nearest, for each coefficient of a plane
 _BORDER_RESULTS, _BORDER_FAILURES = 8, 3  # the nearest for each dimension; the fewest among them
 
@@ -100,17 +99,18 @@ class Surrogate:
         """The model, with its kernel refined if that is due.
 
         That is under the last bee's warp. The one that a stale kernel likes for new results is a
-        poor one, above all after a batch. But none is kept that only related runs speak for.
+        poor one, above all after a batch. But the first batch overrules a warp of related runs.
         """
         fit, now, every = self._fit(name), len(self._known), self._scope.refit * (1 + slowly)
         age = np.inf if fit.fitted_at is None else now - fit.fitted_at
         if age >= (1 if len(model.inputs) < _SETTLED * self.hive.space.dim else every):
             exact = ROUGH if self.hive.space.discrete else self._scope.prior
             usual = NOISY if self.hive.noisy else exact
-            model.fit(prior or usual, _CALLS_IF_STALE if age > 2 * every else _CALLS, fit.warp)
+            borrowed = self._runs and age > 1 and now - age < _SHOW_A_UNIT
+            warp = None if borrowed else fit.warp
+            model.fit(prior or usual, _CALLS_IF_STALE if age > 2 * every else _CALLS, warp)
             fit.kernel, fit.fitted_at = model.kernel, now
-        few = np.count_nonzero(tasks_of(model.inputs) == 0) < _SHOW_A_UNIT
-        fit.warp = None if few and self._runs else model.warp_index
+        fit.warp = model.warp_index
         return model
 
     def residuals(self) -> dict[int, Array]:
@@ -183,7 +183,8 @@ class Surrogate:
             return self.refined(name, model, slowly=True)
 
         values = self.rows.constraints[np.ix_(rows, columns)]
-        return ConstraintModel(self.inputs[rows], values, len(self.encoding.ordered), regress)
+        ordered, cheap = len(self.encoding.ordered), self.hive.space.last_level
+        return ConstraintModel(self.inputs[rows], values, ordered, regress, cheap)
 
     @cached_property
     def _failures(self) -> Border | Regressor | None:

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from abc_tell._common.checks import Array, Indices
 from abc_tell._engine.hive import Hive
@@ -18,6 +19,7 @@ from abc_tell._variants.auto.guided.memory import Memory, Rows
 
 # The rows that a bee hears of related runs. Beyond so many real results, those take their place.
 _MOST_ROWS, _FEWEST_ROWS, _FEW_RESULTS = 105, 30, 12
+_ROUNDING = 1e-9  # of a range
 
 
 def of_levels(hive: Hive, memory: Memory) -> list[int]:
@@ -58,3 +60,9 @@ def attached(kernel: Kernel, tasks: Tasks | None) -> Kernel:
 def of_open(hive: Hive) -> Indices:
     """The task of each open candidate."""
     return hive.space.last_level - hive.open_levels()
+
+
+def repeating(hive: Hive, real: Array, cheap: Array) -> NDArray[np.bool_]:
+    """Which real points were cheap ones too, but for the rounding of a logarithm."""
+    slack = _ROUNDING * hive.space.width
+    return np.array([(np.abs(cheap - point) <= slack).all(axis=1).any() for point in real], bool)

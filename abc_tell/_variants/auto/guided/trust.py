@@ -19,10 +19,9 @@ from abc_tell._model.kernel import Kernel
 from abc_tell._model.kernel.priors import ROUGH
 from abc_tell._model.regressor import Regressor
 from abc_tell._model.warps import COSTS
-from abc_tell._space.pool import digests
 from abc_tell._variants.auto.guided import starts
 from abc_tell._variants.auto.guided.memory import KernelFit, Memory
-from abc_tell._variants.auto.guided.tasks import attached, of_levels
+from abc_tell._variants.auto.guided.tasks import attached, of_levels, repeating
 
 _MOST_RUNS = 3
 _LISTEN_AFTER = 1.5  # times as many real results as when the aids were last judged
@@ -53,7 +52,7 @@ def listen(hive: Hive, memory: Memory) -> None:
     memory.heard_at, rows = len(ranking), thinned(ranking, _MOST_ROWS)
     costs, checks = real.costs[rows, 0], rows.argsort()
     cheap_points = memory.known.points[memory.known.tasks > 0]
-    twice = np.isin(digests(real.points[rows[checks]]), digests(cheap_points))
+    twice = repeating(hive, real.points[rows[checks]], cheap_points)
     checks = checks[twice.argmax() if twice.any() else 0 :][:_CHECKS]
     aids = [_lessons(hive, memory, task) for task in range(1, cheap + 1)] + hive.related
     probes = canonical(space, space.snap(space.uniform(_MOST_ROWS, np.random.default_rng(0)))[0])
