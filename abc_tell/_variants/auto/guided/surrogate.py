@@ -25,7 +25,6 @@ _MOST_BELIEVED = 60  # open candidates
 _FARTHEST = 3.0  # boxes; a result from a much wider space would set the kernel's scale
 _CALLS, _CALLS_IF_STALE = 5, 15  # of the likelihood; the second for a kernel that has missed a turn
 _SETTLED = 4  # results for each dimension; with fewer, each new one moves the kernel
-_SHOW_A_UNIT = 3  # results, with which warps can be told apart
 _CONSTRAINT_RESULTS = 6  # the nearest, for each coefficient of a plane
 _BORDER_RESULTS, _BORDER_FAILURES = 8, 3  # the nearest for each dimension; the fewest among them
 
@@ -99,18 +98,16 @@ class Surrogate:
         """The model, with its kernel refined if that is due.
 
         That is under the last bee's warp. The one that a stale kernel likes for new results is a
-        poor one, above all after a batch. But the first batch overrules a warp of related runs.
+        poor one, above all after a batch. But none is kept that only related runs speak for.
         """
         fit, now, every = self._fit(name), len(self._known), self._scope.refit * (1 + slowly)
         age = np.inf if fit.fitted_at is None else now - fit.fitted_at
         if age >= (1 if len(model.inputs) < _SETTLED * self.hive.space.dim else every):
             exact = ROUGH if self.hive.space.discrete else self._scope.prior
             usual = NOISY if self.hive.noisy else exact
-            borrowed = self._runs and age > 1 and now - age < _SHOW_A_UNIT
-            warp = None if borrowed else fit.warp
-            model.fit(prior or usual, _CALLS_IF_STALE if age > 2 * every else _CALLS, warp)
+            model.fit(prior or usual, _CALLS_IF_STALE if age > 2 * every else _CALLS, fit.warp)
             fit.kernel, fit.fitted_at = model.kernel, now
-        fit.warp = model.warp_index
+        fit.warp = None if self._runs and now < QUORUM else model.warp_index
         return model
 
     def residuals(self) -> dict[int, Array]:
