@@ -140,19 +140,19 @@ class Engine:
         hive = self.hive
         if hive.related and not hive.started and len(hive) < hive.quorum:  # it may need no starts
             self._begin(n)
-        if self.queue or len(hive) < hive.quorum:
-            points = hive.space.uniform(1, self.rng)
-        else:
-            slot = np.array([self.rng.integers(len(hive)) if len(hive) else ANY_SOURCE])
-            hive.sharing = np.isin(hive.space.free, columns), n
-            try:
+        space, starting = hive.space, self.queue or len(hive) < hive.quorum
+        hive.sharing = np.isin(space.free, columns), n
+        try:
+            if starting:
+                points = space.uniform(1, self.rng)
+            else:
+                slot = np.array([self.rng.integers(len(hive)) if len(hive) else ANY_SOURCE])
                 points = self._fly("", self.recipe.phases[0].move, slot, -1).points
-            finally:
-                hive.sharing = None
-        x = hive.space.snap(points)[1]
-        return np.asarray(
-            (self._at_level(x, points[0], n) if hive.space.fidelity in columns else x)[0]
-        )
+            x = space.snap(points)[1]
+            x = self._at_level(x, points[0], n) if space.fidelity in columns else x
+            return np.asarray(x[0])
+        finally:
+            hive.sharing = None
 
     def _next(self, most: int, natural: bool) -> Flight:
         hive, phases = self.hive, self.recipe.phases

@@ -425,3 +425,24 @@ def test_a_typed_correction_may_only_drop_digits():
     tell("id,value\n0,1550.083\n1,1550.0845")
     ok("tell", "run.json", "--id", 0, "--value", 1550.08, "--correct")
     assert columns("value") == [(1550.08,), (1550.0845,)]
+
+
+def test_replicates_are_known_again_after_changes_of_mind():
+    Colony({"slope": Float(0, 5)}, objectives={"y": "maximize"}, noisy=True, seed=0).save(
+        "run.json"
+    )
+    ask(1)
+    sheet = "id,y\n0,1\n0,2\n0,3"
+    tell(sheet)
+    ok("tell", "run.json", "--id", 0, "--param", "slope=2", "--value", 1, "--correct")
+    tell(sheet)
+    assert sorted(columns("y")) == [(1,), (2,), (3,)]
+    ok("discard", "run.json", 1)
+    tell(sheet)
+    assert sorted(columns("y")) == [(1,), (3,)]
+    tell(sheet + "\n0,2")
+    assert sorted(columns("y")) == [(1,), (2,), (3,)]
+    ok("revise", "run.json", "--objective", "y:max", "--objective", "z:min", "--default", "z=nan")
+    ok("tell", "run.json", "--id", 0, "--value", "z=5", "--correct")
+    assert "Other columns differ for id 2" in tell("id,y,z\n0,1,5\n0,3,6")
+    assert len(history()) == 3

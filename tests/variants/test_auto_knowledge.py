@@ -257,3 +257,8 @@ def test_a_front_whose_results_are_no_sources_leaves_the_related_one():
     colony = on_tilted(both, 0, taught=True, budget=10, objectives=dict.fromkeys("yz", "minimize"))
     finished(colony, lambda p: both(p) | {"z": UNMEASURED}, 1)
     assert pdist(colony.history.x).min() > 0.05
+
+
+def test_a_large_batch_with_one_level_leaves_the_last_its_share():
+    colony = finished(on_tilted(plain, 0, levels=True, budget=11), plain, 96, shared=["mesh"])
+    assert (~colony.history.cheap).sum() >= 4

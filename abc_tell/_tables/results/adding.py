@@ -1,6 +1,7 @@
-"""Enter results by their parameters: those that were never asked for, and replicates."""
+"""Enter results by their parameters: those that were never asked for."""
 
 from collections import defaultdict
+from collections.abc import Container
 from typing import Any
 
 from abc_tell._colony import Colony
@@ -20,9 +21,6 @@ from abc_tell._tables.values.cells import text
 
 _MOST_NOTED = 5
 _DIGITS = 12  # by which an added row is known again, as a spreadsheet keeps only 15
-_NOTE = "replicate_of"  # in the colony's notes: for each one's id, the id that it was told under
-
-Identity = tuple[str, str]  # a point and its numbers
 
 
 def add(
@@ -58,75 +56,69 @@ def add(
 class Additions:
     """A table can be added again as it grows: what the run has, or has had, is passed over.
 
-    A row may be a replicate ``of`` an id. It then repeats only the replicates of that id, and
-    results that were added without one. Any other is another measurement, however equal.
+    For further ``replicates``, that is only what was added and is none of these.
     """
 
-    def __init__(self, colony: Colony, table: Table, recorded: Recorded, tally: Tally) -> None:
+    def __init__(
+        self,
+        colony: Colony,
+        table: Table,
+        recorded: Recorded,
+        tally: Tally,
+        replicates: Container[int] | None = None,
+    ) -> None:
         self._colony, self._table, self._recorded, self._tally = colony, table, recorded, tally
-        self._owners: dict[str, int] = colony.notes.get(_NOTE, {})
         self._ids: dict[str, int] = {}  # by their points
-        self._present: dict[Identity, list[int]] = defaultdict(list)
-        self._withdrawn: dict[Identity, list[int]] = defaultdict(list)
+        self._present: dict[tuple[str, str], list[int]] = defaultdict(list)
         for id, params, result in recorded.present():
-            self._ids[point := _point(params)] = id
-            self._present[point, _numbers(result)].append(id)
-        for id, params, result in recorded.withdrawn():  # unless a replicate, it was its own
-            self._withdrawn[_point(params), _numbers(result)].append(self._owners.get(str(id), id))
-        self._new: list[tuple[Params, Result, int | None]] = []
+            if replicates is None or (recorded.role(id) == ADDED and id not in replicates):
+                self._ids[point := _point(params)] = id
+                self._present[point, _numbers(result)].append(id)
+        withdrawn = recorded.withdrawn() if replicates is None else ()
+        self._withdrawn = {(_point(params), _numbers(old)) for _, params, old in withdrawn}
+        self._new: list[tuple[Params, Result]] = []
 
-    def has(self, params: Params, result: Result, of: int) -> bool:
-        """Whether a replicate is recorded, and no row has been taken for it yet."""
-        return bool(self._repeated(params, result, of))
+    def has(self, params: Params, result: Result) -> bool:
+        return bool(self._present.get((_point(params), _numbers(result))))
 
-    def had(self, params: Params, result: Result, of: int) -> bool:
-        """The same, or it was taken back."""
-        return self.has(params, result, of) or self._was_withdrawn(params, result, of)
-
-    def take(
-        self, row: Row, params: Params, result: Result, insists: bool = False, of: int | None = None
-    ) -> bool:
+    def take(self, row: Row, params: Params, result: Result, insists: bool = False) -> bool:
         """Returns whether the result is new."""
-        point, note, where = _point(params), self._table.notes.append, self._table.where(row.line)
-        if not insists and (ids := self._repeated(params, result, of)):
-            self._present[point, _numbers(result)].remove(ids[0])
-            self._tally.known += 1
-            if (known := self._recorded.get(ids[0])) and known.news(result):
-                self._tally.annotated.append(ids[0])
+        point, note = _point(params), self._table.notes.append
+        identity, where = (point, _numbers(result)), self._table.where(row.line)
+        if not insists and (ids := self._present.get(identity)):
+            self.pass_over(ids.pop(0), result)
             return False
-        if not insists and row.line and self._was_withdrawn(params, result, of):
-            note(f"{where}: passed over, as it was taken back.")
+        if not insists and row.line and identity in self._withdrawn:
+            self.pass_over_withdrawn(row)
             return False
         if not insists and row.line and point in self._ids and not self._colony.noisy:
             note(
                 f"{where}: id {self._ids[point]} has another result for this setting. "
                 "Both count; if one is wrong, discard it."
             )
-        self._new.append((params, result, of))
+        self._new.append((params, result))
         return True
 
+    def pass_over(self, id: int, result: Result) -> None:
+        self._tally.known += 1
+        if (known := self._recorded.get(id)) and known.news(result):
+            self._tally.annotated.append(id)
+
+    def pass_over_withdrawn(self, row: Row) -> None:
+        self._table.notes.append(
+            f"{self._table.where(row.line)}: passed over, as it was taken back."
+        )
+
     def commit(self) -> None:
-        if not self._new:
-            return
-        points, results, owners = map(list, zip(*self._new, strict=True))
-        self._colony.add(points, outside=True, **keywords(self._colony, results))
-        self._tally.entered += results
-        ids = self._colony.history.ids[-len(owners) :].tolist()
-        if new := {str(id): of for id, of in zip(ids, owners, strict=False) if of is not None}:
-            self._colony.notes[_NOTE] = self._owners | new
+        if self._new:
+            points, results = map(list, zip(*self._new, strict=True))
+            self._colony.add(points, outside=True, **keywords(self._colony, results))
+            self._tally.entered += results
 
-    def _was_withdrawn(self, params: Params, result: Result, of: int | None) -> bool:
-        owners = self._withdrawn.get((_point(params), _numbers(result)), [])
-        return bool(owners) if of is None else of in owners
 
-    def _repeated(self, params: Params, result: Result, of: int | None) -> list[int]:
-        """The ids of the results that a row may repeat."""
-        ids = self._present.get((_point(params), _numbers(result)), [])
-        if of is None:
-            return list(ids)
-        owners = {id: self._owners.get(str(id)) for id in ids}
-        loose = [id for id in ids if owners[id] is None and self._recorded.role(id) == ADDED]
-        return [id for id in ids if owners[id] == of] + loose
+def same_setting(a: Params, b: Params) -> bool:
+    """In the parameters that both have, as a revision may have brought in others."""
+    return all(_spelt(a[name]) == _spelt(b[name]) for name in a.keys() & b.keys())
 
 
 def _point(params: Params) -> str:

@@ -9,8 +9,8 @@ from abc_tell._common.checks import show
 from abc_tell._common.console import listed
 from abc_tell._engine.hive import ADDED
 from abc_tell._tables.layout.table import Remedy, Row, Table, TableError
-from abc_tell._tables.results.adding import Additions
 from abc_tell._tables.results.recorded import Recorded
+from abc_tell._tables.results.replicates import Replicates
 from abc_tell._tables.results.tally import Tally, refuse_unless_row
 from abc_tell._tables.rows.columns import Columns
 from abc_tell._tables.rows.outputs import ResultReader
@@ -60,8 +60,8 @@ class _Teller:
         self._moved: dict[int, Params] = {}
 
     @cached_property
-    def _replicates(self) -> Additions:
-        return Additions(self._colony, self._table, self._recorded, self._tally)
+    def _replicates(self) -> Replicates:
+        return Replicates(self._colony, self._table, self._recorded, self._tally)
 
     def by_id(self) -> dict[int, list[Entry]]:
         """The rows that say something."""
@@ -91,7 +91,7 @@ class _Teller:
             def place(entry: Entry) -> tuple[int, bool]:
                 result = entry[1]
                 own = recorded and not recorded.conflicts(result)
-                kind = 0 if own else 1 + self._replicates.had(asked, result, id)
+                kind = 0 if own else 1 + self._replicates.had(id, asked, result)
                 return kind, bool(result.lacks(self._reader.needed))  # a whole row before a part
 
             entries.sort(key=place)
@@ -104,11 +104,11 @@ class _Teller:
                 elif known:
                     self._repeat(row, id, known, result, first=not at)
                 elif id in self._open:
-                    outlasted = many and self._replicates.has(asked, result, id)  # a retry
+                    outlasted = many and self._replicates.has(id, asked, result)  # a retry
                     (self._replicate if outlasted else self._new)(row, id, result)
                 elif row.line and self._recorded.was_withdrawn(id, result):
                     self._tally.discarded.append(id)
-                elif noisy and self._replicates.had(asked, result, id):
+                elif noisy and self._replicates.had(id, asked, result):
                     self._replicate(row, id, result)
                 else:
                     raise TableError(
@@ -180,7 +180,7 @@ class _Teller:
             self._tally.empty_lines[row.line] = lacking
             return
         params = self._other_setting(row, id, self._amend, Remedy.AMEND) or self._asked(id)
-        if self._replicates.take(row, params, result, of=id):
+        if self._replicates.take(row, id, params, result):
             if self._correct and id not in self._open:
                 raise ValueError(
                     f"a further result for id {id} cannot correct a replicate, which has an id of "

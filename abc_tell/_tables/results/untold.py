@@ -5,8 +5,8 @@ from abc_tell._common.console import listed
 from abc_tell._tables.formats.document import read_document
 from abc_tell._tables.layout.header import Wanted, read_tables
 from abc_tell._tables.layout.table import NoHeaderError, TableError
-from abc_tell._tables.results.adding import Additions
 from abc_tell._tables.results.recorded import Recorded
+from abc_tell._tables.results.replicates import Replicates
 from abc_tell._tables.results.tally import Tally
 from abc_tell._tables.rows.columns import Columns
 from abc_tell._tables.rows.outputs import ResultReader
@@ -25,7 +25,7 @@ def untold(colony: Colony, path: str) -> str:
             table.hidden = set()  # their results would be lost as well
             reader = ResultReader(colony, columns, table, partial=True)
             recorded = Recorded(colony, columns, reader.constraints)
-            additions = Additions(colony, table, recorded, Tally())
+            replicates = Replicates(colony, table, recorded, Tally())
             for row in table.rows:
                 with table.checking(row):
                     if (result := reader.read(row)).blank:
@@ -36,7 +36,7 @@ def untold(colony: Colony, path: str) -> str:
                     if known and not known.conflicts(result):
                         told = not known.news(result)
                     else:
-                        told = additions.had(recorded.last_params(id) or {}, result, id)
+                        told = replicates.had(id, recorded.last_params(id) or {}, result)
                     if not told and not recorded.was_withdrawn(id, result):
                         places.append(id)
             table.refuse_problems()

@@ -77,8 +77,8 @@ class Result:
     def news(self, new: "Result") -> list[str]:
         """The outputs, or the errors, that a new row has and this result lacks."""
         known, told = self.declared | self.others, new.declared | new.others
-        lacking = [name for name in told if _is_nothing(known.get(name))]
-        names = [name for name in lacking if not _is_nothing(told[name])]
+        lacking = [n for n in told if _is_nothing(known.get(n)) or known[n] is UNMEASURED]
+        names = [n for n in lacking if not (_is_nothing(told[n]) or alike(UNMEASURED, told[n]))]
         stated = [name for name in told if isinstance(told[name], Measured)]
         names += [name for name in stated if not isinstance(known.get(name), Measured | str)]
         return [] if self.failed else names

@@ -38,10 +38,11 @@ def with_room(hive: Hive, memory: Memory) -> list[int]:
         return []
     climb = min(hive.budget or math.inf, max(_FIRST_CLIMB, spent[0] / _LAST_SHARE))
     room = np.cumsum(_shares(counted[heard], climb) - spent[heard])
+    needed = costs * (hive.sharing[1] if hive.sharing else 1)  # a batch may share its level
     found = [
         task
         for task, left in zip(heard, room, strict=True)
-        if min(left, room[-1]) >= costs[task] and hive.left - costs[task] >= _CONFIRMED
+        if min(left, room[-1]) >= needed[task] and hive.left - needed[task] >= _CONFIRMED
     ]
     return found if checked else found[:1]
 
