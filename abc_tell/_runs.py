@@ -30,9 +30,8 @@ def opened(run: Any, learner: Colony | None = None) -> tuple[Any, str | None]:
     if not isinstance(run, str | os.PathLike):
         name = getattr(run, "study_name", None)
         named = isinstance(name, str) and not name.startswith("no-name-")
-        return colony_in(
-            "run", run, learner.match if learner else ()
-        ) or run, name if named else None
+        curves = learner.match if learner else ()
+        return colony_in("run", run, curves) or run, name if named else None
     with (path := Path(run)).open("rb") as file:
         is_json = file.read(_JSON_OPENING).lstrip().startswith(b"{")
     if is_json or path.suffix.lower() == ".json":

@@ -3,12 +3,12 @@
 import errno
 import math
 import os
-import re
 from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from abc_tell._colony.changes.learning import given_name
 from abc_tell._colony.colony import Colony
 from abc_tell._colony.problem.measured import same
 from abc_tell._common.checks import show
@@ -75,7 +75,7 @@ def learn(colony: Colony, related: object, checkpoint: Path | None = None) -> Co
     if not isinstance(related, list | tuple | None):
         raise TypeError(f"related must be a list of runs, got {show(related)}")
     known = {run.name for run in colony.related}
-    spare = Counter(re.sub(r" \(\d+\)$", "", name) for name in known)  # files may share a name
+    spare = Counter(map(given_name, known))  # files may share a name
     for run in related or ():
         file = Path(run) if isinstance(run, str | os.PathLike) else None
         if file and checkpoint == Path(os.path.realpath(file)):

@@ -110,7 +110,11 @@ class Problem:
 
     def gap(self, params: Params, suggested: Params) -> float:
         """How far these parameters are from the suggested ones: infinitely, if not by rounding."""
-        return sum(self._gap(name, value, suggested.get(name)) for name, value in params.items())
+        total = 0.0
+        for name, value in params.items():
+            if (total := total + self._gap(name, value, suggested.get(name))) == math.inf:
+                break
+        return total
 
     def _gap(self, name: str, value: Any, suggested: Any) -> float:
         if _equal(value, suggested):

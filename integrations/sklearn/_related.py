@@ -42,8 +42,8 @@ def teach(colony: Colony, related: Any, space: SearchSpace, goal: Goal) -> None:
 
 
 def _search_results(run: Any) -> Any:
-    """The columns of ``cv_results_``, also from a file. None for any other run."""
-    if isinstance(run, str | os.PathLike):
+    """The columns of ``cv_results_``, also from a sheet. None for any other run."""
+    if isinstance(run, str | os.PathLike) and Path(run).suffix.lower() != ".json":
         with suppress(ValueError):  # a sheet that only the colony can read
             if isinstance(rows := opened(run)[0], list) and rows:
                 run = {heading: [row[heading] for row in rows] for heading in rows[0]}

@@ -173,6 +173,10 @@ def plain(p):
     return {"value": tilted(p)}
 
 
+def both(p):
+    return {"y": tilted(p), "z": tilted(p, 0.4)}
+
+
 def test_the_second_batch_still_hears_a_related_run():
     runs = [finished(on_tilted(plain, seed, taught=True, budget=10), plain, 5) for seed in range(3)]
     assert np.median([run.history.values[5:] for run in runs]) < 0.02
@@ -186,9 +190,6 @@ def test_a_mediocre_result_does_not_hold_back_a_noisy_run_with_a_related_one():
 
 @pytest.mark.parametrize(("fixed", "least"), [({}, 0), ({"q": 0.8}, 0.1225)])
 def test_the_first_batch_of_a_front_lies_on_that_of_a_related_run(fixed, least):
-    def both(p):
-        return {"y": tilted(p), "z": tilted(p, 0.4)}
-
     colony = on_tilted(both, 0, taught=True, budget=24, objectives=dict.fromkeys("yz", "minimize"))
     points = colony.ask(8, fixed=fixed).params
     centres = np.array([p["a"] + 0.6 * (p["q"] - 0.3) for p in points])
@@ -251,9 +252,6 @@ def test_a_related_run_may_have_its_constraint_in_another_unit():
 
 
 def test_a_front_whose_results_are_no_sources_leaves_the_related_one():
-    def both(p):
-        return {"y": tilted(p), "z": tilted(p, 0.4)}
-
     colony = on_tilted(both, 0, taught=True, budget=10, objectives=dict.fromkeys("yz", "minimize"))
     finished(colony, lambda p: both(p) | {"z": UNMEASURED}, 1)
     assert pdist(colony.history.x).min() > 0.05

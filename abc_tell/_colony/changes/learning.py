@@ -90,7 +90,7 @@ def _earlier_copy(ledger: Ledger, run: RelatedRun, name: str | None) -> int:
     zero, say little: two runs on one grid share those too.
     """
     runs = ledger.related
-    names = [(known.name, re.sub(r" \(\d+\)$", "", known.name)) for known in runs]
+    names = [(known.name, given_name(known.name)) for known in runs]
     shares = {at: k.share_in(run) for at, k in enumerate(runs) if k.objectives == run.objectives}
     for at in sorted(shares, key=lambda at: (name not in names[at], -shares[at], -len(runs[at]))):
         known = runs[at]
@@ -125,6 +125,11 @@ def _names(name: str | None, known: list[RelatedRun]) -> Iterator[str]:
         for k in count(1)
     )
     return (name for name in names if all(run.name != name for run in known))
+
+
+def given_name(name: str) -> str:
+    """A related run's name without the number that `_names` may have added."""
+    return re.sub(r" \(\d+\)$", "", name)
 
 
 def _of_run(source: Ledger, goal: Goal, notes: list[str]) -> RelatedRun:

@@ -216,9 +216,11 @@ def _alike(told: Any, asked: Any, parameter: Parameter) -> bool:
         return True
     if not (isinstance(told, Real) and isinstance(asked, Real)):
         return str(told) == str(asked)
+    if not math.isclose(told, asked, rel_tol=_ROUNDING):
+        return False
     if isinstance(parameter, Choice):
-        other = position(parameter, told) not in (None, position(parameter, asked))
-    else:
-        other = abs(float(told) - float(asked)) > _OF_RANGE * (parameter.high - parameter.low) > 0
-        other &= not (isinstance(parameter, Float) and told == float(f"{asked:.4g}"))
-    return math.isclose(told, asked, rel_tol=_ROUNDING) and not other
+        return position(parameter, told) in (None, position(parameter, asked))
+    if isinstance(parameter, Float) and told == float(f"{asked:.4g}"):
+        return True
+    width = parameter.high - parameter.low
+    return not width or abs(float(told) - float(asked)) <= _OF_RANGE * width

@@ -181,11 +181,9 @@ def _point(colony: Colony, point: Best) -> Html:
     limits = zip(constraint_names(colony), history.told_constraints(at), strict=False)
     outputs = [*(history.outputs(at) | history.told(at)).items(), *limits]
     params = zip(colony.space, settings(colony.space, point.params), strict=True)
-    numbers = {
-        n for n in (*colony.objectives, *colony.outputs) if isinstance(dict(outputs).get(n), float)
-    }
+    declared = {*colony.objectives, *colony.outputs}
     texts = [
-        (n, shown(colony, n, v) if n in numbers else written(v))
+        (n, shown(colony, n, v) if n in declared and isinstance(v, float) else written(v))
         for n, v in outputs
         if v is not None
     ]

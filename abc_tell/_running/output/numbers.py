@@ -54,15 +54,16 @@ class Quantity(NamedTuple):
         match = _ERROR.match(self.rest.lstrip().removeprefix(unit))
         if not match or not math.isfinite(value):
             return value, unit
+        misplaced = f"{name} must have its power of ten before the ±, or none"
         try:
             error = quantity(name, match[1])
             size = error.value(name, marks)
         except ValueError:
-            if unit or not _LOOSE_EXPONENT.match(match[1]):
-                return value, unit
-            error = None
-        if error is None or (error.power and not self.power and not unit):
-            raise ValueError(f"{name} must have its power of ten before the ±, or none")
+            if not unit and _LOOSE_EXPONENT.match(match[1]):
+                raise ValueError(misplaced) from None
+            return value, unit
+        if error.power and not self.power and not unit:
+            raise ValueError(misplaced)
         if not (error.unit == unit if unit else error.unit != "%"):  # 3% may be relative, or points
             return value, unit
         return Measured(value, size) if 0 < size < math.inf else value, error.unit

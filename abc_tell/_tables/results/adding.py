@@ -1,12 +1,11 @@
 """Enter results by their parameters: those that were never asked for."""
 
 from collections import defaultdict
-from collections.abc import Container
+from collections.abc import Iterable
 from typing import Any
 
 from abc_tell._colony import Colony
 from abc_tell._colony.problem.measured import value_of
-from abc_tell._engine.hive import ADDED
 from abc_tell._tables.layout.table import Row, Table
 from abc_tell._tables.results.optuna import adapt_trials
 from abc_tell._tables.results.recorded import Recorded
@@ -56,7 +55,7 @@ def add(
 class Additions:
     """A table can be added again as it grows: what the run has, or has had, is passed over.
 
-    For further ``replicates``, that is only what was added and is none of these.
+    With ``only``, that is just the results which have these ids.
     """
 
     def __init__(
@@ -65,16 +64,15 @@ class Additions:
         table: Table,
         recorded: Recorded,
         tally: Tally,
-        replicates: Container[int] | None = None,
+        only: Iterable[int] | None = None,
     ) -> None:
         self._colony, self._table, self._recorded, self._tally = colony, table, recorded, tally
         self._ids: dict[str, int] = {}  # by their points
         self._present: dict[tuple[str, str], list[int]] = defaultdict(list)
-        for id, params, result in recorded.present():
-            if replicates is None or (recorded.role(id) == ADDED and id not in replicates):
-                self._ids[point := _point(params)] = id
-                self._present[point, _numbers(result)].append(id)
-        withdrawn = recorded.withdrawn() if replicates is None else ()
+        for id, params, result in recorded.present(only):
+            self._ids[point := _point(params)] = id
+            self._present[point, _numbers(result)].append(id)
+        withdrawn = recorded.withdrawn() if only is None else ()
         self._withdrawn = {(_point(params), _numbers(old)) for _, params, old in withdrawn}
         self._new: list[tuple[Params, Result]] = []
 

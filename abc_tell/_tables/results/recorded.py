@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from abc_tell._colony import Colony
@@ -55,8 +55,9 @@ class Recorded:
     def role(self, id: int) -> str | None:
         return self._history[self._places[id]]["role"] if id in self._places else None
 
-    def present(self) -> Iterator[tuple[int, Params, Result]]:
-        return ((id, self.params(id), told) for id in self._places if (told := self.get(id)))
+    def present(self, among: Iterable[int] | None = None) -> Iterator[tuple[int, Params, Result]]:
+        ids = self._places if among is None else among
+        return ((id, self.params(id), told) for id in ids if (told := self.get(id)))
 
     def withdrawn(self) -> Iterator[tuple[int, Params, Result]]:
         """The results that were corrected or discarded, which an old table must not bring back."""

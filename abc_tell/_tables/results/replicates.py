@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from abc_tell._colony import Colony
 from abc_tell._colony.problem.measured import UNMEASURED
+from abc_tell._engine.hive import ADDED
 from abc_tell._tables.layout.table import Row, Table
 from abc_tell._tables.results.adding import Additions, same_setting
 from abc_tell._tables.results.recorded import Recorded
@@ -27,12 +28,13 @@ class Replicates:
     def __init__(self, colony: Colony, table: Table, recorded: Recorded, tally: Tally) -> None:
         self._colony, self._new = colony, list[int]()
         self._owners = {int(id): owner for id, owner in colony.notes.get(_NOTE, {}).items()}
-        self._additions = Additions(colony, table, recorded, tally, self._owners)
+        ownerless = (id for id in colony.history.ids.tolist() if id not in self._owners)
+        added = (id for id in ownerless if recorded.role(id) == ADDED)  # any id may repeat these
+        self._additions = Additions(colony, table, recorded, tally, only=added)
         self._known: dict[int, list[_Known]] = defaultdict(list)
         self._settings: dict[int, list[Params]] = defaultdict(list)  # that each id once had
-        for id, owner in self._owners.items():
-            if result := recorded.get(id):
-                self._known[owner].append(_Known(id, recorded.params(id), result))
+        for id, params, result in recorded.present(self._owners):
+            self._known[self._owners[id]].append(_Known(id, params, result))
         for id, params, result in recorded.withdrawn():
             self._known[self._owners.get(id, id)].append(_Known(None, params, result))
             self._settings[id].append(params)

@@ -160,7 +160,7 @@ class _Teller:
             )
         if moved := self._other_setting(row, id, free and self._amend, Remedy.CORRECT_SETTING):
             self._moved[id] = moved
-        if result.reason == self._recorded.reason(id):
+        if result.reason and result.reason == self._recorded.reason(id):
             result.reason = None  # it says nothing new
         updated = known.updated(result)
         if typed := free and not row.line:  # no spreadsheet has rounded its numbers

@@ -109,7 +109,7 @@ class Hypervolume:
         And how poor a guide the models have been, from 0 to 1, if exact results let one tell.
         """
         surrogate, noisy = self.surrogate, self.surrogate.hive.noisy
-        if held := surrogate.hive.space.held.any() or len(surrogate.hive) < QUORUM:
+        if indirect := surrogate.hive.space.held.any() or len(surrogate.hive) < QUORUM:
             # What the results would have been there, or those of related runs here.
             inputs = surrogate.projected()[1]
             feasible = self._expected(inputs[surrogate.feasible(inputs)])
@@ -123,7 +123,7 @@ class Hypervolume:
         results = np.maximum(results, floor)
         ahead = nondominated(results)
         wasted = np.count_nonzero(~ahead[: len(feasible)][-_RECENT:]) / _RECENT
-        return results[ahead], 0 if noisy or held else min(wasted / _MOST_WASTED, 1) ** 2
+        return results[ahead], 0 if noisy or indirect else min(wasted / _MOST_WASTED, 1) ** 2
 
     def _expected(self, inputs: Array) -> Array:
         return np.column_stack([m.warp.inverse(m.predict(inputs)[0]) for m in self._models])
