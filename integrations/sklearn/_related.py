@@ -1,7 +1,6 @@
 """Earlier searches and other runs, as related runs of a colony."""
 
 import os
-from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -16,7 +15,6 @@ from ._scoring.metrics import Goal
 from ._scoring.resource import COLUMN
 from ._space.space import SearchSpace, Settings
 
-_FEWEST_AT_LEVEL = 10  # candidates, for which more resources are preferred to more candidates
 _TEST, _PARAMETER = "mean_test_", "param_"
 
 Row = Mapping[str, Any]
@@ -69,18 +67,16 @@ def _of_search(
         name: _scores(results, column, getattr(search, "error_score", None))
         for name, column in _columns(results, search, colony, goal).items()
     }
-    resource = next((name for name, p in colony.space.items() if isinstance(p, Fidelity)), COLUMN)
-    amounts = np.asarray(results.get(COLUMN, [params.get(resource) or 0 for params in settings]))
-    counts = Counter(amounts[np.isfinite([*scores.values()]).any(axis=0)]) or Counter(amounts)
-    enough = min(max(counts.values()), _FEWEST_AT_LEVEL)
-    level = max(amount for amount, count in counts.items() if count >= enough)
-    known = {*space.names, *colony.space}  # the colony names the others as left out
+    if COLUMN in results:
+        scores[COLUMN] = results[COLUMN]
+    # The colony chooses among the levels, and names the parameters that it leaves out.
+    levels = {name for name, p in colony.space.items() if isinstance(p, Fidelity)}
+    known = {*space.names, *colony.space} - levels
     return [
         {name: value for name, value in params.items() if name not in known}
         | space.cells(params)
         | {name: values[at] for name, values in scores.items()}
         for at, params in enumerate(settings)
-        if amounts[at] == level
     ]
 
 

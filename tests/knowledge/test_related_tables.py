@@ -212,3 +212,14 @@ def test_a_dash_stands_for_an_inactive_number(tmp_path):
     (file := tmp_path / "old.csv").write_text("kind,degree,value\nrbf,-,1\nrbf,n/a,2\npoly,3,3\n")
     learnt = Colony(space).learn_from(file)
     assert (learnt.results, learnt.parameters) == (3, ["kind", "degree"])
+
+
+@pytest.mark.parametrize("space", [SPACE, SPACE | {"epochs": Fidelity([1, 9])}])
+def test_the_levels_of_a_halving_search_are_not_mixed(space):
+    taken = Colony(space).learn_from(TABLE | {"n_resources": [20] * 18 + [60] * 12})
+    assert (taken.results, taken.notes) == (12, ["Left out 18 results at other levels"])
+
+
+def test_a_level_of_failures_does_not_count():
+    table = TABLE | {"mesh": [1] * 18 + [9] * 12, "value": np.where(A[18] > A, A, np.nan)}
+    assert Colony(SPACE | {"mesh": Fidelity([1, 9])}).learn_from(table).results == 18

@@ -47,6 +47,7 @@ from abc_tell._variants.auto.guided import wants_model
 _MOST_RUNS, _MOST_NUMBERS = 100, 25_000_000  # the numbers are those of one run
 _CORRECTED = 0.2  # of a run's distinct values: the most results that differ in a later copy
 _FEWEST_AT_LEVEL = 10  # results, for which a level is preferred to a cheaper one with more
+_RESOURCES = "n_resources"  # the levels in the results of scikit-learn's halving searches
 
 Cells = dict[str, Any]  # by heading, a list of cells or an array of numbers
 
@@ -150,7 +151,6 @@ def _of_run(source: Ledger, goal: Goal, notes: list[str]) -> RelatedRun:
                 for id, k in zip(log.ids, column.tolist(), strict=True)
             ]
         cells[name] = column
-    failed = history.failed
     for name in outputs:
         if name in log.objectives:
             cells[name], errors = history.output(name), history.error(name)
@@ -162,8 +162,8 @@ def _of_run(source: Ledger, goal: Goal, notes: list[str]) -> RelatedRun:
         cells[CONSTRAINT + name] = column
     run = _run(cells, goal, dict(source.goal.objectives), notes)
     levels = np.zeros(len(log)) if space.fidelity is None else log.x[:, space.fidelity]
-    run = _at_one_level(run, np.where(failed, np.nan, levels), notes)
-    return run if (levelled := _at_own_level(run, goal, notes)) is None else levelled
+    run = _at_one_level(run, np.where(history.failed, np.nan, levels), notes)
+    return _at_named_levels(run, goal, notes)
 
 
 def _of_table(table: Any, goal: Goal, notes: list[str]) -> RelatedRun:
@@ -197,24 +197,35 @@ def _of_table(table: Any, goal: Goal, notes: list[str]) -> RelatedRun:
         for h in headings
     }
     run = _run(cells, goal, {}, notes)
-    if (levelled := _at_own_level(run, goal, notes)) is not None:
-        return levelled
     if foreign and (found := parameter_in(run.columns, foreign, goal)):
         cheap = np.array([foreign_level(goal, row.get("reason")) is not None for row in rows])
-        return _at_one_level(run, _foreign_levels(run.columns[found], cheap), notes, found)
+        run = _at_one_level(run, _foreign_levels(run.columns[found], cheap), notes, found)
+    return _at_named_levels(run, goal, notes)
+
+
+def _at_named_levels(run: RelatedRun, goal: Goal, notes: list[str]) -> RelatedRun:
+    """The run at one level of a halving search, and of this problem's `Fidelity`."""
+    space = goal.space
+    axes: dict[str, Axis | None] = {} if _RESOURCES in space.parameters else {_RESOURCES: None}
+    if space.fidelity is not None:
+        axes[space.names[space.fidelity]] = space.axes[space.fidelity]
+    for name, axis in axes.items():
+        if not (found := parameter_in(run.columns, name, goal)):
+            continue
+        levels = run.columns[found] if axis is None else _levels(run, found, axis)
+        levels = np.where(_valued(run, goal), levels, np.nan)
+        known = levels[np.isfinite(levels)]
+        if len(np.unique(known)) > _FEWEST_AT_LEVEL:  # it was searched: the upper half is one level
+            levels = np.where(np.isfinite(levels), levels >= np.median(known), np.nan)
+        run = _at_one_level(run, levels, notes, found) if known.size else run
     return run
 
 
-def _at_own_level(run: RelatedRun, goal: Goal, notes: list[str]) -> RelatedRun | None:
-    """The run at one level, if this problem's `Fidelity` is among its columns."""
-    space, own = goal.space, goal.space.fidelity
-    if own is None or not (found := parameter_in(run.columns, space.names[own], goal)):
-        return None
-    levels = _levels(run, found, space.axes[own])
-    known = levels[np.isfinite(levels)]
-    if len(np.unique(known)) > _FEWEST_AT_LEVEL:  # it was searched, so the upper half is one level
-        levels = np.where(np.isfinite(levels), levels >= np.median(known), np.nan)
-    return _at_one_level(run, levels, notes, found)
+def _valued(run: RelatedRun, goal: Goal) -> NDArray[np.bool_] | bool:
+    """Which results have an objective, as far as its name shows."""
+    found = (output_in(run.columns, name, goal) for name in goal.objectives)
+    columns = [run.columns[h] for h in found if h and run.holds_numbers(h)]
+    return np.isfinite(columns).any(axis=0) if columns else True
 
 
 def _by_label(cells: Cells, goal: Goal) -> Cells:

@@ -139,6 +139,12 @@ def test_a_search_with_other_amounts_and_a_run_file_are_related(tmp_path):
     assert [related.parameters for related in fitted.colony_.related] == [["a", "b"]] * 2
 
 
+def test_of_a_search_that_drew_the_resource_the_upper_half_counts():
+    toy, laws = Toy(rule=flattering), {"a": stats.uniform(), "c": stats.randint(1, 1000)}
+    earlier = RandomizedSearchCV(toy, laws, n_iter=40, cv=ONE_FOLD, random_state=0).fit(X, Y)
+    assert search(BOX, toy, related=[earlier], **EPOCHS).colony_.related[0].results == 20
+
+
 def taken(colony):
     """The points and the values that a colony has from its first related run."""
     matched = colony._ledger.matched(colony._ledger.related[0])
