@@ -186,6 +186,28 @@ def test_a_curve_in_another_unit_than_before_is_a_failure():
     assert "must be in V" in history()[1]["reason"]
 
 
+def test_a_target_and_its_results_have_one_unit():
+    for unit in "V", "mV":
+        write(f"{unit}.csv", f"t,y ({unit})\n0,1\n1,2\n2,3\n")
+    init("--match", "y=@V.csv", budget=2)
+    text = f'u=V; [ $1 = 0 ] && u=mV; cp "{Path.cwd()}/$u.csv" o.csv'
+    ok("run", "run.json", "--curve", "y=o.csv", "--", script(text), "{id}")
+    assert "y must be in V, as its target is, got mV" in history()[0]["reason"]
+
+
+def test_a_typed_curve_and_a_new_target_are_held_to_the_unit():
+    for unit in "V", "mV":
+        write(f"{unit}.csv", f"t,y ({unit})\n0,1\n1,2\n2,3\n")
+    init("--match", "y=@V.csv")
+    ok("ask", "run.json")
+    told = "tell", "run.json", "--id", "0", "--value", "y=@mV.csv"
+    assert "y must be in V, as its target is, got mV" in refused(*told)
+    ok("revise", "run.json", "--match", "y=@mV.csv")
+    ok(*told)
+    reply = refused("revise", "run.json", "--match", "y=@V.csv")
+    assert "y must be in mV, as for earlier results, got V" in reply
+
+
 def test_an_error_in_percent_is_no_unit_and_a_loose_exponent_no_remark():
     init("--objective", "y:min", budget=3)
     text = "case $1 in 0) echo y = 3 +- 2%;; 1) echo y = 2 kg;; 2) echo y = 3 +- 1 E-03;; esac"

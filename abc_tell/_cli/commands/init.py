@@ -14,6 +14,7 @@ from abc_tell._colony.problem.measured import same_outputs
 from abc_tell._common.checks import show, unknown
 from abc_tell._common.console import counted, say
 from abc_tell._tables.spaces.parameters import FLAGS
+from abc_tell._tables.values import units
 from abc_tell._tables.values.names import key
 from abc_tell._tables.values.numerals import number
 
@@ -79,6 +80,7 @@ def init(options: Namespace) -> None:
             **{name: getattr(options, name) for name in STOPS},
             **_variant_options(options),
         )
+    units.set_targets(colony.notes, problem.units, measured=False)
     if not Path(os.path.realpath(path)).parent.is_dir():
         raise ValueError(f"{path}: the run file must be in a folder that exists")
     _refuse_existing(path, colony)

@@ -24,6 +24,7 @@ from abc_tell._common.console import listed, say
 from abc_tell._space.space import Space
 from abc_tell._tables.spaces import edits
 from abc_tell._tables.spaces.definition import Definition
+from abc_tell._tables.values import units
 
 _HELP = """\
 Change the problem, and keep every result.
@@ -127,6 +128,8 @@ def _apply(colony: Colony, problem: Definition, options: Namespace) -> None:
         space = edits.with_range(space, *pair("--range", text, space))
     for text in options.drop:
         space = edits.without_choice(space, *pair("--drop", text, space))
+    if problem.match is not None:
+        units.set_targets(colony.notes, problem.units, measured=not colony.history.failed.all())
     defaults = settings("--default", options.default, space)
     try:
         colony.revise(

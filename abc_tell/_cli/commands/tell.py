@@ -125,7 +125,7 @@ def _typed(options: Namespace, columns: Columns) -> Table:
     cells = {"id": getattr(options, "id", ""), "reason": options.reason or ""}
     cells |= {f"constraint_{k}": cell for k, cell in enumerate(options.constraint)}
     first, *others = columns.goal.essential
-    outputs = []
+    outputs, units = [], {}
     for text in options.value:
         named = "=" in text.lstrip("<>=")  # a limit such as <=0.1 has no name
         if others and not named and not is_failure(text):
@@ -134,7 +134,9 @@ def _typed(options: Namespace, columns: Columns) -> Table:
         if name not in columns.outputs and name not in columns.space:
             columns.name_output(name)
         if cell.startswith("@"):
-            values, errors, *_ = read_measured_curve(cell[1:], name, options.encoding)
+            values, errors, units[columns.outputs.get(name)], _ = read_measured_curve(
+                cell[1:], name, options.encoding
+            )
             cell = " ± ".join(as_cell(part) for part in (values, errors) if part is not None)
         outputs.append((name, cell))
     params = [pair("--param", text, columns.space) for text in options.param]
@@ -148,4 +150,5 @@ def _typed(options: Namespace, columns: Columns) -> Table:
             if known[name] in cells:
                 raise ValueError(f"--{option} must set {name} once, got it again as {show(cell)}")
             cells[known[name]] = cell
-    return Table("", {column: column for column in cells}, [Row(0, cells)])
+    headings = {c: f"{c} ({units[c]})" if units.get(c) else c for c in cells}
+    return Table("", headings, [Row(0, cells)])

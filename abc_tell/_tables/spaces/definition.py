@@ -39,6 +39,8 @@ class Definition:
     ----------
     related : list of str
         The paths of earlier runs.
+    units : dict
+        Those of the targets that come from a file.
     lines : dict
         Where each comparison stands.
     encoding : str or None
@@ -53,6 +55,7 @@ class Definition:
     rules: list[str] | None = None
     match: dict[str, Any] | None = None
     related: list[str] | None = None
+    units: dict[str, str] = field(default_factory=dict)
     lines: dict[str, str] = field(default_factory=dict)
     encoding: str | None = None
     notes: list[str] = field(default_factory=list)
@@ -94,7 +97,7 @@ class Definition:
 
     def _target(self, name: str, value: Any, folder: Path) -> Any:
         """A number or a list, as it is or as text, perhaps with its error; or "@FILE:COLUMN"."""
-        error = None
+        error, self.units[name] = None, ""
         if value is None:
             raise ValueError(f"{name} must have a target, got none")
         if isinstance(value, dict):
@@ -108,7 +111,7 @@ class Definition:
                 error = float(number(f"the error of {name}", errors[0], marks))
             if value.startswith("@"):
                 source = str(folder / value[1:].strip())
-                value, column, *_ = read_measured_curve(
+                value, column, self.units[name], _ = read_measured_curve(
                     source, name, self.encoding, self.notes, with_errors=error is None
                 )
                 error = column if error is None else error

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Container, Mapping
 from typing import Any
 
-NOTE = "units"  # the key in a colony's notes
+NOTE, _TARGETS = "units", "target_units"  # keys in a colony's notes
 
 _PREFIX = "(?:[fpnuµ\u03bcmcdhkKMGT]|[KMGT]i)?"
 _BASES = "Pa|Hz|Wh|eV|Nm|bar|mol|[Oo]hms?|psi|[smglMSNJWVAFHKBL\u03a9\u2126]"
@@ -34,9 +34,9 @@ def differ(one: str, other: str) -> bool:
     return is_unit(one) and is_unit(other) and _spelt(one) != _spelt(other)
 
 
-def known_units(notes: Mapping[str, Any]) -> dict[str, str]:
+def known_units(notes: Mapping[str, Any], key: str = NOTE) -> dict[str, str]:
     """The unit that each parameter and output has had, from a colony's notes."""
-    known = notes.get(NOTE)
+    known = notes.get(key)
     return dict(known) if isinstance(known, dict) else {}
 
 
@@ -48,16 +48,30 @@ def check_units(
     A name that is not ``needed`` is no cause to refuse a result. It is returned, to be left out.
     """
     known = known_units(notes)
+    _refuse_others(units, known_units(notes, _TARGETS), needed, "as its target is")
+    _refuse_others(units, known, needed, "as for earlier results")
     changed = [name for name, unit in units.items() if differ(unit, known.get(name, ""))]
-    for name in changed:
-        if name in needed:
-            raise ValueError(
-                f"{name} must be in {known[name]}, as for earlier results, got {units[name]}"
-            )
     known |= {name: unit for name, unit in units.items() if not is_unit(known.get(name, ""))}
     if known:
         notes[NOTE] = known
     return changed
+
+
+def set_targets(notes: dict[str, Any], units: Mapping[str, str], measured: bool) -> None:
+    """Remember the units of all targets. If a run has ``measured``, they must be its results'."""
+    if measured:
+        _refuse_others(units, known_units(notes), units, "as for earlier results")
+    notes.pop(_TARGETS, None)
+    if stated := {name: unit for name, unit in units.items() if is_unit(unit)}:
+        notes[_TARGETS] = stated
+
+
+def _refuse_others(
+    units: Mapping[str, str], known: Mapping[str, str], needed: Container[str], why: str
+) -> None:
+    for name, unit in units.items():
+        if name in needed and differ(unit, known.get(name, "")):
+            raise ValueError(f"{name} must be in {known[name]}, {why}, got {unit}")
 
 
 def _spelt(unit: str) -> str:
