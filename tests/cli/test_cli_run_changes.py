@@ -177,3 +177,11 @@ def test_valid_results_stay_when_they_lack_a_new_objective(change):
         (id, row["wall"]) for id, row in enumerate(history())
     ]
     assert (status()["evaluations"], status()["failed"]) == (5, 0)
+
+
+def test_a_result_does_not_break_a_limit_that_it_was_never_measured_for():
+    init("--objective", "mass:min")
+    ok("run", "run.json", "-n", 1, "--", "echo", "mass = 3")
+    limits = "--constraint", "stress <= 1", "--constraint", "mass <= 2"
+    ok("revise", "run.json", *limits, "--default", "stress=nan")
+    assert status()["best"]["breaks"] == ["mass <= 2"]

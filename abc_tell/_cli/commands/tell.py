@@ -134,9 +134,8 @@ def _typed(options: Namespace, columns: Columns) -> Table:
         if name not in columns.outputs and name not in columns.space:
             columns.name_output(name)
         if cell.startswith("@"):
-            values, errors, units[columns.outputs.get(name)], _ = read_measured_curve(
-                cell[1:], name, options.encoding
-            )
+            values, errors, unit, _ = read_measured_curve(cell[1:], name, options.encoding)
+            units[columns.outputs.get(name)] = unit
             cell = " ± ".join(as_cell(part) for part in (values, errors) if part is not None)
         outputs.append((name, cell))
     params = [pair("--param", text, columns.space) for text in options.param]

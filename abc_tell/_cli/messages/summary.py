@@ -70,7 +70,8 @@ def _point(colony: Colony, best: Best | None) -> dict[str, Any] | None:
         return None
     history, broken = colony.history, list[str]()
     if history.margin_names and not best.feasible:
-        (margins,) = history.margins[history.ids == best.id]
-        broken = [text for text, g in zip(history.margin_names, margins, strict=True) if not g <= 0]
+        (at,) = np.flatnonzero(history.ids == best.id)
+        margins = np.nan_to_num(history.margins[at], nan=0 if history.incomplete[at] else 1)
+        broken = [text for text, g in zip(history.margin_names, margins, strict=True) if g > 0]
     names = ("id", "value", "params", "feasible", "constraints", "outputs")
     return {name: getattr(best, name) for name in names} | {"breaks": [*dict.fromkeys(broken)]}

@@ -225,7 +225,7 @@ def _valued(run: RelatedRun, goal: Goal) -> NDArray[np.bool_] | bool:
     """Which results have an objective, as far as its name shows."""
     found = (output_in(run.columns, name, goal) for name in goal.objectives)
     columns = [run.columns[h] for h in found if h and run.holds_numbers(h)]
-    return np.isfinite(columns).any(axis=0) if columns else True
+    return np.asarray(np.isfinite(columns).any(axis=0)) if columns else True
 
 
 def _by_label(cells: Cells, goal: Goal) -> Cells:
