@@ -86,11 +86,13 @@ def uncertainty(
     at: int,
     outputs: Sequence[tuple[int, bool]],
     noisy: bool = False,
+    fresh: float = np.inf,
 ) -> Uncertainty:
     """That of row ``at``. For each output, how many residuals it has, and if errors were stated.
 
     A ``noisy`` simulator adds its scatter to the stated errors. Its best result is also the
-    luckiest, so the way from there to the model's best fit adds to the standard errors.
+    luckiest, so the way from there to the model's best fit adds to the standard errors. Only
+    the ``fresh`` results, since the problem changed, can show that the search has stalled.
     """
     counts, stated = map(np.array, zip(*outputs, strict=True))
     points = points_of(space, x)
@@ -124,7 +126,7 @@ def uncertainty(
     misfit, left = float(misfits.sum()), round(freedom.sum())
     squares = (misfits[stated] / variances[stated]).sum()
     usual = max(misfit / max(left, 1), int(stated.all()))  # what one standard error adds to it
-    stalled = _without_gain(residuals, misfit, usual) > _STALLED * (len(names) + 1)
+    stalled = min(_without_gain(residuals, misfit, usual), fresh) > _STALLED * (len(names) + 1)
     return Uncertainty(
         {name: errors.item(j) for j, name in names.items()},
         sorted((p for p in pairs if abs(p[2]) >= _TRADE_OFF), key=lambda p: -abs(p[2])),

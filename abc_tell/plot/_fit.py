@@ -21,7 +21,7 @@ _MOST_PANELS, _MOST_COLUMNS = 12, 3
 def fit(colony: Any, outputs: Iterable[str] | None = None) -> Figure:
     """Plot the best result of a run with ``match`` over the measurements, with its residuals.
 
-    With several objectives it is the `recommendation`.
+    With several objectives it is the front's least misfit.
 
     Parameters
     ----------

@@ -2,6 +2,7 @@
 
 import re
 
+import numpy as np
 import pytest
 from report_support import anywhere
 
@@ -9,7 +10,7 @@ from abc_tell import UNMEASURED, Choice, Colony, Fidelity, Float, Measured, Pool
 from abc_tell._cli.messages.status import best_so_far, in_words
 from abc_tell._report.advice import advice
 from abc_tell._report.page import page
-from abc_tell._report.runs import front_kinds
+from abc_tell._report.runs import front_kinds, kinds
 
 pytestmark = pytest.mark.filterwarnings("ignore::abc_tell.PassedOverWarning")
 
@@ -166,3 +167,70 @@ def test_a_lucky_result_with_a_large_error_gets_a_recommendation_beside_it():
     colony.add({"x": 1, "y": 1}, Measured(-1, 2))
     assert f"use id {truly.id}: expect" in words(colony)
     assert f"(id {truly.id}, estimated; its result was {truly.value})" in in_words(colony)
+
+
+def test_a_region_that_fails_only_when_cheap_is_not_cut_off():
+    points = having(POINTS, mesh=1) + having([p for p in POINTS if p["x"] < 0.5], mesh=10)
+    colony = given(LEVELS, points, lambda p: None if p["x"] > 0.6 else bowl(p))
+    (item,) = advice(colony, "run.json")
+    assert "the last level may work there" in item.text and "retry" in item.command
+
+
+def test_cheap_results_neither_lengthen_nor_hide_a_standstill():
+    colony = Colony(LEVELS, variant="abc", seed=0)
+    for mesh, values in (1, [2] * 60), (10, [1] + [2] * 69), (1, [2] * 5):
+        colony.enqueue(having(anywhere(SQUARE, len(values), seed=len(values)), mesh=mesh))
+        colony.tell(colony.ask(len(values)), values)
+    assert "Last gain 69 results" in words(colony)
+    assert [item.text[:7] for item in advice(colony)] == ["No gain"]
+
+
+def test_cheap_results_are_not_listed_as_passed_over():
+    told = {"value": 1, "s": UNMEASURED}
+    colony = given(LEVELS, having(POINTS[:2], mesh=1), lambda p: told, constraints=["s <= 1"])
+    assert colony.history.passed_over == {}
+
+
+def test_a_dropped_level_is_not_called_cheap_nor_an_unused_one_unknown():
+    colony = given(SQUARE | {"mesh": Fidelity([1, 8, 10])}, having(POINTS, mesh=10), bowl)
+    assert "not used" in words(colony)
+    colony.revise(SQUARE | {"mesh": Fidelity([1, 8])})
+    assert kinds(colony)["outside"].all()
+
+
+def test_a_fit_has_not_stalled_before_its_new_measurements():
+    t = np.linspace(0, 1, 20)
+    colony = Colony(SQUARE, match={"c": Measured(0.2 + 0.3 * t, 0.01)}, budget=14, seed=0)
+    while not colony.done:
+        (candidate,) = colony.ask(1)
+        colony.tell(candidate, {"c": candidate.params["x"] + candidate.params["y"] * t})
+    assert "stated too large" in words(colony)
+    colony.revise(match={"c": Measured(0.3 + 0.3 * t, 0.01)})
+    assert "has not settled" in words(colony)
+
+
+def test_a_recommendation_keeps_its_digits_and_says_if_it_is_infeasible():
+    points = having([{"x": 0.1}] * 5 + [{"x": x} for x in (0.3, 0.5, 0.7, 0.9)], y=0)
+    limited = [4.9, 6, 6.2, 5.9, 6.1, 8, 10, 12, 14]
+    colony = Colony(SQUARE, constraints=["w <= 5"], noisy=True)
+    told = zip(points, limited, strict=True)
+    colony.add(points, [{"value": 10001.3 + 100 * (p["x"] - 0.1), "w": w} for p, w in told])
+    assert "no result meets the limits: id 0 comes closest" in words(colony)
+    colony.revise(constraints=["w <= 9"])
+    assert "expect 10001." in words(colony)
+
+
+@pytest.mark.parametrize("inside", [1, 10])
+def test_only_a_result_that_meets_the_limits_is_said_to_be_ahead(inside):
+    rows = {0.1: (5, inside), 0.9: (1, 900), 0.8: (4 if inside < 5 else 6, 4)}
+    colony = Colony(SQUARE, constraints=["w <= 5"])
+    colony.add([{"x": x, "y": 0} for x in rows], [{"value": v, "w": w} for v, w in rows.values()])
+    colony.revise(SQUARE | {"x": Float(0, 0.5)})
+    assert "id 2 is ahead of the best" in words(colony)
+
+
+def test_agreement_names_the_objective_that_it_is_judged_by():
+    both = {"a": "minimize", "b": "minimize"}
+    colony = given(SQUARE, POINTS, lambda p: {"a": p["x"], "b": p["y"]}, objectives=both)
+    colony.learn_from([p | {"a": p["x"], "b": -p["y"]} for p in POINTS])
+    assert "judged by a alone" in words(colony) and "agreement in a 1.00" in in_words(colony)

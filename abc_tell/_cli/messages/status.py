@@ -126,9 +126,11 @@ def _sources(facts: dict[str, Any]) -> Iterator[Line]:
     """Each level and each related run, with how well it ranks points as the real thing does."""
     levels = [("level", name, f"spent {cost:.4g}") for name, cost in facts["spending"].items()]
     runs = [("related", name, counted(n, "result")) for name, n in facts["related"].items()]
+    first, *others = facts["objectives"]
+    judged = f"in {first} " * bool(others)
     for label, name, size in levels + runs:
         if (rho := facts["agreement"].get(name)) is not None:
-            size += ", agreement " + ("not yet known" if math.isnan(rho) else f"{rho:.2f}")
+            size += f", agreement {judged}" + ("not yet known" if math.isnan(rho) else f"{rho:.2f}")
         yield label, f"{name}: {size}"
 
 

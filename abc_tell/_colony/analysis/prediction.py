@@ -91,7 +91,9 @@ def uncertainty(ledger: Ledger, best: Best | None) -> "Uncertainty":
     outputs = [(len(target.values), target.stated) for target in match.values()]
     at = rows.tolist().index(log.ids.index(best.id))
     noisy = ledger.engine.hive.noisy or not log.with_errors.keys().isdisjoint(match)
-    return uncertainty(log.space, log.x[rows], residuals, at, outputs, noisy)
+    since = ledger.revised_after
+    fresh = ledger.engine.hive.evaluations - since if since else np.inf
+    return uncertainty(log.space, log.x[rows], residuals, at, outputs, noisy, fresh)
 
 
 def model_of(ledger: Ledger, output: str | None, level: int = -1) -> "RunModel":

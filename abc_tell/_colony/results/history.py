@@ -145,7 +145,8 @@ class History(Sequence[dict[str, Any]]):
     @property
     def passed_over(self) -> dict[int, str]:
         """By id, why a valid result cannot be the best, whatever its value. See `cheap` too."""
-        log, rows = self._log, np.flatnonzero((self.outside & ~self.failed) | self.incomplete)
+        log = self._log
+        rows = np.flatnonzero((self.outside & ~self.failed) | (self.incomplete & ~self.cheap))
         return {
             log.ids[at]: self._gap(at) or log.space.breach(log.x_at(at)) or OUTSIDE
             for at in rows.tolist()

@@ -95,6 +95,9 @@ def failures(colony: Colony) -> Finding:
         )
         if any(side.column == space.fidelity for side in sides):  # no rule can name it
             return f"{text} Fix what fails at that level, then run them again.", _RETRY
+        if history.cheap[rows[inside & failed]].all():
+            text += " All of those were cheap, so the last level may work there."
+            return f"{text} Fix what fails, then run them again.", _RETRY
         if remedy := _avoiding(colony, sides):
             return f"{text} If it cannot work there, keep the search out.", remedy
     return _outage(colony, rows, failed)

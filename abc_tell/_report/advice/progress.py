@@ -30,10 +30,12 @@ def no_gain(colony: Colony) -> Finding:
     if colony.stop_reason not in (None, "budget") or not groups["result"].any():
         return None
     wait = stalled(colony._ledger)
-    valid = np.count_nonzero(~groups["failed"][len(groups["failed"]) - wait :])
+    cheap = colony.history.cheap
+    failed = groups["failed"][~cheap]
+    valid = np.count_nonzero(~failed[len(failed) - wait :])
     share = _NOISY_WAIT_SHARE if colony.noisy else _WAIT_SHARE
     enough = max(_LEAST_WAIT, _WAIT_PER_PARAMETER * colony._space.dim, rounds(colony, _WAIT_ROUNDS))
-    if valid < enough or wait < share * colony.evaluations:
+    if valid < enough or wait < share * (colony.evaluations - cheap.sum()):
         return None
     what = "front has hardly" if several else "best has not"
     text = f"No gain for a long time: the {what} improved in the last {wait:,} results."

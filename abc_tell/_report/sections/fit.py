@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 _FIRST_CURVES, _MOST_CURVES, _FIRST_NUMBERS, _MOST_NUMBERS, _MOST_PAIRS = 4, 24, 12, 500, 10
 _USUAL = 2.0  # errors, within which 19 residuals in 20 lie
 _MEANINGS = {"result": "measured", "record": "simulated", "band": "within two errors"}
+_MANY, _FAR_BELOW = 10, 0.15  # of so many degrees of freedom, this share has a chance of 1 in 1,000
 
 
 def sections(colony: Colony) -> Iterator[Html]:
@@ -59,12 +60,15 @@ def _verdict(uncertainty: "Uncertainty", found: list[Fit]) -> Html | None:
     if uncertainty.too_large:
         return caution(
             f"The misfit is too large for the stated errors. {sizes} If the residuals show a "
-            "pattern, the simulator lacks something, a range is too narrow, or a better fit lies "
-            "elsewhere. If they only scatter widely, the errors are stated too small."
+            "pattern, the simulator lacks something, a range or a limit is too narrow, or a better "
+            "fit lies elsewhere. If they only scatter widely, the errors are stated too small."
         )
-    if all(fit.errors is not None for fit in found) and uncertainty.freedom > 0:
-        return tag("p", f"The stated errors explain the misfit. {sizes}")
-    return None
+    if any(fit.errors is None for fit in found) or uncertainty.freedom <= 0:
+        return None
+    words = f"The stated errors explain the misfit. {sizes}"
+    if uncertainty.freedom >= _MANY and uncertainty.misfit < _FAR_BELOW * uncertainty.freedom:
+        words += " They seem to be stated too large, and then the standard errors are too."
+    return tag("p", words)
 
 
 def _curves(curves: list[Fit]) -> Html | None:

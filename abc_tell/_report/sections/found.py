@@ -10,7 +10,7 @@ from abc_tell._colony.colony import Colony
 from abc_tell._colony.display import settings
 from abc_tell._common.checks import Array
 from abc_tell._common.console import counted
-from abc_tell._common.markup import Html, digits_among, label, shortened, tag
+from abc_tell._common.markup import Html, shortened, tag
 from abc_tell._report.drawing.scales import Scale
 from abc_tell._report.drawing.svg import Chart, grid, legend
 from abc_tell._report.runs import (
@@ -55,7 +55,7 @@ _LONGEST_TEXT = 300
 
 
 def tiles(colony: Colony) -> Html:
-    groups, n = kinds(colony), len(colony.history)
+    groups = kinds(colony)
     leaders = np.flatnonzero(groups["best"])
     if len(colony.objectives) > 1:
         facts = [("Front", counted(int((groups["best"] & groups["result"]).sum()), "point"), "")]
@@ -85,7 +85,7 @@ def tiles(colony: Colony) -> Html:
     if passed_over := len(colony.history.passed_over):
         facts.append(("Passed over", f"{passed_over:,}", "see below"))
     if len(leaders):
-        since = n - 1 - int(leaders[-1])
+        since = int(np.count_nonzero(~colony.history.cheap[leaders[-1] + 1 :]))
         when = (counted(since, "result"), "ago") if since else ("latest result", "")
         facts.append(("Last gain", *when))
     boxes = (tag("div", tag("dt", a), tag("dd", b, tag("small", c))) for a, b, c in facts)
@@ -126,9 +126,13 @@ def _best(colony: Colony) -> Html:
         )
         content.append(_point(colony, best))
         if (trusted := colony.recommendation) and (colony.noisy or trusted.id != best.id):
-            words = f"Once luck is allowed for, use {called(colony, trusted.id)}: "
-            digits = digits_among(colony.history.values.ravel().tolist()) - 2  # it is an estimate
-            words += f"expect {label(trusted.value, digits)}."
+            name = called(colony, trusted.id)
+            value = shown(colony, next(iter(colony.objectives)), trusted.value)
+            words = f"Once luck is allowed for, use {name}: expect {value}."
+            if not trusted.feasible:
+                words = (
+                    f"Once luck is allowed for, no result meets the limits: {name} comes closest."
+                )
             content += [tag("h3", "Recommendation"), tag("p", words)]
             content += [_point(colony, trusted)] * (trusted.id != best.id)
     return tag("section", tag("h2", "Best result"), *content, id="best")
@@ -170,6 +174,8 @@ def _front(colony: Colony) -> Html:
             tag("h3", f"A balanced choice: {called(colony, balanced.id)}"),
             _point(colony, balanced),
         ]
+        if balanced.id not in history.ids[rows]:
+            content.append(tag("p", "This choice allows for luck. The front is of single results."))
         content += [tag("h3", "All of the front"), results_table(colony, rows, brief=True)]
     else:
         content.insert(0, tag("p", _why_none(colony)))

@@ -48,13 +48,14 @@ def sections(colony: Colony) -> Iterator[Html]:
 
 
 def _would_lead(colony: Colony) -> Html | None:
-    """A word on the best result that is passed over, if its value beats that of the best."""
+    """A word on the best result that is passed over, if it would lead by its numbers."""
     history, (name, *others) = colony.history, colony.objectives
     if others or (best := colony.best) is None:
         return None
     values = costs(colony)[:, 0]
-    better = values < values[row_of(colony, best.id)]
-    better &= history.outside | history.incomplete
+    better = values < (values[row_of(colony, best.id)] if best.feasible else np.inf)
+    better &= history.outside | (history.incomplete & best.feasible)
+    better &= ~(np.hstack((history.constraints, history.margins)) > 0).any(axis=1)
     if not better.any():
         return None
     at = np.where(better, values, np.inf).argmin()

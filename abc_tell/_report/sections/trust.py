@@ -23,7 +23,9 @@ def sections(colony: Colony) -> Iterator[Html]:
     if not (colony.spending or colony.related):
         return
     agreement = colony.agreement()
-    meaning = note(_MEANING_IN_A_FIT if colony._hive.misfit == 0 else _MEANING)
+    first, *others = colony.objectives
+    words = _MEANING_IN_A_FIT if colony._hive.misfit == 0 else _MEANING
+    meaning = note(words + f" It is judged by {shortened(first, 60)} alone." * bool(others))
     if colony.spending:
         content = [meaning, _levels(colony, agreement)]
         yield tag("section", tag("h2", "Levels"), *content, id="levels")
@@ -49,6 +51,9 @@ def _levels(colony: Colony, agreement: dict[str, float]) -> Html:
     rows = []
     for at, (name, cost) in enumerate(spending.items()):
         failed = int(history.failed[levels == at].sum())
+        verdict = "the real thing"
+        if name in agreement:
+            verdict = _agreement(agreement[name]) if at in levels else "not used"
         rows.append(
             (
                 shortened(name, 60),
@@ -56,7 +61,7 @@ def _levels(colony: Colony, agreement: dict[str, float]) -> Html:
                     f"{(levels == at).sum():,}", tag("small", f"{failed:,} failed" * bool(failed))
                 ),
                 joined(f"{cost:.3g}", tag("div", style=f"width:{cost / (total or 1):.1%}")),
-                _agreement(agreement[name]) if name in agreement else "the real thing",
+                verdict,
             )
         )
     return table(["Level", "Results", "Budget spent", "Agreement"], rows, class_="sources")
