@@ -18,6 +18,7 @@ from abc_tell._running.function.objective import FunctionEvaluator, Objective, a
 from abc_tell._running.function.pickling import UnsendableError, pack, pack_answer, unpack_objective
 from abc_tell._running.loop.evaluator import Arrivals
 from abc_tell._running.loop.outcomes import Failure, Unfinished
+from abc_tell._running.output.logs import last_words
 from abc_tell._running.system.cores import cores
 from abc_tell._running.system.slurm import TRIES, Ending, Job, Watch, has_appeared
 
@@ -113,7 +114,9 @@ def evaluate(packed: bytes) -> bytes:
 
 
 def _result(job: Any) -> Any:
-    """The answer of a job's first task."""
+    """The answer of a job's first task. submitit would wait for that of a dead local one."""
+    if type(job).__name__ == "LocalJob" and not (paths := job.task(0).paths).result_pickle.exists():
+        return Failure("the job ended without a result" + last_words(paths.stderr))
     try:
         packed = job.task(0).result()
     except Exception as error:
