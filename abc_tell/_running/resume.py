@@ -4,7 +4,7 @@ import errno
 import math
 import os
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -68,28 +68,32 @@ def resume(path: Path, fresh: Colony, named: bool, settings: Mapping[str, Any]) 
 
 
 def learn(colony: Colony, related: object, checkpoint: Path | None = None) -> Colony:
-    """Let it learn from each run, and warn of what is left out. It needs no file twice.
-
-    Its own checkpoint is passed over, as a pattern such as ``*.json`` comes to include that.
-    """
+    """Let it learn from each run, and warn of what is left out."""
     if not isinstance(related, list | tuple | None):
         raise TypeError(f"related must be a list of runs, got {show(related)}")
     known = {run.name for run in colony.related}
-    spare = Counter(map(given_name, known))  # files may share a name
-    for run in related or ():
-        file = Path(run) if isinstance(run, str | os.PathLike) else None
-        if file and checkpoint == Path(os.path.realpath(file)):
-            continue
-        spare[file.name if file else ""] -= 1
-        try:
-            learnt = colony.learn_from(run)
-        except FileNotFoundError:
-            if not file or spare[file.name] < 0:
-                raise
-        else:
-            if learnt.notes and learnt.name not in known:
-                warn(str(learnt))
+    for run in to_learn(colony, related, checkpoint):
+        if (learnt := colony.learn_from(run)).notes and learnt.name not in known:
+            warn(str(learnt))
     return colony
+
+
+def to_learn(colony: Colony, related: Sequence[Any] | None, own: str | Path | None) -> list[Any]:
+    """The runs, less the files that it has learnt from and that are gone.
+
+    Its ``own`` file is passed over too, as a pattern such as ``*.json`` comes to include that.
+    """
+    spare = Counter(given_name(run.name) for run in colony.related)  # files may share a name
+    runs = []
+    for run in related or ():
+        if isinstance(run, str | os.PathLike):
+            if own and os.path.realpath(own) == os.path.realpath(run):
+                continue
+            spare[name := Path(run).name] -= 1
+            if spare[name] >= 0 and not Path(run).exists():
+                continue
+        runs.append(run)
+    return runs
 
 
 def _agree(name: str, was: Any, now: Any) -> bool:

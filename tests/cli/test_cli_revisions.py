@@ -1,5 +1,7 @@
 """Taking results back, and changing the problem."""
 
+from pathlib import Path
+
 import pytest
 from cli_support import (  # noqa: F401
     LAB,
@@ -18,7 +20,7 @@ from cli_support import (  # noqa: F401
     write,
 )
 
-from abc_tell import Choice, Colony, Float
+from abc_tell import Choice, Colony, Float, Int
 
 SHEET = "id,yield,purity,note\n0,35,99.123456789012,\n1,4,96,dry\n2,failed,,\n"
 
@@ -107,7 +109,7 @@ def test_a_tighter_limit_judges_old_results_anew():
     line = "revise", "run.json", "--constraint", "ee > 9"
     assert "as in --default ee=nan" in refused(*line)
     ok(*line, "--default", "ee=nan")
-    assert "breaks" in ok("status", "run.json").out
+    assert "it has no ee" in ok("status", "run.json").out
 
 
 def test_a_result_that_is_older_than_an_objective_is_no_failure():
@@ -171,3 +173,51 @@ def test_ranges_and_choices_change_without_a_file():
 def test_a_wrong_revision_changes_nothing(options, message):
     lab()
     assert message in refused("revise", "run.json", *options)
+
+
+def test_an_older_export_in_which_lacking_an_objective_was_a_failure_is_added():
+    Colony({"x": Int(0, 9)}, objectives={"m": "minimize", "q": "minimize"}).save("run.json")
+    add("x,m,q,status,reason\n3,1.0,,failed,it has no q\n4,,,failed,it has no licence\n")
+    saved = Colony.load("run.json").history
+    assert (saved.failed.tolist(), saved.output("m")[0]) == ([False, True], 1)
+    assert saved.reasons == {1: "it has no licence"}
+
+
+def test_errors_beside_known_values_do_not_stop_a_growing_sheet():
+    lab(asked=2)
+    tell("id,yield,purity\n0,70,96\n")
+    tell("id,yield,yield ±,purity\n0,70,2,96\n1,60,n/a,97\n")
+    assert columns("yield") == [(70,), (60,)]
+
+
+def test_none_in_an_option_is_infeasible_as_in_python():
+    lab(asked=1)
+    ok("tell", "run.json", "--id", 0, "--value", "yield=70", "--value", "purity=None")
+    assert (status()["failed"], status()["best"]["feasible"]) == (0, False)
+
+
+def test_a_space_file_can_trade_its_objective_for_a_target():
+    lab()
+    file = write("new.toml", LAB.replace('["yield:max"]', '[]\nmatch = ["yield=50"]'))
+    ok("revise", "run.json", "--space", file)
+    assert status()["objectives"] == {"misfit": "minimize"}
+    reply = ok("revise", "run.json", "--space", write("bare.toml", LAB[LAB.index("[heat]") :]))
+    assert "does not replace them: purity >= 95, the match of yield" in reply.err
+
+
+def test_a_space_file_needs_no_related_run_twice_and_passes_over_the_run_itself():
+    write("old.csv", "heat,solvent,yield\n30,water,5\n")
+    lab("--variant", "auto", space='related = ["old.csv"]\n' + LAB)
+    Path("old.csv").unlink()
+    file = write("new.toml", 'related = ["old.csv", "run.json"]\n' + LAB.replace("80", "90"))
+    ok("revise", "run.json", "--space", file)
+    assert status()["related"] == {"old.csv": 1}
+
+
+def test_a_pool_in_a_space_file_is_read_as_by_the_option():
+    write("c.csv", parts := "part,wire,life\nS1,0.8,5\nS2,1.0,\nS3,1.2,\n")
+    init("--objective", "life:max", space='pool = "c.csv"', budget=3)
+    assert list(Colony.load("run.json").space) == ["part", "wire"]
+    write("c.csv", parts + "S2,1.4,\n")
+    file = write("new.toml", 'pool = "c.csv"')
+    assert "must name each row once" in refused("revise", "run.json", "--space", file)

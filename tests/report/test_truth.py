@@ -10,7 +10,8 @@ from abc_tell import UNMEASURED, Choice, Colony, Fidelity, Float, Measured, Pool
 from abc_tell._cli.messages.status import best_so_far, in_words
 from abc_tell._report.advice import advice
 from abc_tell._report.page import page
-from abc_tell._report.runs import front_kinds, kinds
+from abc_tell._report.runs import front_kinds
+from abc_tell._report.runs import kinds as drawn
 
 pytestmark = pytest.mark.filterwarnings("ignore::abc_tell.PassedOverWarning")
 
@@ -177,7 +178,7 @@ def test_a_region_that_fails_only_when_cheap_is_not_cut_off():
 
 
 def test_cheap_results_neither_lengthen_nor_hide_a_standstill():
-    colony = Colony(LEVELS, variant="abc", seed=0)
+    colony = Colony(LEVELS, seed=0)
     for mesh, values in (1, [2] * 60), (10, [1] + [2] * 69), (1, [2] * 5):
         colony.enqueue(having(anywhere(SQUARE, len(values), seed=len(values)), mesh=mesh))
         colony.tell(colony.ask(len(values)), values)
@@ -195,7 +196,7 @@ def test_a_dropped_level_is_not_called_cheap_nor_an_unused_one_unknown():
     colony = given(SQUARE | {"mesh": Fidelity([1, 8, 10])}, having(POINTS, mesh=10), bowl)
     assert "not used" in words(colony)
     colony.revise(SQUARE | {"mesh": Fidelity([1, 8])})
-    assert kinds(colony)["outside"].all()
+    assert drawn(colony)["outside"].all()
 
 
 def test_a_fit_has_not_stalled_before_its_new_measurements():

@@ -128,6 +128,15 @@ def test_a_process_pool_outlasts_an_answer_that_cannot_be_unpickled_and_refuses_
     assert reasons(result) == ["ValueError: invalid literal for int() with base 10: 'poison'"]
 
 
+def test_a_local_job_of_submitit_that_dies_is_not_waited_for(tmp_path):
+    executor = pytest.importorskip("submitit").LocalExecutor(tmp_path)
+    first = Colony(BOX, budget=2, **ABC).ask(2).x[0, 0]
+    result = minimize(
+        lambda x: os._exit(1) if x[0] == first else 1, BOX, budget=2, executor=executor, **ABC
+    )
+    assert reasons(result)[0].startswith("the job ended without a result")
+
+
 @pytest.mark.parametrize("cluster", ["debug", "local"])
 def test_the_executors_of_submitit(cluster, tmp_path):
     executor = pytest.importorskip("submitit").AutoExecutor(tmp_path, cluster=cluster)

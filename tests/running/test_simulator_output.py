@@ -171,8 +171,17 @@ def test_an_earlier_number_does_not_stand_in_for_a_logged_word(log):
 
 def test_constraints_are_read_behind_a_prefix_but_not_among_settings():
     log = "n=1 constraint_tol=1\n[INFO] constraint_solver: lu\n[INFO] constraint_a = -1\n"
-    reading = read(log + "mass=1 constraint_b=2", "mass")
+    reading = read(log + "[INFO] mass=1 constraint_b=2", "mass")
     assert reading.constraints == {"constraint_a": -1, "constraint_b": 2}
+    assert read(log + "mass=1", "mass").constraints == read(log + "1").constraints == {}
+
+
+def test_a_bare_number_beats_a_qualified_value():
+    assert read("value (initial) = 99\n7.5\n").outputs == {"value": 7.5}
+
+
+def test_prose_that_ends_in_a_comma_opens_no_list():
+    assert read('meshed, solved,\n{\n "mass": 3\n}\n', "mass").outputs == {"mass": 3}
 
 
 @pytest.mark.parametrize("name", ["Größe", "質量"])

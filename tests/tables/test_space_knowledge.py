@@ -227,3 +227,57 @@ def test_the_space_file_of_the_manual():
         SPACE["dose"],
         ["solvent != 'THF' or dose <= 1"],
     )
+
+
+def featured(table, choices=""):
+    write("ligands (1).csv", table)
+    text = f'[ligand]\ntype = "choice"\nfeatures = "ligands (1).csv"\n{choices}'
+    return read(text).space["ligand"]
+
+
+@pytest.mark.parametrize(
+    ("table", "choices", "names"),
+    [
+        (",mass\nu,10\nv,20\nw,40\n", "", ["u", "v", "w"]),
+        (",name,mass\n0,u,10\n1,v,20\n2,w,40\n", "", ["u", "v", "w"]),
+        ("mass,ligand\n10,u\n20,v\n40,w\n", "", ["u", "v", "w"]),
+        ("grade,mass\n1.10,10\n1.2,20\n1.30,40\n", 'choices = ["1.10", "1.2", "1.30"]', None),
+    ],
+)
+def test_features_find_the_column_of_their_names(table, choices, names):
+    names = names or ["1.10", "1.2", "1.30"]
+    features = dict(zip(names, [[10], [20], [40]], strict=True))
+    assert featured(table, choices) == Choice(names, features=features)
+
+
+def test_of_two_columns_with_the_choices_that_of_the_parameter_counts():
+    table, choices = "no,ligand,mass\n1,3,30\n2,1,10\n3,2,20\n", "choices = [1, 2, 3]"
+    features = {3: [1, 30], 1: [2, 10], 2: [3, 20]}
+    assert featured(table, choices) == Choice([1, 2, 3], features=features)
+    with pytest.raises(ValueError, match="one column of the choices, got no and id"):
+        featured(table.replace("ligand", "id"), choices)
+
+
+def test_a_row_is_not_taken_for_the_headings_and_a_column_without_one_is_named():
+    with pytest.raises(ValueError, match="a heading for each of its 3 columns"):
+        read_pool(write("c.csv", "alloy,d\nsteel,0.8,in stock\nbrass,1.0,order\n"))
+    read_pool(write("c.csv", "alloy,,d\nsteel,x,0.8\nbrass,y,1.0\n"), notes=(notes := []))
+    assert "c.csv: ignored column 2, which has no heading." in notes
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "message"),
+    [
+        ('My study\nobjectives: ["yield:max"]\n', "", "expected TOML"),
+        ('match = ["y=[1,5, 2,5]"]\n', "", "ambiguous"),
+        ("", 'rules = ["a <= 1", 2]', "expected a list"),
+    ],
+)
+def test_a_flawed_section_is_refused_and_not_dropped(before, after, message):
+    with pytest.raises(ValueError, match=message):
+        read(f'{before}[a]\ntype = "int"\nlow = 1\nhigh = 2\n{after}')
+
+
+def test_a_table_says_which_keys_mean_nothing_for_a_type():
+    found = read("name,type,low,high,digits\nn,int,1,5000,2\n", "space.csv")
+    assert found.notes == ["space.csv, line 2: ignored digits."]

@@ -21,6 +21,7 @@ from abc_tell._cli.options.common import (
 from abc_tell._cli.options.files import command_for
 from abc_tell._cli.options.problem import add_problem, judging, needs, read_problem, settings
 from abc_tell._common.console import listed, say
+from abc_tell._running.resume import to_learn
 from abc_tell._space.space import Space
 from abc_tell._tables.spaces import edits
 from abc_tell._tables.spaces.definition import Definition
@@ -68,8 +69,11 @@ def add_parsers(commands: Commands) -> None:
 def revise(options: Namespace) -> None:
     if all(getattr(options, name) in (None, []) for name in (*_CHANGES, "noisy", *STOPS)):
         raise ValueError("expected something to change. Try 'abc-tell revise --help'")
-    problem = read_problem(options, store.load(options.run) if options.pool else None)
-    related = open_related(problem.related or (), options.encoding)
+    old = store.load(options.run) if options.pool or options.space else None
+    problem = read_problem(options, old)
+    related = open_related(
+        to_learn(old, problem.related, options.run) if old else [], options.encoding
+    )
     with store.editing(options.run) as colony:
         before, outputs, limits = Before(colony), colony.outputs, _limits(colony)
         stops = {name: getattr(colony, name) for name in STOPS}
@@ -87,8 +91,11 @@ def revise(options: Namespace) -> None:
         for name, old in stops.items()
         if old != getattr(colony, name)
     ]
+    unsaid = _unsaid(colony, problem) if options.space else []
+    kept = [f"Still in force, as the file does not replace them: {listed(unsaid)}."] * bool(unsaid)
     if not changes:
-        say(f"Nothing {'else ' * bool(learnt)}to revise: the run is like that already.")
+        nothing = f"Nothing {'else ' * bool(learnt)}to revise: the run is like that already."
+        say("\n".join([nothing, *kept]))
         return
     say(f"Revised: {'; '.join(changes)}.")
     if dropped := [text for text in limits if text not in _limits(colony)]:
@@ -97,8 +104,8 @@ def revise(options: Namespace) -> None:
     before.say_passed_over(colony)
     if colony.outputs != outputs:
         say(needs(colony))
-    if options.space and (unsaid := _unsaid(colony, problem)):
-        say(f"Still in force, as the file does not replace them: {listed(unsaid)}.")
+    for line in kept:
+        say(line)
     if ids := _stranded(colony):
         cancel = command_for("cancel", options, *map(str, ids))
         say(f"Open, but no longer within the space: id {listed(ids)}. To give them up: {cancel}")
@@ -118,8 +125,11 @@ def _stranded(colony: Colony) -> list[int]:
 
 
 def _unsaid(colony: Colony, problem: Definition) -> list[str]:
-    kept = colony.constraints if problem.constraints is None else []
-    return kept + (colony.rules if problem.rules is None else [])
+    sections = colony.constraints, colony.rules, [f"the match of {name}" for name in colony.match]
+    given = problem.constraints, problem.rules, problem.match
+    return [
+        text for texts, new in zip(sections, given, strict=True) if new is None for text in texts
+    ]
 
 
 def _apply(colony: Colony, problem: Definition, options: Namespace) -> None:
@@ -130,11 +140,12 @@ def _apply(colony: Colony, problem: Definition, options: Namespace) -> None:
         space = edits.without_choice(space, *pair("--drop", text, space))
     if problem.match is not None:
         units.set_targets(colony.notes, problem.units, measured=not colony.history.failed.all())
+    matches = colony.match if problem.match is None else problem.match
     defaults = settings("--default", options.default, space)
     try:
         colony.revise(
             space if problem.space or options.range or options.drop else None,
-            objectives=problem.objectives or None,
+            objectives=problem.objectives if matches else problem.objectives or None,
             constraints=problem.constraints,
             match=problem.match,
             rules=problem.rules,

@@ -37,31 +37,31 @@ def read_problem(options: Namespace, old: Colony | None = None) -> Definition:
     if options.label is not None and options.pool is None:
         raise ValueError("--label names a column of --pool, got none")
     found = Definition(encoding=options.encoding)
+    with reading([Document("", notes=found.notes)]):
+        _add_options(found, options)
+        outputs = [*found.outputs, *(old.outputs if old else ())]
+        label = options.label or (old.pool.label if old and old.pool else None)
+        if options.pool is not None:
+            found.space = read_pool(
+                options.pool, label, options.sheet, found.encoding, found.notes, outputs or [VALUE]
+            )
     if options.space is not None:
         document = read_document(options.space, MAX_SPACE_BYTES, options.encoding)
         with reading([document]):
-            found = read_space(document, options.sheet, options.encoding)
+            found = read_space(document, options.sheet, options.encoding, outputs, label)
+        _add_options(found, options)
+    return found
+
+
+def _add_options(found: Definition, options: Namespace) -> None:
     if objectives := options.objective:
         if getattr(options, "maximize", False):
             objectives = [text if ":" in text else f"{text}:max" for text in objectives]
         found.extend("objectives", objectives)
     given = {"constraints": options.constraint, "rules": options.rule, "match": options.match}
-    found.notes = notes = list[str]()  # those of the space file are shown by now
-    with reading([Document("", notes=notes)]):
-        for section, texts in given.items():
-            if texts:
-                found.extend(section, [t for t in texts if t.strip().lower() not in ("", "none")])
-        if options.pool is not None:
-            outputs = [
-                *(found.objectives or ()),
-                *(found.match or ()),
-                *(old.outputs if old else ()),
-            ]
-            label = options.label or (old.pool.label if old and old.pool else None)
-            found.space = read_pool(
-                options.pool, label, options.sheet, options.encoding, notes, outputs or [VALUE]
-            )
-    return found
+    for section, texts in given.items():
+        if texts:
+            found.extend(section, [t for t in texts if t.strip().lower() not in ("", "none")])
 
 
 def settings(

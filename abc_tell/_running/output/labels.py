@@ -35,6 +35,7 @@ _NEXT = re.compile(
 _BRACKETS = re.compile(r"(.*\S)\s+[(\[]([^()\[\]]*)[)\]]")
 
 _OBJECT = re.compile(r"""\s*\{\s*(?:["']|\d+:|$)""")
+_IN_LIST = re.compile(r"(\[|[\W\d],|^,)$")  # how the line before an item ends
 _ESCAPE = "\\u"  # of JSON, for a letter beyond ASCII
 _STRING = r""""(?:[^"\\\n]|\\.)*+"|'(?:[^'\\\n]|\\.)*+'"""
 _TOKEN = re.compile(rf"""{_STRING}|\[[^][{{}}"']*+\]|[][{{}}(),:]""")
@@ -130,7 +131,7 @@ class Log:
         before, line, after = (
             self.lines[k].strip() if 0 <= k < len(self.lines) else "" for k in range(at - 1, at + 2)
         )
-        return before.endswith((",", "[")) and (not line.endswith("}") or after.startswith("]"))
+        return bool(_IN_LIST.search(before)) and (not line.endswith("}") or after.startswith("]"))
 
     def _fields(self, text: str) -> list[Mention]:
         """Raises ValueError for a broken object, lest an earlier line stand in for it."""

@@ -5,7 +5,7 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Collection, Mapping, Sequence, Set
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -95,7 +95,7 @@ def read_output(output: str, wanted: Wanted) -> Reading:
             elif place:
                 found[name] = log.unwrapped(*place) if name in wanted.arrays else place[1]
                 reading.qualifiers[name] = qualifier(place[1], name) or ""
-    constraints = _constraints(log, wanted, {mention.line for mention in found.values()})
+    constraints = _constraints(log, wanted, found.values())
     found |= constraints
     marks = decimal_marks(_digits(mention) for mention in found.values())
     for name, mention in found.items():
@@ -148,9 +148,11 @@ def title(name: str) -> str:
 
 def _bare_number(log: Log, place: tuple[int, Mention] | None) -> Mention | None:
     """The last number alone on a line. It names ``value``, unless a line starts with that name."""
-    if place and place[1].leads:
-        return None
-    after = place[0] if place and qualifier(place[1], VALUE) == "" else 0
+    after = 0
+    if place and qualifier(place[1], VALUE) == "":
+        if place[1].leads:
+            return None
+        after = place[0]
     if place and place[1].is_field:  # what follows may be the numbers of its arrays
         after = max(at for at, line in enumerate(log.lines) if "}" in line)
     lines = (line for line in reversed(log.lines[after:]) if _ALONE.fullmatch(line))
@@ -158,19 +160,21 @@ def _bare_number(log: Log, place: tuple[int, Mention] | None) -> Mention | None:
     return Mention(VALUE, line, line, VALUE) if line else None
 
 
-def _constraints(log: Log, wanted: Wanted, results: Set[str]) -> dict[str, Mention]:
+def _constraints(log: Log, wanted: Wanted, results: Collection[Mention]) -> dict[str, Mention]:
     """The last mention of each constraint that is given as a number, as ``constraint_mass`` is.
 
     Nobody has declared those, so ``constraint_tol`` among a solver's settings is not one. It must
-    start its line, stand in the lines of the ``results``, or be a number behind a log's prefix.
+    start its line, stand in a line of the ``results``, or be behind a log's prefix as they are.
     """
+    lines = {result.line for result in results}
+    logged = any(result.is_first and not result.leads for result in results)
     found: dict[str, Mention] = {}
     for _, mention in log.mentions("constraint"):
         heading = constraint(mention.label)
         if not heading or mention.heading or " " in mention.label:
             continue
-        is_logged = mention.is_first and _digits(mention)
-        if not (mention.leads or mention.is_field or mention.line in results or is_logged):
+        is_logged = logged and mention.is_first and _digits(mention)
+        if not (mention.leads or mention.is_field or mention.line in lines or is_logged):
             continue
         if mention.is_field and mention.text.startswith("["):
             for at, text in enumerate(filter(str.strip, mention.text[1:-1].split(","))):

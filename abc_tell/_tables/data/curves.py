@@ -12,7 +12,6 @@ from abc_tell._common.checks import Array, show
 from abc_tell._common.console import listed
 from abc_tell._tables.data.source import (
     ANY,
-    GAPS,
     column_numbers,
     filled_width,
     first_records,
@@ -22,7 +21,7 @@ from abc_tell._tables.data.source import (
 from abc_tell._tables.layout.header import FORMULA_ERROR, REMARK, Source, table_at
 from abc_tell._tables.layout.quantities import RELATIVE, Quantities, is_percent
 from abc_tell._tables.layout.table import Table
-from abc_tell._tables.values.cells import meanings
+from abc_tell._tables.values.cells import GAPS, meanings
 from abc_tell._tables.values.names import SHORT_NAME, UNIT, key
 from abc_tell._tables.values.units import is_unit
 

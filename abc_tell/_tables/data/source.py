@@ -13,12 +13,11 @@ from abc_tell._tables.layout.header import Source, Wanted, sources
 from abc_tell._tables.layout.quantities import Quantities
 from abc_tell._tables.layout.table import Remedy, Table, TableError
 from abc_tell._tables.layout.trimming import take_hidden, take_totals
-from abc_tell._tables.values.cells import Record, meanings
+from abc_tell._tables.values.cells import GAPS, Record, meanings
 from abc_tell._tables.values.names import key
 
 MAX_DATA_BYTES = 50 * MEGABYTE
 ANY = Wanted(lambda heading: (), ())
-GAPS = {"", "nan", "na", "n/a", "#n/a", "not_measured"}
 _FOOTER = 5  # last rows, among which a total may be
 
 

@@ -23,12 +23,12 @@ from abc_tell._tables.layout.trimming import take_hidden, take_totals, take_unit
 from abc_tell._tables.rows.columns import Columns
 from abc_tell._tables.rows.extra_outputs import Others
 from abc_tell._tables.rows.result import Result
-from abc_tell._tables.values.cells import kind_of, unescape
+from abc_tell._tables.values.cells import GAPS, kind_of, unescape
 from abc_tell._tables.values.names import arranged, constraint, key
 
 _TO_COME = {"", "pending", "running", "waiting", "queued", "planned", "tbd", "todo", "not_yet"}
 _FAILURES = {*FAILURES, "none"}  # as Python prints a failure; of an impurity it would mean 0
-_EVIDENT = (OUTSIDE, LACKS, CHEAP, "its bound leaves open")  # reasons that a history gives itself
+_EVIDENT = (OUTSIDE, CHEAP, "its bound leaves open")  # reasons that a history gives itself
 
 
 class ResultReader:
@@ -83,10 +83,13 @@ class ResultReader:
         if not self._related:
             refuse_foreign_level(goal, reason)
         cells = {name: row.text(column) for name, column in self.needed.items()}
-        marked = key(row.text("status")) == "failed"
-        failures = [name for name in goal.essential if key(cells[name]) in _FAILURES]
+        lacking = [name for name in lacking_by(reason) if cells.get(name) == ""]
+        cells |= dict.fromkeys(lacking, "not measured")
+        # An older export calls a result failed that only lacks a newer objective.
+        marked = key(row.text("status")) == "failed" and not lacking
+        fallible = goal.essential if row.line else cells  # an option may pass Python's None on
+        failures = [name for name in fallible if key(cells[name]) in _FAILURES]
         declared = dict.fromkeys(failures, math.nan)
-        cells |= {name: "not measured" for name in lacking_by(reason) if cells.get(name) == ""}
         errors = []
         for name, cell in cells.items():
             if name not in failures and key(cell) not in _TO_COME:
@@ -105,7 +108,8 @@ class ResultReader:
                 f"the status is 'failed', so {name} must be empty, got {show(str(cells[name]))}"
             )
         result = Result(declared, self._others.read(row), failed)
-        result.reason = reason if reason and not reason.startswith(_EVIDENT) else None
+        evident = reason.startswith(_EVIDENT) or (reason.startswith(LACKS) and not failed)
+        result.reason = None if evident else reason or None
         if self._mismatch and not failed and (declared or not row.line):
             raise ValueError(self._mismatch)
         return result
@@ -118,7 +122,8 @@ class ResultReader:
 
     def _told(self, name: str, row: Row, cell: str) -> Any:
         column = self.needed[name]
-        told = self.quantities.output(name, column, cell, row.text(column + ERROR))
+        error = row.text(column + ERROR)
+        told = self.quantities.output(name, column, cell, "" if key(error) in GAPS else error)
         if told is None and (told := understood(cell)) is None:
             raise ValueError(
                 f"{name} must be a number, 'failed', or empty if it is yet to come, got "

@@ -56,7 +56,7 @@ class Result:
             return ""
         names = list(new.declared if self.failed else self.declared)
         if self.failed == new.failed:
-            names = [n for n, told in new.declared.items() if not alike(self.declared.get(n), told)]
+            names = [n for n, told in new.declared.items() if _denies(self.declared.get(n), told)]
         return f"{self._in_words(names)}, got {new._in_words(names)}" if names else ""
 
     def updated(self, new: "Result") -> "Result":
@@ -130,6 +130,12 @@ def in_short(told: Any) -> str:
     if isinstance(told, Measured):
         return f"{told.value} ± {told.error}"
     return "not measured" if told is UNMEASURED else text(told)
+
+
+def _denies(known: Any, told: Any) -> bool:
+    """An error beside a value that had none is only news."""
+    news = isinstance(told, Measured) and not isinstance(known, Measured)
+    return not alike(known, told.value if news else told)
 
 
 def _merged(known: Outputs, told: Outputs) -> Outputs:

@@ -11,7 +11,7 @@ from abc_tell._common.checks import show
 from abc_tell._space.parameters import Parameter
 from abc_tell._tables.data.curves import read_measured_curve
 from abc_tell._tables.values.names import key
-from abc_tell._tables.values.numerals import decimal_marks, number
+from abc_tell._tables.values.numerals import array, decimal_marks, number
 
 _DIRECTIONS = {
     f"{stem}{ending}": f"{stem}imize"
@@ -59,6 +59,11 @@ class Definition:
     lines: dict[str, str] = field(default_factory=dict)
     encoding: str | None = None
     notes: list[str] = field(default_factory=list)
+
+    @property
+    def outputs(self) -> list[str]:
+        """Those that are aimed at."""
+        return [*(self.objectives or ()), *(self.match or ())]
 
     def extend(self, section: str, entries: Any, folder: Path = Path()) -> list[str]:
         """Add to one of `SECTIONS`, from a list or a table. Returns the new comparisons.
@@ -116,7 +121,7 @@ class Definition:
                 )
                 error = column if error is None else error
             elif value.startswith("[") and value.endswith("]"):
-                value = [float(number(name, item, {"."})) for item in value[1:-1].split(",")]
+                value = array(name, value).tolist()
             else:
                 value = float(number(f"{name}, unless it is @FILE,", value, marks))
         return value if error is None else Measured(value, error)
@@ -141,7 +146,8 @@ def is_section(name: str, entries: object) -> bool:
     if key(name) == "match" and isinstance(entries, dict):
         return True
     texts = entries.values() if isinstance(entries, dict) else entries
-    return all(isinstance(text, str) and re.search(_FORMS[key(name)], text, re.I) for text in texts)
+    fits = [isinstance(text, str) and re.search(_FORMS[key(name)], text, re.I) for text in texts]
+    return any(fits) if isinstance(entries, list) else all(fits)
 
 
 def _assignment(text: object) -> tuple[str, str]:

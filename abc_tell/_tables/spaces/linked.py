@@ -17,7 +17,7 @@ _NAMING = re.compile(r"(.*_)?(id|no\.?|nr\.?|number|label|name|entry|index|sku)|
 
 
 def is_file_name(value: object) -> bool:
-    return isinstance(value, str) and bool(re.search(r"\w\.[A-Za-z]\w{1,4}$", value))
+    return isinstance(value, str) and bool(re.search(r"[\w)\]]\.[A-Za-z]\w{1,4}$", value))
 
 
 def read_pool(
@@ -85,23 +85,33 @@ def _names_rows(heading: str, cells: list[Any]) -> bool:
 
 
 def features_in(
-    path: str, choices: Sequence[Any] | None, encoding: str | None, notes: list[str]
+    path: str, parameter: str, choices: Sequence[Any] | None, encoding: str | None, notes: list[str]
 ) -> dict[Any, list[Any]]:
     """The row of each choice in a table, by the column that has most of their names.
 
-    Without ``choices``, they are the names in the first column.
+    In a tie, or without ``choices``, that is the one called as the parameter, or else the first.
     """
-    if not (rows := read_rows(path, None, encoding, notes)):
+    texts = {choice for choice in choices or () if isinstance(choice, str)}
+    if not (rows := read_rows(path, None, encoding, notes, names=texts)):
         raise ValueError(f"{path} must have a row below its headings")
+    columns = {heading: [row[heading] for row in rows] for heading in rows[0]}
+    named = [heading for heading in columns if key(heading) == key(parameter)]
     if choices is None:
-        choices = [name for row in rows if (name := next(iter(row.values()))) is not None]
+        named = named or [*columns][:1]
+        choices = [name for name in columns[named[0]] if name is not None]
     known = _spellings(choices)
 
     def spelling(cell: Any) -> Any:  # in its own letter case: CO is not Co
         return normalize("NFC", cell) if isinstance(cell, str) and cell not in known else cell
 
-    columns = {heading: [row[heading] for row in rows] for heading in rows[0]}
-    naming = max(columns, key=lambda heading: len({*map(spelling, columns[heading])} & {*known}))
+    held = {h: len({*map(spelling, columns[h])} & {*known}) for h in (*named, *columns)}
+    naming, *rivals = (h for h in held if held[h] == max(held.values()))
+    rivals = [h for h in rivals if held[h] > 1 and columns[h] != columns[naming]]
+    if rivals and naming not in named:
+        raise ValueError(
+            f"{path} must have one column of the choices, got {naming} and {rivals[0]}. "
+            f"Call the right one {parameter}"
+        )
     names, found = columns.pop(naming), dict[Any, list[Any]]()
     for name, *numbers in zip(names, *map(_numbers, columns.values()), strict=True):
         if spelling(name) in known:

@@ -1,11 +1,12 @@
 """Read a problem from TOML or JSON, or from a table with a row for each parameter."""
 
 import re
-from collections.abc import Iterator, Set
+from collections.abc import Iterator, Sequence, Set
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from abc_tell._colony.problem.goal import VALUE
 from abc_tell._common.checks import show, unknown
 from abc_tell._common.console import listed
 from abc_tell._space.pool import Pool
@@ -38,12 +39,19 @@ _ROW_SECTIONS = {section.removesuffix("s"): section for section in SECTIONS[1:]}
 
 
 def read_space(
-    document: Document, sheet: str | None = None, encoding: str | None = None
+    document: Document,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    outputs: Sequence[str] = (),
+    label: str | None = None,
 ) -> Definition:
-    """The problem in a file. The files that it points to may need an ``encoding`` too."""
+    """The problem in a file. The files that it points to may need an ``encoding`` too.
+
+    A pool leaves out further ``outputs``, and has this ``label`` unless the file names another.
+    """
     name, found = document.name, Definition(encoding=encoding, notes=document.notes)
     if document.text.lstrip().startswith("{") or (table := _table(document, sheet)) is None:
-        _read_entries(document, found)
+        _read_entries(document, found, outputs, label)
     else:
         _read_rows(table, found, Path(name).parent)
     if not found.space:
@@ -68,12 +76,15 @@ def _table(document: Document, sheet: str | None) -> Table | None:
         return None
 
 
-def _read_entries(document: Document, found: Definition) -> None:
+def _read_entries(
+    document: Document, found: Definition, outputs: Sequence[str], pool_label: str | None
+) -> None:
     name, text, folder, ignored = document.name, document.text, Path(document.name).parent, set()
     entries = syntax.parse(name, text, document.notes)
     tables = [table for table in entries.values() if isinstance(table, dict)]
     marks = decimal_marks(v for t in tables for k, v in t.items() if is_written_number(k, v))
-    space, comparisons, catalogue = {}, [], _take_catalogue(entries)
+    space: Any = {}
+    comparisons, catalogue = [], _take_catalogue(entries)
     for label, entry in entries.items():
         with _located(document, label):
             # TOML puts a list at the end of a file into the last table.
@@ -84,7 +95,7 @@ def _read_entries(document: Document, found: Definition) -> None:
                 comparisons += found.extend(key(label), entry, folder)
             elif isinstance(entry, dict):
                 fields = known_keys(entry)
-                space[label] = parameter(_with_features(fields, found, folder), marks)
+                space[label] = parameter(_with_features(label, fields, found, folder), marks)
                 ignored |= {field for field in entry if key(field) not in fields}
             elif isinstance(entry, str) and key(label) not in KEYS:
                 ignored.add(label)
@@ -95,7 +106,9 @@ def _read_entries(document: Document, found: Definition) -> None:
     with _located(document, "pool"):
         if catalogue is not None and space:
             raise ValueError(f"a pool is the whole space, got also {listed(space)}")
-        found.space = space if catalogue is None else _pool(catalogue, found, folder)
+        if catalogue is not None:
+            space = _pool({"label": pool_label} | catalogue, found, folder, outputs)
+        found.space = space
     for comparison in comparisons:
         if (at := text.find(comparison)) >= 0:
             found.lines[comparison] = f"{name}, line {text.count(chr(10), 0, at) + 1}"
@@ -129,7 +142,7 @@ def _take_catalogue(entries: dict[str, Any]) -> dict[str, Any] | None:
     return beside | {"file": entries.pop(labels["pool"])}
 
 
-def _pool(fields: dict[str, Any], found: Definition, folder: Path) -> Pool:
+def _pool(fields: dict[str, Any], found: Definition, folder: Path, outputs: Sequence[str]) -> Pool:
     for field, value in fields.items():
         if field not in _POOL_KEYS:
             raise ValueError(unknown("key", field, _POOL_KEYS))
@@ -137,16 +150,20 @@ def _pool(fields: dict[str, Any], found: Definition, folder: Path) -> Pool:
             raise ValueError(f"{field} must be text, got {show(value)}")
     if not fields.get("file"):
         raise ValueError('expected the catalogue, as in file = "catalogue.csv"')
-    path, outputs = str(folder / fields["file"]), [*(found.objectives or ()), *(found.match or ())]
+    path, outputs = str(folder / fields["file"]), [*found.outputs, *outputs] or [VALUE]
     label, sheet = fields.get("label"), fields.get("sheet")
     return read_pool(path, label, sheet, found.encoding, found.notes, outputs)
 
 
-def _with_features(fields: dict[str, Any], found: Definition, folder: Path) -> dict[str, Any]:
+def _with_features(
+    name: str, fields: dict[str, Any], found: Definition, folder: Path
+) -> dict[str, Any]:
     """A choice's keys with the numbers of the file that they name."""
-    if not isinstance(name := fields.get("features"), str):
+    if not isinstance(file := fields.get("features"), str):
         return fields
-    table = features_in(str(folder / name), fields.get("choices"), found.encoding, found.notes)
+    table = features_in(
+        str(folder / file), name, fields.get("choices"), found.encoding, found.notes
+    )
     return {"choices": list(table)} | fields | {"features": table}
 
 
@@ -171,7 +188,9 @@ def _read_rows(table: Table, found: Definition, folder: Path) -> None:
             elif not name or name in space:
                 raise ValueError(f"name must be a new parameter's name, got {show(name)}")
             else:
-                fields = _with_features(_fields(row, quantities), found, folder)
+                fields = _with_features(name, _fields(row, quantities), found, folder)
+                if ignored := [c for c in OWN_KEYS if row.text(c) and c not in fields]:
+                    table.notes.append(f"{table.where(row.line)}: ignored {listed(ignored)}.")
                 space[name] = parameter(fields, quantities.marks("low"))
     table.refuse_problems()
     found.space = space

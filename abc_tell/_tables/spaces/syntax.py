@@ -18,6 +18,7 @@ _STRING = r"""(?<!\\)"(?:[^"\\]|\\.)*+"|'[^']*'"""
 _WORD = re.compile(rf"{_STRING}|#.*|(?P<word>[^\s\"'#,=\[\]{{}}]+)")
 _ENTRY = re.compile(rf"\s*(?P<key>(?:[\w.\-]|{_STRING})+)\s*=(?P<value>(?:{_STRING}|[^#\"'])*)")
 _HEADER = re.compile(r"\s*\[([^\[\]\"'.]+)\]\s*(?:#.*)?")
+_BRACKET = re.compile(r"\s*(\[|\w+\s*:\s*\[[\"'])")  # no title opens a table, or a list of texts
 _PAIR = r"-?\d+(?:,\d+)?"
 _MAX_DOTS = 16  # in a key: the parser's time and memory grow with their square
 _DOTTED = re.compile(rf"(?:\.[ \t]*+(?:[\w\-]++|{_STRING})[ \t]*+){{{_MAX_DOTS}}}")
@@ -106,7 +107,7 @@ def _repaired(name: str, lines: list[str]) -> list[str]:
     marks = decimal_marks(entry["value"] for entry in entries if entry)
     started, result = False, []
     for at, (line, entry) in enumerate(zip(lines, entries, strict=True), 1):
-        started = started or bool(entry) or line.lstrip().startswith("[")
+        started = started or bool(entry) or bool(_BRACKET.match(line))
         if not started:  # a title
             line = ""
         elif header := _HEADER.fullmatch(line):

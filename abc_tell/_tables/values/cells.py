@@ -20,6 +20,8 @@ _ESCAPE = re.compile(rf"^(?={_FORMULA})|(?<=[;\t])(?='*{_SIGN})")
 _UNESCAPE = re.compile(rf"^'(?={_FORMULA})|(?<=[;\t])'(?='*{_SIGN})")
 _PARTS = re.compile(r"([<>]=?|[≤≥]|)(.+?)(?:(?:±|\+/?-)(.+))?", re.DOTALL)
 
+GAPS = {"", "nan", "na", "n/a", "#n/a", "not_measured"}  # by their `key`
+
 Record = tuple[int, list[str]]  # the number of a line or row that is not empty, and its cells
 Kind = Literal["number", "text", "date", "formula", "idle"]
 
