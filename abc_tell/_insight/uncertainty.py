@@ -85,10 +85,12 @@ def uncertainty(
     residuals: Array,
     at: int,
     outputs: Sequence[tuple[int, bool]],
-    noisy: bool = False,
-    fresh: float = np.inf,
+    noisy: bool,
+    fresh: float,
 ) -> Uncertainty:
     """That of row ``at``. For each output, how many residuals it has, and if errors were stated.
+
+    Rows of one cheap level may help with the slopes.
 
     A ``noisy`` simulator adds its scatter to the stated errors. Its best result is also the
     luckiest, so the way from there to the model's best fit adds to the standard errors. Only
@@ -103,12 +105,14 @@ def uncertainty(
     ways = _ways(encoding, numeric & ~pinned & ~np.isnan(x[at, columns]))
     names = {j: space.names[c] for j, c in enumerate(columns) if np.abs(ways[j]).sum() > _ROUNDING}
 
-    rows = _around(encoding, points, at, ways.shape[1])
+    cheap = space.levels(x) < space.last_level
+    rows = _around(encoding, points, at, ways.shape[1], cheap)
     blocks = [compressed(block) for block in np.split(residuals[rows], counts.cumsum()[:-1], 1)]
     targets, owners = np.hstack(blocks), np.arange(len(blocks)).repeat([b.shape[1] for b in blocks])
+    inputs = encoding(points[rows], cheap[rows].astype(np.intp))
     try:
         with numerical():
-            model = residual_model(encoding, encoding(points[rows]), targets, noisy, _FITS)
+            model = residual_model(encoding, inputs, targets, noisy, _FITS)
             jacobian, doubts = _jacobian(model)
             solver, unknown = _solver(jacobian, doubts, ways)
     except NumericalError as error:
@@ -126,7 +130,9 @@ def uncertainty(
     misfit, left = float(misfits.sum()), round(freedom.sum())
     squares = (misfits[stated] / variances[stated]).sum()
     usual = max(misfit / max(left, 1), int(stated.all()))  # what one standard error adds to it
-    stalled = min(_without_gain(residuals, misfit, usual), fresh) > _STALLED * (len(names) + 1)
+    stalled = min(_without_gain(residuals[~cheap], misfit, usual), fresh) > _STALLED * (
+        len(names) + 1
+    )
     return Uncertainty(
         {name: errors.item(j) for j, name in names.items()},
         sorted((p for p in pairs if abs(p[2]) >= _TRADE_OFF), key=lambda p: -abs(p[2])),
@@ -155,27 +161,36 @@ def _ways(encoding: Encoding, movable: NDArray[np.bool_]) -> Array:
     return null_space(np.vstack((equations, np.diag(1.0 * ~movable))), _ROUNDING)
 
 
-def _around(encoding: Encoding, points: Array, at: int, dim: int) -> Indices:
-    """Row ``at``, and then others with its choices: all near ones, and ever fewer further out."""
+def _around(
+    encoding: Encoding, points: Array, at: int, dim: int, cheap: NDArray[np.bool_]
+) -> Indices:
+    """Row ``at``, and then others with its choices, of the last level and of the ``cheap`` one."""
     alike = (points == points[at])[:, encoding.choices].all(axis=1)
     alike[at] = False
-    rows = np.flatnonzero(alike)
+    rows = np.concatenate([_thinned(encoding, points, alike & of, dim) for of in (~cheap, cheap)])
+    apart = np.count_nonzero(encoding.offsets(points[rows]).any(axis=1))
+    if dim and apart <= dim:
+        raise ValueError(
+            f"there are too few results for an uncertainty: it needs at least {dim + 2}"
+            f"{' at the last level' * bool(encoding.space.last_level)}"
+            f"{' with the same choices' * bool(encoding.choices.size)}, got {apart + 1}"
+        )
+    return np.append(at, rows)
+
+
+def _thinned(encoding: Encoding, points: Array, among: NDArray[np.bool_], dim: int) -> Indices:
+    """All rows near the origin, and ever fewer further out."""
+    rows = np.flatnonzero(among)
     same = np.unique(points[rows], axis=0, return_inverse=True)[1].ravel()
     order = same.argsort(kind="stable")
     turns = np.arange(len(rows)) - same[order].searchsorted(same[order])
     rows = rows[np.sort(order[turns < _MOST_REPLICATES])]
     distances = np.linalg.norm(encoding.offsets(points[rows]), axis=1)
-    if dim and (found := np.count_nonzero(distances) + 1) < dim + 2:
-        raise ValueError(
-            f"there are too few results for an uncertainty: it needs at least {dim + 2}"
-            f"{' at the last level' * bool(encoding.space.last_level)}"
-            f"{' with the same choices' * bool(encoding.choices.size)}, got {found}"
-        )
     far = np.sort(distances)[-dim - 1 :].min(initial=np.inf)
     apart = (distances == 0) | (distances >= _CROWDED * far)
     rows, distances = rows[apart], distances[apart]
     most = max(min(_RESULTS * (dim + 1), _MOST_RESULTS), 2 * dim)
-    return np.append(at, thinned(rows[distances.argsort(kind="stable")], most))
+    return thinned(rows[distances.argsort(kind="stable")], most)
 
 
 def _jacobian(model: Regressor) -> tuple[Array, Array]:

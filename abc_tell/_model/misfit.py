@@ -14,6 +14,7 @@ from abc_tell._common.checks import Array
 from abc_tell._model.encoding import Encoding
 from abc_tell._model.kernel import Kernel
 from abc_tell._model.kernel.priors import FAINT_RIPPLES, NOISY, SMOOTH
+from abc_tell._model.kernel.tasks import Tasks, tasks_of
 from abc_tell._model.regressor import Prediction, Regressor
 from abc_tell._model.warps import Warp
 
@@ -29,6 +30,7 @@ _TAME = 10.0  # times the shortest row: a length that is never wild
 _WILD = 1e3  # times the median row: one that always is, though wild rows set the usual slope
 _FEW_WILD = 2
 _CALLS = 20  # of the likelihood, in a fit from nothing
+_TWO_COSTS = np.array([1.0, 0.5])  # of two levels, only the order matters
 _TINY = 1e-100
 
 
@@ -72,8 +74,10 @@ def tamed(inputs: Array, residuals: Array, spread: bool = False) -> Array:
 def residual_model(
     encoding: Encoding, inputs: Array, residuals: Array, noisy: bool = False, fits: int = 1
 ) -> Regressor:
-    """For a user that keeps no kernel."""
-    model = Regressor(Kernel.initial(encoding), inputs, tamed(inputs, residuals))
+    """For a user that keeps no kernel. Some inputs may be of one cheap level, as task 1."""
+    levels = (Tasks.initial(_TWO_COSTS, 1, runs=0),) if tasks_of(inputs).any() else ()
+    kernel = replace(Kernel.initial(encoding), others=levels)
+    model = Regressor(kernel, inputs, tamed(inputs, residuals))
     for _ in range(fits):
         model.fit(NOISY_RESIDUALS if noisy else EXACT_RESIDUALS, _CALLS)
     return model

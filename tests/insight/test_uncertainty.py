@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from abc_tell import Choice, Colony, Float, Measured
+from abc_tell import Choice, Colony, Fidelity, Float, Measured
 
 T = np.linspace(0, 4, 30)
 NOISE = np.random.default_rng(0).normal(0, 0.05, len(T))
@@ -207,3 +207,16 @@ def test_few_results_give_no_error_that_is_far_too_small(seed):
         colony.tell(batch, [{"y": a * np.exp(-k * T) + c}])
     slopes = np.column_stack((np.exp(-0.8 * T), -2 * T * np.exp(-0.8 * T), np.ones(len(T))))
     assert (list(colony.uncertainty().values()) > exact(slopes).expected / 2).all()
+
+
+@pytest.mark.parametrize("alike", [True, False])
+def test_a_cheap_level_gives_the_slopes_only_if_it_agrees(alike):
+    t, rng = np.linspace(-1, 1, 20), np.random.default_rng(0)
+    space = {"a": Float(0, 10), "b": Float(0, 10), "mesh": Fidelity([1, 5])}
+    colony = Colony(space, match={"y": Measured(2 + 3 * t, 0.1)})
+    for a, b in rng.uniform(0, 10, (15, 2)):
+        colony.add({"a": a, "b": b, "mesh": 1}, {"y": 0.5 + (a + b * t if alike else b - a * t)})
+    for step in 0, 0.1, 0.2, 0.4:  # on one line
+        colony.add({"a": 2 + step, "b": 3 + step, "mesh": 5}, {"y": 2 + step + (3 + step) * t})
+    exact = 0.1 / np.sqrt([len(t), t @ t]) if alike else [np.inf] * 2
+    assert [*colony.uncertainty().values()] == pytest.approx(exact, rel=0.05)

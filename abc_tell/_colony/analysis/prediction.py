@@ -5,7 +5,9 @@ from typing import TYPE_CHECKING, Any, Protocol
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from numpy.typing import NDArray
 
+from abc_tell._colony.analysis import aids
 from abc_tell._colony.batch import Best
 from abc_tell._colony.problem.match import MISFIT
 from abc_tell._colony.problem.measured import value_of
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
     from abc_tell._insight.model import RunModel
     from abc_tell._insight.uncertainty import Uncertainty
 
+_ALIKE = 0.9  # the least agreement of a cheap level whose slopes count
 # Beside the colonies and not in them, as a model is no part of the state.
 _MODELS: "WeakKeyDictionary[Ledger, dict[tuple[str, int], RunModel]]" = WeakKeyDictionary()
 
@@ -83,7 +86,8 @@ def uncertainty(ledger: Ledger, best: Best | None) -> "Uncertainty":
     if best is None:
         raise ValueError("uncertainty needs a valid result, got none so far")
     misfits = log.values[:, log.objectives.index(MISFIT)]
-    rows = np.flatnonzero(np.isfinite(misfits) & ~log.cheap() & log.space.placeable(log.x))
+    heard = ~log.cheap() | _of_likest_level(ledger)
+    rows = np.flatnonzero(np.isfinite(misfits) & heard & log.space.placeable(log.x))
     former = [log.former(log.ids[at]) for at in rows.tolist()]
     if len({repr(values) for values in former if values}) > 1:  # a removed parameter varied
         rows = rows[[values == log.former(best.id) for values in former]]
@@ -94,6 +98,16 @@ def uncertainty(ledger: Ledger, best: Best | None) -> "Uncertainty":
     since = ledger.revised_after
     fresh = ledger.engine.hive.evaluations - since if since else np.inf
     return uncertainty(log.space, log.x[rows], residuals, at, outputs, noisy, fresh)
+
+
+def _of_likest_level(ledger: Ledger) -> NDArray[np.bool_] | bool:
+    """The results of the dearest cheap level whose residuals change as the real ones do."""
+    space, hive = ledger.goal.space, ledger.engine.hive
+    if space.fidelity is None or hive.misfit != 0:
+        return False
+    agreements = [*aids.agreement(ledger).values()][: space.last_level]
+    alike = [level for level, agreement in enumerate(agreements) if agreement >= _ALIKE]
+    return ledger.log.x[:, space.fidelity] == alike[-1] if alike else False
 
 
 def model_of(ledger: Ledger, output: str | None, level: int = -1) -> "RunModel":
