@@ -56,6 +56,11 @@ def outgrown(hive: Hive) -> bool:
     return hive.options["model"] is None and hive.evaluations >= _MODEL_RESULTS
 
 
+def is_fit(hive: Hive) -> bool:
+    """Whether all that counts is a misfit without noise, of which each result says a lot."""
+    return hive.misfit is not None and hive.objectives == 1 and not hive.noisy
+
+
 def starts(hive: Hive, spare: int = SPARE_STARTS, cheap: bool = True) -> int:
     """The size of the starting design, at the cheapest level or at the last."""
     affordable = _START_SHARE * (hive.budget or math.inf) / (hive.space.costs.min() if cheap else 1)

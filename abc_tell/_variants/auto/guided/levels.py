@@ -12,10 +12,11 @@ import numpy as np
 from abc_tell._common.checks import Array, Indices
 from abc_tell._engine.hive import Hive
 from abc_tell._model.encoding import canonical
-from abc_tell._variants.auto.guided import starts, tasks
+from abc_tell._variants.auto.guided import is_fit, starts, tasks
 from abc_tell._variants.auto.guided.memory import Memory
 
 _RUNG, _DEAREST = 2.5, 0.6  # a level in use costs so many times the one before, and at most this
+_FIT_RESULTS = 4  # at each cheap level, for each coefficient of a plane: enough for a fit's descent
 # All amounts are in evaluations at the last level.
 _FIRST_CLIMB = 15  # a larger budget is shared out as the last level's results come in
 _LAST_SHARE, _LAST_WORTH = 1 / 3, 0.3  # the last level's least share, and its worth in `_shares`
@@ -31,13 +32,15 @@ def with_room(hive: Hive, memory: Memory) -> list[int]:
         return []
     counted = costs.clip(_LEAST_COST)
     spent = np.bincount(_flown_tasks(hive, memory), minlength=len(costs)) * counted
-    checked = spent[0] >= hive.quorum and _checks(hive, memory) >= _fewest_checks(memory)
+    checked = spent[0] >= hive.quorum and _checks(hive, memory) >= _fewest_checks(hive, memory)
     if not checked and len(memory.known) >= starts(hive):
         return []
     if hive.space.discrete and spent[1:].sum() > _EARNED * (spent[0] + 1):
         return []
     climb = min(hive.budget or math.inf, max(_FIRST_CLIMB, spent[0] / _LAST_SHARE))
-    room = np.cumsum(_shares(counted[heard], climb) - spent[heard])
+    most = _FIT_RESULTS * (hive.space.dim + 1) + spent[0] if is_fit(hive) else math.inf
+    shares = np.minimum(_shares(counted[heard], climb), most * counted[heard])
+    room = np.cumsum(shares - spent[heard])
     needed = costs * (hive.sharing[1] if hive.sharing else 1)  # a batch may share its level
     found = [
         task
@@ -70,7 +73,7 @@ def check(hive: Hive, memory: Memory) -> Array | None:
         return None
     real = _flown_points(hive, memory)[_flown_tasks(hive, memory) == 0]
     heard, checks = len(tasks.of_levels(hive, memory)) > 1, _checks(hive, memory)
-    if checks >= _fewest_checks(memory) and (heard or len(real) >= starts(hive, cheap=False)):
+    if checks >= _fewest_checks(hive, memory) and (heard or len(real) >= starts(hive, cheap=False)):
         return None
     cheap = known[known.valued & (known.tasks > 0)]
     if not checks:
@@ -94,9 +97,9 @@ def _checks(hive: Hive, memory: Memory) -> int:
     return int(tasks.repeating(hive, points[~cheap], points[cheap]).sum())
 
 
-def _fewest_checks(memory: Memory) -> int:
-    """The fewest that prove a level. It takes two to find a constraint's zero at the last."""
-    return 2 if memory.known.constraints.size else 1
+def _fewest_checks(hive: Hive, memory: Memory) -> int:
+    """The fewest that prove a level. Two show a constraint's zero, or how a fit's curves change."""
+    return 2 if memory.known.constraints.size or is_fit(hive) else 1
 
 
 def _rungs(hive: Hive, memory: Memory) -> list[int]:

@@ -19,7 +19,7 @@ from abc_tell._model.kernel import Kernel
 from abc_tell._model.kernel.priors import ROUGH
 from abc_tell._model.regressor import Regressor
 from abc_tell._model.warps import COSTS
-from abc_tell._variants.auto.guided import starts
+from abc_tell._variants.auto.guided import is_fit, starts
 from abc_tell._variants.auto.guided.memory import KernelFit, Memory
 from abc_tell._variants.auto.guided.tasks import attached, of_levels, repeating
 
@@ -36,6 +36,7 @@ _LEVEL_RESULTS, _RUN_RESULTS = 2.5, 4.0  # as how many results that start counts
 _NO_EVIDENCE = 2  # results are always in order or against it
 _FEWEST_ROWS, _MOST_ROWS = 4, 50  # by which an aid is judged, on each side
 _FEWEST_CHANGES = 10  # of residuals, by which it is judged in a fit
+_PRICE = 0.4  # in likeness, of a level that takes budget from a fit, which needs few results anyway
 _CALLS = 8  # of the likelihood, for an aid's own kernel
 
 
@@ -79,7 +80,8 @@ def listen(hive: Hive, memory: Memory) -> None:
         changes = sum(map(len, (real.curves() or [])[1:]))  # two results may show enough of them
         for aid in np.flatnonzero(modelled & (changes >= _FEWEST_CHANGES)):
             by_curves = likeness(space, real, aids[aid].best(_MOST_ROWS))
-            scores[aid] = scores[aid] if by_curves is None else by_curves
+            if by_curves is not None:
+                scores[aid] = by_curves - _PRICE * (aid < cheap and is_fit(hive))
 
     # A level without a model goes by the cheapest one, unless it fails.
     for level in np.flatnonzero(~modelled[:cheap])[::-1]:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from abc_tell._engine.hive import Hive
-from abc_tell._variants.auto.guided import SPARE_STARTS, START_BOX
+from abc_tell._variants.auto.guided import SPARE_STARTS, START_BOX, is_fit
 
 _MISFIT_GAIN = 0.1  # of one measurement's share of the misfit: a third of a standard error
 
@@ -30,9 +30,7 @@ FIT = Pace(1, 0.35, 0.1, quick=3, slow=0, least_gain=2e-3, patience=1.5, rounds=
 
 
 def pace_of(hive: Hive) -> Pace:
-    """Noise and cheap levels make single results say too little for the pace of a fit."""
-    plain = hive.misfit is None or hive.noisy or hive.space.fidelity is not None
-    return PLAIN if plain else FIT
+    return FIT if is_fit(hive) else PLAIN
 
 
 def least_gain(hive: Hive, row: int) -> float:

@@ -167,7 +167,9 @@ def observe(hive: Hive, new: Rows) -> None:
             state.told = min(state.told + 1, hive.evaluations)
             if (restart.stragglers == point).all(axis=1).any():
                 restart.late.append(row)
-            elif not state.memory.known.tasks[row]:
+            elif state.memory.known.tasks[row]:  # it could not gain, so it uses up no patience
+                restart.gained_at = min(restart.gained_at + 1, hive.evaluations)
+            else:
                 _judge(hive, row)
     if restart.frame is None:  # no bee has tried to improve on these results yet
         restart.gained_at = hive.evaluations
