@@ -36,7 +36,7 @@ _LEVEL_RESULTS, _RUN_RESULTS = 2.5, 4.0  # as how many results that start counts
 _NO_EVIDENCE = 2  # results are always in order or against it
 _FEWEST_ROWS, _MOST_ROWS = 4, 50  # by which an aid is judged, on each side
 _FEWEST_CHANGES = 10  # of residuals, by which it is judged in a fit
-_PRICE = 0.4  # in likeness, of a level that takes budget from a fit, which needs few results anyway
+_BY_CHANCE = 0.4  # the likeness that curves of one family show even where they mislead
 _CALLS = 8  # of the likelihood, for an aid's own kernel
 
 
@@ -81,7 +81,7 @@ def listen(hive: Hive, memory: Memory) -> None:
         for aid in np.flatnonzero(modelled & (changes >= _FEWEST_CHANGES)):
             by_curves = likeness(space, real, aids[aid].best(_MOST_ROWS))
             if by_curves is not None:
-                scores[aid] = by_curves - _PRICE * (aid < cheap and is_fit(hive))
+                scores[aid] = by_curves - _BY_CHANCE * is_fit(hive)
 
     # A level without a model goes by the cheapest one, unless it fails.
     for level in np.flatnonzero(~modelled[:cheap])[::-1]:
