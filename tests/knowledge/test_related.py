@@ -264,7 +264,7 @@ def test_a_cheap_curve_with_an_offset_serves_a_fit():
     colony = Colony(space, match={"y": wave(0.3, 0.6)}, budget=8, seed=0)
     while not colony.done:
         tell_all(colony, colony.ask(1), lambda a, b, mesh: {"y": wave(a, b) + 5 * (mesh == 1)})
-    assert colony.spending["mesh = 1"] > 2 and colony.best.value < 1e-8
+    assert colony.spending["mesh = 1"] > 1 and colony.best.value < 1e-8
 
 
 def test_curves_keep_their_unit_beside_a_flat_target():

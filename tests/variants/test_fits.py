@@ -96,6 +96,13 @@ def test_cheap_levels():
     assert colony.best.value < 5
 
 
+@pytest.mark.parametrize("cheap", [{"k": 0.3}, {"a": 0.5, "c": -1}])
+def test_a_level_that_ignores_a_parameter_does_not_spoil_a_fit(cheap):
+    colony = colony_for(20, SPACE | {"mesh": Fidelity([1, 10])})
+    run(colony, lambda p: decay(p | cheap if p["mesh"] == 1 else p))
+    assert colony.best.value < 1 and colony.spending["mesh = 1"] < 4
+
+
 def test_the_curves_of_a_related_run_are_held_against_the_new_target():
     other = {"y": Measured(decay({"a": 2, "k": 1.2, "c": 0.2})["y"], 0.01)}
     colony = colony_for(6)
