@@ -3,13 +3,11 @@
 import math
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from itertools import count
 from numbers import Real
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from abc_tell._colony.changes.rebuild import Draft
 from abc_tell._colony.problem.goal import Goal
@@ -27,10 +25,10 @@ from abc_tell._colony.problem.measured import (
 from abc_tell._colony.problem.related import (
     Related,
     RelatedRun,
-    coordinates,
     output_in,
     parameter_in,
 )
+from abc_tell._colony.problem.related_levels import at_named_levels, at_one_level, foreign_levels
 from abc_tell._colony.problem.transfer import respelt
 from abc_tell._colony.reading import frames, words
 from abc_tell._colony.reading.columns import foreign_level
@@ -40,14 +38,11 @@ from abc_tell._common.checks import Array, UnmatchedError, show
 from abc_tell._common.codec import portable
 from abc_tell._common.console import counted
 from abc_tell._engine.engine import Engine
-from abc_tell._space.axis import Axis
 from abc_tell._space.parameters import Choice
 from abc_tell._variants.auto.guided import wants_model
 
 _MOST_RUNS, _MOST_NUMBERS = 100, 25_000_000  # the numbers are those of one run
 _CORRECTED = 0.2  # of a run's distinct values: the most results that differ in a later copy
-_FEWEST_AT_LEVEL = 10  # results, for which a level is preferred to a cheaper one with more
-_RESOURCES = "n_resources"  # the levels in the results of scikit-learn's halving searches
 
 Cells = dict[str, Any]  # by heading, a list of cells or an array of numbers
 
@@ -162,8 +157,8 @@ def _of_run(source: Ledger, goal: Goal, notes: list[str]) -> RelatedRun:
         cells[CONSTRAINT + name] = column
     run = _run(cells, goal, dict(source.goal.objectives), notes)
     levels = np.zeros(len(log)) if space.fidelity is None else log.x[:, space.fidelity]
-    run = _at_one_level(run, np.where(history.failed, np.nan, levels), notes)
-    return _at_named_levels(run, goal, notes)
+    run = at_one_level(run, np.where(history.failed, np.nan, levels), notes)
+    return at_named_levels(run, goal, notes)
 
 
 def _of_table(table: Any, goal: Goal, notes: list[str]) -> RelatedRun:
@@ -199,33 +194,8 @@ def _of_table(table: Any, goal: Goal, notes: list[str]) -> RelatedRun:
     run = _run(cells, goal, {}, notes)
     if foreign and (found := parameter_in(run.columns, foreign, goal)):
         cheap = np.array([foreign_level(goal, row.get("reason")) is not None for row in rows])
-        run = _at_one_level(run, _foreign_levels(run.columns[found], cheap), notes, found)
-    return _at_named_levels(run, goal, notes)
-
-
-def _at_named_levels(run: RelatedRun, goal: Goal, notes: list[str]) -> RelatedRun:
-    """The run at one level of a halving search, and of this problem's `Fidelity`."""
-    space = goal.space
-    axes: dict[str, Axis | None] = {} if _RESOURCES in space.parameters else {_RESOURCES: None}
-    if space.fidelity is not None:
-        axes[space.names[space.fidelity]] = space.axes[space.fidelity]
-    for name, axis in axes.items():
-        if not (found := parameter_in(run.columns, name, goal)):
-            continue
-        levels = run.columns[found] if axis is None else _levels(run, found, axis)
-        levels = np.where(_valued(run, goal), levels, np.nan)
-        known = levels[np.isfinite(levels)]
-        if len(np.unique(known)) > _FEWEST_AT_LEVEL:  # it was searched: the upper half is one level
-            levels = np.where(np.isfinite(levels), levels >= np.median(known), np.nan)
-        run = _at_one_level(run, levels, notes, found) if known.size else run
-    return run
-
-
-def _valued(run: RelatedRun, goal: Goal) -> NDArray[np.bool_] | bool:
-    """Which results have an objective, as far as its name shows."""
-    found = (output_in(run.columns, name, goal) for name in goal.objectives)
-    columns = [run.columns[h] for h in found if h and run.holds_numbers(h)]
-    return np.asarray(np.isfinite(columns).any(axis=0)) if columns else True
+        run = at_one_level(run, foreign_levels(run.columns[found], cheap), notes, found)
+    return at_named_levels(run, goal, notes)
 
 
 def _by_label(cells: Cells, goal: Goal) -> Cells:
@@ -240,22 +210,6 @@ def _by_label(cells: Cells, goal: Goal) -> Cells:
     lacking = [name for name in names if not parameter_in(cells, name, goal)]
     listed = {name: [row.get(name, math.nan) for row in rows] for name in lacking}
     return {name: column for name, column in cells.items() if name != label} | listed
-
-
-def _levels(run: RelatedRun, heading: str, axis: Axis) -> Array:
-    """Numbers that rise towards the real thing, also for levels that this problem lacks."""
-    column, first, last = run.columns[heading], axis.value(axis.low), axis.value(axis.high)
-    if run.holds_numbers(heading) and isinstance(first, Real) and isinstance(last, Real):
-        return -column if last < first else column
-    own = coordinates(run, heading, axis)
-    return np.where(np.isinf(own), -1 - np.abs(column), own)
-
-
-def _foreign_levels(column: Array, cheap: NDArray[np.bool_]) -> Array:
-    """The same for a history's own levels. The cheap ones came into use in their order."""
-    climbed = dict.fromkeys(column[cheap].tolist())
-    places = {level: at for at, level in enumerate(climbed)}
-    return np.array([places.get(level, len(places)) for level in column.tolist()], dtype=float)
 
 
 def _run(cells: Cells, goal: Goal, objectives: dict[str, str], notes: list[str]) -> RelatedRun:
@@ -315,24 +269,6 @@ def _number(cell: Any) -> Any:
 def _curve(cell: Any, size: int) -> Array:
     curve = real_array(value_of(cell))
     return np.full(size, np.nan) if curve is None or curve.size != size else curve.ravel()
-
-
-def _at_one_level(
-    run: RelatedRun, levels: Array, notes: list[str], heading: str = ""
-) -> RelatedRun:
-    """The results at the highest level that has enough of them, or else the most.
-
-    The ``heading`` of the levels goes.
-    """
-    found, counts = np.unique(levels[np.isfinite(levels)], return_counts=True)
-    rows = np.zeros(len(levels), dtype=bool)
-    if len(found):
-        rows = levels == found[counts >= min(counts.max(), _FEWEST_AT_LEVEL)][-1]
-    if others := int(counts.sum() - rows.sum()):
-        notes.append(f"Left out {counted(others, 'result')} at other levels")
-    return replace(
-        run, columns={h: column[rows] for h, column in run.columns.items() if h != heading}
-    )
 
 
 def _check_size(numbers: int) -> None:
