@@ -71,9 +71,8 @@ def revise(options: Namespace) -> None:
         raise ValueError("expected something to change. Try 'abc-tell revise --help'")
     old = store.load(options.run) if options.pool or options.space else None
     problem = read_problem(options, old)
-    related = open_related(
-        to_learn(old, problem.related, options.run) if old else [], options.encoding
-    )
+    paths = to_learn(old, problem.related, options.run) if old else []
+    related = open_related(paths, options.encoding)
     with store.editing(options.run) as colony:
         before, outputs, limits = Before(colony), colony.outputs, _limits(colony)
         stops = {name: getattr(colony, name) for name in STOPS}
@@ -125,11 +124,9 @@ def _stranded(colony: Colony) -> list[int]:
 
 
 def _unsaid(colony: Colony, problem: Definition) -> list[str]:
-    sections = colony.constraints, colony.rules, [f"the match of {name}" for name in colony.match]
-    given = problem.constraints, problem.rules, problem.match
-    return [
-        text for texts, new in zip(sections, given, strict=True) if new is None for text in texts
-    ]
+    kept = colony.constraints if problem.constraints is None else []
+    kept = kept + (colony.rules if problem.rules is None else [])
+    return kept + [f"the match of {name}" for name in colony.match if problem.match is None]
 
 
 def _apply(colony: Colony, problem: Definition, options: Namespace) -> None:

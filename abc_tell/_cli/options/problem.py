@@ -36,20 +36,21 @@ def read_problem(options: Namespace, old: Colony | None = None) -> Definition:
         raise ValueError("expected either --space or --pool, got both")
     if options.label is not None and options.pool is None:
         raise ValueError("--label names a column of --pool, got none")
-    found = Definition(encoding=options.encoding)
-    with reading([Document("", notes=found.notes)]):
-        _add_options(found, options)
-        outputs = [*found.outputs, *(old.outputs if old else ())]
+    given = Definition(encoding=options.encoding)
+    with reading([Document("", notes=given.notes)]):
+        _add_options(given, options)
+        outputs = [*given.outputs, *(old.outputs if old else ())]
         label = options.label or (old.pool.label if old and old.pool else None)
         if options.pool is not None:
-            found.space = read_pool(
-                options.pool, label, options.sheet, found.encoding, found.notes, outputs or [VALUE]
+            given.space = read_pool(
+                options.pool, label, options.sheet, given.encoding, given.notes, outputs or [VALUE]
             )
-    if options.space is not None:
-        document = read_document(options.space, MAX_SPACE_BYTES, options.encoding)
-        with reading([document]):
-            found = read_space(document, options.sheet, options.encoding, outputs, label)
-        _add_options(found, options)
+    if options.space is None:
+        return given
+    document = read_document(options.space, MAX_SPACE_BYTES, options.encoding)
+    with reading([document]):
+        found = read_space(document, options.sheet, options.encoding, outputs, label)
+    found.update(given)
     return found
 
 

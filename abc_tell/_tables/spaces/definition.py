@@ -84,6 +84,14 @@ class Definition:
         setattr(self, section, list(dict.fromkeys((getattr(self, section) or []) + added)))
         return [] if section == "related" else texts
 
+    def update(self, other: "Definition") -> None:
+        """Add the aims and the limits of another, whose files have been read."""
+        for section in "objectives", "constraints", "rules":
+            if (entries := getattr(other, section)) is not None:
+                self.extend(section, entries)
+        if other.match is not None:
+            self.match, self.units = (self.match or {}) | other.match, self.units | other.units
+
     def _add_objectives(self, entries: Any) -> None:
         pairs = entries.items() if isinstance(entries, dict) else map(objective, entries)
         self.objectives = self.objectives or {}
