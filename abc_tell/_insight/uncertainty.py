@@ -40,6 +40,7 @@ _CROWDED = 1e-5
 _CLEAR = 2.0  # times its own error: a slope, or a part in a direction, that counts
 _MAIN = 0.08  # a part in a direction that counts whatever its error
 _LEAST_PART = 1e-3  # and one that never does
+_EVEN = 12**-0.5  # boxes: the deviation along an unknown direction, which a slight part shares
 _BLIND_PART = 0.01  # one that counts where its error is not known
 _ROUNDING = 1e-6  # of the steepest slope
 _WIDEST = 1.0  # boxes: a larger standard error says no more than the bounds do
@@ -114,7 +115,7 @@ def uncertainty(
         with numerical():
             model = residual_model(encoding, inputs, targets, noisy, _FITS)
             jacobian, doubts = _jacobian(model)
-            solver, unknown = _solver(jacobian, doubts, ways)
+            solver, unknown, slight = _solver(jacobian, doubts, ways)
     except NumericalError as error:
         raise ValueError(f"the model of the residuals failed numerically ({error})") from error
 
@@ -123,7 +124,7 @@ def uncertainty(
     noise = np.bincount(owners, model.noise_deviations**2) / counts * noisy
     variances = np.where(stated, 1 + noise, _scatter(misfits, freedom, ~stated))
     errors, correlations = _errors(solver, variances[owners], unknown)
-    errors = np.hypot(errors, solver @ model.fitted[0] * noisy)
+    errors = np.linalg.norm([errors, solver @ model.fitted[0] * noisy, slight * _EVEN], axis=0)
     errors *= encoding.width * np.where([space.axes[c].log for c in columns], x[at, columns], 1)
     pairs = [(names[i], names[j], correlations.item(i, j)) for i, j in combinations(names, 2)]
 
@@ -168,7 +169,7 @@ def _around(
     alike = (points == points[at])[:, encoding.choices].all(axis=1)
     alike[at] = False
     rows = np.concatenate([_thinned(encoding, points, alike & of, dim) for of in (~cheap, cheap)])
-    apart = np.count_nonzero(encoding.offsets(points[rows]).any(axis=1))
+    apart = np.count_nonzero(encoding.offsets(points[rows]).any(axis=1) & ~cheap[rows])
     if dim and apart <= dim:
         raise ValueError(
             f"there are too few results for an uncertainty: it needs at least {dim + 2}"
@@ -202,8 +203,8 @@ def _jacobian(model: Regressor) -> tuple[Array, Array]:
     return jacobian, np.array([other.gradients(inputs[0]) - jacobian for other in others])
 
 
-def _solver(jacobian: Array, doubts: Array, ways: Array) -> tuple[Array, Array]:
-    """The matrix that turns residuals into a step, and as columns the directions that it lacks.
+def _solver(jacobian: Array, doubts: Array, ways: Array) -> tuple[Array, Array, Array]:
+    """``solver`` and ``unknown``, and each parameter's part in those directions if it is slight.
 
     The slopes are whitened by their own errors. A singular value of at most 1 is then no slope.
     """
@@ -218,7 +219,8 @@ def _solver(jacobian: Array, doubts: Array, ways: Array) -> tuple[Array, Array]:
         np.linalg.norm(unknown, axis=1),
         np.linalg.norm(solver @ doubts @ unknown, axis=(0, 2)),
     )
-    return solver, unknown * (parts > np.minimum(_CLEAR * noise + _LEAST_PART, _MAIN))[:, None]
+    counts = parts > np.minimum(_CLEAR * noise + _LEAST_PART, _MAIN)
+    return solver, unknown * counts[:, None], parts * ~counts
 
 
 def _scatter(misfits: Array, freedom: Array, among: NDArray[np.bool_]) -> Array:

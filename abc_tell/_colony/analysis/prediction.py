@@ -78,15 +78,22 @@ def importance(ledger: Ledger, output: str | None) -> dict[str, float]:
 
 def uncertainty(ledger: Ledger, best: Best | None) -> "Uncertainty":
     """How well the measurements determine the parameters of a result."""
-    from abc_tell._insight.uncertainty import uncertainty  # late, as it imports SciPy
-
-    log, match = ledger.log, ledger.goal.match
-    if not match:
+    if not ledger.goal.match:
         raise ValueError("uncertainty needs match, got a run without it. Try importance()")
     if best is None:
         raise ValueError("uncertainty needs a valid result, got none so far")
+    real, cheap = ~ledger.log.cheap(), _of_likest_level(ledger)
+    found = _uncertainty(ledger, best, real | cheap)
+    if np.any(cheap) and np.inf in found.errors.values():  # the levels may differ in that slope
+        return _uncertainty(ledger, best, real)
+    return found
+
+
+def _uncertainty(ledger: Ledger, best: Best, heard: NDArray[np.bool_]) -> "Uncertainty":
+    from abc_tell._insight.uncertainty import uncertainty  # late, as it imports SciPy
+
+    log, match = ledger.log, ledger.goal.match
     misfits = log.values[:, log.objectives.index(MISFIT)]
-    heard = ~log.cheap() | _of_likest_level(ledger)
     rows = np.flatnonzero(np.isfinite(misfits) & heard & log.space.placeable(log.x))
     former = [log.former(log.ids[at]) for at in rows.tolist()]
     if len({repr(values) for values in former if values}) > 1:  # a removed parameter varied
