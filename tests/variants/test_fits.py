@@ -90,6 +90,23 @@ def test_beside_another_objective():
     assert min(best.outputs["effort"] for best in front) < 0.5
 
 
+def test_each_choice_is_tried_at_a_best_fit_of_its_own():
+    def simulate(p):
+        wrong = p["law"] != "w"
+        return {
+            "y": decay(p | {"k": p["k"] * (1 + 0.6 * wrong)})["y"] + 0.03 * wrong * np.sin(5 * T)
+        }
+
+    space = SPACE | {"law": Choice(["u", "v", "w"])}
+    laws = [run(colony_for(28, space, seed=s), simulate).best.params["law"] for s in range(6)]
+    assert laws.count("w") >= 5
+
+
+def test_a_tiny_budget_still_goes_to_the_cheap_level():
+    colony = run(colony_for(4, SPACE | {"mesh": Fidelity([1, 50])}))
+    assert colony.history.cheap.sum() > 10 and colony.best.value < 5
+
+
 def test_cheap_levels():
     colony = colony_for(10, SPACE | {"mesh": Fidelity([1, 10])})
     run(colony, lambda p: decay(p | {"k": p["k"] * (1.05 if p["mesh"] == 1 else 1)}))

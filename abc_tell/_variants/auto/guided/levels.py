@@ -99,7 +99,8 @@ def _checks(hive: Hive, memory: Memory) -> int:
 
 def _fewest_checks(hive: Hive, memory: Memory) -> int:
     """The fewest that prove a level. Two show a constraint's zero, or how a fit's curves change."""
-    return 2 if memory.known.constraints.size or is_fit(hive) else 1
+    in_a_fit = is_fit(hive) and (hive.budget or math.inf) > 2 + _CONFIRMED
+    return 2 if memory.known.constraints.size or in_a_fit else 1
 
 
 def _rungs(hive: Hive, memory: Memory) -> list[int]:

@@ -12,7 +12,7 @@ from abc_tell._variants.auto.guided.newton import newton_steps
 
 # How many trials of each kind. They cost a bee about as much as its model does.
 _GAUSSIAN, _BETWEEN, _ONE_COORDINATE, _UNIFORM, _REFINED, _CAREFUL = 60, 30, 30, 6, 40, 240
-_SWAPS = 40  # of one ingredient for another
+_SWAPS, _SWITCHES = 40, 8  # of one ingredient for another; of a choice before a fit's Newton steps
 # The lengths of Gaussian steps are log-uniform between these powers of ten: first of the radius,
 # and in a refinement of the distance that the best trial has come.
 _FIRST_LENGTHS, _REFINED_LENGTHS = (-1.2, 0.2), (-1.3, -0.2)
@@ -38,6 +38,8 @@ class Moves:
             self._space.uniform(_UNIFORM, self._rng),
             newton_steps(self._aim, self._aim.homes[0]),
         ]
+        if self._space.has_choices and self._aim.surrogate.hive.misfit is not None:
+            moves += [newton_steps(self._aim, home) for home in self._with_other_choices()]
         if self._space.sparse:
             moves.append(self._space.swapped(self._homes(_SWAPS), self._rng))
         return np.concatenate(moves)
@@ -76,6 +78,14 @@ class Moves:
         shifted = homes + stride * rng.choice((-1, 1), (n, 1))
         shifted = np.where(space.categories > 0, space.uniform(n, rng), shifted)
         return np.where(lots == lots.max(axis=1, keepdims=True), shifted, homes)
+
+    def _with_other_choices(self) -> Array:
+        """The centre with one choice drawn anew. Each has a best fit of its own, often nearby."""
+        space, homes = self._space, self._homes(_SWITCHES)
+        lots = self._rng.random(homes.shape) * (self._active & (space.categories > 0))
+        drawn = (lots > 0) & (lots == lots.max(axis=1, keepdims=True))
+        anywhere = space.snap(space.uniform(len(homes), self._rng))[0]
+        return np.unique(np.where(drawn, anywhere, homes), axis=0)
 
     def _some_coordinates(self, n: int) -> NDArray[np.bool_]:
         """A random share of them for each of ``n`` trials, and few among many."""

@@ -80,8 +80,9 @@ def listen(hive: Hive, memory: Memory) -> None:
         changes = sum(map(len, (real.curves() or [])[1:]))  # two results may show enough of them
         for aid in np.flatnonzero(modelled & (changes >= _FEWEST_CHANGES)):
             by_curves = likeness(space, real, aids[aid].best(_MOST_ROWS))
-            if by_curves is not None:
-                scores[aid] = by_curves - _BY_CHANCE * is_fit(hive)
+            # An aid's model is rough between its rows, which a few real results cannot average out.
+            strict = is_fit(hive) and (len(rows) > _CHECKS or (aid < cheap and twice.all()))
+            scores[aid] = scores[aid] if by_curves is None else by_curves - _BY_CHANCE * strict
 
     # A level without a model goes by the cheapest one, unless it fails.
     for level in np.flatnonzero(~modelled[:cheap])[::-1]:

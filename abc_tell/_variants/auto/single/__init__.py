@@ -33,7 +33,8 @@ def start(hive: Hive, n: int, rng: Generator) -> Array:
     """The model takes over once the starts are out."""
     memory = state_of(hive).memory
     sourceless = hive.space.fidelity is not None or memory.taught >= guided.QUORUM
-    return guided.start(hive, memory, n, rng, 0 if sourceless else guided.QUORUM, pace_of(hive).box)
+    box = guided.START_BOX if hive.space.last_level else pace_of(hive).box
+    return guided.start(hive, memory, n, rng, 0 if sourceless else guided.QUORUM, box)
 
 
 def observe(hive: Hive, new: Rows) -> None:
