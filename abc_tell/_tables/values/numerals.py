@@ -81,12 +81,11 @@ def whole_number(name: str, text: str, marks: Set[str] = frozenset()) -> int:
 
 def array(name: str, text: str) -> Array:
     """Numbers in square brackets, as JSON, Python or NumPy prints them."""
-    mixed = text.count(", ") not in (0, text.count(",")) and re.search(r"\d, +[-\d]", text)
     with suppress(ValueError, TypeError, OverflowError, RecursionError):  # the quick way, for JSON
-        if not mixed and isinstance(nested := json.loads(text), list):
+        if isinstance(nested := json.loads(text), list):
             return np.array(nested, dtype=float)
     written = re.sub(r"\b(?:null|None)\b", "nan", text.replace('"', "").strip().rstrip(",;"))
-    if re.search(r"\d,\d", written) and (mixed or _GAP.search(written)):
+    if re.search(r"\d,\d", written) and _GAP.search(written):
         raise ValueError(
             f"{name} is ambiguous: the commas in {show(text)} may be decimal marks. Write an array "
             "with decimal points, as in [1.5, 2]"
