@@ -18,7 +18,7 @@ from abc_tell._colony.changes import corrections, learning, rebuild
 from abc_tell._colony.changes.revise import revise
 from abc_tell._colony.problem import settings
 from abc_tell._colony.problem.goal import Goal
-from abc_tell._colony.problem.match import MISFIT
+from abc_tell._colony.problem.match import MISFIT, TARGET_UNITS
 from abc_tell._colony.problem.related import Related
 from abc_tell._colony.reading.columns import split_table
 from abc_tell._colony.reading.inputs import bare_values
@@ -367,6 +367,8 @@ class Colony:
             history = self.history  # of rows that the pool still lists, with other values
             changed = history.outside & ~history.failed & (history.x[:, label] >= 0)
             self._warn_of([id for id in history.ids[changed].tolist() if id not in outside])
+        if match is not None:
+            self.notes.pop(TARGET_UNITS, None)
 
     def enqueue(self, points: Any) -> None:
         """Hand out these points next. Where points do not repeat, a known one is passed over."""

@@ -208,6 +208,15 @@ def test_a_typed_curve_and_a_new_target_are_held_to_the_unit():
     assert "y must be in mV, as for earlier results, got V" in reply
 
 
+def test_a_target_from_python_has_no_unit():
+    write("V.csv", "t,y (V)\n0,1\n1,2\n")
+    init("--match", "y=@V.csv")
+    colony = Colony.load("run.json")
+    assert colony.notes == {"target_units": {"y": "V"}}
+    colony.revise(match={"y": [1000, 2000]})
+    assert colony.notes == {}
+
+
 def test_an_error_in_percent_is_no_unit_and_a_loose_exponent_no_remark():
     init("--objective", "y:min", budget=3)
     text = "case $1 in 0) echo y = 3 +- 2%;; 1) echo y = 2 kg;; 2) echo y = 3 +- 1 E-03;; esac"

@@ -223,3 +223,8 @@ def test_the_levels_of_a_halving_search_are_not_mixed(space):
 def test_a_level_of_failures_does_not_count():
     table = TABLE | {"mesh": [1] * 18 + [9] * 12, "value": np.where(A[18] > A, A, np.nan)}
     assert Colony(SPACE | {"mesh": Fidelity([1, 9])}).learn_from(table).results == 18
+
+
+def test_results_that_state_no_level_are_a_level_of_their_own():
+    table = TABLE | {"mesh": [None] * 28 + [1] * 2}
+    assert Colony(SPACE | {"mesh": Fidelity([1, 9])}).learn_from(table).results == 28

@@ -176,8 +176,9 @@ def test_constraints_are_read_behind_a_prefix_but_not_among_settings():
     assert read(log + "mass=1", "mass").constraints == read(log + "1").constraints == {}
 
 
-def test_a_bare_number_beats_a_qualified_value():
+def test_only_a_later_bare_number_beats_a_qualified_value():
     assert read("value (initial) = 99\n7.5\n").outputs == {"value": 7.5}
+    assert read("100\nvalue (mean) = 3.2\n").outputs == {"value": 3.2}
 
 
 def test_prose_that_ends_in_a_comma_opens_no_list():
@@ -250,3 +251,13 @@ def test_a_pair_may_follow_an_array(array):
 def test_an_array_in_another_form_is_refused_with_the_right_one(text):
     with pytest.raises(ValueError, match="in square brackets"):
         read_output(f"y = {text}", Wanted(["y"], True, None, {"y"}))
+
+
+def test_an_object_after_a_literal_is_still_an_item_of_its_list():
+    text = json.dumps({"mass": 1, "runs": [None, {"mass": 5}]}, indent=1)
+    assert read(text, "mass").outputs["mass"] == 1
+
+
+def test_a_logged_constraint_counts_wherever_the_output_stands_in_its_logged_line():
+    log = "[INFO] constraint_g = 0.5\n[INFO] iter=3 mass=3.2"
+    assert read(log, "mass").constraints == {"constraint_g": 0.5}

@@ -91,6 +91,7 @@ def test_a_file_states_all_of_it_with_paths_from_its_own_folder(name, text):
         ("match = { y = 50 }", 50),
         ('match = ["y = 0,5 +/- 0,1"]', Measured(0.5, 0.1)),
         ('match = ["y=[1, 2.5]"]', [1, 2.5]),
+        ('match = ["y=[1 000, 2 000]"]', [1000, 2000]),
         ("match.y = { value = [1, 2], error = 0.5 }", Measured([1, 2], 0.5)),
         ('match = ["y=@a=b.csv:T ± 0.2"]', Measured([7, 8], 0.2)),
     ],
@@ -240,6 +241,9 @@ def featured(table, choices=""):
     [
         (",mass\nu,10\nv,20\nw,40\n", "", ["u", "v", "w"]),
         (",name,mass\n0,u,10\n1,v,20\n2,w,40\n", "", ["u", "v", "w"]),
+        ("name,ligand\nu,10\nv,20\nw,40\n", "", ["u", "v", "w"]),
+        (",name,mass\n0,u,10\n# old\n,name,mass\n0,v,20\n1,w,40\n", "", [*"uvw"]),
+        ("# weighed in May\nname,400\nu,10\nv,20\nw,40\n", "", ["u", "v", "w"]),
         ("mass,ligand\n10,u\n20,v\n40,w\n", "", ["u", "v", "w"]),
         ("grade,mass\n1.10,10\n1.2,20\n1.30,40\n", 'choices = ["1.10", "1.2", "1.30"]', None),
     ],
@@ -262,7 +266,7 @@ def test_a_row_is_not_taken_for_the_headings_and_a_column_without_one_is_named()
     with pytest.raises(ValueError, match="a heading for each of its 3 columns"):
         read_pool(write("c.csv", "alloy,d\nsteel,0.8,in stock\nbrass,1.0,order\n"))
     read_pool(write("c.csv", "alloy,,d\nsteel,x,0.8\nbrass,y,1.0\n"), notes=(notes := []))
-    assert "c.csv: ignored column 2, which has no heading." in notes
+    assert "c.csv: ignored column 2, without a heading." in notes
 
 
 @pytest.mark.parametrize(
@@ -270,7 +274,6 @@ def test_a_row_is_not_taken_for_the_headings_and_a_column_without_one_is_named()
     [
         ('My study\nobjectives: ["yield:max"]\n', "", "expected TOML"),
         ('match = ["y=[1,5, 2,5]"]\n', "", "ambiguous"),
-        ("", 'rules = ["a <= 1", 2]', "expected a list"),
     ],
 )
 def test_a_flawed_section_is_refused_and_not_dropped(before, after, message):

@@ -135,8 +135,6 @@ def _apply(colony: Colony, problem: Definition, options: Namespace) -> None:
         space = edits.with_range(space, *pair("--range", text, space))
     for text in options.drop:
         space = edits.without_choice(space, *pair("--drop", text, space))
-    if problem.match is not None:
-        units.set_targets(colony.notes, problem.units, measured=not colony.history.failed.all())
     matches = colony.match if problem.match is None else problem.match
     defaults = settings("--default", options.default, space)
     try:
@@ -151,6 +149,8 @@ def _apply(colony: Colony, problem: Definition, options: Namespace) -> None:
         )
     except ValueError as error:
         raise ValueError(_with_options(str(error))) from None
+    if problem.match:
+        units.set_targets(colony.notes, problem.units, measured=not colony.history.failed.all())
 
 
 def _with_options(message: str) -> str:

@@ -39,11 +39,20 @@ def read_problem(options: Namespace, old: Colony | None = None) -> Definition:
     given = Definition(encoding=options.encoding)
     with reading([Document("", notes=given.notes)]):
         _add_options(given, options)
-        outputs = [*given.outputs, *(old.outputs if old else ())]
+        outputs = (
+            [*given.outputs, *(n for n in old.outputs if n not in old.space)]
+            if old
+            else given.outputs
+        )
         label = options.label or (old.pool.label if old and old.pool else None)
         if options.pool is not None:
             given.space = read_pool(
-                options.pool, label, options.sheet, given.encoding, given.notes, outputs or [VALUE]
+                options.pool,
+                label,
+                options.sheet,
+                given.encoding,
+                given.notes,
+                outputs or [VALUE] * (not old),
             )
     if options.space is None:
         return given

@@ -39,19 +39,22 @@ def at_one_level(run: RelatedRun, levels: Array, notes: list[str], heading: str 
 
 def at_named_levels(run: RelatedRun, goal: Goal, notes: list[str]) -> RelatedRun:
     """The run at one level of a halving search, and of this problem's `Fidelity`."""
-    space = goal.space
-    axes: dict[str, Axis | None] = {} if _RESOURCES in space.parameters else {_RESOURCES: None}
+    space, own = goal.space, {*goal.space.parameters, *goal.outputs}
+    axes: dict[str, Axis | None] = {} if _RESOURCES in own else {_RESOURCES: None}
     if space.fidelity is not None:
         axes[space.names[space.fidelity]] = space.axes[space.fidelity]
     for name, axis in axes.items():
         if not (found := parameter_in(run.columns, name, goal)):
             continue
         levels = run.columns[found] if axis is None else _levels(run, found, axis)
-        levels = np.where(_valued(run, goal), levels, np.nan)
-        known = levels[np.isfinite(levels)]
+        valued = _valued(run, goal)
+        known = levels[np.isfinite(levels) & valued]
+        levels = np.nan_to_num(
+            levels, nan=known.min(initial=0) - 1
+        )  # an unstated one is the lowest
         if len(np.unique(known)) > _FEWEST_AT_LEVEL:  # it was searched: the upper half is one level
-            levels = np.where(np.isfinite(levels), levels >= np.median(known), np.nan)
-        run = at_one_level(run, levels, notes, found) if known.size else run
+            levels = (levels >= np.median(known)).astype(float)
+        run = at_one_level(run, np.where(valued, levels, np.nan), notes, found)
     return run
 
 

@@ -35,7 +35,8 @@ _NEXT = re.compile(
 _BRACKETS = re.compile(r"(.*\S)\s+[(\[]([^()\[\]]*)[)\]]")
 
 _OBJECT = re.compile(r"""\s*\{\s*(?:["']|\d+:|$)""")
-_IN_LIST = re.compile(r"(\[|[\W\d],|^,)$")  # how the line before an item ends
+# How the line before an item of a list ends, as prose does not.
+_IN_LIST = re.compile(r"(\[|(^|[\W\d]|\b(?i:null|none|true|false|nan|inf|infinity)),)$")
 _ESCAPE = "\\u"  # of JSON, for a letter beyond ASCII
 _STRING = r""""(?:[^"\\\n]|\\.)*+"|'(?:[^'\\\n]|\\.)*+'"""
 _TOKEN = re.compile(rf"""{_STRING}|\[[^][{{}}"']*+\]|[][{{}}(),:]""")
@@ -58,6 +59,8 @@ class Mention(NamedTuple):
         Whether the line starts with the label, and whether it does but for a log's prefix.
     is_field : bool
         Whether it is in an object, where numbers have a decimal point and texts have quotes.
+    is_logged : bool
+        Whether its line has a log's prefix.
     """
 
     label: str
@@ -69,6 +72,7 @@ class Mention(NamedTuple):
     leads: bool = False
     is_first: bool = False
     is_field: bool = False
+    is_logged: bool = False
 
 
 class Log:
@@ -96,7 +100,7 @@ class Log:
             else:
                 text, end = "\n".join([message, *self.lines[at + 1 : end]]), at
                 found = self._fields(text) if matches(text) or _ESCAPE in text else []
-            yield from ((at, mention) for mention in found)
+            yield from ((at, mention._replace(is_logged=bool(prefix))) for mention in found)
 
     def find(self, name: str) -> tuple[int, Mention] | None:
         """The last plain mention, or else the last of others that are all qualified alike.

@@ -148,11 +148,10 @@ def title(name: str) -> str:
 
 def _bare_number(log: Log, place: tuple[int, Mention] | None) -> Mention | None:
     """The last number alone on a line. It names ``value``, unless a line starts with that name."""
-    after = 0
-    if place and qualifier(place[1], VALUE) == "":
-        if place[1].leads:
-            return None
-        after = place[0]
+    is_plain = place and qualifier(place[1], VALUE) == ""
+    if place and is_plain and place[1].leads:
+        return None
+    after = place[0] if place and (is_plain or place[1].leads) else 0
     if place and place[1].is_field:  # what follows may be the numbers of its arrays
         after = max(at for at, line in enumerate(log.lines) if "}" in line)
     lines = (line for line in reversed(log.lines[after:]) if _ALONE.fullmatch(line))
@@ -167,7 +166,7 @@ def _constraints(log: Log, wanted: Wanted, results: Collection[Mention]) -> dict
     start its line, stand in a line of the ``results``, or be behind a log's prefix as they are.
     """
     lines = {result.line for result in results}
-    logged = any(result.is_first and not result.leads for result in results)
+    logged = any(result.is_logged for result in results)
     found: dict[str, Mention] = {}
     for _, mention in log.mentions("constraint"):
         heading = constraint(mention.label)

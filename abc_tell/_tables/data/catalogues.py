@@ -4,7 +4,6 @@ import math
 import re
 from collections import Counter
 from collections.abc import Set
-from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -18,14 +17,15 @@ from abc_tell._tables.data.source import (
     open_source,
     trimmed,
 )
-from abc_tell._tables.layout.header import Source, table_at
+from abc_tell._tables.layout.header import REMARK, Source, table_at
 from abc_tell._tables.layout.quantities import Quantities
 from abc_tell._tables.layout.table import Row, Table
 from abc_tell._tables.layout.trimming import take_units
-from abc_tell._tables.values.cells import GAPS, is_code, meanings, unescape
+from abc_tell._tables.values.cells import GAPS, Record, is_code, meanings, unescape
 from abc_tell._tables.values.names import key
 from abc_tell._tables.values.units import is_unit
 
+_INDEX = "column 1"
 _CURRENCIES = {*"$€£¥₹", "USD", "EUR", "GBP", "CHF"}
 
 
@@ -43,7 +43,7 @@ def read_rows(
     was assumed is added to ``notes``.
     """
     source = open_source(path, sheet, encoding)
-    table = trimmed(_headed_table(source), named=True)
+    table = _headed_table(source)
     quantities = Quantities(table, table.columns, _take_units(table))
     written = [h for h in table.columns if label and key(h) == key(label)]
     written += [h for h in table.columns if names and names <= {*table.cells(h)}]
@@ -57,37 +57,46 @@ def read_rows(
 
 
 def _headed_table(source: Source) -> Table:
-    """The table under the first line of the usual width.
-
-    A data frame writes its index without a heading. That counts unless it only numbers the rows.
-    """
+    """A data frame writes its index without a heading. That counts if it names every row."""
     records, separator = first_records(source)
+    line, header = _header(source.name, records)
+    below = [cells for at, cells in records if at > line and not REMARK.match(cells[0])]
+    filled = {at for cells in below for at, cell in enumerate(cells) if cell.strip()}
+    unheaded = filled - {at for at, heading in enumerate(header) if heading.strip()}
+    if others := unheaded - {0}:
+        source.notes.append(f"{source.name}: ignored column {min(others) + 1}, without a heading.")
+    if 0 not in unheaded:
+        return trimmed(table_at(source, line, separator, header, ANY), named=True)
+    table = table_at(source, line, separator, [_INDEX, *header[1:]], ANY)
+    own = ["", *filter(str.strip, header)]
+    table.rows = [row for row in table.rows if [*row.cells.values()] != own]
+    names = trimmed(table, named=True).cells(_INDEX)
+    if not all(names) or "".join(names).isdecimal():
+        del table.columns[_INDEX]
+    return table
+
+
+def _header(name: str, records: list[Record]) -> Record:
+    """The first line of the usual width. It must not be a row under too few headings."""
     widths = [filled_width(cells) for _, cells in records]
     width = Counter(widths[::-1]).most_common(1)[0][0]
     first = next(at for at, filled in enumerate(widths) if filled >= width)
     line, header = records[first]
-    below = [*zip_longest(*(cells for _, cells in records[first + 1 :]), fillvalue="")]
     if all(map(meanings, header[:width])):
-        raise ValueError(f"{source.name} must start with headings, got {show(header)}")
-    like_a_row = (
-        h and (meanings(h) or h in cells) for h, cells in zip(header, below, strict=False)
-    )
-    if first and widths[first - 1] > 1 and any(like_a_row):
+        raise ValueError(f"{name} must start with headings, got {show(header)}")
+    above = [*filter(str.strip, records[first - 1][1])] if first else []
+    if (
+        len(above) >= max(width - 1, 2)
+        and not REMARK.match(above[0])
+        and any(map(meanings, header))
+    ):
         raise ValueError(
-            f"{source.name} must have a heading for each of its {width} columns, got "
-            f"{show(records[first - 1][1])}. If that is a title, delete it"
+            f"{name} must have a heading for each of its {width} columns, got {show(above)}. "
+            "If that is a title, delete it"
         )
     if twice := [h for h, n in Counter(map(str.strip, header)).items() if h and n > 1]:
-        raise ValueError(f"{source.name} must have distinct headings, got {show(twice[0])} twice")
-    unheaded = [at for at, cells in enumerate(below) if not "".join(header[at : at + 1]).strip()]
-    unheaded = [at for at in unheaded if "".join(below[at]).strip()]
-    if unheaded[:1] == [0] and not "".join(below[unheaded.pop(0)]).isdecimal():
-        header, line = ["column 1", *header[1:]], line + 1
-    if unheaded:
-        source.notes.append(
-            f"{source.name}: ignored column {unheaded[0] + 1}, which has no heading."
-        )
-    return table_at(source, line, separator, header, ANY)
+        raise ValueError(f"{name} must have distinct headings, got {show(twice[0])} twice")
+    return line, header
 
 
 def _take_units(table: Table) -> dict[str, str]:

@@ -152,7 +152,7 @@ class _Teller:
 
     def _repeat(self, row: Row, id: int, known: Result, result: Result, first: bool) -> None:
         free = self._correct and first
-        if (conflicts := known.conflicts(result)) and not free:
+        if (conflicts := known.conflicts(known.as_known(result))) and not free:
             raise TableError(
                 f"candidate {id} already has the result {conflicts}"
                 + ", from another row" * (not first),

@@ -84,9 +84,10 @@ class ResultReader:
             refuse_foreign_level(goal, reason)
         cells = {name: row.text(column) for name, column in self.needed.items()}
         lacking = [name for name in lacking_by(reason) if cells.get(name) == ""]
-        cells |= dict.fromkeys(lacking, "not measured")
         # An older export calls a result failed that only lacks a newer objective.
-        marked = key(row.text("status")) == "failed" and not lacking
+        older = {*lacking} & {*goal.essential} and any(map(cells.get, goal.essential))
+        marked = key(row.text("status")) == "failed" and not older
+        cells |= dict.fromkeys(lacking, "not measured")
         fallible = goal.essential if row.line else cells  # an option may pass Python's None on
         failures = [name for name in fallible if key(cells[name]) in _FAILURES]
         declared = dict.fromkeys(failures, math.nan)

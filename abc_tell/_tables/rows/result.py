@@ -56,8 +56,14 @@ class Result:
             return ""
         names = list(new.declared if self.failed else self.declared)
         if self.failed == new.failed:
-            names = [n for n, told in new.declared.items() if _denies(self.declared.get(n), told)]
+            names = [n for n, told in new.declared.items() if not alike(self.declared.get(n), told)]
         return f"{self._in_words(names)}, got {new._in_words(names)}" if names else ""
+
+    def as_known(self, new: "Result") -> "Result":
+        """A new row without its errors for the values that have none here."""
+        plain = {n for n, known in self.declared.items() if not isinstance(known, Measured)}
+        stated = {n: v.value for n, v in new.declared.items() if isinstance(v, Measured)}
+        return replace(new, declared=new.declared | {n: stated[n] for n in plain & {*stated}})
 
     def updated(self, new: "Result") -> "Result":
         """This result with what a new row says. A number that is only rounded keeps its digits."""
@@ -130,12 +136,6 @@ def in_short(told: Any) -> str:
     if isinstance(told, Measured):
         return f"{told.value} ± {told.error}"
     return "not measured" if told is UNMEASURED else text(told)
-
-
-def _denies(known: Any, told: Any) -> bool:
-    """An error beside a value that had none is only news."""
-    news = isinstance(told, Measured) and not isinstance(known, Measured)
-    return not alike(known, told.value if news else told)
 
 
 def _merged(known: Outputs, told: Outputs) -> Outputs:

@@ -11,7 +11,7 @@ from abc_tell._common.checks import show
 from abc_tell._space.parameters import Parameter
 from abc_tell._tables.data.curves import read_measured_curve
 from abc_tell._tables.values.names import key
-from abc_tell._tables.values.numerals import array, decimal_marks, number
+from abc_tell._tables.values.numerals import decimal_marks, number
 
 _DIRECTIONS = {
     f"{stem}{ending}": f"{stem}imize"
@@ -129,7 +129,7 @@ class Definition:
                 )
                 error = column if error is None else error
             elif value.startswith("[") and value.endswith("]"):
-                value = array(name, value).tolist()
+                value = _listed_numbers(name, value)
             else:
                 value = float(number(f"{name}, unless it is @FILE,", value, marks))
         return value if error is None else Measured(value, error)
@@ -154,8 +154,16 @@ def is_section(name: str, entries: object) -> bool:
     if key(name) == "match" and isinstance(entries, dict):
         return True
     texts = entries.values() if isinstance(entries, dict) else entries
-    fits = [isinstance(text, str) and re.search(_FORMS[key(name)], text, re.I) for text in texts]
-    return any(fits) if isinstance(entries, list) else all(fits)
+    return all(isinstance(text, str) and re.search(_FORMS[key(name)], text, re.I) for text in texts)
+
+
+def _listed_numbers(name: str, text: str) -> list[float]:
+    if re.search(r"\d,\d", text) and ", " in text and "." not in text:
+        raise ValueError(
+            f"{name} is ambiguous: the commas in {show(text)} may be decimal marks. Write decimal "
+            "points, and a space after every comma"
+        )
+    return [float(number(name, item, {"."})) for item in text[1:-1].split(",")]
 
 
 def _assignment(text: object) -> tuple[str, str]:

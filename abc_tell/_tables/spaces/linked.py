@@ -89,7 +89,8 @@ def features_in(
 ) -> dict[Any, list[Any]]:
     """The row of each choice in a table, by the column that has most of their names.
 
-    In a tie, or without ``choices``, that is the one called as the parameter, or else the first.
+    A tie goes to the one called as the parameter. Without ``choices``, it is the first column, or
+    that one if the first has no texts.
     """
     texts = {choice for choice in choices or () if isinstance(choice, str)}
     if not (rows := read_rows(path, None, encoding, notes, names=texts)):
@@ -97,7 +98,8 @@ def features_in(
     columns = {heading: [row[heading] for row in rows] for heading in rows[0]}
     named = [heading for heading in columns if key(heading) == key(parameter)]
     if choices is None:
-        named = named or [*columns][:1]
+        first = next(iter(columns))
+        named = [first] if not named or all(isinstance(c, str) for c in columns[first]) else named
         choices = [name for name in columns[named[0]] if name is not None]
     known = _spellings(choices)
 

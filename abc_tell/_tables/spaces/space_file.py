@@ -6,7 +6,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from abc_tell._colony.problem.goal import VALUE
 from abc_tell._common.checks import show, unknown
 from abc_tell._common.console import listed
 from abc_tell._space.pool import Pool
@@ -150,7 +149,7 @@ def _pool(fields: dict[str, Any], found: Definition, folder: Path, outputs: Sequ
             raise ValueError(f"{field} must be text, got {show(value)}")
     if not fields.get("file"):
         raise ValueError('expected the catalogue, as in file = "catalogue.csv"')
-    path, outputs = str(folder / fields["file"]), [*found.outputs, *outputs] or [VALUE]
+    path, outputs = str(folder / fields["file"]), [*found.outputs, *outputs]
     label, sheet = fields.get("label"), fields.get("sheet")
     return read_pool(path, label, sheet, found.encoding, found.notes, outputs)
 

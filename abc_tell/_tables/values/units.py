@@ -5,7 +5,9 @@ import unicodedata
 from collections.abc import Container, Mapping
 from typing import Any
 
-NOTE, _TARGETS = "units", "target_units"  # keys in a colony's notes
+from abc_tell._colony.problem.match import TARGET_UNITS
+
+NOTE = "units"  # the key in a colony's notes
 
 _PREFIX = "(?:[fpnuµ\u03bcmcdhkKMGT]|[KMGT]i)?"
 _BASES = "Pa|Hz|Wh|eV|Nm|bar|mol|[Oo]hms?|psi|[smglMSNJWVAFHKBL\u03a9\u2126]"
@@ -37,7 +39,8 @@ def differ(one: str, other: str) -> bool:
 def known_units(notes: Mapping[str, Any], key: str = NOTE) -> dict[str, str]:
     """The unit that each parameter and output has had, from a colony's notes."""
     known = notes.get(key)
-    return dict(known) if isinstance(known, dict) else {}
+    pairs = known.items() if isinstance(known, dict) else ()
+    return {name: unit for name, unit in pairs if isinstance(unit, str)}
 
 
 def check_units(
@@ -48,7 +51,7 @@ def check_units(
     A name that is not ``needed`` is no cause to refuse a result. It is returned, to be left out.
     """
     known = known_units(notes)
-    _refuse_others(units, known_units(notes, _TARGETS), needed, "as its target is")
+    _refuse_others(units, known_units(notes, TARGET_UNITS), needed, "as its target is")
     _refuse_others(units, known, needed, "as for earlier results")
     changed = [name for name, unit in units.items() if differ(unit, known.get(name, ""))]
     known |= {name: unit for name, unit in units.items() if not is_unit(known.get(name, ""))}
@@ -58,12 +61,13 @@ def check_units(
 
 
 def set_targets(notes: dict[str, Any], units: Mapping[str, str], measured: bool) -> None:
-    """Remember the units of all targets. If a run has ``measured``, they must be its results'."""
+    """Remember the units of new targets. If a run has ``measured``, they must be its results'."""
     if measured:
         _refuse_others(units, known_units(notes), units, "as for earlier results")
-    notes.pop(_TARGETS, None)
+    else:
+        notes.pop(NOTE, None)  # it is of withdrawn results
     if stated := {name: unit for name, unit in units.items() if is_unit(unit)}:
-        notes[_TARGETS] = stated
+        notes[TARGET_UNITS] = stated
 
 
 def _refuse_others(
