@@ -244,6 +244,7 @@ def featured(table, choices=""):
         ("name,ligand\nu,10\nv,20\nw,40\n", "", ["u", "v", "w"]),
         (",name,mass\n0,u,10\n# old\n,name,mass\n0,v,20\n1,w,40\n", "", [*"uvw"]),
         ("# weighed in May\nname,400\nu,10\nv,20\nw,40\n", "", ["u", "v", "w"]),
+        (",mass\n,kg\nu,10\nv,20\nw,40\n", "", ["u", "v", "w"]),
         ("mass,ligand\n10,u\n20,v\n40,w\n", "", ["u", "v", "w"]),
         ("grade,mass\n1.10,10\n1.2,20\n1.30,40\n", 'choices = ["1.10", "1.2", "1.30"]', None),
     ],

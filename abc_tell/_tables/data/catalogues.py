@@ -57,7 +57,7 @@ def read_rows(
 
 
 def _headed_table(source: Source) -> Table:
-    """A data frame writes its index without a heading. That counts if it names every row."""
+    """A data frame writes its index without a heading. That counts if it names most rows."""
     records, separator = first_records(source)
     line, header = _header(source.name, records)
     below = [cells for at, cells in records if at > line and not REMARK.match(cells[0])]
@@ -71,7 +71,7 @@ def _headed_table(source: Source) -> Table:
     own = ["", *filter(str.strip, header)]
     table.rows = [row for row in table.rows if [*row.cells.values()] != own]
     names = trimmed(table, named=True).cells(_INDEX)
-    if not all(names) or "".join(names).isdecimal():
+    if 2 * sum(map(bool, names)) <= len(names) or "".join(names).isdecimal():
         del table.columns[_INDEX]
     return table
 
