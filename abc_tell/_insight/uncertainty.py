@@ -131,9 +131,8 @@ def uncertainty(
     misfit, left = float(misfits.sum()), round(freedom.sum())
     squares = (misfits[stated] / variances[stated]).sum()
     usual = max(misfit / max(left, 1), int(stated.all()))  # what one standard error adds to it
-    stalled = min(_without_gain(residuals[~cheap], misfit, usual), fresh) > _STALLED * (
-        len(names) + 1
-    )
+    idle = min(_without_gain(residuals[~cheap], misfit, usual), fresh)
+    stalled = idle > _STALLED * (len(names) + 1)
     return Uncertainty(
         {name: errors.item(j) for j, name in names.items()},
         sorted((p for p in pairs if abs(p[2]) >= _TRADE_OFF), key=lambda p: -abs(p[2])),

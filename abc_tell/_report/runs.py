@@ -119,12 +119,6 @@ def costs(colony: Colony) -> Array:
     return np.where(history.cheap[:, None], np.nan, history.values.reshape(-1, len(signs)) * signs)
 
 
-def _dropped_level(colony: Colony) -> Mask:
-    """Which results ran at a level that is gone, and that may have been the finest."""
-    at, x = colony._space.fidelity, colony.history.x
-    return np.zeros(len(x), dtype=bool) if at is None else ~(x[:, at] >= 0)
-
-
 def kinds(colony: Colony) -> dict[str, Mask]:
     """The results by how they are drawn, in that order. Only "best" overlaps another kind.
 
@@ -132,7 +126,8 @@ def kinds(colony: Colony) -> dict[str, Mask]:
     """
     history = colony.history
     failed, feasible = history.failed, history.feasible
-    cheap = history.cheap & ~failed & ~_dropped_level(colony)
+    offered = colony._space.paid(history.x) > 0  # a level that is gone may have been the finest
+    cheap = history.cheap & ~failed & offered
     outside = history.outside & ~(failed | cheap)
     incomplete = history.incomplete & ~(outside | cheap)
     if len(colony.objectives) > 1:  # not `colony.front`, which makes an object of each point

@@ -90,11 +90,9 @@ def revise(options: Namespace) -> None:
         for name, old in stops.items()
         if old != getattr(colony, name)
     ]
-    unsaid = _unsaid(colony, problem) if options.space else []
-    kept = [f"Still in force, as the file does not replace them: {listed(unsaid)}."] * bool(unsaid)
     if not changes:
-        nothing = f"Nothing {'else ' * bool(learnt)}to revise: the run is like that already."
-        say("\n".join([nothing, *kept]))
+        say(f"Nothing {'else ' * bool(learnt)}to revise: the run is like that already.")
+        _say_kept(colony, problem, options)
         return
     say(f"Revised: {'; '.join(changes)}.")
     if dropped := [text for text in limits if text not in _limits(colony)]:
@@ -103,8 +101,7 @@ def revise(options: Namespace) -> None:
     before.say_passed_over(colony)
     if colony.outputs != outputs:
         say(needs(colony))
-    for line in kept:
-        say(line)
+    _say_kept(colony, problem, options)
     if ids := _stranded(colony):
         cancel = command_for("cancel", options, *map(str, ids))
         say(f"Open, but no longer within the space: id {listed(ids)}. To give them up: {cancel}")
@@ -112,7 +109,11 @@ def revise(options: Namespace) -> None:
 
 
 def _limits(colony: Colony) -> list[str]:
-    return [*colony.constraints, *colony.rules, *(f"the match of {name}" for name in colony.match)]
+    return [*colony.constraints, *colony.rules, *_targets(colony)]
+
+
+def _targets(colony: Colony) -> list[str]:
+    return [f"the match of {name}" for name in colony.match]
 
 
 def _stranded(colony: Colony) -> list[int]:
@@ -123,10 +124,14 @@ def _stranded(colony: Colony) -> list[int]:
     return [int(id) for id in pending.ids[~counts]]
 
 
-def _unsaid(colony: Colony, problem: Definition) -> list[str]:
-    kept = colony.constraints if problem.constraints is None else []
-    kept = kept + (colony.rules if problem.rules is None else [])
-    return kept + [f"the match of {name}" for name in colony.match if problem.match is None]
+def _say_kept(colony: Colony, problem: Definition, options: Namespace) -> None:
+    kept = [
+        *(colony.constraints if problem.constraints is None else ()),
+        *(colony.rules if problem.rules is None else ()),
+        *(_targets(colony) if problem.match is None else ()),
+    ]
+    if options.space and kept:
+        say(f"Still in force, as the file does not replace them: {listed(kept)}.")
 
 
 def _apply(colony: Colony, problem: Definition, options: Namespace) -> None:

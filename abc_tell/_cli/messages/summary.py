@@ -9,6 +9,7 @@ import numpy as np
 
 from abc_tell import Best, Colony
 from abc_tell._colony.problem.measured import value_of
+from abc_tell._report.runs import row_of
 from abc_tell._running.command.slurm import jobs_left
 from abc_tell._tables.values.names import constraint_headings
 
@@ -70,7 +71,7 @@ def _point(colony: Colony, best: Best | None) -> dict[str, Any] | None:
         return None
     history, broken = colony.history, list[str]()
     if history.margin_names and not best.feasible:
-        (at,) = np.flatnonzero(history.ids == best.id)
+        at = row_of(colony, best.id)
         margins = np.nan_to_num(history.margins[at], nan=0 if history.incomplete[at] else 1)
         broken = [text for text, g in zip(history.margin_names, margins, strict=True) if g > 0]
     names = ("id", "value", "params", "feasible", "constraints", "outputs")

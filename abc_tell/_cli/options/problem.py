@@ -39,20 +39,12 @@ def read_problem(options: Namespace, old: Colony | None = None) -> Definition:
     given = Definition(encoding=options.encoding)
     with reading([Document("", notes=given.notes)]):
         _add_options(given, options)
-        outputs = (
-            [*given.outputs, *(n for n in old.outputs if n not in old.space)]
-            if old
-            else given.outputs
-        )
+        outputs = given.outputs + ([n for n in old.outputs if n not in old.space] if old else [])
         label = options.label or (old.pool.label if old and old.pool else None)
         if options.pool is not None:
+            spare = outputs if outputs or old else [VALUE]
             given.space = read_pool(
-                options.pool,
-                label,
-                options.sheet,
-                given.encoding,
-                given.notes,
-                outputs or [VALUE] * (not old),
+                options.pool, label, options.sheet, given.encoding, given.notes, spare
             )
     if options.space is None:
         return given

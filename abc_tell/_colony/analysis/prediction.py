@@ -7,7 +7,6 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from abc_tell._colony.analysis import aids
 from abc_tell._colony.batch import Best
 from abc_tell._colony.problem.match import MISFIT
 from abc_tell._colony.problem.measured import value_of
@@ -112,8 +111,10 @@ def _of_likest_level(ledger: Ledger) -> NDArray[np.bool_] | bool:
     space, hive = ledger.goal.space, ledger.engine.hive
     if space.fidelity is None or hive.misfit != 0:
         return False
-    agreements = [*aids.agreement(ledger).values()][: space.last_level]
-    alike = [level for level, agreement in enumerate(agreements) if agreement >= _ALIKE]
+    from abc_tell._insight.agreement import agreements  # late, as it imports SciPy
+
+    found = agreements(hive.space, ledger.lessons(latent=False)[1], related=[], fit=True)
+    alike = [level for level, agreement in enumerate(found) if agreement >= _ALIKE]
     return ledger.log.x[:, space.fidelity] == alike[-1] if alike else False
 
 

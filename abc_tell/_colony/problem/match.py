@@ -20,8 +20,9 @@ from abc_tell._colony.problem.measured import (
 from abc_tell._common.checks import Array, show
 
 MISFIT = "misfit"
-TARGET_UNITS = "target_units"  # the key in a colony's notes, which new targets make void
 """The objective that ``match`` makes."""
+TARGET_UNITS = "target_units"
+"""The key in a colony's notes, which new targets make void."""
 
 _MOST_IN_A_RUN = 100_000_000  # matched numbers of all results together: 800 MB
 

@@ -49,9 +49,8 @@ def at_named_levels(run: RelatedRun, goal: Goal, notes: list[str]) -> RelatedRun
         levels = run.columns[found] if axis is None else _levels(run, found, axis)
         valued = _valued(run, goal)
         known = levels[np.isfinite(levels) & valued]
-        levels = np.nan_to_num(
-            levels, nan=known.min(initial=0) - 1
-        )  # an unstated one is the lowest
+        unstated = known.min(initial=0) - 1  # a level of its own, and the lowest
+        levels = np.nan_to_num(levels, nan=unstated)
         if len(np.unique(known)) > _FEWEST_AT_LEVEL:  # it was searched: the upper half is one level
             levels = (levels >= np.median(known)).astype(float)
         run = at_one_level(run, np.where(valued, levels, np.nan), notes, found)

@@ -82,8 +82,7 @@ def _read_entries(
     entries = syntax.parse(name, text, document.notes)
     tables = [table for table in entries.values() if isinstance(table, dict)]
     marks = decimal_marks(v for t in tables for k, v in t.items() if is_written_number(k, v))
-    space: Any = {}
-    comparisons, catalogue = [], _take_catalogue(entries)
+    space, comparisons, catalogue = {}, [], _take_catalogue(entries)
     for label, entry in entries.items():
         with _located(document, label):
             # TOML puts a list at the end of a file into the last table.
@@ -105,9 +104,10 @@ def _read_entries(
     with _located(document, "pool"):
         if catalogue is not None and space:
             raise ValueError(f"a pool is the whole space, got also {listed(space)}")
-        if catalogue is not None:
-            space = _pool({"label": pool_label} | catalogue, found, folder, outputs)
-        found.space = space
+        if catalogue is None:
+            found.space = space
+        else:
+            found.space = _pool({"label": pool_label} | catalogue, found, folder, outputs)
     for comparison in comparisons:
         if (at := text.find(comparison)) >= 0:
             found.lines[comparison] = f"{name}, line {text.count(chr(10), 0, at) + 1}"
