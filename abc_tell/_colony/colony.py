@@ -15,7 +15,8 @@ from abc_tell._colony.analysis import aids, front, prediction
 from abc_tell._colony.analysis.overview import overview
 from abc_tell._colony.batch import Batch, Best, Candidate, is_foreign, read_ids
 from abc_tell._colony.changes import corrections, learning, rebuild
-from abc_tell._colony.changes.revise import revise
+from abc_tell._colony.changes.revise import revise, unforeseen
+from abc_tell._colony.changes.revisions import equal
 from abc_tell._colony.problem import settings
 from abc_tell._colony.problem.goal import Goal
 from abc_tell._colony.problem.match import MISFIT, TARGET_UNITS
@@ -350,23 +351,23 @@ class Colony:
         What is given replaces the old as a whole, and what is None stays. ``defaults`` gives the
         value that a new parameter, or a new output, has had so far. Results are judged anew, and
         one outside the new space or rules teaches the model but is never the best. If a pool's
-        row has other values now, a `PassedOverWarning` says so. A `target` ends with its objective,
-        and `patience` counts from here. A new ``match`` is held against the stored outputs, and an
+        row has other values now, or no result has a choice that is still offered, a
+        `PassedOverWarning` says so. A `target` ends with its objective or its ``match``, and
+        `patience` counts from here. A new ``match`` is held against the stored outputs, and an
         empty one removes it.
         """
-        before, matched, outside = self.objectives, bool(self.match), self._ledger.log.outside
+        before, matched, outside = self.objectives, self.match, self._ledger.log.outside
         changes = objectives, constraints, match, rules, defaults, noisy
         self._adopt(revise(self._ledger, space, *changes))
         renamed = next(iter(before)) not in self.history.output_names and self._hive.objectives == 1
         renamed &= not (matched or self.match)
-        if before != self.objectives and not (renamed and self.history):
+        replaced = before != self.objectives and not (renamed and self.history)
+        if replaced or not equal(matched, self.match):
             self.target = None
         if space is not None or rules is not None:
             self._warn_of_rules()
-        if space is not None and (label := self._space.label) is not None:
-            history = self.history  # of rows that the pool still lists, with other values
-            changed = history.outside & ~history.failed & (history.x[:, label] >= 0)
-            self._warn_of([id for id in history.ids[changed].tolist() if id not in outside])
+        if space is not None:
+            self._warn_of([id for id in unforeseen(self._ledger) if id not in outside])
         if match is not None:
             self.notes.pop(TARGET_UNITS, None)
 

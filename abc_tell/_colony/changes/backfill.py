@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from abc_tell._colony.changes.rebuild import Draft
-from abc_tell._colony.changes.revisions import equal
 from abc_tell._colony.problem.goal import VALUE, Goal
 from abc_tell._colony.problem.headings import found_in
 from abc_tell._colony.problem.measured import same, value_of
@@ -16,10 +15,13 @@ from abc_tell._colony.reading.frames import is_blank
 from abc_tell._colony.reading.outputs import check_output, read_output
 from abc_tell._colony.reading.words import understood
 from abc_tell._colony.results.ledger import Ledger
+from abc_tell._colony.results.log import Records
 from abc_tell._common.checks import real, show, unknown
 from abc_tell._common.codec import portable
 from abc_tell._space.parameters import Choice, Parameter, position
 from abc_tell._space.space import Space
+
+Defaulted = dict[str, list[int]]  # by name, the ids that a default went to
 
 _ALIKE = 0.8  # of two names, from which one is taken for the other with a typo
 
@@ -44,31 +46,60 @@ def read_defaults(goal: Goal, defaults: object) -> dict[str, Any]:
     return checked
 
 
-def mend_defaults(ledger: Ledger, draft: Draft, defaults: dict[str, Any]) -> dict[str, int]:
-    """Replace earlier defaults of names that stay as they are. Gives the id that each ends at."""
-    log, records, mended = ledger.log, draft.records, {}
-    old, new = ledger.goal.space.parameters, draft.goal.space.parameters
+def mend_defaults(ledger: Ledger, draft: Draft, defaults: dict[str, Any]) -> Defaulted:
+    """Replace the earlier default of each name that applies to the same results as before."""
+    records, mended = draft.records, Defaulted()
     for name, value in defaults.items():
-        earlier = [r for r in ledger.revisions if name in r.get("defaulted_below", ())]
-        if not earlier or not equal(old.get(name), new.get(name)):
+        if _scope(ledger.goal, name) != _scope(draft.goal, name):
             continue
-        if same(mistyped := earlier[-1]["new"]["defaults"][name], portable(value)):
+        mistyped, ids = _latest_default(ledger, name)
+        if not ids or same(mistyped, portable(value)):
             continue
-        mended[name] = earlier[-1]["defaulted_below"][name]
-        told = {id: log.params(at) for at, id in enumerate(records.ids)} if name in new else {}
-        told |= {id: ledger.params(id) or {} for id in draft.open}
-        source, target = (told, records.kept) if name in new else (records.outputs,) * 2
-        for id, values in list(source.items()):
-            if id < mended[name] and name in values and same(portable(values[name]), mistyped):
-                target[id] = target.get(id, {}) | {name: value}
+        if name in draft.goal.space.parameters:
+            told = {id: ledger.log.params(at) for at, id in enumerate(records.ids)}
+            told |= {id: ledger.params(id) or {} for id in draft.open}
+            mended[name] = _holding(told, ids, name, mistyped)
+            records.kept |= {id: records.kept.get(id, {}) | {name: value} for id in mended[name]}
+        else:  # which `name_outputs` then fills anew
+            mended[name] = _holding(records.outputs, ids, name, mistyped)
+            records.outputs |= {id: _without(records.outputs[id], name) for id in mended[name]}
     return mended
 
 
-def name_outputs(draft: Draft, ledger: Ledger, defaults: dict[str, Any]) -> None:
+def _scope(goal: Goal, name: str) -> object:
+    """What decides which results need a value for a name."""
+    if name in goal.space.parameters:
+        return repr(goal.space.parameters[name].when)
+    return name in goal.outputs
+
+
+def _latest_default(ledger: Ledger, name: str) -> tuple[Any, set[int]]:
+    """Its value, and the ids that got it and have not been told their own since."""
+    retold: set[int] = set()
+    for entry in reversed(ledger.revisions):
+        if entry["id"] is not None and name not in ledger.goal.space.parameters:
+            retold.add(entry["id"])
+        below = range(entry.get("defaulted_below", {}).get(name, 0))  # all that format 2 says
+        if ids := entry["defaulted"].get(name) if "defaulted" in entry else below:
+            return entry["new"]["defaults"][name], set(ids) - retold
+    return None, set()
+
+
+def _holding(told: Mapping[int, Kept], ids: set[int], name: str, value: Any) -> list[int]:
+    held = (id for id in sorted(ids) if name in told.get(id, {}))
+    return [id for id in held if same(portable(told[id][name]), value)]
+
+
+def _without(values: dict[str, Any], name: str) -> dict[str, Any]:
+    return {other: value for other, value in values.items() if other != name}
+
+
+def name_outputs(draft: Draft, ledger: Ledger, defaults: dict[str, Any]) -> Defaulted:
     """Give the stored results the outputs that the new goal reads, or say why they cannot."""
     goal, before, records = draft.goal, ledger.goal, draft.records
+    defaulted = Defaulted()
     if not goal.named:
-        return
+        return defaulted
     if not before.named:
         name = _name_of_value(goal, before, set().union(*records.outputs.values(), defaults))
         for id, value in zip(records.ids, records.values.tolist(), strict=True):
@@ -77,8 +108,11 @@ def name_outputs(draft: Draft, ledger: Ledger, defaults: dict[str, Any]) -> None
     failed = ledger.log.scores().failed
     valid = [id for id, lost in zip(records.ids, failed, strict=True) if not lost]
     for name in goal.outputs:
+        if name not in goal.space.parameters:
+            _demote(records, valid, name)
         lacking = [id for id in valid if name not in records.outputs[id]]
         if name in defaults and name not in goal.space.parameters:
+            defaulted[name] = lacking
             for id in () if is_blank(defaults[name]) else lacking:  # unknown, which is no failure
                 records.outputs[id] = records.outputs[id] | {name: defaults[name]}
         elif valid and len(lacking) == len(valid) and name not in before.outputs:
@@ -98,6 +132,17 @@ def name_outputs(draft: Draft, ledger: Ledger, defaults: dict[str, Any]) -> None
                 raise ValueError(
                     f"the result for id {id}: {error}. Correct or discard that result first"
                 ) from None
+    return defaulted
+
+
+def _demote(records: Records, ids: list[int], name: str) -> None:
+    """The values of a parameter that has become an output are what was measured of that."""
+    for id in ids:
+        if name in (kept := records.kept.get(id, {})) and name not in records.outputs[id]:
+            records.outputs[id] = records.outputs[id] | {name: kept[name]}
+            records.kept[id] = _without(kept, name)
+            if not records.kept[id]:
+                del records.kept[id]
 
 
 def _name_of_value(goal: Goal, before: Goal, told: set[str]) -> str:
@@ -120,26 +165,33 @@ def promote(draft: Draft, old: Space, ids: list[int]) -> list[Kept]:
     kept = [records.kept.get(id, {}) for id in ids]
     for column, name in _promoted(draft, old).items():
         for row, id in enumerate(ids):
-            if column in (outputs := records.outputs.get(id, {})):
-                records.outputs[id] = {k: value for k, value in outputs.items() if k != column}
-                if not is_blank(told := value_of(outputs[column])):
-                    kept[row] = kept[row] | _as_setting(name, new.parameters[name], told)
+            if column not in (outputs := records.outputs.get(id, {})):
+                continue
+            setting = _as_setting(name, new.parameters[name], value_of(outputs[column]))
+            kept[row] = setting | kept[row]  # the value that it had as a parameter stands
+            if not setting or same(setting[name], kept[row][name]):
+                records.outputs[id] = _without(outputs, column)
     return kept
 
 
 def _promoted(draft: Draft, old: Space) -> dict[str, str]:
-    """The outputs that are new parameters, such as "Stir (rpm)" for stir, each with its name."""
-    told = set().union(*draft.records.outputs.values()) - set(draft.goal.outputs)
+    """The outputs that are new parameters, such as "Stir (rpm)" for stir, each with its name.
+
+    One that was told beside the parameter, such as "heat (std)", is another thing.
+    """
+    outputs, kept = draft.records.outputs, draft.records.kept
+    told = set().union(*outputs.values()) - set(draft.goal.outputs)
     promoted = {}
     for name in draft.goal.space.parameters.keys() - old.parameters.keys():
-        if output := found_in(told, name, draft.goal.space.parameters):
+        beside = set().union(*(outputs.get(id, {}) for id in kept if name in kept[id])) - {name}
+        if output := found_in(told - beside, name, draft.goal.space.parameters):
             promoted[output] = name
     return dict(sorted(promoted.items()))
 
 
 def _as_setting(name: str, parameter: Parameter, told: Any) -> Kept:
     """An output is a number or text, which may only spell a choice, or say that it is unknown."""
-    if isinstance(parameter, Choice):
+    if isinstance(parameter, Choice) and not is_blank(told):
         if position(parameter, told) is not None:
             return {name: told}
         for choice in parameter.choices:

@@ -79,7 +79,8 @@ class Draft:
         engine.next_id, engine.wishes = was.next_id, list(self.wishes)
         ledger.revisions = list(old.revisions)
         ledger.log = Log.of(records, goal)
-        if not ledger.log.scores().failed.all():
+        undoable = goal is not old.goal and not np.isnan(records.constraints).all()  # a revision
+        if undoable or not ledger.log.scores().failed.all():
             ledger.width = records.constraints.shape[1]
         elif records.constraints.size or records.constraint_names:  # the next result decides anew
             records.constraints, records.constraint_names = records.constraints[:, :0], []

@@ -128,10 +128,11 @@ class Goal:
         margins, spreads = zip(
             (none, none), *(self._margins(c, columns, x) for c in self.comparisons), strict=True
         )
-        errors = np.hstack((stated, errors, *spreads))
-        scores = Scores(values, constraints, np.hstack(margins), errors)
-        errors[scores.failed] = 0.0
-        return scores
+        scores = Scores(values, constraints, np.hstack(margins), stated)
+        # A failure keeps the errors that are stored nowhere else, as a revision may make it valid.
+        valid = ~scores.failed[:, None]
+        stated, spread = np.where(valid, stated, 0.0), np.where(valid, np.hstack(spreads), 0.0)
+        return scores._replace(errors=np.hstack((stated, errors, spread)))
 
     def told(self, outputs: Outputs, name: str) -> Any:
         """One output. A result that is older than an objective has not measured it.

@@ -7,6 +7,7 @@ that is no longer offered, is *kept* beside it by name, so that nothing about a 
 import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from numbers import Real
 from typing import Any
 
@@ -14,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abc_tell._common.checks import Array, plain, show
+from abc_tell._common.codec import portable
 from abc_tell._space.axis import Axis
 from abc_tell._space.parameters import Choice, Int, position
 from abc_tell._space.space import Space
@@ -79,14 +81,15 @@ def transfer(
     """
     columns = dict(zip(old.names, zip(old.axes, x.T, strict=True), strict=True))
     moved = np.full((len(x), len(new.names)), _MISSING)
-    carried = respelt if new.pooled else coordinate
+    carried = respelt if new.pooled else partial(_recognized, old)
     for axis, numbers in zip(new.axes, moved.T, strict=True):
         if axis.name in columns:
             numbers[:] = _converted(*columns[axis.name], axis, carried)
     places = {name: at for at, name in enumerate(new.names)}
     for row, values in enumerate(kept):
         for name in values.keys() & places.keys():
-            moved[row, places[name]] = carried(new.axes[places[name]], values[name])
+            if values[name] is not None or new.label is None:  # else the pool may know it by now
+                moved[row, places[name]] = carried(new.axes[places[name]], values[name])
     defaulted = moved == _MISSING
     for name in defaults.keys() & places.keys():
         at = places[name]
@@ -118,6 +121,31 @@ def transfer(
         ).tolist():
             still[row][name] = defaults[name]
     return moved, still
+
+
+def _recognized(old: Space, axis: Axis, value: Any) -> float:
+    """`coordinate`, where a choice that is new may be a copy of the value, or its original."""
+    number, before = coordinate(axis, value), old.parameters.get(axis.name)
+    if number != NO_CHOICE or not isinstance(axis.parameter, Choice):
+        return number
+    alike = [
+        at
+        for at, choice in enumerate(axis.parameter.choices)
+        if _stands_for(value, choice)
+        and not (isinstance(before, Choice) and position(before, choice) is not None)
+    ]
+    return float(alike[0]) if len(alike) == 1 else NO_CHOICE
+
+
+def _stands_for(value: Any, choice: Any) -> bool:
+    """Whether a value is what a file holds of an object, or a copy that only its repr can show."""
+    if isinstance(value, str):
+        text, same = value, isinstance(saved := portable(choice), str) and saved == value
+    else:
+        kind: Any = type(value)
+        text = repr(value)
+        same = kind is type(choice) and kind.__eq__ is object.__eq__ and text == repr(choice)
+    return same and not text.startswith("<") and "..." not in text  # which say too little
 
 
 def _complete(x: Array, space: Space) -> list[tuple[int, str]]:

@@ -114,12 +114,20 @@ def _any_output(given: Any, context: str) -> Any:
     if isinstance(given, Real | Decimal):
         return _as_float(given, context)
     try:
-        return _array(given, context) if frames.length(given) else str(given)
+        return _array(given, context) if frames.length(given) else _as_text(given)
     except TypeError:
-        return str(given)  # no result is lost for it
+        return _as_text(given)  # no result is lost for it
     except ValueError as error:
         warnings.warn(f"{error}. It is not kept", stacklevel=2)
         return f"more than {MOST_NUMBERS:,} numbers"
+
+
+def _as_text(given: Any) -> str:
+    """With every item, where NumPy and pandas would leave out the middle."""
+    if "..." not in (text := str(given)):
+        return text
+    with np.printoptions(threshold=MOST_NUMBERS):
+        return str(given.tolist() if hasattr(given, "tolist") else given)
 
 
 def _array(given: Any, context: str) -> Any:

@@ -62,7 +62,7 @@ class History(Sequence[dict[str, Any]]):
     @property
     def headings(self) -> dict[str, str]:
         """The column of each parameter."""
-        return self._headings
+        return dict(self._headings)
 
     @property
     def constraint_names(self) -> list[str]:
@@ -229,7 +229,7 @@ class History(Sequence[dict[str, Any]]):
         def row(at: int) -> list[object]:
             cells = {key: "" if value is None else value for key, value in self[at].items()}
             texts = display.settings(parameters, self.params(at))
-            return list((cells | dict(zip(self.headings.values(), texts, strict=True))).values())
+            return list((cells | dict(zip(self._headings.values(), texts, strict=True))).values())
 
         return display.box(display.excerpt(list(self[0]) if self else [], row, len(self), "result"))
 
@@ -239,7 +239,7 @@ class History(Sequence[dict[str, Any]]):
     def _row(self, at: int) -> dict[str, Any]:
         log = self._log
         id, params, outputs, told = log.ids[at], log.params(at), self.outputs(at), log.told(at)
-        columns = output_headings(log.output_names, self.headings.values(), log.declared)
+        columns = output_headings(log.output_names, self._headings.values(), log.declared)
         values, constraints = log.values_at(at), log.constraints_at(at)
         met = all(g <= 0 for g in (*constraints, *log.margins_at(at)))
         counts = id not in log.outside and not log.cheap_at(at)
@@ -254,7 +254,7 @@ class History(Sequence[dict[str, Any]]):
             "feasible": all(map(math.isfinite, values)) and met and counts,
             "role": log.roles[at],
             "reason": log.reasons.get(id) or self._evident_reason(at),
-            **{heading: params.get(name) for name, heading in self.headings.items()},
+            **{heading: params.get(name) for name, heading in self._headings.items()},
             **{
                 columns[name]: _none_for_nan(outputs.get(name))
                 for name in self.output_names[len(values) :]

@@ -156,9 +156,10 @@ class Ledger:
     def place(self, ids: list[int], x: Array, kept: list[Kept]) -> None:
         """Note where these ids run, if a user has chosen that."""
         for id, held, values in zip(ids, self.goal.space.counts(x), kept, strict=True):
+            kept_now = self.log.former(id) | values
             self.forget(id)
-            if values:
-                self.log.kept[id] = values
+            if kept_now:
+                self.log.kept[id] = kept_now
             if not held:
                 self.log.outside.add(id)
 

@@ -33,7 +33,8 @@ def ranked(
 
     A result that is ``barred`` from leading, or has not measured all, has an infinite violation.
     """
-    failed, gaps = scores.failed, np.isinf(scores.errors)
+    failed = scores.failed
+    gaps = np.isinf(errors := np.where(failed[:, None], 0.0, scores.errors))
     numbers = np.where(gaps, 0.0, np.hstack((scores.values * signs, *scores[1:3])))
     costs, constraints = np.hsplit(numbers, [len(signs)])
     told, margins = np.hsplit(constraints, [scores.constraints.shape[1]])
@@ -41,8 +42,8 @@ def ranked(
         scaled = np.where(margins > 0, np.maximum(margins / scales, _LEAST), margins)
     violations = _total(np.hstack((told, scaled)))
     violations[failed | barred | gaps.any(axis=1)] = np.inf
-    errors = scores.errors if scores.errors.any() else None
-    return np.where(failed[:, None], np.inf, costs), violations, constraints, errors
+    costs = np.where(failed[:, None], np.inf, costs)
+    return costs, violations, constraints, errors if errors.any() else None
 
 
 def related(run: Matched, signs: Array, limits: Array) -> Lessons:
