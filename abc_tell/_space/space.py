@@ -5,6 +5,7 @@
 """
 
 import copy
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, Self
@@ -56,7 +57,7 @@ class Space(Box):
         catalogue = regions = None
         if self._pool is not None:
             self.discrete = True
-            obeying = ~np.any(self._rules.misses(self._pool.x, "equations"), axis=1)
+            obeying = ~np.any(self._rules.misses(self._pool.x, "sums"), axis=1)
             catalogue = self._some_of(self._pool.x, obeying, f"obeys {show(self.rules)}")
         elif self.rules:
             regions = Regions(self._rules)
@@ -103,6 +104,12 @@ class Space(Box):
         For a start, which `snap` would pile up on the edges.
         """
         return self._offer.redrawn(points, rng)
+
+    def marks(self) -> list[tuple[int, float]]:
+        """`System.marks` as coordinates and their values. A random point is seldom at one."""
+        free, systems = self.free.tolist(), () if self.pooled else self._rules.systems
+        marks = ((c, number) for system in systems for c, number in system.marks() if c in free)
+        return [(free.index(c), math.log(n) if self.axes[c].log else n) for c, n in marks]
 
     def swapped(self, points: Array, rng: Generator) -> Array:
         """Allowed points, each with the amount of one ingredient given to one that it lacks."""

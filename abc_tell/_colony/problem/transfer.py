@@ -144,7 +144,7 @@ def _stands_for(value: Any, choice: Any) -> bool:
     else:
         kind: Any = type(value)
         text = repr(value)
-        same = kind is type(choice) and kind.__eq__ is object.__eq__ and text == repr(choice)
+        same = kind.__eq__ is object.__eq__ and kind is type(choice) and text == repr(choice)
     return same and not text.startswith("<") and "..." not in text  # which say too little
 
 

@@ -54,7 +54,8 @@ class Region:
 
     def random(self, rows: Array, rng: Generator) -> Array:
         """Random rows of the region, in place of random rows of the box that it does not allow."""
-        if self.system.pins.size and not self.complete:
+        chooses = self.system.logic.named[self.system.logic.optional][:, self.block.choices].any()
+        if (self.system.pins.size or chooses) and not self.complete:
             return self._beside_pins(rows, rng)
         drawn = self._stock.rows[self._stock.fellows(rows, rng)]
         if self.complete:
@@ -89,8 +90,9 @@ class Region:
         return Stock(self.system, rows).spread(np.random.default_rng(1))
 
     def _beside_pins(self, rows: Array, rng: Generator) -> Array:
-        """Random rows with the pins of the given ones, which have too many patterns to stock.
+        """Random rows with the pins and the choices of the given ones.
 
+        A stock would lack most patterns of pins, and a choice that a rule leaves little room.
         The other numbers are drawn anew. Where that is not allowed, the row lies between the
         nearest allowed rows of two such draws.
         """
@@ -125,7 +127,9 @@ class Region:
 
     def _exact(self, rows: Array) -> Array:
         """Allowed rows, polished where they stay so. One solution must not pass for many."""
-        exact = polished(self.system, swept(self.system, rows))
+        blurred = self.system.pins.size and self.block.log.any()  # by a logarithm and back
+        exact = self.system.pinned(rows)[0] if blurred else rows
+        exact = polished(self.system, swept(self.system, exact))
         return rows if exact is rows else np.where(self.system.allows(exact)[:, None], exact, rows)
 
     def _reached(self, unit: Array) -> Array:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,13 @@ Mask = NDArray[np.bool_]
 Conditions = Mapping[int, Sequence[tuple[int, Array]]]
 
 _PARENT_WEIGHT = 1e3  # in distances, so that a parent changes only if nothing else will do
+
+
+class Tie(NamedTuple):
+    """Columns with digits whose terms end at one decimal place, so that their sum can be exact."""
+
+    columns: Indices
+    shifts: Array  # the places by which each coefficient moves the digits, as from ml to l
 
 
 class Block:
@@ -38,8 +45,7 @@ class Block:
         The columns that a rule names, and that are not fixed.
     grids, digits : ndarray of int
         The columns with an even grid, and those with significant digits.
-    ties : list of ndarray
-        Columns with digits that end at one decimal place, so that their sum can be exact.
+    ties : list of Tie
     coded : set of str
         The names of the choices that have codes.
     """
@@ -60,7 +66,7 @@ class Block:
         self.movable = np.array([a.name in named and a.low < a.high for a in own])
         self.grids = np.flatnonzero(self.step)
         self.digits = np.flatnonzero([axis.digits for axis in own])
-        self.ties: list[Indices] = []
+        self.ties: list[Tie] = []
         self._precision = np.array([(axis.digits, axis.finest) for axis in own]).T
         self.step[self.digits] = 10.0 ** self._precision[1, self.digits]
         self.weight = np.where(self.movable, 1.0, _PARENT_WEIGHT)
@@ -168,8 +174,8 @@ class Block:
     def _places(self, rows: Array) -> Array:
         """The last decimal place of each entry, in the columns with digits."""
         places = last_places(rows, *self._precision)
-        for tied in self.ties + self.ties[-2::-1]:  # and back, for sums that overlap
-            places[..., tied] = places[..., tied].max(axis=-1, keepdims=True)
+        for tied, shifts in self.ties + self.ties[-2::-1]:  # and back, for sums that overlap
+            places[..., tied] = (places[..., tied] + shifts).max(axis=-1, keepdims=True) - shifts
         return places
 
     def _number_choices(self, named: set[str]) -> None:

@@ -32,8 +32,8 @@ class Logic:
         The outermost trees that need only some of their parts.
     optional, logical : ndarray of bool
         Which links lie in those, and which are more than a plain comparison of numbers.
-    counted, coded : ndarray of bool
-        Which links stem from ``nonzero``, and which compare codes.
+    counted, excluding, coded : ndarray of bool
+        Which links stem from ``nonzero``, which from ``!=``, and which compare codes.
     traces : ndarray
         For a link that asks for an ingredient, the amount that it asks for; else 0.
     """
@@ -52,6 +52,7 @@ class Logic:
             row[[self._columns[name] for name in claim.names]] = True
         self.traces = np.array([trace for _, trace in self._sources])
         self.counted = np.array([claim.counted for claim, _ in self._sources])
+        self.excluding = np.array([claim.relation == "!=" for claim, _ in self._sources])
         self.coded = np.array([self._is_coded(claim) for claim, _ in self._sources])
         self.alternatives = [part for tree in self._trees for part in _alternatives(tree)]
         self.optional = np.zeros(len(self.links), dtype=bool)

@@ -13,10 +13,10 @@ from abc_tell._expressions.tree import Operation, evaluate
 from abc_tell._space.axis import Axis
 from abc_tell._space.digits import last_places, leeway
 from abc_tell._space.parameters import Float
-from abc_tell._space.rules.block import Block, Mask
+from abc_tell._space.rules.block import Block, Mask, Tie
 from abc_tell._space.rules.logic import Logic
 
-Weighed = Literal["all", "equations"] | None
+Weighed = Literal["all", "sums"] | None
 
 # These are shares of a link's size: the sum of the magnitudes of its terms.
 ROUNDING = 1e-14  # what another order of summation, or a spreadsheet's 15 digits, may change
@@ -48,6 +48,8 @@ class System:
         The links that are not linear.
     coefficients : ndarray of shape (links, columns)
         Of the linear links.
+    sums : ndarray of bool
+        Which links add terms up.
     pins, planes : ndarray of int
         The links of a logical rule that give one column a value, and the others.
     """
@@ -79,9 +81,9 @@ class System:
         self._magnitudes = np.abs(self.coefficients).T.copy()
         largest = np.abs(block.values(np.array([block.low, block.high]))).max(axis=0)
         self.largest_sizes = np.abs(self._forms) @ np.append(largest, 1.0)  # of linear links
-        for terms in self.coefficients[self.equal & ~self.continuous] != 0:
-            if (tied := block.digits[terms[block.digits]]).size > 1:
-                block.ties.append(tied)
+        sides = np.stack((self.coefficients > 0, self.coefficients < 0))
+        self.sums = sides.sum(axis=2).max(axis=0) > 1
+        block.ties += [tie for _, tie in self._ties()]
         self._find_pins()
 
     def residuals(self, rows: Array) -> tuple[Array, Array]:
@@ -148,7 +150,8 @@ class System:
         met = np.where(self.strict | (traces > 0), excess < traces, excess <= tolerance)
         met = np.where(absent, traces == 0, met)
         if weighed:
-            forgiving = ~self.logic.counted & (self.equal | (weighed == "all"))
+            exact = self.logic.counted | self.logic.excluding
+            forgiving = ~exact & ((self.equal & self.sums) | (weighed == "all"))
             doubtful = np.flatnonzero(self.logic.of_rules(1.0 * ~met).max(axis=1) > 0)
             size = max(_MOST_SLOPES // self.named.size, 1)
             for at in (doubtful[first : first + size] for first in range(0, len(doubtful), size)):
@@ -158,15 +161,14 @@ class System:
 
     def unreachable(self) -> Iterator[tuple[int, Axis, float]]:
         """The sums whose step leaves a term no small values, or hardly any, with that step."""
-        block = self.block
-        for link in np.flatnonzero(self.equal & ~self.continuous):
-            weights = np.abs(self.coefficients[link])
-            if len(tied := [block.axes[at] for at in block.digits if weights[at]]) > 1:
-                mean = abs(self._forms[link, -1]) / weights.sum()  # some term is at least that
-                step = 10.0 ** float(last_places(mean, max(axis.digits for axis in tied)))
-                for axis in tied:
-                    if (axis.log and 2 * axis.low < step) or axis.high - axis.low < 2 * step:
-                        yield int(link), axis, step
+        for link, (tied, shifts) in self._ties():
+            axes, weights = [self.block.axes[at] for at in tied], np.abs(self.coefficients[link])
+            weights[tied] /= 10.0**shifts
+            mean = abs(self._forms[link, -1]) / weights.sum()  # some term is at least that
+            steps = 10.0 ** (last_places(mean, max(axis.digits for axis in axes)) - shifts)
+            for axis, step in zip(axes, steps.tolist(), strict=True):
+                if (axis.log and 2 * axis.low < step) or axis.high - axis.low < 2 * step:
+                    yield link, axis, step
 
     def hopeless(self, low: Array, high: Array) -> Mask:
         """In which boxes a rule is sure to fail throughout."""
@@ -204,13 +206,30 @@ class System:
         limits = (sliver - residuals)[used], (sliver + residuals)[twice]
         return np.concatenate((normals[used], -normals[twice])), np.concatenate(limits)
 
+    def marks(self) -> list[tuple[int, float]]:
+        """The single numbers that rules offer, as 0 in ``t == 0 or t >= 20``, and their columns."""
+        offered = self._reachable & ~self.logic.counted[self.pins]
+        pairs = zip(self._pinned_columns[offered], self._pinned_entries[offered], strict=True)
+        return [
+            (self.block.columns[at], entry) for at, entry in pairs if not self.block.choices[at]
+        ]
+
+    def _ties(self) -> Iterator[tuple[int, Tie]]:
+        """The equations whose terms with digits must end at one decimal place."""
+        digits = self.block.digits
+        for link in np.flatnonzero(self.equal & ~self.continuous).tolist():
+            if (tied := digits[self.coefficients[link, digits] != 0]).size > 1:
+                weights = np.abs(self.coefficients[link, tied])
+                yield link, Tie(tied, np.floor(np.log10(weights / weights.min()) + ROUNDING))
+
     def _leeway(self, rows: Array) -> Array:
         """Shape (rows, links): how much rounding and weighing may have changed a residual."""
         axes = self.block.axes
         widths = np.array([np.ptp(axis.bounds) for axis in axes])
         on_grid = np.array([a.holds(c) & (a.step > 0) for a, c in zip(axes, rows.T, strict=True)])
         weighed = [isinstance(axis.parameter, Float) for axis in axes]
-        slopes = np.abs(self.slopes(rows))
+        # A value of a grid is as it was set, unless it was weighed into a sum.
+        slopes = np.abs(self.slopes(rows)) * (self.sums[:, None] | ~on_grid.T[:, None])
         unequal, equal = (
             np.einsum("nkm,nm->nk", slopes, room * weighed)
             for room in leeway(rows, widths, on_grid.T)

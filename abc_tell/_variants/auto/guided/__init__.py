@@ -92,7 +92,10 @@ def latin_hypercube(space: Space, n: int, rng: Generator, box: float = START_BOX
     unit = (rng.random((n, space.dim)).argsort(axis=0) + rng.random((n, space.dim))) / n
     coarse = (space.categories > 0) | (space.steps > space.width / _COARSE)
     unit = np.where(coarse, unit, 0.5 + (unit - 0.5) * box)
-    return space.redrawn(space.low + space.width * unit, rng)
+    points = space.low + space.width * unit
+    for coordinate, mark in space.marks():
+        points[np.abs(points[:, coordinate] - mark).argmin(), coordinate] = mark
+    return space.redrawn(points, rng)
 
 
 def turn(hive: Hive, results: int) -> int:
