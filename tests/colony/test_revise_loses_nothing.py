@@ -178,3 +178,10 @@ def test_amend_keeps_the_value_of_a_removed_parameter():
     colony.tell(candidate.id, 1.0)
     colony.history.headings.clear()
     assert (colony.history[0]["x"], colony.history[0]["w"]) == (0.5, candidate.params["w"])
+
+
+def test_a_target_of_another_length_does_not_blame_the_results():
+    colony = Colony(X, match={"y": [1, 2]}, seed=0)
+    colony.add(POINTS[0], {"y": [2, 3]})
+    with pytest.raises(ValueError, match="Give the target at the simulated positions"):
+        colony.revise(match={"y": [1, 2, 3]})

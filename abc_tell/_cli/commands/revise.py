@@ -31,8 +31,9 @@ _HELP = """\
 Change the problem, and keep every result.
 
 What is given replaces the old: --constraint the whole list of constraints, and
-so on ("none" empties a list). What is left out stays. A result outside the new
-space or rules still teaches the model, but is never the best.
+so on ("none" empties --constraint, --rule or --match). What is left out stays.
+A result outside the new space or rules still teaches the model, but is never
+the best. New measurements need as many numbers as the old.
 
 examples:
   abc-tell revise run.json --range temperature=40:120

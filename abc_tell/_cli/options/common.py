@@ -75,7 +75,13 @@ from_zero = partial(integer, low=0)
 
 def add_stops(add: Add, new: bool = False) -> None:
     change = "" if new else "change "
-    add("--budget", type=integer, metavar="N", required=new, help=f"{change}the total evaluations")
+    add(
+        "--budget",
+        type=integer,
+        metavar="N",
+        required=new,
+        help=f"{change}the total evaluations, or with levels their cost",
+    )
     add("--target", type=real, metavar="X", help=f"{change}the value that is good enough")
     add("--patience", type=integer, metavar="N", help=f"{change}how many results may bring no gain")
 

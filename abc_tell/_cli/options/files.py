@@ -1,9 +1,12 @@
 """The options and messages that go with users' files."""
 
+import os
 import shlex
+import shutil
 from argparse import ArgumentTypeError, Namespace
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 
 from abc_tell import Colony
@@ -13,7 +16,7 @@ from abc_tell._common.checks import unknown
 from abc_tell._common.console import say
 from abc_tell._tables.formats.document import Document
 from abc_tell._tables.layout.table import Remedy, Table, TableError
-from abc_tell._tables.results.untold import untold
+from abc_tell._tables.results.untold import Untold, untold
 from abc_tell._tables.rows.columns import Columns
 
 _REMEDIES = {
@@ -82,12 +85,18 @@ def command_for(name: str, options: Namespace, *words: str) -> str:
 
 
 def write_table(options: Namespace, colony: Colony, content: bytes) -> None:
-    """Write the output, but not over a sheet with results that were not told yet."""
+    """Write the output, but not over results that were not told yet. Anything else gets a copy."""
     path = options.output
-    if Path(path).is_file() and not store.is_run(path) and (rows := untold(colony, path)):
+    replaces = Path(path).is_file() and not store.is_run(path)
+    rows, more = untold(colony, path) if replaces else Untold()
+    if rows:
         raise ValueError(
             f"{path} holds results that the run lacks ({rows}), so it is not replaced. Choose "
             f"another name, or complete them and run: {command_for('tell', options, path)}\n"
             "For more columns of results that were told, add --correct."
         )
+    if more:
+        copy = next(name for n in count(1) if not os.path.lexists(name := f"{path}.old{n}"))
+        shutil.copy2(path, copy)
+        say(f"{path} has cells that the run lacks, so it is kept as {copy}.")
     store.write_output(path, content)

@@ -129,9 +129,10 @@ def name_outputs(draft: Draft, ledger: Ledger, defaults: dict[str, Any]) -> Defa
                 else:
                     check_output(goal, name, told, context)
             except (TypeError, ValueError) as error:
-                raise ValueError(
-                    f"the result for id {id}: {error}. Correct or discard that result first"
-                ) from None
+                advice = "Correct or discard that result first"
+                if name in before.match and name in goal.match:
+                    advice = "Give the target at the simulated positions, with NaN for a gap"
+                raise ValueError(f"the result for id {id}: {error}. {advice}") from None
     return defaulted
 
 
