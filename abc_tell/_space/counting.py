@@ -37,7 +37,7 @@ class Counting:
             return None
         if catalogue is None and (beyond := np.flatnonzero(self._beyond(x))).size:
             return _outside(self._axes[beyond[0]], row[beyond[0]])
-        misses = self._rules.misses(x, "all" if catalogue is None else "sums")[0]
+        misses = self._rules.misses(x, "all" if catalogue is None else "equations")[0]
         for text, miss in zip(self._rules.texts, misses, strict=True):
             if miss:
                 return f"it breaks the rule {show(text)}" + f" by {miss:.3g}" * int(miss < np.inf)

@@ -57,7 +57,7 @@ class Space(Box):
         catalogue = regions = None
         if self._pool is not None:
             self.discrete = True
-            obeying = ~np.any(self._rules.misses(self._pool.x, "sums"), axis=1)
+            obeying = ~np.any(self._rules.misses(self._pool.x, "equations"), axis=1)
             catalogue = self._some_of(self._pool.x, obeying, f"obeys {show(self.rules)}")
         elif self.rules:
             regions = Regions(self._rules)
@@ -105,11 +105,13 @@ class Space(Box):
         """
         return self._offer.redrawn(points, rng)
 
-    def marks(self) -> list[tuple[int, float]]:
-        """`System.marks` as coordinates and their values. A random point is seldom at one."""
+    def marks(self) -> dict[int, set[float]]:
+        """`System.marks` as the values of each coordinate. A random point is seldom at one."""
         free, systems = self.free.tolist(), () if self.pooled else self._rules.systems
-        marks = ((c, number) for system in systems for c, number in system.marks() if c in free)
-        return [(free.index(c), math.log(n) if self.axes[c].log else n) for c, n in marks]
+        marks: dict[int, set[float]] = {}
+        for c, n in (mark for system in systems for mark in system.marks() if mark[0] in free):
+            marks.setdefault(free.index(c), set()).add(math.log(n) if self.axes[c].log else n)
+        return marks
 
     def swapped(self, points: Array, rng: Generator) -> Array:
         """Allowed points, each with the amount of one ingredient given to one that it lacks."""

@@ -37,6 +37,7 @@ def test_a_pool_is_forgiven_its_rounding_only_in_a_sum(rule, rows):
         ("a <= 300", 1, 301, 0, False),
         ("a <= 300", 10, 300.4, 0, True),  # as it was read off
         ("a > 80", None, 80, 0, True),  # a candidate on the edge, as it was written down
+        ("a / (a + b) <= 0.3", 0.1, 30.1, 70, True),
         ("a + b == 100", 0.1, 30.1, 70, True),
     ],
 )
@@ -48,9 +49,28 @@ def test_weighing_excuses_no_value_that_was_set_or_is_excluded(rule, step, a, b,
     assert [w.category for w in caught] == [PassedOverWarning] * (not counts)
 
 
-def test_a_choice_with_little_room_gets_its_share_of_the_start():
+def test_a_pool_of_single_precision_meets_an_equality():
+    pool = Pool({"bore": np.float32([25.1, 25.1, 30.2]), "length": [1, 2, 3]})
+    assert len(Colony(pool, rules=["bore == 25.1"], seed=0).ask(3)) == 2
+
+
+def test_equalities_that_share_terms_keep_their_digits():
+    space = dict.fromkeys("abc", Float(0, 100, digits=3))
+    colony = Colony(space, rules=["a + b + c == 100", "a == 10 * b"], variant="abc", seed=0)
+    assert len(colony.ask(80)) == 80
+
+
+@pytest.mark.parametrize("rule", ["s != 'A' or a <= 0.9", "s == 'B' or a <= 0.9"])
+def test_a_choice_in_a_rule_leaves_the_start_spread(rule):
+    space = {"s": Choice(list("AB"))} | dict.fromkeys("abcd", Float(0, 1))
+    colony = Colony(space, rules=["a + b + c + d <= 1", rule], variant="abc", sources=200, seed=0)
+    assert colony.ask(200).x[:, 1:].sum(axis=1).mean() == pytest.approx(0.8, abs=0.05)
+
+
+@pytest.mark.parametrize("choice", ["s != 'A'", "s in ('B', 'C')"])
+def test_a_choice_with_little_room_gets_its_share_of_the_start(choice):
     space = {"s": Choice(list("ABC")), "t": Float(20, 200), "p": Float(1, 50)}
-    rules = ["s != 'A' or (t <= 40 and p <= 5)"]
+    rules = [f"{choice} or (t <= 40 and p <= 5)"]
     x = Colony(space, rules=rules, variant="abc", sources=300, seed=0).ask(300).x
     own = x[x[:, 0] == 0]
     assert 75 < len(own) < 125
@@ -59,8 +79,10 @@ def test_a_choice_with_little_room_gets_its_share_of_the_start():
 
 @pytest.mark.parametrize("seed", range(4))
 def test_the_start_has_a_value_that_a_rule_singles_out(seed):
-    colony = Colony({"t": Float(0, 100), "p": Float(0, 1)}, rules=["t == 0 or t >= 20"], seed=seed)
-    assert 0 in colony.ask().x[:, 0]
+    colony = Colony(
+        {"t": Float(0, 100), "p": Float(0, 1)}, rules=["t in (0, 5) or t >= 20"], seed=seed
+    )
+    assert {0, 5} <= set(colony.ask().x[:, 0])
 
 
 def test_listed_values_of_a_log_parameter_are_exact():

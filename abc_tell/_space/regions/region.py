@@ -35,6 +35,7 @@ class Region:
         block, rng = self.block, np.random.default_rng(0)
         m, k = len(block.names), len(system.links)
         self._chunk = max(_MOST_ENTRIES // ((2 * m + k) * (m + k)), 1)
+        self._pinned = not system.on_choices[system.pins].all()  # a rule gives a number its value
         self.found: Array = np.empty((0, m))
         shave(system)
         self.complete = bool(system.hopeless(block.low[None], block.high[None])[0])
@@ -54,8 +55,7 @@ class Region:
 
     def random(self, rows: Array, rng: Generator) -> Array:
         """Random rows of the region, in place of random rows of the box that it does not allow."""
-        chooses = self.system.logic.named[self.system.logic.optional][:, self.block.choices].any()
-        if (self.system.pins.size or chooses) and not self.complete:
+        if self._pinned and not self.complete:
             return self._beside_pins(rows, rng)
         drawn = self._stock.rows[self._stock.fellows(rows, rng)]
         if self.complete:
@@ -84,15 +84,14 @@ class Region:
                 self.found,
                 np.where(self.block.log, self.block.low / self.found, 1.0).prod(axis=1),
             )
-        if self.system.pins.size:
+        if self._pinned:
             return Stock(self.system, self.found)
         rows = np.resize(self.found, (_STOCK, self.found.shape[1]))
         return Stock(self.system, rows).spread(np.random.default_rng(1))
 
     def _beside_pins(self, rows: Array, rng: Generator) -> Array:
-        """Random rows with the pins and the choices of the given ones.
+        """Random rows with the pins of the given ones, which have too many patterns to stock.
 
-        A stock would lack most patterns of pins, and a choice that a rule leaves little room.
         The other numbers are drawn anew. Where that is not allowed, the row lies between the
         nearest allowed rows of two such draws.
         """

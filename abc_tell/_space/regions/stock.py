@@ -73,7 +73,8 @@ class Stock:
         for _ in range(_SCATTERINGS):  # off a vertex, where all may have landed
             noise = rng.standard_normal(self.rows.shape) * 10 ** rng.uniform(-8, 0, (n, 1))
             stock = stock._moved(noise * block.movable, clip=True, repairs=True)
-        bent = bool(system.equal.any() and (block.movable & (block.log | (block.step > 0))).any())
+        flat = system.equal[system.planes].any()
+        bent = bool(flat and (block.movable & (block.log | (block.step > 0))).any())
         for _ in range(_GATHERINGS):  # off the edge
             ways = block.to_unit(stock.rows[stock.fellows(stock.rows, rng)]) - block.to_unit(
                 stock.rows
@@ -84,7 +85,7 @@ class Stock:
         ]:
             lengths = np.minimum((4 * m) ** rng.uniform(-0.8, 0.2, (n, 1)), 1.0)
             stock = stock._moved(stock._differences(stock.rows, rng) * lengths, False, bent)
-            if left % _DRIFT == 0 and system.equal.any() and not bent:
+            if left % _DRIFT == 0 and flat and not bent:
                 rows, allowed = repair(system, stock.rows, np.zeros_like(stock.rows))
                 stock = Stock(system, np.where(allowed[:, None], rows, stock.rows))
         return stock
@@ -119,11 +120,19 @@ class Stock:
 
 
 def _branches(system: System, rows: Array) -> Indices:
-    """A number for each row that is the same where the same links are in force."""
-    if not system.block.conditional:
+    """A number for each row that is the same where the same links are in force.
+
+    Conditions decide that, or else the choices in alternatives.
+    """
+    deciding = system.on_choices & system.logic.optional & system.continuous.any()
+    if system.block.conditional:
+        marks = system.idle(rows)
+    elif deciding.any():
+        marks = system.met(*system.residuals(rows)) & deciding
+    else:
         return np.zeros(len(rows), dtype=np.intp)
     # Powers of an odd number, which wrap around, make a hash.
-    return system.idle(rows) @ np.full(len(system.links), 1_000_003, dtype=np.intp).cumprod()
+    return marks @ np.full(len(system.links), 1_000_003, dtype=np.intp).cumprod()
 
 
 Pool = Stock  # its name in released pickles

@@ -34,6 +34,8 @@ class Logic:
         Which links lie in those, and which are more than a plain comparison of numbers.
     counted, excluding, coded : ndarray of bool
         Which links stem from ``nonzero``, which from ``!=``, and which compare codes.
+    direct : ndarray of bool
+        Which links compare names and numbers without arithmetic on a name.
     traces : ndarray
         For a link that asks for an ingredient, the amount that it asks for; else 0.
     """
@@ -53,6 +55,7 @@ class Logic:
         self.traces = np.array([trace for _, trace in self._sources])
         self.counted = np.array([claim.counted for claim, _ in self._sources])
         self.excluding = np.array([claim.relation == "!=" for claim, _ in self._sources])
+        self.direct = np.array([all(map(_is_bare, (c.left, c.right))) for c, _ in self._sources])
         self.coded = np.array([self._is_coded(claim) for claim, _ in self._sources])
         self.alternatives = [part for tree in self._trees for part in _alternatives(tree)]
         self.optional = np.zeros(len(self.links), dtype=bool)
@@ -151,6 +154,10 @@ class Logic:
                 "by ==, != or in"
             )
         return side
+
+
+def _is_bare(side: Node | Literal) -> bool:
+    return isinstance(side, str | Literal) or not any(names_in(side))
 
 
 def _leaves(tree: Tree) -> list[int]:

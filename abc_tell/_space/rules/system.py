@@ -11,12 +11,12 @@ from abc_tell._expressions.intervals import bounds
 from abc_tell._expressions.linear import linear_form
 from abc_tell._expressions.tree import Operation, evaluate
 from abc_tell._space.axis import Axis
-from abc_tell._space.digits import last_places, leeway
+from abc_tell._space.digits import last_places, leeway, single
 from abc_tell._space.parameters import Float
 from abc_tell._space.rules.block import Block, Mask, Tie
 from abc_tell._space.rules.logic import Logic
 
-Weighed = Literal["all", "sums"] | None
+Weighed = Literal["all", "equations"] | None
 
 # These are shares of a link's size: the sum of the magnitudes of its terms.
 ROUNDING = 1e-14  # what another order of summation, or a spreadsheet's 15 digits, may change
@@ -48,8 +48,8 @@ class System:
         The links that are not linear.
     coefficients : ndarray of shape (links, columns)
         Of the linear links.
-    sums : ndarray of bool
-        Which links add terms up.
+    on_choices : ndarray of bool
+        Which links are linear, and in choices alone.
     pins, planes : ndarray of int
         The links of a logical rule that give one column a value, and the others.
     """
@@ -81,8 +81,6 @@ class System:
         self._magnitudes = np.abs(self.coefficients).T.copy()
         largest = np.abs(block.values(np.array([block.low, block.high]))).max(axis=0)
         self.largest_sizes = np.abs(self._forms) @ np.append(largest, 1.0)  # of linear links
-        sides = np.stack((self.coefficients > 0, self.coefficients < 0))
-        self.sums = sides.sum(axis=2).max(axis=0) > 1
         block.ties += [tie for _, tie in self._ties()]
         self._find_pins()
 
@@ -151,11 +149,11 @@ class System:
         met = np.where(absent, traces == 0, met)
         if weighed:
             exact = self.logic.counted | self.logic.excluding
-            forgiving = ~exact & ((self.equal & self.sums) | (weighed == "all"))
+            forgiving = ~exact & (self.equal | (weighed == "all"))
             doubtful = np.flatnonzero(self.logic.of_rules(1.0 * ~met).max(axis=1) > 0)
             size = max(_MOST_SLOPES // self.named.size, 1)
             for at in (doubtful[first : first + size] for first in range(0, len(doubtful), size)):
-                met[at] |= forgiving & (excess[at] < self._leeway(rows[at]))
+                met[at] |= forgiving & (excess[at] < self._leeway(rows[at], weighed))
         told = (excess > 0) & ~self.logic.counted & ~self.logic.coded
         return np.maximum(self.logic.of_rules(np.where(met, 0, np.where(told, excess, np.inf))), 0)
 
@@ -215,26 +213,33 @@ class System:
         ]
 
     def _ties(self) -> Iterator[tuple[int, Tie]]:
-        """The equations whose terms with digits must end at one decimal place."""
-        digits = self.block.digits
-        for link in np.flatnonzero(self.equal & ~self.continuous).tolist():
-            if (tied := digits[self.coefficients[link, digits] != 0]).size > 1:
-                weights = np.abs(self.coefficients[link, tied])
-                yield link, Tie(tied, np.floor(np.log10(weights / weights.min()) + ROUNDING))
+        """The equations whose terms with digits must end at one decimal place.
 
-    def _leeway(self, rows: Array) -> Array:
-        """Shape (rows, links): how much rounding and weighing may have changed a residual."""
-        axes = self.block.axes
+        Powers of ten between the terms shift that place, unless another equation ties it too.
+        """
+        digits, links = self.block.digits, np.flatnonzero(self.equal & ~self.continuous)
+        weights = np.abs(self.coefficients[links][:, digits])
+        weights *= np.count_nonzero(weights, axis=1)[:, None] > 1
+        shared = np.count_nonzero(weights, axis=0) > 1
+        for link, own in zip(links.tolist(), weights, strict=True):
+            if (terms := own > 0).any():
+                shifts = np.log10(own[terms] / own[terms].min())
+                decimal = np.allclose(shifts, shifts.round()) and not shared[terms].any()
+                yield link, Tie(digits[terms], shifts.round() * decimal)
+
+    def _leeway(self, rows: Array, weighed: Weighed) -> Array:
+        """Shape (rows, links): how much rounding and weighing may have changed a residual.
+
+        Without arithmetic, a value of a grid or of a pool is compared as it was set.
+        """
+        axes, direct = self.block.axes, self.logic.direct[:, None]
         widths = np.array([np.ptp(axis.bounds) for axis in axes])
-        on_grid = np.array([a.holds(c) & (a.step > 0) for a, c in zip(axes, rows.T, strict=True)])
-        weighed = [isinstance(axis.parameter, Float) for axis in axes]
-        # A value of a grid is as it was set, unless it was weighed into a sum.
-        slopes = np.abs(self.slopes(rows)) * (self.sums[:, None] | ~on_grid.T[:, None])
-        unequal, equal = (
-            np.einsum("nkm,nm->nk", slopes, room * weighed)
-            for room in leeway(rows, widths, on_grid.T)
-        )
-        return np.where(self.equal, equal, unequal)
+        on_grid = np.array([a.holds(c) & (a.step > 0) for a, c in zip(axes, rows.T, strict=True)]).T
+        unequal, equal = leeway(rows, widths, on_grid)
+        room = np.where(self.equal[:, None], equal[:, None], unequal[:, None])
+        room = np.where(direct & (weighed != "all"), single(rows, widths)[:, None], room)
+        room *= ~(direct & on_grid[:, None]) & [isinstance(a.parameter, Float) for a in axes]
+        return np.asarray(np.einsum("nkm,nkm->nk", np.abs(self.slopes(rows)), room))
 
     def _void(self, rows: Array) -> Mask:
         """Shape (rows, links): where a link holds because a parameter is inactive."""
@@ -251,7 +256,7 @@ class System:
         shares = np.abs(residuals) / np.where(self._spans > 0, self._spans, sizes + 1e-300)
         phases = 1e4 * self.block.to_unit(rows) @ np.sqrt(np.arange(rows.shape[1]) + 2)
         lots = 2 + np.sin(phases[:, None] * np.arange(1, len(self.links) + 1))
-        distances = np.where(self._on_choices, 2 + shares / 1e3, shares) + _TIE * lots
+        distances = np.where(self.on_choices, 2 + shares / 1e3, shares) + _TIE * lots
         unmet = np.where(self._impossible | np.isnan(distances), np.inf, distances)
         return np.where(self.met(residuals, sizes), -distances, unmet)
 
@@ -278,9 +283,10 @@ class System:
     def _find_pins(self) -> None:
         """Sort the links into pins and planes, and prepare to choose among alternatives."""
         block, terms = self.block, self.coefficients != 0
-        single = self.equal & self.logic.logical & (terms.sum(axis=1) == 1)
-        self.pins, self.planes = np.flatnonzero(single), np.flatnonzero(~single)
-        self._pinned_columns = columns = terms[single].argmax(axis=1)
+        self.on_choices = terms.any(axis=1) & ~terms[:, ~block.choices].any(axis=1)
+        pins = self.equal & self.logic.logical & (terms.sum(axis=1) == 1)
+        self.pins, self.planes = np.flatnonzero(pins), np.flatnonzero(~pins)
+        self._pinned_columns = columns = terms[pins].argmax(axis=1)
         numbers = -self._forms[self.pins, -1] / self._forms[self.pins, columns] + 0.0
         self._pinned_entries = np.array(list(map(block.entry, columns, numbers)))
         self._reachable = ~np.isnan(self._pinned_entries)
@@ -289,7 +295,6 @@ class System:
             self._impossible[self.pins] |= ~self._reachable
             extents = np.ptp(block.values(np.array([block.low, block.high])), axis=0)
             self._spans = np.linalg.norm(self.coefficients * extents, axis=1)
-            self._on_choices = terms.any(axis=1) & ~terms[:, ~block.choices].any(axis=1)
 
     def _opposed(self) -> Mask:
         """The links that make an equation with another, as in ``1 <= a + b <= 1``."""

@@ -88,13 +88,15 @@ def start(
 
 
 def latin_hypercube(space: Space, n: int, rng: Generator, box: float = START_BOX) -> Array:
-    """It keeps off the walls, where a point tells about less of the box."""
+    """It keeps off the walls, where a point tells about less of the box, but for marks."""
     unit = (rng.random((n, space.dim)).argsort(axis=0) + rng.random((n, space.dim))) / n
     coarse = (space.categories > 0) | (space.steps > space.width / _COARSE)
     unit = np.where(coarse, unit, 0.5 + (unit - 0.5) * box)
     points = space.low + space.width * unit
-    for coordinate, mark in space.marks():
-        points[np.abs(points[:, coordinate] - mark).argmin(), coordinate] = mark
+    for coordinate, marks in space.marks().items():
+        spare = np.flatnonzero(space.active(points)[:, coordinate]).tolist()
+        for mark in sorted(marks) if len(marks) <= min(len(spare), n // 2) else ():
+            points[spare.pop(np.abs(points[spare, coordinate] - mark).argmin()), coordinate] = mark
     return space.redrawn(points, rng)
 
 
