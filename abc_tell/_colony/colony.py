@@ -16,10 +16,10 @@ from abc_tell._colony.analysis.overview import overview
 from abc_tell._colony.batch import Batch, Best, Candidate, is_foreign, read_ids
 from abc_tell._colony.changes import corrections, learning, rebuild
 from abc_tell._colony.changes.revise import revise, unforeseen
-from abc_tell._colony.changes.revisions import equal
 from abc_tell._colony.problem import settings
 from abc_tell._colony.problem.goal import Goal
 from abc_tell._colony.problem.match import MISFIT, TARGET_UNITS
+from abc_tell._colony.problem.measured import same_outputs
 from abc_tell._colony.problem.related import Related
 from abc_tell._colony.reading.columns import split_table
 from abc_tell._colony.reading.inputs import bare_values
@@ -362,7 +362,7 @@ class Colony:
         renamed = next(iter(before)) not in self.history.output_names and self._hive.objectives == 1
         renamed &= not (matched or self.match)
         replaced = before != self.objectives and not (renamed and self.history)
-        if replaced or not equal(matched, self.match):
+        if replaced or not same_outputs(matched, self.match):
             self.target = None
         if space is not None or rules is not None:
             self._warn_of_rules()

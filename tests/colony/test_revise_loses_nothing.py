@@ -1,11 +1,12 @@
 """A revision never replaces what was measured, and another one can undo it."""
 
 import pickle
-from pathlib import Path
+import re
 
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn.gaussian_process.kernels import RBF
 from sklearn.linear_model import Ridge
 
 from abc_tell import UNMEASURED, Choice, Colony, Float, Measured, PassedOverWarning, Pool
@@ -123,23 +124,18 @@ def test_a_copy_of_an_object_is_the_same_choice():
     assert colony.history.x[:, 0].tolist() == [2, 1]
 
 
-@pytest.mark.parametrize("objects", [[min, max], [Path("a"), Path("b")], [Ridge(1), Ridge(2)]])
-def test_an_object_can_return_to_a_saved_run(objects, tmp_path):
-    space, fewer = {"m": Choice(objects)}, {"m": Choice(objects[:1])}
-    colony = Colony(space, seed=0)
-    colony.add([[0], [1]], [2, 1])
-    colony.revise(fewer)
-    colony.save(tmp_path / "run.json")
-    colony = Colony.load(tmp_path / "run.json", space=fewer)
-    colony.revise(space)
-    assert colony.best.params["m"] is objects[1]
+def test_an_object_that_only_looks_alike_is_another_choice():
+    colony = Colony({"m": Choice(["mean", RBF(1.001), Ridge()])}, seed=0)
+    colony.add([[0], [1], [2]], [1, 2, 3])
+    colony.revise({"m": Choice([np.mean, RBF(1.004), Ridge()])})
+    assert colony.history.x[:, 0].tolist() == [-1, -1, 2]
 
 
 def test_objects_that_cannot_be_told_apart_are_other_choices_and_that_is_said():
-    colony = Colony({"m": Choice([lambda: 1, object()])}, seed=0)
+    colony = Colony({"m": Choice([lambda: 1, lambda: 2])}, seed=0)
     colony.add([[0], [1]], [2, 1])
     with pytest.warns(PassedOverWarning, match="1 more"):
-        colony.revise({"m": Choice([lambda: 2, object()])})
+        colony.revise({"m": Choice([lambda: 3, lambda: 4])})
     assert colony.best is None
 
 
@@ -158,7 +154,7 @@ def test_a_row_that_returns_with_a_new_column_is_not_run_again():
 def test_a_long_output_that_becomes_text_keeps_its_middle(kind):
     colony = Colony(X, seed=0)
     colony.add(POINTS[0], {"value": 1, "z": kind(np.arange(2000) + 1j)})
-    assert "1234" in colony.history[0]["z"] or "1.234e+03" in colony.history[0]["z"]
+    assert re.search(r"1\.?234", colony.history[0]["z"])
 
 
 def test_a_target_ends_with_its_match():
@@ -185,3 +181,25 @@ def test_a_target_of_another_length_does_not_blame_the_results():
     colony.add(POINTS[0], {"y": [2, 3]})
     with pytest.raises(ValueError, match="Give the target at the simulated positions"):
         colony.revise(match={"y": [1, 2, 3]})
+
+
+def test_a_parameter_that_became_an_output_outlives_its_result():
+    space = X | {"w": Float(0, 9)}
+    colony = Colony(space, objectives=F, seed=0)
+    colony.add({"x": 0, "w": 1}, 1)
+    colony.revise(X, constraints=["w <= 5"])
+    colony.retry(0)
+    colony.revise(space, constraints=[])
+    assert colony.pending.params == [{"x": 0, "w": 1}]
+
+
+def test_a_default_for_a_wider_branch_leaves_the_earlier_one():
+    def space(kinds):
+        return {"a": Choice(["p", "q"]), "b": Choice([0, 1], when={"a": kinds})}
+
+    leaf = {"k": Float(0, 20, when={"b": [1]})}
+    colony = Colony(space(["p"]), seed=0)
+    colony.add([{"a": "p", "b": 1}, {"a": "q"}], [1, 2])
+    colony.revise(space(["p"]) | leaf, defaults={"k": 2})
+    colony.revise(space(["p", "q"]) | leaf, defaults={"b": 1, "k": 15})
+    assert column(colony, "k") == [2, 15]

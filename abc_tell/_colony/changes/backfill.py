@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from difflib import get_close_matches
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -69,7 +70,8 @@ def mend_defaults(ledger: Ledger, draft: Draft, defaults: dict[str, Any]) -> Def
 def _scope(goal: Goal, name: str) -> object:
     """What decides which results need a value for a name."""
     if name in goal.space.parameters:
-        return repr(goal.space.parameters[name].when)
+        when = goal.space.parameters[name].when or {}
+        return {parent: (repr(values), _scope(goal, parent)) for parent, values in when.items()}
     return name in goal.outputs
 
 
@@ -77,7 +79,7 @@ def _latest_default(ledger: Ledger, name: str) -> tuple[Any, set[int]]:
     """Its value, and the ids that got it and have not been told their own since."""
     retold: set[int] = set()
     for entry in reversed(ledger.revisions):
-        if entry["id"] is not None and name not in ledger.goal.space.parameters:
+        if name in entry["old"].get("outputs", ()):
             retold.add(entry["id"])
         below = range(entry.get("defaulted_below", {}).get(name, 0))  # all that format 2 says
         if ids := entry["defaulted"].get(name) if "defaulted" in entry else below:
@@ -137,13 +139,10 @@ def name_outputs(draft: Draft, ledger: Ledger, defaults: dict[str, Any]) -> Defa
 
 
 def _demote(records: Records, ids: list[int], name: str) -> None:
-    """The values of a parameter that has become an output are what was measured of that."""
+    """The numbers of a parameter that has become an output are what was measured of that."""
     for id in ids:
-        if name in (kept := records.kept.get(id, {})) and name not in records.outputs[id]:
-            records.outputs[id] = records.outputs[id] | {name: kept[name]}
-            records.kept[id] = _without(kept, name)
-            if not records.kept[id]:
-                del records.kept[id]
+        if isinstance(value := records.kept.get(id, {}).get(name), Real):
+            records.outputs[id] = records.outputs[id] | {name: records.outputs[id].get(name, value)}
 
 
 def _name_of_value(goal: Goal, before: Goal, told: set[str]) -> str:

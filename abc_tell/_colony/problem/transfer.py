@@ -5,6 +5,7 @@ that is no longer offered, is *kept* beside it by name, so that nothing about a 
 """
 
 import math
+import pickle
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
@@ -15,7 +16,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abc_tell._common.checks import Array, plain, show
-from abc_tell._common.codec import portable
 from abc_tell._space.axis import Axis
 from abc_tell._space.parameters import Choice, Int, position
 from abc_tell._space.space import Space
@@ -124,28 +124,29 @@ def transfer(
 
 
 def _recognized(old: Space, axis: Axis, value: Any) -> float:
-    """`coordinate`, where a choice that is new may be a copy of the value, or its original."""
+    """`coordinate`, where a choice may be a copy of an object that has no ``==`` to say so."""
     number, before = coordinate(axis, value), old.parameters.get(axis.name)
-    if number != NO_CHOICE or not isinstance(axis.parameter, Choice):
+    if (
+        number != NO_CHOICE
+        or not isinstance(axis.parameter, Choice)
+        or not (state := _state(value))
+    ):
         return number
-    alike = [
+    copies = [
         at
         for at, choice in enumerate(axis.parameter.choices)
-        if _stands_for(value, choice)
-        and not (isinstance(before, Choice) and position(before, choice) is not None)
+        if type(choice) is type(value)
+        and not (isinstance(before, Choice) and position(before, choice) is not None)  # a twin
+        and _state(choice) == state
     ]
-    return float(alike[0]) if len(alike) == 1 else NO_CHOICE
+    return float(copies[0]) if len(copies) == 1 else NO_CHOICE
 
 
-def _stands_for(value: Any, choice: Any) -> bool:
-    """Whether a value is what a file holds of an object, or a copy that only its repr can show."""
-    if isinstance(value, str):
-        text, same = value, isinstance(saved := portable(choice), str) and saved == value
-    else:
-        kind: Any = type(value)
-        text = repr(value)
-        same = kind.__eq__ is object.__eq__ and kind is type(choice) and text == repr(choice)
-    return same and not text.startswith("<") and "..." not in text  # which say too little
+def _state(value: Any) -> bytes | None:
+    try:
+        return pickle.dumps(value)
+    except Exception:  # objects refuse in their own ways
+        return None
 
 
 def _complete(x: Array, space: Space) -> list[tuple[int, str]]:

@@ -124,10 +124,9 @@ def _any_output(given: Any, context: str) -> Any:
 
 def _as_text(given: Any) -> str:
     """With every item, where NumPy and pandas would leave out the middle."""
-    if "..." not in (text := str(given)):
-        return text
     with np.printoptions(threshold=MOST_NUMBERS):
-        return str(given.tolist() if hasattr(given, "tolist") else given)
+        text = str(given)
+    return given.to_string() if "..." in text and hasattr(given, "to_string") else text
 
 
 def _array(given: Any, context: str) -> Any:
