@@ -15,6 +15,8 @@ from abc_tell._colony.problem.headings import (
     CONSTRAINT,
     ERROR,
     RESULT_COLUMNS,
+    TRIAL_COLUMNS,
+    TRIAL_CONSTRAINTS,
     heading,
 )
 from abc_tell._colony.problem.measured import (
@@ -180,13 +182,13 @@ def _of_table(table: Any, goal: Goal, notes: list[str]) -> RelatedRun:
             "run must be a run file, a colony, a result, an ABCSearchCV, a study, or a table "
             f"with headings and rows, got {show(table)}"
         )
+    if any(row.get("state") == "COMPLETE" for row in rows):  # a pruned trial has a value too
+        rows = [_of_trial(row, goal) for row in rows if row["state"] == "COMPLETE"]
     headings = list(dict.fromkeys(name for row in rows for name in row))
     _check_size(len(rows) * (len(headings) + goal.match.size))
     foreign = next(filter(None, (foreign_level(goal, row.get("reason")) for row in rows)), None)
     if foreign or frames.is_history(rows[0]):
         headings = [h for h in headings if h == "value" or h not in RESULT_COLUMNS]
-    if any(row.get("state") == "COMPLETE" for row in rows):  # a pruned trial has a value too
-        rows = [row for row in rows if row["state"] == "COMPLETE"]
     cells = {
         str(h): [math.nan if frames.is_blank(cell := row.get(h)) else cell for row in rows]
         for h in headings
@@ -196,6 +198,19 @@ def _of_table(table: Any, goal: Goal, notes: list[str]) -> RelatedRun:
         cheap = np.array([foreign_level(goal, row.get("reason")) is not None for row in rows])
         run = at_one_level(run, foreign_levels(run.columns[found], cheap), notes, found)
     return at_named_levels(run, goal, notes)
+
+
+def _of_trial(row: Mapping[Any, Any], goal: Goal) -> Cells:
+    """A row of Optuna's data frame, with its constraints and without its bookkeeping."""
+    cells, own = Cells(), {*goal.space.names, *goal.outputs}
+    for name, cell in zip(map(str, row), row.values(), strict=True):
+        if name == TRIAL_CONSTRAINTS and frames.length(cell):
+            cells |= {f"{CONSTRAINT}{k}": g for k, g in enumerate(cell)}
+        elif name.startswith(f"{TRIAL_CONSTRAINTS}:"):
+            cells[CONSTRAINT + name.partition(":")[2]] = cell
+        elif name in own or not (name in TRIAL_COLUMNS or name.startswith("system_attrs_")):
+            cells[name] = cell
+    return cells
 
 
 def _by_label(cells: Cells, goal: Goal) -> Cells:

@@ -8,6 +8,8 @@ ERROR = " ±"  # ends a column of an output's standard errors
 # What a history or Optuna's data frames put before a name.
 PARAMETER_PREFIXES = ("param_", "params_")
 OUTPUT_PREFIXES = ("value_", "values_", "user_attrs_")
+TRIAL_COLUMNS = ("number", "state", "datetime_start", "datetime_complete", "duration")
+TRIAL_CONSTRAINTS = "system_attrs_constraints"  # a list, or with ":name" one of them
 RESULT_COLUMNS = ("id", "value", "status", "feasible", "role", "reason")
 
 

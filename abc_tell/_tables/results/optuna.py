@@ -1,13 +1,12 @@
 """Optuna's ``trials_dataframe()`` as a table of results. `Columns` knows its prefixes."""
 
+from abc_tell._colony.problem.headings import TRIAL_COLUMNS, TRIAL_CONSTRAINTS
 from abc_tell._common.console import listed
 from abc_tell._tables.layout.table import Table
 from abc_tell._tables.values.names import constraint, key
 
 _NO_RESULT = {"pruned", "running", "waiting"}  # a pruned trial's value is not its last
 _STATES = {"complete", "fail", *_NO_RESULT}
-_BOOKKEEPING = ("number", "datetime_start", "datetime_complete", "duration")
-_CONSTRAINTS = "system_attrs_constraints"
 
 
 def adapt_trials(table: Table, with_constraints: bool) -> None:
@@ -26,7 +25,7 @@ def adapt_trials(table: Table, with_constraints: bool) -> None:
             row.cells["status"] = "failed"
     if with_constraints:
         _take_constraints(table)
-    own = {states, *_BOOKKEEPING}
+    own = {states, *TRIAL_COLUMNS}
     table.others = [h for h in table.others if h not in own and not h.startswith("system_attrs_")]
 
 
@@ -42,9 +41,9 @@ def _holds_states(table: Table, heading: str) -> bool:
 def _take_constraints(table: Table) -> None:
     """They come as one list, or in a column each."""
     for heading in table.others:
-        if not heading.startswith(_CONSTRAINTS):
+        if not heading.startswith(TRIAL_CONSTRAINTS):
             continue
-        name = heading.removeprefix(_CONSTRAINTS).removeprefix(":")
+        name = heading.removeprefix(TRIAL_CONSTRAINTS).removeprefix(":")
         for row in table.rows:
             cell = row.text(heading)
             items = enumerate(filter(str.strip, cell.strip("[]()").split(",")))

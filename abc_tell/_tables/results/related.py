@@ -28,7 +28,7 @@ def related_table(document: Document, columns: Columns, sheet: str | None = None
 
 def related_rows(colony: Colony, table: Table, columns: Columns) -> list[dict[str, Any]]:
     """The rows under the run's own names, where it has them. Units and ranges may differ."""
-    adapt_trials(table, with_constraints=bool(columns.constraints))
+    adapt_trials(table, with_constraints=bool(columns.constraints or colony.history.failed.all()))
     reader = ResultReader(colony, columns, table, partial=True, related=True)
     settings, rows = Settings(table, columns, reader.quantities), []
     present = [name for name, column in reader.needed.items() if column in table.columns]

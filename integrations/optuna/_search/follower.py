@@ -94,7 +94,7 @@ class Follower:
         names, self._unchecked, known = self._unchecked, set(), self._survey.names()
         for name in sorted(names.difference(known)):
             problem = unknown("parameter", name, known)
-            warnings.warn(f"A rule has no effect so far: {problem}", stacklevel=2)
+            warnings.warn(f"A rule has no effect so far where it has the {problem}", stacklevel=2)
 
     def _finished(self, current: int) -> list[int]:
         return [n for n, t in self._watched.items() if n != current and t.state.is_finished()]

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from optuna.trial import FrozenTrial, TrialState
 
+from abc_tell._expressions import obeys
 from abc_tell._space.space import Space
 
 from .._private import constraints
@@ -46,6 +47,8 @@ class Results:
         self._space, self._settings = space, settings
         self._objectives = settings.goal(space.axes).get("objectives")
         self._sign = 1.0 if settings.directions[0] == "minimize" else -1.0
+        relative = {name for name, axis in space.axes.items() if axis.relative}
+        self._unheld = [rule for rule in settings.rules if relative.intersection(rule.names)]
         self._curves: list[Curve | None] = []
         self._forecast: Forecast | None = None
         self._gate: Gate | None = None
@@ -115,15 +118,19 @@ class Results:
         return table
 
     def _value(self, trial: FrozenTrial) -> float | dict[str, float] | None:
-        if trial.state != TrialState.COMPLETE:
+        if trial.state != TrialState.COMPLETE or self._strays(trial):
             return None
         if self._objectives is None:
             return trial.values[0]
         return dict(zip(self._objectives, trial.values, strict=True))
 
+    def _strays(self, trial: FrozenTrial) -> bool:
+        """Whether it breaks a rule that the colony cannot judge. It then counts as a failure."""
+        return not all(obeys(rule, trial.params) for rule in self._unheld)
+
     def _curve(self, trial: FrozenTrial) -> Curve | None:
         """Only of a trial known to be feasible, so that no forecast can lead the colony."""
-        if not trial.intermediate_values or len(self._objectives or ()) > 1:
+        if not trial.intermediate_values or len(self._objectives or ()) > 1 or self._strays(trial):
             return None
         given, unset = constraints(trial), 0.0 if trial.state == TrialState.COMPLETE else math.inf
         if any(given.get(name, unset) > 0 for name in self._space.constraints):

@@ -11,7 +11,7 @@ from optuna.distributions import BaseDistribution
 from optuna.trial import FrozenTrial, TrialState
 
 from abc_tell import Choice, Colony, Float, Int
-from abc_tell._expressions import Rule, Stored
+from abc_tell._expressions import Rule, Stored, rest_of
 
 from .. import _private as private
 from .._space.axis import Axis
@@ -127,8 +127,9 @@ def _linked(
     name: str, rules: Sequence[Rule], settled: Mapping[str, Any], ahead: set[str]
 ) -> list[Rule]:
     """The rules that bear on a parameter, directly or through others that are still to come."""
-    usable = [rule for rule in rules if set(rule.names) <= {name, *settled, *ahead}]
-    reached = {name}
+    known, reached = {name, *settled, *ahead}, {name}
+    left = (rest_of(rule, lambda claim: not known >= set(claim.names) or None) for rule in rules)
+    usable = [rule for rule in left if isinstance(rule, Rule)]
     while True:
         linked = [rule for rule in usable if reached.intersection(rule.names)]
         if not (more := ahead.intersection(n for rule in linked for n in rule.names) - reached):

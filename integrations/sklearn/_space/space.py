@@ -14,12 +14,11 @@ from abc_tell._expressions import limited, parse_rules
 
 from .axes import Axis, Listed, fingerprint, is_number
 from .entries import read_dicts, size
-from .rules import check, translated
+from .rules import WHICH, check, translated
 
 Settings = dict[str, Any]  # what set_params takes
 Point = list[float]  # a row of the colony's x
 
-_WHICH = "[dict]"
 _PROBES_PER_DICT = 32
 
 
@@ -102,7 +101,7 @@ class SearchSpace:
         self._branches: list[Branch] = []
         self.parameters: dict[str, Float | Int | Choice] = {}
         if several or not any(dicts.values()):  # a colony needs a parameter
-            self.parameters[_WHICH] = Choice(range(len(dicts)))
+            self.parameters[WHICH] = Choice(range(len(dicts)))
         for index, (label, axes) in enumerate(dicts.items()):
             for name in ruled.intersection(axes):
                 if axes[name].prefix:
@@ -111,15 +110,15 @@ class SearchSpace:
                         "large; give it as a Float or an Int"
                     )
             self._branches.append(branch := Branch(label, axes, f"[{index}]" if several else ""))
-            self.parameters |= branch.parameters({_WHICH: [index]} if several else {})
-        self.rules = translated(self._parsed, [branch.keys for branch in self._branches])
+            self.parameters |= branch.parameters({WHICH: [index]} if several else {})
+        self.rules = translated(self._parsed, [*dicts.values()], [b.keys for b in self._branches])
         self.names = list({name: None for axes in dicts.values() for name in axes})
         self._check_names()
 
     def settings(self, point: Point) -> Settings:
         """The estimator's settings at a point of the colony."""
         at = dict(zip(self.parameters, point, strict=True))
-        branch = self._branches[int(at.get(_WHICH, 0))]
+        branch = self._branches[int(at.get(WHICH, 0))]
         return {
             name: axis.value(x)
             for name, axis in branch.axes.items()
@@ -138,7 +137,7 @@ class SearchSpace:
         check(label, self._parsed, branch.axes, settings)
         if given.keys() - found.keys() or None in found.values():
             return settings, None
-        at = {_WHICH: index} | {branch.keys[name]: x for name, x in found.items()}
+        at = {WHICH: index} | {branch.keys[name]: x for name, x in found.items()}
         point: Any = [at.get(key, math.nan) for key in self.parameters]
         # A listed value is taken from its list, so that a later repeat of it is recognised.
         listed = self.settings(point).items()
@@ -146,11 +145,14 @@ class SearchSpace:
 
     def cells(self, settings: Settings) -> dict[str, Any]:
         """Another search's settings by the colony's names. They may lie outside the space."""
+        settings = {name: self._listed_as(name, value) for name, value in settings.items()}
         index, found = self._nearest(settings, settings)
         branch = self._branches[index]
-        cells: dict[str, Any] = {_WHICH: index} if _WHICH in self.parameters else {}
+        cells: dict[str, Any] = {WHICH: index} if WHICH in self.parameters else {}
         for name in filter(settings.__contains__, found):
             axis, x = branch.axes[name], found[name]
+            if x is None and axis.size == 1 and WHICH in cells and not is_number(settings[name]):
+                cells[WHICH] = f"{name}={settings[name]}"  # no dict is for that kind of model
             if axis.prefix:
                 cells[branch.keys[name]] = x
             else:  # in a table, None would be an empty cell
@@ -172,6 +174,15 @@ class SearchSpace:
     def sampler(self, seed: int) -> Colony:
         """A colony that is told nothing, and so hands out random points."""
         return Colony(self.parameters, variant="abc", rules=self.rules, seed=seed)
+
+    def _listed_as(self, name: str, value: Any) -> Any:
+        """The listed object that a file shows as this text, or else the value."""
+        if not isinstance(value, str):
+            return value
+        axes = (branch.axes.get(name) for branch in self._branches)
+        listed = (v for axis in axes if isinstance(axis, Listed) for v in axis.values)
+        shown = [v for v in listed if str(v) == value]
+        return shown[0] if shown and not any(isinstance(v, str) for v in shown) else value
 
     def _nearest(self, settings: Settings, given: Settings) -> tuple[int, dict[str, float | None]]:
         """The dict that has most of the ``given`` names and then of the values, and where in it."""

@@ -183,3 +183,15 @@ def test_a_curve_in_a_user_attribute_is_held_against_new_targets():
     colony = Colony({"slope": Float(0, 1)}, match={"curve": [0, 0.9, 1.8, 2.7]}, seed=0)
     colony.learn_from(earlier(line))
     assert colony.ask(1)[0].params["slope"] == pytest.approx(0.9, abs=0.05)
+
+
+@pytest.mark.parametrize("as_file", [False, True])
+def test_a_table_of_trials_gives_its_named_value_and_its_constraints(as_file, tmp_path):
+    old = run(bowl, 9, ABCSampler(seed=0, constraints_func=lambda t: [t.params["a"] - 1]))
+    old.set_metric_names(["loss"])
+    table = old.trials_dataframe()
+    table.to_csv(path := tmp_path / "old.csv", index=False)
+    colony = Colony(dict.fromkeys("abc", Float(-5, 5)), seed=0)
+    assert colony.learn_from(path if as_file else table).outputs == {"value": "value_loss"}
+    (learnt,) = colony._ledger.related
+    assert learnt.columns["constraint_0"] == pytest.approx(table["params_a"] - 1)

@@ -267,3 +267,24 @@ def test_what_was_stored_goes_on_however_long_its_rules_are(monkeypatch):
         ABCSampler(rules=rules)
     assert max(point["a"] for point in points(run(mixture, 8, pickle.loads(sampler)))) <= 0.5
     assert list(from_study(study).rules) == rules
+
+
+def test_trials_that_break_a_rule_on_a_dependent_range_do_not_lead():
+    def objective(trial):
+        low = trial.suggest_int("low", 1, 6)
+        trial.suggest_int("high", low, 6)
+        return trial.suggest_float("z", 0, 1) - low
+
+    with pytest.warns(UserWarning, match="breaks the rules"):
+        study = run(objective, 30, ABCSampler(seed=0, rules=["low + high <= 9"]))
+    assert sum(p["low"] + p["high"] > 9 for p in points(study)[15:]) <= 5
+
+
+@pytest.mark.parametrize("rule", ["nonzero(a, b, c) <= 1", "(a == 0 or b == 0) and c <= 0.5"])
+def test_the_rest_of_a_rule_holds_while_a_parameter_is_absent(rule):
+    def objective(trial):
+        return -trial.suggest_float("a", 0, 1) - trial.suggest_float("b", 0, 1)
+
+    with pytest.warns(UserWarning, match="unknown parameter 'c'"):
+        study = run(objective, 8, ABCSampler(rules=[rule], seed=0))
+    assert all(p["a"] * p["b"] == 0 for p in points(study)[1:])

@@ -105,3 +105,30 @@ def test_a_search_over_any_objects_can_be_pickled_with_its_colony(variant):
 )
 def test_only_numbers_and_ordered_choices_get_an_order(entry, expected):
     assert search({"a": entry}, n_iter=3).colony_.space == {"a": expected}
+
+
+@pytest.mark.parametrize(
+    ("rule", "kinds"),
+    [("b != 'x' or a <= 2", {"x", "y", None}), ("b in ('y', None)", {"y", None})],
+)
+def test_a_rule_may_name_a_choice_of_another_dict(rule, kinds):
+    dicts = [{"a": Float(0, 9), "b": ["x"]}, {"a": Float(0, 9), "b": ["y", None]}]
+    fitted = search(dicts, Toy(rule=lambda t: t.a), n_iter=12, rules=[rule])
+    assert {params["b"] for params in fitted.cv_results_["params"]} == kinds
+    assert all(p["b"] != "x" or p["a"] <= 2 for p in fitted.cv_results_["params"])
+    with pytest.raises(ValueError, match="unknown choice 'z'"):
+        search(dicts, Toy(rule=lambda t: t.a), rules=["b != 'z'"])
+
+
+def test_a_starting_point_obeys_the_part_of_a_rule_that_is_active():
+    space = {"a": Float(0, 9), "b": ["x", "y"], "c": Int(1, 4, when={"b": "x"})}
+    with pytest.raises(ValueError, match="must obey the rules"):
+        search(space, Toy(), rules=["a <= 2 and c <= 3"], starting_points={"a": 5.0, "b": "y"})
+
+
+def test_related_results_go_to_their_own_dict_or_to_none():
+    dicts = [{"a": Float(0, 9), "b": [(1, 2)]}, {"a": Float(0, 9), "b": ["y"]}]
+    rows = [{"a": a, "b": b, "value": a} for b in ("(1, 2)", "y", "z") for a in (1.0, 2.0)]
+    (learnt,) = search(dicts, Toy(rule=lambda t: t.a), n_iter=2, related=[rows]).colony_.related
+    assert learnt.results == 4
+    assert "b=z" in str(learnt)
