@@ -395,11 +395,15 @@ def test_replicates_outlast_a_retry_and_a_discard_of_their_id():
 @pytest.mark.parametrize(
     "sheet", ["id,value\n0,5\n0,5.4", "id,value,cost\n0,5,10", "id,value,value ±\n0,5,0.1"]
 )
-def test_further_rows_and_columns_of_a_told_sheet_are_not_written_over(command, sheet):
+def test_further_rows_and_columns_of_a_told_sheet_are_not_lost(command, sheet):
     init("--noisy", "--objective", "value:min", space=LINE)
     ask(1)
     tell("id,value\n0,5")
-    assert "(id 0)" in refused(command, "run.json", "-o", write("plan.csv", sheet))
+    line = command, "run.json", "-o", write("plan.csv", sheet)
+    if sheet.count("\n") > 1:  # a replicate, which tell would take
+        assert "(id 0)" in refused(*line)
+    else:
+        assert "kept as plan.csv.old1" in ok(*line).err
     ok("export", "run.json", "-o", write("another.csv", "id,value\n0,1\n7,2"))
 
 

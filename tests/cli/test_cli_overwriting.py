@@ -20,9 +20,9 @@ def test_our_own_files_are_replaced_without_a_copy(name):
         ok(*command, "-o", name)
         tell(TOLD)
         ok(*command, "-o", name)
-    tell(TOLD.replace("0,5,", "0,6,"), "--correct")
     ok("cancel", "run.json", 2)
     ok("export", "run.json", "-o", name)
+    ok("ask", "run.json", "-o", write("told.csv", TOLD))
     assert not copies()
 
 
@@ -35,8 +35,16 @@ def test_our_own_files_are_replaced_without_a_copy(name):
         (3, lambda: write("a.csv", "id,yield,purity,operator\n2,,,night shift\n")),
         (3, lambda: book(HEADER, [2], sheets={"Weighings": [[1.5, 2.5]]})),
         (3, lambda: book(["Weighings"], [1.5])),
+        (3, lambda: write("a.csv", "id,heat,yield\n2,33,\n")),
+        (3, lambda: write("a.csv", "id,heat,yield,purity\n0,33,5,99\n")),
+        (3, lambda: write("a.csv", TOLD.replace("cloudy", "clear"))),
+        (3, lambda: write("a.csv", TOLD.replace("failed,,", "failed,97,"))),
+        (3, lambda: write("a.csv", "id,yield,reason\n2,,on Monday\n")),
+        (3, lambda: write("a.csv", "Week 3\n" + TOLD)),
+        (3, lambda: write("a.csv", TOLD + "# new stirrer\n")),
+        (3, lambda: write("a.csv", "T;Ausbeute\n30;5\n")),
+        (3, lambda: write("a.json", '[{"id": 2, "yield": 7}]')),
     ],
-    ids=["none open", "unreadable", "other headings", "a remark", "two sheets", "another book"],
 )
 def test_what_the_run_lacks_is_kept_in_a_copy(asked, make):
     lab(asked=asked)
@@ -51,3 +59,17 @@ def test_the_result_of_an_open_candidate_is_not_replaced():
     lab(asked=2)
     assert "id 0, 1" in refused("export", "run.json", "-o", write("a.csv", TOLD))
     assert (Path("a.csv").read_text(), copies()) == (TOLD, {})
+
+
+def test_a_replicate_that_equals_another_is_not_replaced():
+    lab("--noisy", asked=1)
+    tell(sheet := "id,yield,purity\n0,50,99\n0,52,99\n")
+    assert "id 0" in refused("ask", "run.json", "-o", write("a.csv", sheet + "0,52,99\n"))
+
+
+def test_json_is_refused_as_a_table():
+    lab(asked=2)
+    tell(TOLD)
+    ok("export", "run.json", "-o", "e.json")
+    for command in "tell", "add", "learn":
+        assert "got JSON" in refused(command, "run.json", "e.json")

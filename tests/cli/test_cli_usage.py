@@ -66,7 +66,7 @@ def test_version():
         ("tell run.json space.toml --id 0", "got also --id"),
         ("tell run.json lost.csv", "lost.csv: No such file"),
         ("tell run.json .", "directory"),
-        ("tell run.json run.json", "expected a header with the columns id, value"),
+        ("tell run.json run.json", "must be a CSV file or a workbook, got JSON"),
         ("add run.json --value 1", "must have a value"),
         ("add run.json --value 1 --param wal=1", "Did you mean 'wall'?"),
         ("add run.json --value 1 --param wall", "NAME=VALUE"),

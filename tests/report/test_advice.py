@@ -158,6 +158,13 @@ def test_a_choice_that_fails_is_dropped_with_its_branch():
     assert cured(colony, "failures", "kind is $(b) c").space == SQUARE | left
 
 
+def test_a_choice_whose_branch_a_rule_names_is_ruled_out():
+    space = SQUARE | {"kind": Choice(["a", "b"]), "own": Int(1, 5, when={"kind": "b"})}
+    colony = sampled(lambda p: None if "own" in p else bowl(p), space, 40)
+    colony.revise(rules=["own <= 5"])
+    assert cured(colony, "failures", "kind is b").rules == ["own <= 5", "kind != 'b'"]
+
+
 @pytest.mark.parametrize(
     ("down", "words"), [(range(20, 30), "10 evaluations"), (range(45), "Every")]
 )

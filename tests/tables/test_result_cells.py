@@ -229,8 +229,8 @@ def test_rows_with_one_id_are_replicates_in_a_noisy_run():
     assert "Recorded 2 results" in notes and "No purity, so skipped: line 7" in notes
     assert "Recorded 0 results" in tell(grown)
     assert (len(history()), status()["evaluations"]) == (5, 2)
-    assert "the run lacks (id 1)" in refused("ask", "run.json", "-o", "r.csv")
-    ok("ask", "run.json", "-o", write("r.csv", grown.removesuffix("1,9,\n")))
+    assert "kept as r.csv.old1" in ok("ask", "run.json", "-o", "r.csv").err
+    assert "kept" not in ok("ask", "run.json", "-o", write("r.csv", grown[:-5])).err
     assert "already has" in refused("tell", "run.json", write("r.csv", "id,yield,purity\n0,1,99"))
 
 

@@ -25,7 +25,7 @@ examples:
   abc-tell status run.json --format json
 """
 _EXPORT_HELP = """\
-Write every result as a table, which 'add' and 'tell' read back.
+Write every result as a table. 'add' and 'tell' read back CSV and workbooks.
 
 examples:
   abc-tell export run.json > results.csv

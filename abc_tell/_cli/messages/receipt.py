@@ -15,12 +15,21 @@ class Before:
 
     def __init__(self, colony: Colony) -> None:
         self._revisions, self._passed = len(colony.revisions), colony.history.passed_over
-        self._valid = colony.history.ids[~colony.history.failed]
+        self._failed = colony.history.ids[colony.history.failed]
 
     def say_failed(self, colony: Colony) -> None:
-        """Of the results that a revision has turned into failures."""
+        """Of the results that a revision has turned into failures, and the reverse."""
         history = colony.history
-        if (rows := np.flatnonzero(history.failed & np.isin(history.ids, self._valid))).size:
+        before = np.isin(history.ids, self._failed)
+        if ids := history.ids[before & ~history.failed].tolist():
+            told = next(
+                (f" (id {id}: {history.reasons[id]})" for id in ids if id in history.reasons), ""
+            )
+            say(
+                f"No longer failures, as they have the objectives: id {listed(ids)}{told}. "
+                "Discard those whose numbers are not to be trusted."
+            )
+        if (rows := np.flatnonzero(history.failed & ~before)).size:
             first = history[rows[0]]
             say(
                 f"Failed from now on: {counted(len(rows), 'result')}, such as id {first['id']}: "

@@ -87,13 +87,12 @@ def command_for(name: str, options: Namespace, *words: str) -> str:
 def write_table(options: Namespace, colony: Colony, content: bytes) -> None:
     """Write the output, but not over results that were not told yet. Anything else gets a copy."""
     path = options.output
-    replaces = Path(path).is_file() and not store.is_run(path)
+    replaces = Path(path).is_file() and Path(path).stat().st_size and not store.is_run(path)
     rows, more = untold(colony, path) if replaces else Untold()
     if rows:
         raise ValueError(
             f"{path} holds results that the run lacks ({rows}), so it is not replaced. Choose "
-            f"another name, or complete them and run: {command_for('tell', options, path)}\n"
-            "For more columns of results that were told, add --correct."
+            f"another name, or complete them and run: {command_for('tell', options, path)}"
         )
     if more:
         copy = next(name for n in count(1) if not os.path.lexists(name := f"{path}.old{n}"))

@@ -298,8 +298,10 @@ class History(Sequence[dict[str, Any]]):
             curve = value_of(log.told(at).get(name))
             if isinstance(curve, np.ndarray) and not np.isfinite(curve).all():
                 return f"{name} was not finite at position {np.isfinite(curve).argmin()}"
+        if log.failed_at(at):
+            return None
         reasons = [self._gap(at) or OUTSIDE * (log.ids[at] in log.outside)]
-        if log.space.fidelity is not None and log.cheap_at(at) and not log.failed_at(at):
+        if log.space.fidelity is not None and log.cheap_at(at):
             reasons.append(CHEAP + log.space.names[log.space.fidelity])
         return "; ".join(filter(None, reasons)) or None
 

@@ -194,7 +194,9 @@ def _avoiding(colony: Colony, sides: list[_Side]) -> Remedy | None:
         return (lost & groups["best"]).sum(), (lost & groups["result"]).sum()
 
     ruled = {name for rule in parse_rules(colony.rules) for name in rule.names}
-    drops = [  # a rule may name the very choice, which then has to stay
+    while above := {parent for name in ruled for parent in colony.space[name].when or ()} - ruled:
+        ruled |= above
+    drops = [  # a rule may name the very choice, or what goes with it, which then has to stay
         side
         for side in sides
         if box and side.relation == "==" and not (side.opposite and side.axis.name in ruled)

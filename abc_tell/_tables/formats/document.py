@@ -1,6 +1,8 @@
 """A user's file, which is text or a workbook whatever its name says."""
 
+import json
 from dataclasses import dataclass, field
+from typing import Any
 
 from abc_tell._tables.formats.text import MAX_BYTES, decode, read_bytes, title
 from abc_tell._tables.formats.workbook import Sheet, read_sheets
@@ -16,6 +18,14 @@ class Document:
     text: str = ""
     sheets: list[Sheet] | None = None
     notes: list[str] = field(default_factory=list)
+
+    @property
+    def json(self) -> list[Any] | dict[str, Any] | None:
+        """The list or the object, if the text is one."""
+        try:
+            return json.loads(self.text) if self.text.lstrip()[:1] in "[{" else None
+        except (ValueError, RecursionError):
+            return None
 
 
 def read_document(path: str, limit: int = MAX_BYTES, encoding: str | None = None) -> Document:

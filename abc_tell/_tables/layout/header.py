@@ -68,6 +68,8 @@ def sources(document: Document, sheets: Sequence[str] = ()) -> list[Source]:
 
 def read_tables(document: Document, wanted: Wanted, sheets: Sequence[str] = ()) -> list[Table]:
     """The table of a text, or those of the named sheets, or of all visible ones that have one."""
+    if document.json is not None:  # in which `"id": 0,` would pass for a header
+        raise ValueError(f"{document.name} must be a CSV file or a workbook, got JSON")
     tables, misses = [], []
     for source in sources(document, sheets):
         try:

@@ -72,8 +72,7 @@ class Additions:
         for id, params, result in recorded.present(only):
             self._ids[point := _point(params)] = id
             self._present[point, _numbers(result)].append(id)
-        withdrawn = recorded.withdrawn() if only is None else ()
-        self._withdrawn = {(_point(params), _numbers(old)) for _, params, old in withdrawn}
+        self._withdrawn = list(recorded.withdrawn() if only is None else ())
         self._new: list[tuple[Params, Result]] = []
 
     def has(self, params: Params, result: Result) -> bool:
@@ -86,7 +85,7 @@ class Additions:
         if not insists and (ids := self._present.get(identity)):
             self.pass_over(ids.pop(0), result)
             return False
-        if not insists and row.line and identity in self._withdrawn:
+        if not insists and row.line and self._was_withdrawn(params, result):
             self.pass_over_withdrawn(row)
             return False
         if not insists and row.line and point in self._ids and not self._colony.noisy:
@@ -112,6 +111,13 @@ class Additions:
             points, results = map(list, zip(*self._new, strict=True))
             self._colony.add(points, outside=True, **keywords(self._colony, results))
             self._tally.entered += results
+
+    def _was_withdrawn(self, params: Params, result: Result) -> bool:
+        return any(
+            same_setting(then, params)
+            and _numbers(old) == _numbers(self._recorded.as_then(old, result))
+            for _, then, old in self._withdrawn
+        )
 
 
 def same_setting(a: Params, b: Params) -> bool:

@@ -3,6 +3,8 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 from abc_tell._colony import Colony
@@ -26,7 +28,12 @@ class Recorded:
         self._former: dict[int, list[dict[str, Any]]] = defaultdict(list)
         for revision in colony.revisions:
             if revision["id"] is not None:
-                self._former[revision["id"]].append(revision["old"])
+                self._former[revision["id"]].append(revision["old"] | {"later": {}})
+            for entry in chain(*self._former.values()) if "defaults" in revision["new"] else ():
+                entry["later"] |= revision["new"]["defaults"]
+
+    def __contains__(self, id: int) -> bool:
+        return id in self._places
 
     def get(self, id: int) -> Result | None:
         if (at := self._places.get(id)) is None:
@@ -68,7 +75,16 @@ class Recorded:
 
     def was_withdrawn(self, id: int, result: Result) -> bool:
         """Whether a row shows a result that its id once had."""
-        return any(not known.conflicts(result) for _, known in self._once_had(id))
+        return any(
+            not known.conflicts(self.as_then(known, result)) for _, known in self._once_had(id)
+        )
+
+    def as_then(self, withdrawn: Result, result: Result) -> Result:
+        """A result without the outputs that have come in since another was withdrawn."""
+        later = {*self._goal.outputs} - withdrawn.declared.keys()
+        return replace(
+            result, declared={n: v for n, v in result.declared.items() if n not in later}
+        )
 
     def _once_had(self, id: int) -> Iterator[tuple[Params | None, Result]]:
         """No row can show one that today's problem refuses, such as a curve of another length."""
@@ -77,7 +93,7 @@ class Recorded:
                 result = self._from_revision(entry)
             except (TypeError, ValueError):
                 continue
-            yield entry.get("params"), result
+            yield entry.get("params") and entry["later"] | entry["params"], result
 
     def _from_revision(self, entry: dict[str, Any]) -> Result:
         limits = {f"{CONSTRAINT}{k}": g for k, g in enumerate(entry.get("constraints", ()))}
@@ -85,7 +101,10 @@ class Recorded:
         told |= {name: Measured(told[name], e) for name, e in entry.get("errors", {}).items()}
         told |= dict.fromkeys(entry.get("unmeasured", ()), UNMEASURED)
         told |= {n: read_output(self._goal, n, told[n], n) for n in self._goal.outputs}
-        return self._result(told, [told.pop(name) for name in limits], self._goal.fails(told))
+        later = entry["later"].keys() - entry["outputs"].keys() - {*entry.get("unmeasured", ())}
+        failed = self._goal.fails(told | dict.fromkeys(later & {*self._goal.outputs}, UNMEASURED))
+        told = {name: value for name, value in told.items() if name not in later}
+        return self._result(told, [told.pop(name) for name in limits], failed)
 
     def _result(self, told: Outputs, constraints: list[Any], failed: bool) -> Result:
         goal = self._goal

@@ -110,6 +110,8 @@ class _Teller:
                     self._tally.discarded.append(id)
                 elif noisy and self._replicates.had(id, asked, result):
                     self._replicate(row, id, result)
+                elif row.line and (lacking := result.lacks(self._reader.needed)):  # given up
+                    self._tally.empty_lines[row.line] = lacking
                 else:
                     raise TableError(
                         f"id must be that of an open candidate, got {id}, which is unknown or was "
@@ -172,7 +174,7 @@ class _Teller:
             self._taken[id] = updated
             return
         self._tally.known += 1
-        if updated.differs(known) and not known.failed:
+        if updated.differs(known) and updated.failed == known.failed:
             self._tally.annotated.append(id)
 
     def _replicate(self, row: Row, id: int, result: Result) -> None:

@@ -1,18 +1,20 @@
-"""Find what would be lost if a file were replaced."""
+"""Find what would be lost if a file were replaced, by telling it to a copy of the run."""
 
-import json
+import copy
 from typing import NamedTuple
 
 from abc_tell._colony import Colony
 from abc_tell._common.console import listed
+from abc_tell._tables.formats.delimited import Delimited
 from abc_tell._tables.formats.document import Document, read_document
-from abc_tell._tables.layout.header import Wanted, read_tables, sources
-from abc_tell._tables.layout.table import NoHeaderError, TableError
+from abc_tell._tables.layout.header import Wanted, read_tables
+from abc_tell._tables.layout.table import Table, TableError
 from abc_tell._tables.results.recorded import Recorded
-from abc_tell._tables.results.replicates import Replicates
 from abc_tell._tables.results.tally import Tally
+from abc_tell._tables.results.telling import tell
 from abc_tell._tables.rows.columns import Columns
 from abc_tell._tables.rows.outputs import ResultReader
+from abc_tell._tables.rows.rounding import Comparison
 
 
 class Untold(NamedTuple):
@@ -21,10 +23,9 @@ class Untold(NamedTuple):
     Attributes
     ----------
     results : str
-        Where it has results for this run, in words; empty if nowhere. With no candidate open,
-        those can only be further rows or columns for a result that the run has.
+        Where it has results that are waiting to be told, in words; empty if nowhere.
     more : bool
-        Whether it has anything else: remarks, other sheets, or results that may be another run's.
+        Whether it may have anything else, such as remarks, other sheets or another run's results.
     """
 
     results: str = ""
@@ -32,52 +33,61 @@ class Untold(NamedTuple):
 
 
 def untold(colony: Colony, path: str) -> Untold:
-    columns = Columns(colony)
-    wanted = Wanted(columns.identify, [], [columns.outputs[name] for name in colony.outputs])
-    places, shown = list[int](), set[int]()
-    if _is_json(document := read_document(path)):  # in which `"id": 0,` would pass for a header
-        return Untold()
     try:
+        document = read_document(path)
+        if (records := document.json) is not None:
+            return Untold(more=not all(isinstance(r, dict) and "params" in r for r in records))
+        columns = Columns(colony)
+        wanted = Wanted(columns.identify, ["id"], [columns.outputs[n] for n in colony.outputs])
         tables = read_tables(document, wanted)
-        more = sum(bool(sheet.rows) for sheet in document.sheets or ()) > len(tables)
-        for table in tables:
-            table.hidden = set()  # their results would be lost as well
-            reader = ResultReader(colony, columns, table, partial=True)
-            recorded = Recorded(colony, columns, reader.constraints)
-            replicates = Replicates(colony, table, recorded, Tally())
-            for row in table.rows:
-                with table.checking(row):
-                    if (result := reader.read(row)).blank:
-                        more |= any(row.cells.get(other, "").strip() for other in table.others)
-                        continue
-                    id = reader.quantities.whole("id", row.text("id"))
-                    if (known := recorded.get(id)) and not known.bare.conflicts(result.bare):
-                        shown.add(id)
-                    if known and not known.conflicts(result):
-                        told = not known.news(result)
-                    else:
-                        told = replicates.had(id, recorded.last_params(id) or {}, result)
-                    if not told and not recorded.was_withdrawn(id, result):
-                        places.append(id)
-            table.refuse_problems()
-    except NoHeaderError:
-        return Untold(more=_may_hold_results(document, columns))
-    except TableError as error:
-        return Untold(str(error).partition("\n")[0] if colony.pending else "", more=True)
-    own = [id for id in dict.fromkeys(places) if colony.pending or id in shown]
-    return Untold(f"id {listed(own)}" if own else "", more or bool(places))
+    except ValueError:
+        return Untold(more=True)
+    more = _count_cells(document, tables[0].separator) != sum(map(_cells_in, tables))
+    waiting, trial, tally = list[int](), copy.deepcopy(colony), Tally()
+    for table in tables:
+        table.hidden = set()  # their results would be lost as well
+        try:
+            more |= _open_rows(colony, table, columns, waiting)
+        except TableError as error:
+            return Untold(str(error).partition("\n")[0] if colony.pending else "", more=True)
+        try:
+            tell(trial, table, columns, tally, amend=False, correct=False)
+        except ValueError:
+            more = True
+    ids = dict.fromkeys(waiting + tally.replicated)
+    more |= bool(tally.annotated or tally.empty_lines)
+    return Untold(f"id {listed(ids)}" if ids else "", more)
 
 
-def _is_json(document: Document) -> bool:
+def _open_rows(colony: Colony, table: Table, columns: Columns, waiting: list[int]) -> bool:
+    """Note the open ids that have a result. Returns whether there are cells that `tell` skips."""
+    reader = ResultReader(colony, columns, table, partial=True)
+    recorded = Recorded(colony, columns, reader.constraints)
+    comparison = Comparison(table, columns, reader.quantities)
+    asked, more = {c.id: c.params for c in colony.pending}, bool(reader.others.ignored)
+    for row in table.rows:
+        if (id := int(cell) if (cell := row.text("id")).isdecimal() else -1) in recorded:
+            continue
+        with table.checking(row):
+            if (result := reader.read(row)).blank:
+                more |= bool(result.reason) or any(v is not None for v in result.others.values())
+                more |= bool(comparison.differences(row, asked.get(id, {})))
+            elif (id := reader.quantities.whole("id", cell)) in asked:
+                waiting += [id] * (not recorded.was_withdrawn(id, result))
+    table.refuse_problems()
+    return more
+
+
+def _cells_in(table: Table) -> int:
+    filled = sum(bool(cell.strip()) for row in table.rows for cell in row.cells.values())
+    return len(table.columns) + len(table.others) + filled
+
+
+def _count_cells(document: Document, separator: str) -> int | None:
+    """All that are filled, also in titles, remarks and hidden sheets, if they can be read."""
     try:
-        return isinstance(json.loads(document.text), list)
-    except (ValueError, RecursionError):
-        return False
-
-
-def _may_hold_results(document: Document, columns: Columns) -> bool:
-    """Whether a file without the outputs' headings is a workbook, or a table with ids."""
-    if document.sheets is not None:
-        return True
-    headers = sources(document)[0].cells.headers()
-    return any(not Wanted(columns.identify, ["id"]).missing(cells) for (_, cells), _ in headers)
+        parts = document.sheets or (Delimited(document.name, document.text),)
+        lines = (cells for part in parts for _, cells in part.records(1, separator))
+        return sum(bool(cell.strip()) for cells in lines for cell in cells)
+    except ValueError:
+        return None

@@ -40,8 +40,10 @@ class Others:
         self._typed = not any(kind_of(cell) == "text" and readings(cell) for cell in cells)
         if kept:
             table.notes.append(f"{table.name}: kept as other outputs: {listed(map(show, kept))}.")
-        if ignored := [show(heading) for heading in strange if heading not in kept]:
-            table.notes.append(f"{table.name}: ignored the columns {listed(ignored)}.")
+        self.ignored = [heading for heading in strange if heading not in kept]
+        if self.ignored:
+            ignored = listed(map(show, self.ignored))
+            table.notes.append(f"{table.name}: ignored the columns {ignored}.")
         if spread := next(filter(_SPREAD.search, kept), None):
             named = (name for name in goal.outputs if name.casefold() in spread.casefold())
             example = shlex.quote(f"{spread}={max(named, key=len, default='OUTPUT')} +/-")

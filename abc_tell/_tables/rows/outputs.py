@@ -67,7 +67,7 @@ class ResultReader:
         units = take_units(table, self._is_result)
         numeric += [column + end for column in self.needed.values() for end in ("", ERROR)]
         self.quantities = Quantities(table, ["id", *numeric], units)
-        self._others = Others(columns, table, self.quantities, related or colony.named)
+        self.others = Others(columns, table, self.quantities, related or colony.named)
         for name, column in self.needed.items():
             title = key(table.columns.get(column, ""))
             if re.fullmatch(r"values?(_\d+)?", title) and title != key(name):
@@ -108,7 +108,7 @@ class ResultReader:
             raise ValueError(
                 f"the status is 'failed', so {name} must be empty, got {show(str(cells[name]))}"
             )
-        result = Result(declared, self._others.read(row), failed)
+        result = Result(declared, self.others.read(row), failed)
         evident = reason.startswith(_EVIDENT) or (reason.startswith(LACKS) and not failed)
         result.reason = None if evident else reason or None
         if self._mismatch and not failed and (declared or not row.line):

@@ -55,7 +55,7 @@ class Result:
         if new.blank or (self.failed and new.failed):
             return ""
         names = list(new.declared if self.failed else self.declared)
-        if self.failed == new.failed:
+        if self.failed or not new.failed:  # under another objective, a failure may not seem one
             names = [n for n, told in new.declared.items() if not alike(self.declared.get(n), told)]
         return f"{self._in_words(names)}, got {new._in_words(names)}" if names else ""
 
