@@ -1,7 +1,7 @@
 """Constraints and rules as text, such as "bore + 2 * wall <= 90". They are never run as code."""
 
 from abc_tell._expressions.comparison import Comparison
-from abc_tell._expressions.deciding import obeys, rest_of, while_absent
+from abc_tell._expressions.deciding import confined, obeys, rest_of
 from abc_tell._expressions.logic import Claim, Literal, Rule, one_of, parse_rules
 from abc_tell._expressions.parser import Stored, limited, parse, parse_all
 from abc_tell._expressions.tokens import same_texts
@@ -12,6 +12,7 @@ __all__ = [
     "Literal",
     "Rule",
     "Stored",
+    "confined",
     "limited",
     "obeys",
     "one_of",
@@ -20,5 +21,4 @@ __all__ = [
     "parse_rules",
     "rest_of",
     "same_texts",
-    "while_absent",
 ]

@@ -3,7 +3,7 @@
 Adapters need that, as a host's trial may lack a parameter, or a branch a choice.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Set
 from numbers import Real
 from typing import Any
 
@@ -25,9 +25,10 @@ def rest_of(rule: Rule, judge: Judge) -> Rule | bool:
     return rule if left == rule.formula else parse_rules(_text(left))[0]
 
 
-def while_absent(claim: Claim) -> bool:
-    """Whether a claim holds while one of its parameters is inactive."""
-    return not claim.counted or claim.relation == "=="
+def confined(rules: Iterable[Rule], names: Set[str]) -> list[Rule]:
+    """What rules ask of some parameters, whatever the others turn out to be."""
+    left = (rest_of(rule, lambda claim: not names >= set(claim.names) or None) for rule in rules)
+    return [rule for rule in left if isinstance(rule, Rule)]
 
 
 def obeys(rule: Rule, params: Mapping[str, Any]) -> bool:
@@ -38,7 +39,7 @@ def obeys(rule: Rule, params: Mapping[str, Any]) -> bool:
 @np.errstate(all="ignore")
 def _holds(claim: Claim, params: Mapping[str, Any]) -> bool:
     if not params.keys() >= set(claim.names):
-        return while_absent(claim)
+        return not claim.counted or claim.relation == "=="
     numbers = {n: float(params[n]) for n in claim.names if isinstance(params[n], Real | np.bool_)}
     sides = claim.left, claim.right
     if len(numbers) < len(claim.names) or any(isinstance(side, Literal) for side in sides):

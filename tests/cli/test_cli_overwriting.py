@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import pytest
-from cli_support import folder, lab, ok, refused, tell, write  # noqa: F401
+from cli_support import ask, folder, init, lab, ok, refused, tell, write  # noqa: F401
 from workbook_support import HEADER, book
 
 TOLD = "id,yield,purity,remark\n0,5,99,cloudy\n1,failed,,\n"
@@ -20,9 +20,10 @@ def test_our_own_files_are_replaced_without_a_copy(name):
         ok(*command, "-o", name)
         tell(TOLD)
         ok(*command, "-o", name)
-    ok("cancel", "run.json", 2)
-    ok("export", "run.json", "-o", name)
     ok("ask", "run.json", "-o", write("told.csv", TOLD))
+    tell(TOLD.replace("0,5,", "0,6,"), "--correct")
+    ok("retry", "run.json", 1)
+    ok("export", "run.json", "-o", name)
     assert not copies()
 
 
@@ -40,6 +41,7 @@ def test_our_own_files_are_replaced_without_a_copy(name):
         (3, lambda: write("a.csv", TOLD.replace("cloudy", "clear"))),
         (3, lambda: write("a.csv", TOLD.replace("failed,,", "failed,97,"))),
         (3, lambda: write("a.csv", "id,yield,reason\n2,,on Monday\n")),
+        (3, lambda: write("a.csv", "id,yield,purity,ee\n0,,,3.2\n")),
         (3, lambda: write("a.csv", "Week 3\n" + TOLD)),
         (3, lambda: write("a.csv", TOLD + "# new stirrer\n")),
         (3, lambda: write("a.csv", "T;Ausbeute\n30;5\n")),
@@ -73,3 +75,12 @@ def test_json_is_refused_as_a_table():
     ok("export", "run.json", "-o", "e.json")
     for command in "tell", "add", "learn":
         assert "got JSON" in refused(command, "run.json", "e.json")
+
+
+def test_a_constraint_beside_a_failure_needs_no_copy():
+    init()
+    ask(2)
+    tell(sheet := "id,value,constraint_m\n0,failed,-1\n1,5,-1\n")
+    assert "differ" not in tell(sheet)
+    ok("ask", "run.json", "-o", "r.csv")
+    assert not copies()

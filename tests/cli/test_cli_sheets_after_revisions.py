@@ -1,7 +1,7 @@
 """A sheet that goes on growing means the same after the problem has changed."""
 
 import pytest
-from cli_support import LAB, add, columns, folder, lab, ok, tell, write  # noqa: F401
+from cli_support import LAB, add, columns, folder, lab, ok, refused, tell, write  # noqa: F401
 
 STIR = '[stir]\ntype = "float"\nlow = 0\nhigh = 9\n'
 NOTEBOOK = "heat,solvent,yield,purity,stir,ee\n30,DMF,50,96,3,1\n40,DMF,99,97,3,1\n"
@@ -57,3 +57,14 @@ def test_a_failure_is_not_put_down_to_a_later_range():
     add("heat,solvent,yield,purity\n70,DMF,failed,\n")
     ok("revise", "run.json", "--range", "heat=20:60")
     assert columns("status", "reason") == [("failed", None)]
+
+
+def test_a_new_result_at_a_discarded_setting_counts_under_a_new_objective():
+    lab(asked=1)
+    tell("id,yield,purity\n0,50,96\n")
+    add("heat,solvent,yield,purity\n30,DMF,50,96\n")
+    ok("retry", "run.json", 0)
+    ok("discard", "run.json", 1)
+    ok("revise", "run.json", "--objective", "ee:max", "--default", "ee=nan")
+    assert "Added 1" in add("heat,solvent,yield,purity,ee\n30,DMF,80,96,7\n")
+    assert "id 0" in refused("ask", "run.json", "-o", write("p.csv", "id,purity,ee\n0,96,7\n"))

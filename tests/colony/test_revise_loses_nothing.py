@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from sklearn.gaussian_process.kernels import RBF
 from sklearn.linear_model import Ridge
+from sklearn.pipeline import make_pipeline
 
 from abc_tell import UNMEASURED, Choice, Colony, Float, Measured, PassedOverWarning, Pool
 
@@ -118,9 +119,12 @@ def test_constraints_outlive_a_revision_under_which_every_result_fails():
 
 
 def test_a_copy_of_an_object_is_the_same_choice():
-    colony = Colony({"m": Choice([Ridge(1), Ridge(2)])}, seed=0)
+    def models(*alphas):
+        return {"m": Choice([make_pipeline(Ridge(alpha), Ridge(alpha)) for alpha in alphas])}
+
+    colony = Colony(models(1, 2), seed=0)
     colony.add([[0], [1]], [2, 1])
-    colony.revise({"m": Choice([Ridge(3), Ridge(2), Ridge(1)])})
+    (colony := pickle.loads(pickle.dumps(colony))).revise(models(3, 2, 1))
     assert colony.history.x[:, 0].tolist() == [2, 1]
 
 

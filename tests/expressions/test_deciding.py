@@ -5,7 +5,7 @@ import itertools
 import pytest
 
 from abc_tell import Choice, Int
-from abc_tell._expressions import obeys, parse_rules, rest_of, while_absent
+from abc_tell._expressions import obeys, parse_rules, rest_of
 from abc_tell._space.space import Space
 
 SPACE = {
@@ -25,10 +25,14 @@ RULES = [
 ]
 
 
+def without_d(claim):
+    return (not claim.counted or claim.relation == "==") if "d" in claim.names else None
+
+
 @pytest.mark.parametrize("text", RULES)
 def test_a_point_is_judged_as_a_space_does_and_so_is_the_rest_without_a_parameter(text):
     space, (rule,) = Space(SPACE, [text]), parse_rules(text)
-    left = rest_of(rule, lambda claim: while_absent(claim) if "d" in claim.names else None)
+    left = rest_of(rule, without_d)
     assert "d" not in left.names
     verdicts = set()
     for row in itertools.product(range(3), range(-1, 3), range(3), range(3)):

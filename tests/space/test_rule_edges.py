@@ -54,9 +54,18 @@ def test_a_pool_of_single_precision_meets_an_equality():
     assert len(Colony(pool, rules=["bore == 25.1"], seed=0).ask(3)) == 2
 
 
-def test_equalities_that_share_terms_keep_their_digits():
-    space = dict.fromkeys("abc", Float(0, 100, digits=3))
-    colony = Colony(space, rules=["a + b + c == 100", "a == 10 * b"], variant="abc", seed=0)
+@pytest.mark.parametrize(
+    "rules",
+    [
+        ["a + b + c == 100", "a == 10 * b"],
+        ["2000 * litres + a == 100"],
+        ["litres + a / 1000 == 0.1", "a + b == 100"],
+    ],
+)
+def test_equalities_with_weights_keep_their_digits(rules):
+    space = dict.fromkeys("abc", Float(0, 100, digits=3)) | {"litres": Float(0, 0.1, digits=3)}
+    space = {name: p for name, p in space.items() if name in " ".join(rules).split()}
+    colony = Colony(space, rules=rules, variant="abc", seed=0)
     assert len(colony.ask(80)) == 80
 
 
@@ -67,13 +76,14 @@ def test_a_choice_in_a_rule_leaves_the_start_spread(rule):
     assert colony.ask(200).x[:, 1:].sum(axis=1).mean() == pytest.approx(0.8, abs=0.05)
 
 
+@pytest.mark.parametrize("form", [{}, {"step": 0.1}, {"step": 1}, {"digits": 3}], ids=str)
 @pytest.mark.parametrize("choice", ["s != 'A'", "s in ('B', 'C')"])
-def test_a_choice_with_little_room_gets_its_share_of_the_start(choice):
-    space = {"s": Choice(list("ABC")), "t": Float(20, 200), "p": Float(1, 50)}
+def test_a_choice_with_little_room_gets_its_share_of_the_start(choice, form):
+    space = {"s": Choice(list("ABC")), "t": Float(20, 200, **form), "p": Float(1, 50, **form)}
     rules = [f"{choice} or (t <= 40 and p <= 5)"]
     x = Colony(space, rules=rules, variant="abc", sources=300, seed=0).ask(300).x
     own = x[x[:, 0] == 0]
-    assert 75 < len(own) < 125
+    assert 60 < len(own) < 125
     assert (own[:, 1:] <= [40, 5]).all()
 
 

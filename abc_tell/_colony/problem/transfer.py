@@ -4,6 +4,7 @@ A row holds what it can of such a point, even beyond a range. What it cannot hol
 that is no longer offered, is *kept* beside it by name, so that nothing about a result is lost.
 """
 
+import io
 import math
 import pickle
 from collections.abc import Callable, Mapping, Sequence
@@ -126,27 +127,28 @@ def transfer(
 def _recognized(old: Space, axis: Axis, value: Any) -> float:
     """`coordinate`, where a choice may be a copy of an object that has no ``==`` to say so."""
     number, before = coordinate(axis, value), old.parameters.get(axis.name)
-    if (
-        number != NO_CHOICE
-        or not isinstance(axis.parameter, Choice)
-        or not (state := _state(value))
-    ):
+    if number != NO_CHOICE or not isinstance(axis.parameter, Choice):
         return number
     copies = [
         at
         for at, choice in enumerate(axis.parameter.choices)
         if type(choice) is type(value)
         and not (isinstance(before, Choice) and position(before, choice) is not None)  # a twin
-        and _state(choice) == state
+        and _same_state(choice, value)
     ]
     return float(copies[0]) if len(copies) == 1 else NO_CHOICE
 
 
-def _state(value: Any) -> bytes | None:
-    try:
-        return pickle.dumps(value)
-    except Exception:  # objects refuse in their own ways
-        return None
+def _same_state(*objects: Any) -> bool:
+    files = [io.BytesIO() for _ in objects]
+    for item, file in zip(objects, files, strict=True):
+        pickler = pickle.Pickler(file)
+        pickler.fast = True  # or the bytes would tell which equal parts are one object
+        try:
+            pickler.dump(item)
+        except Exception:  # objects refuse in their own ways
+            return False
+    return len({file.getvalue() for file in files}) == 1
 
 
 def _complete(x: Array, space: Space) -> list[tuple[int, str]]:

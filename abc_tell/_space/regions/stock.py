@@ -124,7 +124,7 @@ def _branches(system: System, rows: Array) -> Indices:
 
     Conditions decide that, or else the choices in alternatives.
     """
-    deciding = system.on_choices & system.logic.optional & system.continuous.any()
+    deciding = system.on_choices & system.logic.optional
     if system.block.conditional:
         marks = system.idle(rows)
     elif deciding.any():

@@ -215,7 +215,8 @@ class System:
     def _ties(self) -> Iterator[tuple[int, Tie]]:
         """The equations whose terms with digits must end at one decimal place.
 
-        Powers of ten between the terms shift that place, unless another equation ties it too.
+        Powers of ten between the terms shift that place. They do not where other equations tie two
+        of the terms, as unlike shifts would coarsen each other without end.
         """
         digits, links = self.block.digits, np.flatnonzero(self.equal & ~self.continuous)
         weights = np.abs(self.coefficients[links][:, digits])
@@ -223,9 +224,8 @@ class System:
         shared = np.count_nonzero(weights, axis=0) > 1
         for link, own in zip(links.tolist(), weights, strict=True):
             if (terms := own > 0).any():
-                shifts = np.log10(own[terms] / own[terms].min())
-                decimal = np.allclose(shifts, shifts.round()) and not shared[terms].any()
-                yield link, Tie(digits[terms], shifts.round() * decimal)
+                shifts = np.floor(np.log10(own[terms] / own[terms].min()) + ROUNDING)
+                yield link, Tie(digits[terms], shifts * (shared[terms].sum() < 2))
 
     def _leeway(self, rows: Array, weighed: Weighed) -> Array:
         """Shape (rows, links): how much rounding and weighing may have changed a residual.

@@ -72,7 +72,12 @@ class Additions:
         for id, params, result in recorded.present(only):
             self._ids[point := _point(params)] = id
             self._present[point, _numbers(result)].append(id)
-        self._withdrawn = list(recorded.withdrawn() if only is None else ())
+        withdrawn = list(recorded.withdrawn() if only is None else ())
+        always = (name for name, parameter in colony.space.items() if not parameter.when)
+        self._keys = [name for name in always if all(name in then for _, then, _ in withdrawn)]
+        self._withdrawn: dict[str, list[tuple[Params, Result]]] = defaultdict(list)
+        for _, then, old in withdrawn:
+            self._withdrawn[self._key(then)].append((then, old))
         self._new: list[tuple[Params, Result]] = []
 
     def has(self, params: Params, result: Result) -> bool:
@@ -116,8 +121,11 @@ class Additions:
         return any(
             same_setting(then, params)
             and _numbers(old) == _numbers(self._recorded.as_then(old, result))
-            for _, then, old in self._withdrawn
+            for then, old in self._withdrawn.get(self._key(params), ())
         )
+
+    def _key(self, params: Params) -> str:
+        return repr([_spelt(params.get(name)) for name in self._keys])
 
 
 def same_setting(a: Params, b: Params) -> bool:

@@ -11,8 +11,9 @@ from abc_tell._colony import Colony
 from abc_tell._colony.problem.headings import CONSTRAINT
 from abc_tell._colony.problem.measured import UNMEASURED, Measured, Outputs
 from abc_tell._colony.reading.outputs import read_output
+from abc_tell._space.rules.block import is_number
 from abc_tell._tables.rows.columns import Columns
-from abc_tell._tables.rows.result import Result
+from abc_tell._tables.rows.result import Result, alike
 from abc_tell._tables.rows.rounding import Params
 from abc_tell._tables.values.names import constraint
 
@@ -73,14 +74,19 @@ class Recorded:
                 if params or id in self._places:
                     yield id, params or self.params(id), result
 
-    def was_withdrawn(self, id: int, result: Result) -> bool:
-        """Whether a row shows a result that its id once had."""
+    def was_withdrawn(self, id: int, result: Result, wholly: bool = False) -> bool:
+        """Whether a row shows a result that its id once had; ``wholly``, and no newer output."""
         return any(
-            not known.conflicts(self.as_then(known, result)) for _, known in self._once_had(id)
+            not known.conflicts(result if wholly else self.as_then(known, result))
+            for _, known in self._once_had(id)
         )
 
     def as_then(self, withdrawn: Result, result: Result) -> Result:
-        """A result without the outputs that have come in since another was withdrawn."""
+        """A result without the outputs that came in later, if it has a withdrawn one's numbers."""
+        was, now = (r.bare.declared | r.others for r in (withdrawn, result))
+        numbers = [n for n in was.keys() & now.keys() if is_number(was[n]) and is_number(now[n])]
+        if not numbers or not all(alike(was[name], now[name]) for name in numbers):
+            return result
         later = {*self._goal.outputs} - withdrawn.declared.keys()
         return replace(
             result, declared={n: v for n, v in result.declared.items() if n not in later}
@@ -93,7 +99,9 @@ class Recorded:
                 result = self._from_revision(entry)
             except (TypeError, ValueError):
                 continue
-            yield entry.get("params") and entry["later"] | entry["params"], result
+            since = entry["later"] | entry["outputs"]  # either may be a parameter by now
+            since = {name: since[name] for name in since.keys() & self._goal.space.names}
+            yield entry.get("params") and since | entry["params"], result
 
     def _from_revision(self, entry: dict[str, Any]) -> Result:
         limits = {f"{CONSTRAINT}{k}": g for k, g in enumerate(entry.get("constraints", ()))}

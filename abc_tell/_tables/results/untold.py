@@ -1,6 +1,7 @@
 """Find what would be lost if a file were replaced, by telling it to a copy of the run."""
 
 import copy
+from contextlib import suppress
 from typing import NamedTuple
 
 from abc_tell._colony import Colony
@@ -47,7 +48,7 @@ def untold(colony: Colony, path: str) -> Untold:
     for table in tables:
         table.hidden = set()  # their results would be lost as well
         try:
-            more |= _open_rows(colony, table, columns, waiting)
+            more |= _sift(colony, table, columns, waiting)
         except TableError as error:
             return Untold(str(error).partition("\n")[0] if colony.pending else "", more=True)
         try:
@@ -59,22 +60,30 @@ def untold(colony: Colony, path: str) -> Untold:
     return Untold(f"id {listed(ids)}" if ids else "", more)
 
 
-def _open_rows(colony: Colony, table: Table, columns: Columns, waiting: list[int]) -> bool:
-    """Note the open ids that have a result. Returns whether there are cells that `tell` skips."""
+def _sift(colony: Colony, table: Table, columns: Columns, waiting: list[int]) -> bool:
+    """Note the open ids that have a result, and drop the rows that the revisions hold.
+
+    Returns whether there are cells that `tell` would skip.
+    """
     reader = ResultReader(colony, columns, table, partial=True)
     recorded = Recorded(colony, columns, reader.constraints)
     comparison = Comparison(table, columns, reader.quantities)
     asked, more = {c.id: c.params for c in colony.pending}, bool(reader.others.ignored)
+    outdated = set()
     for row in table.rows:
-        if (id := int(cell) if (cell := row.text("id")).isdecimal() else -1) in recorded:
-            continue
-        with table.checking(row):
+        id = int(cell) if (cell := row.text("id")).isdecimal() else -1
+        with suppress(ValueError) if id in recorded else table.checking(row):
             if (result := reader.read(row)).blank:
                 more |= bool(result.reason) or any(v is not None for v in result.others.values())
                 more |= bool(comparison.differences(row, asked.get(id, {})))
-            elif (id := reader.quantities.whole("id", cell)) in asked:
-                waiting += [id] * (not recorded.was_withdrawn(id, result))
+                continue
+            id = reader.quantities.whole("id", cell)
+            if recorded.was_withdrawn(id, result, wholly=True):
+                outdated.add(row.line)
+            elif id in asked:
+                waiting.append(id)
     table.refuse_problems()
+    table.rows = [row for row in table.rows if row.line not in outdated]
     return more
 
 

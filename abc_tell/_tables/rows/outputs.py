@@ -108,6 +108,8 @@ class ResultReader:
             raise ValueError(
                 f"the status is 'failed', so {name} must be empty, got {show(str(cells[name]))}"
             )
+        if failed:  # it is recorded without them
+            declared = {n: told for n, told in declared.items() if n not in self.constraints}
         result = Result(declared, self.others.read(row), failed)
         evident = reason.startswith(_EVIDENT) or (reason.startswith(LACKS) and not failed)
         result.reason = None if evident else reason or None

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 from abc_tell import VARIANTS, Colony
-from abc_tell._expressions import Claim, Rule, Stored, rest_of, while_absent
+from abc_tell._expressions import Rule, Stored, confined
 from abc_tell.parts import Recipe
 
 from .._space.space import SearchSpace, objective_names
@@ -71,23 +71,13 @@ class Settings:
             options["sources"] = start
         if repeats:
             options |= {"noisy": True, "budget": None}
+        absolute = {name for name, axis in space.axes.items() if not axis.relative}
         colony = Colony(
             space.parameters(),
             variant=replace(recipe, distinct=True),
-            rules=Stored(self._rules_in(space)),
+            rules=Stored(rule.text for rule in confined(self.rules, absolute)),
             seed=seed,
             **options,
         )
         teach(colony, self.related, self._said)
         return colony
-
-    def _rules_in(self, space: SearchSpace) -> list[str]:
-        """What a colony can hold of the rules: nothing on a range that depends on the trial."""
-
-        def judge(claim: Claim) -> bool | None:
-            if not space.axes.keys() >= set(claim.names):
-                return while_absent(claim)
-            return any(space.axes[name].relative for name in claim.names) or None
-
-        left = (rest_of(rule, judge) for rule in self.rules)
-        return [rule.text for rule in left if isinstance(rule, Rule)]

@@ -11,7 +11,7 @@ from optuna.distributions import BaseDistribution
 from optuna.trial import FrozenTrial, TrialState
 
 from abc_tell import Choice, Colony, Float, Int
-from abc_tell._expressions import Rule, Stored, rest_of
+from abc_tell._expressions import Rule, Stored, confined
 
 from .. import _private as private
 from .._space.axis import Axis
@@ -127,9 +127,7 @@ def _linked(
     name: str, rules: Sequence[Rule], settled: Mapping[str, Any], ahead: set[str]
 ) -> list[Rule]:
     """The rules that bear on a parameter, directly or through others that are still to come."""
-    known, reached = {name, *settled, *ahead}, {name}
-    left = (rest_of(rule, lambda claim: not known >= set(claim.names) or None) for rule in rules)
-    usable = [rule for rule in left if isinstance(rule, Rule)]
+    usable, reached = confined(rules, {name, *settled, *ahead}), {name}
     while True:
         linked = [rule for rule in usable if reached.intersection(rule.names)]
         if not (more := ahead.intersection(n for rule in linked for n in rule.names) - reached):

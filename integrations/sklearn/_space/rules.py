@@ -33,8 +33,12 @@ def translated(
             continue
         for at in users:
             left = rest_of(rule, partial(_on_foreign_choice, dicts[at], dicts))
-            if left is not True:
-                texts.append(left.renamed(keys[at]) if left else f"`{WHICH}` != {at}")
+            elsewhere = f"`{WHICH}` != {at}"
+            if left is False:
+                texts.append(elsewhere)
+            elif left is not True:  # nonzero would count this dict's parameters in the others too
+                text = left.renamed(keys[at])
+                texts.append(text if obeys(left, {}) else f"{elsewhere} or ({text})")
     return texts
 
 

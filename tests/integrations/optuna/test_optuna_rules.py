@@ -2,6 +2,7 @@
 
 import itertools
 import pickle
+import warnings
 
 import numpy as np
 import optuna
@@ -288,3 +289,15 @@ def test_the_rest_of_a_rule_holds_while_a_parameter_is_absent(rule):
     with pytest.warns(UserWarning, match="unknown parameter 'c'"):
         study = run(objective, 8, ABCSampler(rules=[rule], seed=0))
     assert all(p["a"] * p["b"] == 0 for p in points(study)[1:])
+
+
+def test_a_rule_that_asks_for_an_ingredient_does_not_shut_its_branch():
+    def objective(trial):
+        a = trial.suggest_float("a", 0, 1)
+        return a if trial.suggest_categorical("k", "xy") == "x" else -trial.suggest_float("b", 0, 1)
+
+    study = optuna.create_study(sampler=ABCSampler(seed=0, rules=["k == 'x' or nonzero(b) >= 1"]))
+    study.enqueue_trial({"a": 0.5, "k": "x"})
+    with warnings.catch_warnings(action="ignore"):
+        study.optimize(objective, n_trials=12)
+    assert study.best_params["k"] == "y"

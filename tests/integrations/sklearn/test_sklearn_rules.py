@@ -109,7 +109,11 @@ def test_only_numbers_and_ordered_choices_get_an_order(entry, expected):
 
 @pytest.mark.parametrize(
     ("rule", "kinds"),
-    [("b != 'x' or a <= 2", {"x", "y", None}), ("b in ('y', None)", {"y", None})],
+    [
+        ("b != 'x' or a <= 2", {"x", "y", None}),
+        ("b in ('y', None)", {"y", None}),
+        ("b != 'x' or (nonzero(a) >= 1 and a <= 2)", {"x", "y", None}),
+    ],
 )
 def test_a_rule_may_name_a_choice_of_another_dict(rule, kinds):
     dicts = [{"a": Float(0, 9), "b": ["x"]}, {"a": Float(0, 9), "b": ["y", None]}]
