@@ -26,6 +26,7 @@ class Recorded:
         self._headings = constraints or [constraint(c) or c for c in columns.constraints]
         self._failed, self._reasons = self._history.failed, self._history.reasons
         self._places = {id: at for at, id in enumerate(self._history.ids.tolist())}
+        # By id, what each revision replaced, with the defaults that were given "later".
         self._former: dict[int, list[dict[str, Any]]] = defaultdict(list)
         for revision in colony.revisions:
             if revision["id"] is not None:
