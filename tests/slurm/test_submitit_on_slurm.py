@@ -26,7 +26,12 @@ def test_six_jobs_wait_for_two_cores(tmp_path):
     def f(x):
         with Path("ran").open("a") as file:
             print(x[0], file=file)
-        listing = subprocess.check_output(["squeue", "--noheader", "--format=%T"], text=True)
+        for _ in range(100):  # or the first jobs may end before the last is submitted
+            listing = subprocess.check_output(["squeue", "--noheader", "--format=%T"], text=True)
+            if len(listing.split()) >= 6 or Path("full").exists():
+                break
+            time.sleep(0.2)
+        Path("full").touch()
         return {"value": float(x @ x), "waiting": listing.count("PENDING")}
 
     result = minimize(f, BOX, budget=7, workers=6, executor=executor(tmp_path, "two"), **ABC)
