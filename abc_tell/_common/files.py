@@ -4,11 +4,18 @@ import os
 import shutil
 import time
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
 
 from abc_tell._common.checks import show
 
 _PAUSES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0)  # seconds; a reader or a virus scanner is brief
+
+
+def name_aside(path: str | os.PathLike[str]) -> str:
+    """The first of PATH.old1, PATH.old2 and so on that is free."""
+    names = (f"{os.fspath(path)}.old{n}" for n in count(1))
+    return next(name for name in names if not os.path.lexists(name))
 
 
 def write_atomically(path: str | os.PathLike[str], content: bytes) -> None:

@@ -14,7 +14,9 @@ from abc_tell._expressions.tree import Call, Node, evaluate
 
 Judge = Callable[[Claim], bool | None]  # None leaves a claim open
 
-_EQUAL, _ROUNDING = 1e-9, 1e-14  # of the largest number in a claim, as for an enqueued point
+# These are shares of the size of a comparison's terms.
+ROUNDING = 1e-14  # what another order of summation, or a spreadsheet's 15 digits, may change
+GIVEN_EQUALITY = 1e-9  # how exactly a user's point must meet an equation
 
 
 def rest_of(rule: Rule, judge: Judge) -> Rule | bool:
@@ -49,7 +51,7 @@ def _holds(claim: Claim, params: Mapping[str, Any]) -> bool:
         return (told[0] is told[1] or np.array_equal(*told)) == (claim.relation == "==")
     a, b = (float(evaluate(side, numbers)) for side in sides)  # type: ignore[arg-type]
     size = 0.0 if claim.counted else max(map(abs, (a, b, *numbers.values())))
-    equal, within = abs(a - b) <= _EQUAL * size, a - b <= _ROUNDING * size
+    equal, within = abs(a - b) <= GIVEN_EQUALITY * size, a - b <= ROUNDING * size
     holds = {"==": equal, "!=": a != b, "<": a < b, "<=": within}[claim.relation]
     return holds and bool(np.isfinite(a - b))
 

@@ -1,12 +1,10 @@
 """The options and messages that go with users' files."""
 
-import os
 import shlex
 import shutil
 from argparse import ArgumentTypeError, Namespace
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from itertools import count
 from pathlib import Path
 
 from abc_tell import Colony
@@ -14,6 +12,7 @@ from abc_tell._cli import run_file as store
 from abc_tell._cli.options.common import EACH, Add
 from abc_tell._common.checks import unknown
 from abc_tell._common.console import say
+from abc_tell._common.files import name_aside
 from abc_tell._tables.formats.document import Document
 from abc_tell._tables.layout.table import Remedy, Table, TableError
 from abc_tell._tables.results.untold import Untold, untold
@@ -95,7 +94,7 @@ def write_table(options: Namespace, colony: Colony, content: bytes) -> None:
             f"another name, or complete them and run: {command_for('tell', options, path)}"
         )
     if more:
-        copy = next(name for n in count(1) if not os.path.lexists(name := f"{path}.old{n}"))
+        copy = name_aside(path)
         shutil.copy2(path, copy)
         say(f"{path} has cells that the run lacks, so it is kept as {copy}.")
     store.write_output(path, content)

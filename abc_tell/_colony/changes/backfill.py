@@ -141,8 +141,9 @@ def name_outputs(draft: Draft, ledger: Ledger, defaults: dict[str, Any]) -> Defa
 def _demote(records: Records, ids: list[int], name: str) -> None:
     """The numbers of a parameter that has become an output are what was measured of that."""
     for id in ids:
-        if isinstance(value := records.kept.get(id, {}).get(name), Real):
-            records.outputs[id] = records.outputs[id] | {name: records.outputs[id].get(name, value)}
+        value = records.kept.get(id, {}).get(name)
+        if isinstance(value, Real) and name not in records.outputs[id]:
+            records.outputs[id] = records.outputs[id] | {name: value}
 
 
 def _name_of_value(goal: Goal, before: Goal, told: set[str]) -> str:

@@ -20,7 +20,6 @@ from abc_tell._colony.problem.measured import same_outputs
 from abc_tell._colony.problem.transfer import NO_CHOICE, below_last_level, transfer
 from abc_tell._colony.results.ledger import Ledger
 from abc_tell._common.checks import flag, show
-from abc_tell._common.codec import portable
 from abc_tell._engine import replay
 from abc_tell._expressions import limited
 from abc_tell._space.parameters import Choice
@@ -74,9 +73,9 @@ def revise(
     summary = (
         "; ".join(changes_in_words(was, now)) or f"older results got the defaults {show(defaults)}"
     )
+    now |= {"defaults": defaults} if defaults else {}
     entry = revision(ledger, "revise", summary, was, now)
     if defaults:
-        entry["new"]["defaults"] = portable(defaults)
         entry["defaulted"] = {n: sorted({*ids, *mended.get(n, ())}) for n, ids in defaulted.items()}
         below = dict.fromkeys(defaults, ledger.engine.next_id)
         entry["defaulted_below"] = below | {

@@ -128,11 +128,13 @@ class Goal:
         margins, spreads = zip(
             (none, none), *(self._margins(c, columns, x) for c in self.comparisons), strict=True
         )
-        scores = Scores(values, constraints, np.hstack(margins), stated)
+        scores = Scores(
+            values, constraints, np.hstack(margins), np.hstack((stated, errors, *spreads))
+        )
         # A failure keeps the errors that are stored nowhere else, as a revision may make it valid.
-        valid = ~scores.failed[:, None]
-        stated, spread = np.where(valid, stated, 0.0), np.where(valid, np.hstack(spreads), 0.0)
-        return scores._replace(errors=np.hstack((stated, errors, spread)))
+        failed, first = scores.failed, values.shape[1]
+        scores.errors[failed, :first] = scores.errors[failed, first + errors.shape[1] :] = 0.0
+        return scores
 
     def told(self, outputs: Outputs, name: str) -> Any:
         """One output. A result that is older than an objective has not measured it.

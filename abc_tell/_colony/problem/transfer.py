@@ -129,6 +129,8 @@ def _recognized(old: Space, axis: Axis, value: Any) -> float:
     number, before = coordinate(axis, value), old.parameters.get(axis.name)
     if number != NO_CHOICE or not isinstance(axis.parameter, Choice):
         return number
+    if type(value) in (str, int):  # the usual choices, for which == has had the last word
+        return number
     copies = [
         at
         for at, choice in enumerate(axis.parameter.choices)

@@ -6,12 +6,12 @@ import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import count
 from pathlib import Path
 from typing import Any
 
 from abc_tell._colony.batch import Candidate
 from abc_tell._colony.problem.measured import Measured
+from abc_tell._common.files import name_aside
 from abc_tell._running.command.placeholders import OWN_PREFIX, PARAMS, STDERR, STDOUT, Simulation
 from abc_tell._running.loop.outcomes import Failure, Unfinished
 from abc_tell._running.output.logs import last_words, tail
@@ -127,5 +127,4 @@ def slurm_id(folder: Path) -> str | None:
 def move_aside(folder: Path) -> None:
     """Rename an earlier attempt, so that its files are neither lost nor taken for new."""
     if folder.exists():
-        names = (folder.with_name(f"{folder.name}.old{n}") for n in count(1))
-        folder.rename(next(name for name in names if not name.exists()))
+        folder.rename(name_aside(folder))

@@ -3,9 +3,10 @@
 import numpy as np
 
 from abc_tell._common.checks import Array
+from abc_tell._expressions.deciding import ROUNDING
 from abc_tell._space.regions.quadratic import shortest_steps, times
 from abc_tell._space.rules.block import Mask
-from abc_tell._space.rules.system import ROUNDING, System
+from abc_tell._space.rules.system import System
 
 _MARGIN = 100 * ROUNDING  # of a link's size: a row lands this far inside, safe from rounding
 _CURVED_PASSES = 30  # far from a product's limit, a pass gains only a factor of about e

@@ -126,13 +126,13 @@ def _branches(system: System, rows: Array) -> Indices:
     """
     deciding = system.on_choices & system.logic.optional
     if system.block.conditional:
-        marks = system.idle(rows)
+        pattern = system.idle(rows)
     elif deciding.any():
-        marks = system.met(*system.residuals(rows)) & deciding
+        pattern = system.met(*system.residuals(rows)) & deciding
     else:
         return np.zeros(len(rows), dtype=np.intp)
     # Powers of an odd number, which wrap around, make a hash.
-    return marks @ np.full(len(system.links), 1_000_003, dtype=np.intp).cumprod()
+    return pattern @ np.full(len(system.links), 1_000_003, dtype=np.intp).cumprod()
 
 
 Pool = Stock  # its name in released pickles

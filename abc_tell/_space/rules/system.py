@@ -7,6 +7,7 @@ import numpy as np
 
 from abc_tell._common.checks import Array, show
 from abc_tell._expressions import Rule
+from abc_tell._expressions.deciding import GIVEN_EQUALITY, ROUNDING
 from abc_tell._expressions.intervals import bounds
 from abc_tell._expressions.linear import linear_form
 from abc_tell._expressions.tree import Operation, evaluate
@@ -18,10 +19,8 @@ from abc_tell._space.rules.logic import Logic
 
 Weighed = Literal["all", "equations"] | None
 
-# These are shares of a link's size: the sum of the magnitudes of its terms.
-ROUNDING = 1e-14  # what another order of summation, or a spreadsheet's 15 digits, may change
+# Tolerances are shares of a link's size: the sum of the magnitudes of its terms.
 _OWN_EQUALITY = 1e-13  # how exactly a candidate meets an equation
-_GIVEN_EQUALITY = 1e-9  # how exactly a user's point must
 _MOST_FORGIVEN = 1e-6  # on grids, however large the terms are: whole numbers stay exact
 
 _DIFFERENCE = 1e-7  # of the box: near the square root of the precision, as forward differences need
@@ -143,7 +142,7 @@ class System:
         absent = np.isnan(rows) @ self.named.T
         rows = np.where(np.isnan(rows), self.block.low, rows)
         (residuals, sizes), traces = self.residuals(rows), self.logic.traces
-        tolerance = np.where(self.equal & self.continuous, _GIVEN_EQUALITY, ROUNDING) * sizes
+        tolerance = np.where(self.equal & self.continuous, GIVEN_EQUALITY, ROUNDING) * sizes
         excess = np.where(self.equal, np.abs(residuals), residuals)
         met = np.where(self.strict | (traces > 0), excess < traces, excess <= tolerance)
         met = np.where(absent, traces == 0, met)
@@ -200,7 +199,7 @@ class System:
         (residuals,), (sizes,) = self.residuals(row)
         normals = self.slopes(row)[0] * block.scale(row) * ~block.choices
         used = ~self.idle(row)[0] & np.isfinite(residuals) & normals.any(axis=1)
-        sliver, twice = _GIVEN_EQUALITY * sizes * self.equal, used & self.equal
+        sliver, twice = GIVEN_EQUALITY * sizes * self.equal, used & self.equal
         limits = (sliver - residuals)[used], (sliver + residuals)[twice]
         return np.concatenate((normals[used], -normals[twice])), np.concatenate(limits)
 

@@ -31,8 +31,9 @@ class Recorded:
         for revision in colony.revisions:
             if revision["id"] is not None:
                 self._former[revision["id"]].append(revision["old"] | {"later": {}})
-            for entry in chain(*self._former.values()) if "defaults" in revision["new"] else ():
-                entry["later"] |= revision["new"]["defaults"]
+            elif defaults := revision["new"].get("defaults"):
+                for entry in chain(*self._former.values()):
+                    entry["later"] |= defaults
 
     def __contains__(self, id: int) -> bool:
         return id in self._places

@@ -54,8 +54,9 @@ class Result:
         """In words, what a new row says that this result does not. Other outputs do not count."""
         if new.blank or (self.failed and new.failed):
             return ""
-        names = list(new.declared if self.failed else self.declared)
-        if self.failed or not new.failed:  # under another objective, a failure may not seem one
+        if new.failed:
+            names = list(self.declared)
+        else:  # under another objective, the row of a failure may not seem one
             names = [n for n, told in new.declared.items() if not alike(self.declared.get(n), told)]
         return f"{self._in_words(names)}, got {new._in_words(names)}" if names else ""
 

@@ -47,8 +47,7 @@ class Results:
         self._space, self._settings = space, settings
         self._objectives = settings.goal(space.axes).get("objectives")
         self._sign = 1.0 if settings.directions[0] == "minimize" else -1.0
-        absolute = {name for name, axis in space.axes.items() if not axis.relative}
-        self._unheld = [rule for rule in settings.rules if not absolute.issuperset(rule.names)]
+        self._unheld = [rule for rule in settings.rules if set(rule.names) - space.absolute]
         self._curves: list[Curve | None] = []
         self._forecast: Forecast | None = None
         self._gate: Gate | None = None

@@ -71,11 +71,10 @@ class Settings:
             options["sources"] = start
         if repeats:
             options |= {"noisy": True, "budget": None}
-        absolute = {name for name, axis in space.axes.items() if not axis.relative}
         colony = Colony(
             space.parameters(),
             variant=replace(recipe, distinct=True),
-            rules=Stored(rule.text for rule in confined(self.rules, absolute)),
+            rules=Stored(rule.text for rule in confined(self.rules, space.absolute)),
             seed=seed,
             **options,
         )

@@ -34,6 +34,11 @@ class SearchSpace:
     conditions: dict[str, Condition]
     constraints: tuple[str, ...]
 
+    @property
+    def absolute(self) -> set[str]:
+        """The parameters whose values the colony holds, and not a fraction of their range."""
+        return {name for name, axis in self.axes.items() if not axis.relative}
+
     def parameters(self) -> dict[str, Float | Int | Choice]:
         """The colony's space."""
         space = {}

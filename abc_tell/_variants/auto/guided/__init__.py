@@ -95,8 +95,11 @@ def latin_hypercube(space: Space, n: int, rng: Generator, box: float = START_BOX
     points = space.low + space.width * unit
     for coordinate, marks in space.marks().items():
         spare = np.flatnonzero(space.active(points)[:, coordinate]).tolist()
-        for mark in sorted(marks) if len(marks) <= min(len(spare), n // 2) else ():
-            points[spare.pop(np.abs(points[spare, coordinate] - mark).argmin()), coordinate] = mark
+        if len(marks) > min(len(spare), n // 2):
+            continue
+        for mark in sorted(marks):
+            nearest = spare.pop(np.abs(points[spare, coordinate] - mark).argmin())
+            points[nearest, coordinate] = mark
     return space.redrawn(points, rng)
 
 
