@@ -30,6 +30,7 @@ class Result:
     ----------
     x, params, fun
         The colony's recommendation and its value; None, None and NaN without a valid result.
+        With noise or stated errors, ``fun`` is the model's estimate, and ``outputs`` is as told.
         With several objectives it is a balanced point of the front, and ``fun`` is NaN.
     nfev : int
         The evaluations at any level, with failures and with those in a resumed checkpoint.

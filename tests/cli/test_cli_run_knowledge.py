@@ -229,3 +229,12 @@ def test_a_last_level_that_is_never_measured_ends_as_a_failing_run():
     Colony(space, objectives={"y": "minimize"}, budget=3, seed=0).save("run.json")
     text = "[ $2 = 10 ] && echo y = not measured || echo y = $1"
     assert call("run", "run.json", "--", script(text), "{k}", "{mesh}").code == 3
+
+
+@pytest.mark.parametrize(("level", "works"), [("$2", True), ("coarse", False)])
+def test_a_line_may_name_its_own_level_but_no_other(level, works):
+    space = RATE | {"mesh": Fidelity(["coarse", "fine"], cost=[1, 10])}
+    Colony(space, objectives={"drag": "minimize"}, budget=3, seed=0).save("run.json")
+    call("run", "run.json", "--", script(f'echo "{level} mesh: drag = $1"'), "{k}", "{mesh}")
+    assert {row["status"] for row in history() if row["mesh"] == "coarse"} == {"ok"}
+    assert {row["status"] == "ok" for row in history() if row["mesh"] == "fine"} == {works}

@@ -193,3 +193,27 @@ def test_an_unknown_encoding_is_named_as_the_cause_and_nothing_is_garbled(name, 
     init("--objective", "mass:min", budget=1, run="other.json")
     ok("run", "other.json", "--", "cat", "log")
     assert Colony.load("other.json").history.output_names == ["mass"]
+
+
+@pytest.mark.parametrize(
+    ("other", "failed"),
+    [("Limit: stress = 250", [0, 1, 3]), ("Limit: stress = 9", [])],
+    ids=["another number", "the same"],
+)
+def test_a_limit_that_stood_in_before_the_first_usual_line_is_withdrawn(other, failed):
+    init(*NAMED, budget=4)
+    script(f"echo mass = 1; echo {other}; [ $1 != 2 ] || echo stress = 9")
+    reply = ok("run", "run.json", "--", "./sim", "{id}")
+    assert [row["id"] for row in history() if row["status"] == "failed"] == failed
+    assert ("id 0 has failed after all" in reply.err) == bool(failed)
+
+
+def test_a_result_that_a_user_has_corrected_is_not_withdrawn_with_its_line():
+    init(*NAMED, budget=2)
+    script("echo mass = 1; echo Limit: stress = 250; [ $1 = 0 ] || echo stress = 9")
+    ok("run", "run.json", "-n", 1, "--", "./sim", "{id}")
+    colony = Colony.load("run.json")
+    colony.correct(0, {"mass": 1, "stress": 7})
+    colony.save("run.json")
+    ok("run", "run.json", "--", "./sim", "{id}")
+    assert [row["stress"] for row in history()] == [7, 9]

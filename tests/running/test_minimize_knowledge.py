@@ -231,3 +231,28 @@ def test_a_tuple_of_two_curves_of_two_points_holds_no_constraints():
     match = {"y": [1, 1], "z": [2, 2]}
     result = minimize(lambda x: ([x[0]] * 2, [x[1]] * 2), [(0, 5)] * 2, match=match, budget=3)
     assert result.outputs["z"].tolist() == [result.x[1]] * 2
+
+
+def test_an_axis_and_a_curve_are_not_a_curve_and_its_constraints():
+    call = {"match": cooling({"k": 1.3}), "budget": 4, "seed": 0}
+    with pytest.raises(ValueError, match="either of two arrays of one size may be cooling"):
+        minimize(lambda p: (TIMES, cooling(p)["cooling"]), RATE, **call)
+    assert minimize(lambda p: (cooling(p), -TIMES), RATE, **call).success
+
+
+def test_an_answer_of_the_wrong_form_at_the_last_level_costs_one_evaluation():
+    def f(p):
+        return {"v" if p["n"] == 10 else "v_fine": bowl(p)}
+
+    space = RATE | {"n": Fidelity([10, 100])}
+    with pytest.warns(UserWarning, match="at the last level.*must return a dict with v"):
+        result = minimize(f, space, objectives={"v": "minimize"}, budget=30, seed=0)
+    assert result.colony.spending["n = 100"] == 1
+
+
+def test_a_cheap_level_that_fails_for_a_whole_batch_does_not_end_the_run():
+    space = RATE | {"n": Fidelity([1, 100])}
+    result = minimize(
+        lambda p: bowl(p) if p["n"] == 100 else None, space, budget=20, batch_size=30, seed=0
+    )
+    assert result.success

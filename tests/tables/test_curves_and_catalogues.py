@@ -259,3 +259,10 @@ def test_the_case_of_a_heading_counts_before_its_unit(source):
     write("c.csv", "t,T (K)\n0,300\n1,320\n")
     curve = read_measured_curve(source, "T")
     assert (curve.values.tolist(), curve.unit) == ([300, 320], "K")
+
+
+@pytest.mark.parametrize("text", ["t,Temp\n0,80\n1,60\n", "t\n0\n1\n"])
+def test_the_time_does_not_stand_in_for_a_named_column_in_another_case(text):
+    write("c.csv", text)
+    with pytest.raises(ValueError, match="'t', which may be T or its axis"):
+        read_measured_curve("c.csv:T", "cooling")

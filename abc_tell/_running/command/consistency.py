@@ -3,8 +3,11 @@
 import re
 import shlex
 from collections.abc import Collection
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from abc_tell._colony.colony import Colony
 from abc_tell._colony.problem.goal import VALUE
@@ -13,10 +16,10 @@ from abc_tell._common.console import counted, listed
 from abc_tell._running.command.folder import Evaluation
 from abc_tell._running.command.placeholders import STDOUT
 from abc_tell._running.loop.limits import has_worked
-from abc_tell._running.output.labels import spelling
+from abc_tell._running.output.labels import Log, qualifier, spelling
 from abc_tell._running.output.logs import quoted, tail
 from abc_tell._running.output.pattern import pattern_for
-from abc_tell._running.output.reading import SUMMARY_LINES, Reading, title
+from abc_tell._running.output.reading import SUMMARY_LINES, Reading, read_output, title
 from abc_tell._tables.values import units
 from abc_tell._tables.values.names import by_name, constraint, constraint_headings, key
 
@@ -46,7 +49,54 @@ def trim_others(colony: Colony, reading: Reading, needed: Collection[str]) -> No
             reading.units |= {name: unit} if unit else {}
 
 
-def check_labels(colony: Colony, reading: Reading, needed: Collection[str]) -> None:
+def withdraw_stand_ins(colony: Colony, evaluation: Evaluation, reading: Reading) -> list[str]:
+    """Fail the results that were read from ``Limit: stress = 250`` before a usual line was seen.
+
+    `check_labels` would have refused them had this reading come first. Returns what to say.
+    """
+    known, said = colony.notes.get(_QUALIFIERS, {}), []
+    for name, words in reading.qualifiers.items():
+        if words or not known.get(name):
+            continue
+        mentions = Log(evaluation.log(), evaluation.wanted.outputs).mentions(spelling(name))
+        texts = {
+            _steady(colony, evaluation, qualifier(m, name)): m.text.strip()
+            for _, m in [*mentions][::-1]
+        }
+        if texts.get(known[name]) in (None, texts.get("")):
+            continue
+        known[name] = ""
+        for id, line in _read_as_last_resort(colony, evaluation, name).items():
+            colony.correct(id, None, reason=f"the command printed no {name}, but only {line!r}")
+            said.append(f"id {id} has failed after all: its {name} was read from {line!r}.")
+    return said
+
+
+def _read_as_last_resort(colony: Colony, like: Evaluation, name: str) -> dict[int, str]:
+    """The line of each result whose output has no plain one, unless a user has corrected it."""
+    history, found = colony.history, {}
+    for at in np.flatnonzero(~history.failed).tolist():
+        with suppress(OSError, ValueError):
+            id = history.ids.item(at)
+            log = tail(like.folder.parent / str(id) / STDOUT, like.encoding)
+            old, told = read_output(log, like.wanted), history.outputs(at).get(name)
+            if old.qualifiers.get(name) and same(value_of(old.outputs[name]), told):
+                found[id] = old.lines[name]
+    return found
+
+
+def _steady(colony: Colony, evaluation: Evaluation, words: str | None) -> str | None:
+    """A qualifier without what may change between results: numbers, and their own level's name."""
+    space = colony._space
+    if words and space.fidelity is not None:
+        level = str(evaluation.candidate.params.get(space.names[space.fidelity], ""))
+        words = re.sub(rf"(?i)(?<![a-z]){spelling(level)}(?![a-z])", "", words)
+    return words and re.sub(r"\d+", "", words)
+
+
+def check_labels(
+    colony: Colony, evaluation: Evaluation, reading: Reading, needed: Collection[str]
+) -> None:
     """Refuse 950 ms after 1.2 s, and ``Limit: stress = 250`` where the usual line is missing."""
     notes = colony.notes
     if not has_worked(colony):  # whatever is remembered is of withdrawn results
@@ -54,12 +104,12 @@ def check_labels(colony: Colony, reading: Reading, needed: Collection[str]) -> N
         for name in reading.units.keys() & units.known_units(notes):
             del notes[units.NOTE][name]
     known = notes.setdefault(_QUALIFIERS, {})
-    for name, words in reading.qualifiers.items():
-        words = re.sub(r"\d+", "", words)
+    for name, written in reading.qualifiers.items():
+        words = _steady(colony, evaluation, written)
         if known.setdefault(name, words) != words and words:
             raise ValueError(
                 f"{title(name)} must be on a line like that of earlier results, "
-                f"got only {reading.lines[name]!r}"
+                f"got only {reading.lines[name]!r}. If that line is right, pass a --pattern"
             )
     for name in units.check_units(notes, reading.units, {*needed, *reading.constraints}):
         del reading.outputs[name]

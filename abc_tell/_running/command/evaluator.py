@@ -95,7 +95,9 @@ class Command(Evaluator):
         self._look_at_lines(colony, evaluation, reading)
         if self._misread:
             return Unfinished(self._misread)
-        consistency.check_labels(colony, reading, needed)
+        for line in consistency.withdraw_stand_ins(colony, evaluation, reading):
+            self.setup.note(line)
+        consistency.check_labels(colony, evaluation, reading, needed)
         constraints = consistency.match_constraints(colony, reading, self.setup.root)
         values = [reading.outputs if colony.named else reading.outputs[VALUE]]
         return Outcome(values, [constraints] if constraints else None)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from numbers import Real
 from typing import Any
 
@@ -65,7 +66,14 @@ def _split(colony: Colony, answer: tuple[Any, ...], vectorized: bool) -> tuple[A
         return frames.named_row(answer), None
     if len(names) == 1:
         is_curve = goal.match.size == 2 and all(isinstance(item, Real) for item in answer)
-        return answer if len(answer) == 2 and not is_curve else (answer, None)
+        if len(answer) != 2 or is_curve:
+            return answer, None
+        if goal.match.size > 1 and _is_curve_and_axis(*answer):
+            raise ValueError(
+                f"either of two arrays of one size may be {names[0]}. Return that alone, or put "
+                "it in a dict before the constraints"
+            )
+        return answer
     first: Any = answer[0] if answer else None
     whole = frames.has_keys(first) or frames.is_table(first)
     curve = names[0] in goal.match and goal.match[names[0]].known.shape == (len(names),)
@@ -77,6 +85,13 @@ def _split(colony: Colony, answer: tuple[Any, ...], vectorized: bool) -> tuple[A
             raise ValueError(f"a tuple must hold a column for each of {', '.join(names)}")
         return dict(zip(names, answer, strict=True)), None
     return answer, None
+
+
+def _is_curve_and_axis(first: Any, second: Any) -> bool:
+    """Whether a pair may be ``t, y``, which must not pass for a curve and its constraints."""
+    with suppress(TypeError, ValueError):
+        return bool(np.asarray(first, float).size == np.asarray(second, float).size > 1)
+    return False
 
 
 def _without_faults(goal: Goal, given: Any, n: int) -> tuple[Any, dict[int, str]]:

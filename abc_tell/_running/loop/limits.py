@@ -78,15 +78,19 @@ class Failures:
     def too_many(self, colony: Colony) -> bool:
         if not self.streak:
             return False
-        if self.mistake and not self.worked:
+        if any(one.failure.mistake and not self._has_worked(one.real) for one in self.streak):
             return True
         if self.limit:
             return len(self.streak) >= self.limit
         real = all(one.real for one in self.streak)
-        worked = self._really_worked if real else self.worked
-        worked = worked or (self.whole_run and has_worked(colony, real))
+        worked = self._has_worked(real) or (self.whole_run and has_worked(colony, real))
+        if not worked and not any(one.real for one in self.streak):
+            return False  # the colony gives up such a level, and the last one may work
         most = self.later if worked else self.at_first
         return len(self.streak) >= most and len({one.job for one in self.streak}) >= _FEWEST_JOBS
+
+    def _has_worked(self, real: bool) -> bool:
+        return self._really_worked if real else self.worked
 
     def in_words(self, colony: Colony, count: str | None = None) -> str:
         """What a streak is of. ``count`` replaces its length."""

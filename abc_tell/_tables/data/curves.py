@@ -223,11 +223,11 @@ def _curve_heading(table: Table, quantities: Quantities, name: str, column: str)
         named = [h for h in headings if spelling(h) == wanted]
         if len(named := [h for h in named if title in h] or named) != 1:
             continue
-        other_case = not column and len(name) <= SHORT_NAME and name not in named[0]
-        leads = len(values) > 1 and named[0] == values[0]
+        other_case = len(title) <= SHORT_NAME and title not in named[0]
+        leads = named[0] == values[0] and (len(values) > 1 or column)
         if other_case and leads and _is_axis(table, quantities, named[0]):
             raise ValueError(
-                f"{table.name} has a column {show(named[0])}, which may be {name} or its axis. "
+                f"{table.name} has a column {show(named[0])}, which may be {title} or its axis. "
                 "Name the curve's as FILE:HEADING, or FILE:NUMBER"
             )
         return named[0]
