@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from abc_tell._common.checks import Array
+from abc_tell._insight.changes import can_give_way, given_way, is_free
 from abc_tell._insight.model import Estimate, RunModel
 from abc_tell._space.axis import Axis
 
@@ -22,11 +23,14 @@ class Effect:
         The parameter's coordinates.
     switched : bool
         Whether other parameters had to change for this one to be active.
+    tied : bool
+        Whether others give way, since the rules hardly let it change alone.
     """
 
     x: Array
     estimate: Estimate
     switched: bool
+    tied: bool
 
 
 def effects(model: RunModel, anchor: Array, columns: list[int]) -> list[Effect]:
@@ -48,7 +52,12 @@ def effects(model: RunModel, anchor: Array, columns: list[int]) -> list[Effect]:
         x = np.unique(np.append(_along(space.axes[column]), row[column]))
         rows = np.tile(row, (len(x), 1))
         rows[:, column] = x
-        found.append(Effect(x, model.predict(space.deactivate(rows)), switched))
+        tied = can_give_way(space, column) and not is_free(space, rows, x != row[column])
+        if tied:
+            rows = given_way(model, rows, [column])
+            x, firsts = np.unique(rows[:, column], return_index=True)
+            rows = rows[firsts]
+        found.append(Effect(x, model.predict(space.deactivate(rows)), switched, tied))
     return found
 
 

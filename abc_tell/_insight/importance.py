@@ -3,11 +3,11 @@
 import numpy as np
 
 from abc_tell._common.checks import Array
+from abc_tell._insight.changes import can_give_way, given_way, is_free
 from abc_tell._insight.model import RunModel
 
 _PREDICTIONS = 8192  # in all, which the parameters share
 _PAIRS = 64, 1024  # the fewest and the most for each parameter
-_ALLOWED = 0.1  # the share of changes that must keep to the rules, for only those to count
 _LONE, _LONE_SHARE = 2, 0.5  # so few results, unforeseen, may not be this share of the variance
 _FORESEEN = 0.15  # of a result's distance from the median: a smooth tail is foretold so far
 
@@ -38,16 +38,19 @@ def shares(model: RunModel) -> Array:
     n = int(np.clip(_PREDICTIONS // space.dim, *_PAIRS))
     samples = model.samples(2 * n)
     samples[:, list(model.unvaried)] = list(model.unvaried.values())
+    if model.unvaried and space.rules and not space.pooled:
+        samples = given_way(model, samples, [])
     rows, others = samples.reshape(2, n, -1)
     before, totals = model.surface(space.deactivate(rows.copy())), np.zeros(len(space.names))
-    for column in space.free:
+    for column in np.setdiff1d(space.free, list(model.unvaried)).tolist():
         changed = rows.copy()
         changed[:, column] = others[:, column]
+        free = is_free(space, changed, moved=rows[:, column] != others[:, column])
+        if not free and can_give_way(space, column):
+            changed = given_way(model, changed, [column])
         changed = space.deactivate(changed)
-        squares, allowed = (model.surface(changed) - before) ** 2, space.obeys(changed)
-        moved = rows[:, column] != others[:, column]  # a value drawn again is always allowed
-        enough = (allowed & moved).sum() > _ALLOWED * moved.sum()
-        totals[column] = squares[allowed].mean() if enough else squares.mean()
+        squares = (model.surface(changed) - before) ** 2
+        totals[column] = squares[space.obeys(changed)].mean() if free else squares.mean()
     if not totals.sum() > 0:
         raise ValueError("no parameter has an effect that the model can see")
     return totals / totals.sum()

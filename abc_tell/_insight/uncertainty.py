@@ -132,15 +132,18 @@ def uncertainty(
     squares = (misfits[stated] / variances[stated]).sum()
     usual = max(misfit / max(left, 1), int(stated.all()))  # what one standard error adds to it
     idle = min(_without_gain(residuals[~cheap], misfit, usual), fresh)
-    stalled = idle > _STALLED * (len(names) + 1)
+    enough = _STALLED * (len(names) + 1)
+    too_large = bool(squares > chdtri(max(freedom[stated].sum(), 1), _UNLIKELY))
+    level = np.square(jacobian @ solver @ targets[0]).sum() <= usual
+    early = np.count_nonzero(~cheap) <= enough  # the way down may be one of unknown slope
     return Uncertainty(
         {name: errors.item(j) for j, name in names.items()},
         sorted((p for p in pairs if abs(p[2]) >= _TRADE_OFF), key=lambda p: -abs(p[2])),
         misfit,
         left,
         float((freedom * noise)[stated].sum()),
-        too_large=bool(squares > chdtri(max(freedom[stated].sum(), 1), _UNLIKELY)),
-        settled=bool(stalled or np.square(jacobian @ solver @ targets[0]).sum() <= usual),
+        too_large,
+        settled=bool(idle > enough or (level and not (too_large and early))),
     )
 
 

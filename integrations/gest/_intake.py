@@ -62,8 +62,9 @@ class Intake:
             return
         if id not in self._open and id not in self._places:
             raise ValueError(
-                f"{context} must have an {ID} that this generator gave, got {id!r}. Leave it out "
-                "of results from elsewhere; in libEnsemble's H0, set it to -1"
+                f"{context} must have an {ID} that this generator gave, got {id!r}, which is "
+                "unknown or withdrawn. Leave it out of results from elsewhere; in libEnsemble's "
+                "H0, set it to -1"
             )
         suggested = self._open[id] if id in self._open else self._recorded(id)
         result.id, result.moved = int(id), math.isinf(self._problem.gap(result.params, suggested))

@@ -100,11 +100,23 @@ def test_a_branch_has_its_own_effect():
     assert y.estimate.value == pytest.approx(colony.best.value + 1 + 3 * y.x, abs=0.2)
 
 
-@pytest.mark.parametrize("rule", ["x0 + x1 <= 1", "x0 + x1 + x2 == 1"])
-def test_under_rules_the_model_answers_for_what_they_allow(rule):
+@pytest.mark.parametrize(("rule", "share"), [("x0 + x1 <= 1", 0.8), ("x0 + x1 + x2 == 1", 0.6)])
+def test_under_rules_the_model_answers_for_what_they_allow(rule, share):
     colony = sampled(lambda p: p["x0"] ** 2, CUBE, 30, rules=[rule])
-    assert colony.importance()["x0"] > 0.8
+    assert colony.importance()["x0"] > share  # in a mixture, the others displace it
     assert colony.predict([0.5, 0.3, 0.2]).value == pytest.approx([0.25], abs=0.02)
+
+
+def test_in_a_mixture_the_other_shares_give_way():
+    """On the plane of the sum, the slopes are 1.5, 0.5, -0.5 and -1.5."""
+    space, rule = {name: Float(0, 1) for name in "abcd"}, "a + b + c + d == 1"
+    colony = sampled(lambda p: 3 * p["a"] + 2 * p["b"] + p["c"], space, 30, rules=[rule])
+    assert [*colony.importance().values()] == pytest.approx([0.45, 0.45, 0.05, 0.05], abs=0.07)
+    assert {*[*colony.importance()][:2]} == {"a", "d"}
+    (effect,) = effects(model_of(colony._ledger, None), np.full(4, 0.25), [0])
+    assert effect.tied
+    assert effect.x[[0, -1]] == pytest.approx([0, 1], abs=0.01)
+    assert effect.estimate.value == pytest.approx(1 + 2 * effect.x, abs=0.1)
 
 
 def test_the_model_follows_corrections_and_revisions():

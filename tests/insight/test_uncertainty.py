@@ -220,3 +220,21 @@ def test_a_cheap_level_gives_the_slopes_only_if_it_agrees(alike):
         colony.add({"a": 2 + step, "b": 3 + step, "mesh": 5}, {"y": 2 + step + (3 + step) * t})
     exact = 0.1 / np.sqrt([len(t), t @ t]) if alike else [np.inf] * 2
     assert [*colony.uncertainty().values()] == pytest.approx(exact, rel=0.05)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_fit_that_has_just_begun_does_not_blame_the_simulator(seed):
+    space = {"a": Float(0.1, 9), "b": Float(0.1, 10, log=True)}
+    colony = Colony(space, match={"y": Measured(7 * np.exp(-T), 0.01)}, budget=30, seed=seed)
+    for _ in range(4):
+        (one,) = colony.ask(1)
+        colony.tell(one, {"y": one.params["a"] * np.exp(-one.params["b"] * T)})
+    assert not colony._uncertainty().settled
+
+
+def test_results_elsewhere_on_a_front_do_not_show_that_its_fit_has_stalled():
+    target = Measured(1 + 2 * T + NOISE, 0.05)
+    colony = Colony(LINE, match={"y": target}, objectives={"cost": "minimize"})
+    for a, b in [(1.3, 2), *np.random.default_rng(0).uniform((-4, 0.2), (0, 1), (15, 2))]:
+        colony.add({"a": a, "b": b}, {"y": a + b * T, "cost": a + b})
+    assert not colony._uncertainty().settled

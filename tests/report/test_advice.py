@@ -243,3 +243,20 @@ def test_an_optimum_that_was_found_just_inside_a_bound_gets_no_advice():
         batch = colony.ask(2)
         colony.tell(batch, np.square(batch.x - [0.008, 0.5]).sum(axis=1))
     assert "bound" not in [item.kind for item in advice(colony)]
+
+
+@pytest.mark.parametrize(("rule", "kinds"), [("x + z <= 1", []), ("x == 0 or x >= 0.3", ["bound"])])
+def test_a_range_is_widened_only_where_the_rules_leave_room(rule, kinds):
+    colony = Colony(SQUARE | {"z": Float(0, 1)}, rules=[rule])
+    points = [p | {"z": 0} for p in anywhere(SQUARE, 40) if p["x"] > 0.3]
+    points += [{"x": 1, "y": 0.5, "z": 0}]
+    colony.add(points, [-p["x"] for p in points])
+    assert [item.kind for item in advice(colony)] == kinds
+
+
+def test_python_opens_the_same_failures_as_the_shell():
+    colony = Colony(SQUARE, budget=12, variant="abc", seed=0)
+    colony.add({"x": 0.5, "y": 0.5}, None)
+    colony.tell(colony.ask(12), [None] * 12)
+    colony.revise(SQUARE | {"x": Float(0, 0.8)})
+    assert 0 < len(cured(colony, "failures", "Every evaluation failed").pending) < 12

@@ -235,3 +235,18 @@ def test_agreement_names_the_objective_that_it_is_judged_by():
     colony = given(SQUARE, POINTS, lambda p: {"a": p["x"], "b": p["y"]}, objectives=both)
     colony.learn_from([p | {"a": p["x"], "b": -p["y"]} for p in POINTS])
     assert "judged by a alone" in words(colony) and "agreement in a 1.00" in in_words(colony)
+
+
+def test_a_tie_on_the_front_is_no_gain():
+    aims = {"a": "minimize", "b": "minimize"}
+    colony = given(SQUARE, POINTS[:5], lambda p: {"a": 1, "b": 1}, objectives=aims)
+    assert "Last gain 4 results" in words(colony)
+
+
+@pytest.mark.parametrize("step", [None, 0.25])
+def test_a_grid_is_named_as_a_cause_of_a_large_misfit(step):
+    times, points = np.arange(6), [{"x": x / 4} for x in (1, 0, 2, 3, 4, 5, 6, 7, 8)]
+    space, match = {"x": Float(0, 2, step=step)}, {"y": Measured(0.3 * times, 0.01)}
+    text = words(given(space, points, lambda p: {"y": p["x"] * times}, match=match))
+    assert "too large for the stated" in text
+    assert ("between the points that can be run" in text) == bool(step)

@@ -14,7 +14,6 @@ from abc_tell._colony.colony import Colony
 from abc_tell._common.checks import Array, Indices, plain
 from abc_tell._common.console import listed
 from abc_tell._expressions import parse_rules
-from abc_tell._expressions.logic import AtLeast, Formula
 from abc_tell._report.advice.remedies import Finding, new_ranges, roundest, with_end
 from abc_tell._report.runs import Mask, costs, kinds
 from abc_tell._space.axis import Axis
@@ -43,7 +42,6 @@ def on_bounds(colony: Colony) -> Finding:
         return None
     rows = rows[:: math.ceil(len(rows) / _MOST_RESULTS)]
     rules = parse_rules(colony.rules)
-    tied = {name for rule in rules for name in _equated(rule.formula)}
     ingredients = {name for rule in rules for names in rule.ingredients for name in names}
     places = np.column_stack([_places(axis, x[:, at]) for at, axis in enumerate(axes)])
     good = rows[costs(colony)[rows, 0].argsort(kind="stable")[: len(rows) // 3]]
@@ -51,7 +49,7 @@ def on_bounds(colony: Colony) -> Finding:
     pushed = _pushed(colony, places, rows, np.flatnonzero(leaders))
     ends, ranges = [], {}
     for column, axis in enumerate(axes):
-        if isinstance(axis.parameter, Choice) or axis.name in tied:
+        if isinstance(axis.parameter, Choice):
             continue
         for side, word, end in (-1, "lower", axis.low), (1, "upper", axis.high):
             outward = side * (places[:, column] - 0.5) - 0.5  # above zero beyond the end
@@ -61,6 +59,7 @@ def on_bounds(colony: Colony) -> Finding:
                 or _stops_short(outward[rows], outward[leaders].max())
                 or (end == 0 and axis.name in ingredients)  # that is to leave it out
                 or (axis.step and axis.steps < _FEWEST_STEPS)
+                or not _has_room(colony, x[leaders], column, side)
             ):
                 continue
             pressing = pressing or _pressing(axes, places[rows], _criteria(colony)[rows])
@@ -86,11 +85,14 @@ def _stops_short(outward: Array, best: float) -> bool:
     return bool(around >= _SETTLED[0] and (outward > best / 2).any())
 
 
-def _equated(formula: Formula) -> list[str]:
-    """The names in a rule's equalities."""
-    if isinstance(formula, AtLeast):
-        return [name for part in formula.parts for name in _equated(part)]
-    return list(formula.names) if formula.relation == "==" and not formula.counted else []
+def _has_room(colony: Colony, x: Array, column: int, side: int) -> bool:
+    """Whether the rules allow one of these rows a step beyond an end, while the rest stays."""
+    axis, beyond = colony._space.axes[column], x.copy()
+    end = axis.high if side > 0 else axis.low
+    beyond[:, column] = end + side * (
+        axis.step or _NEAR * (end if axis.log else axis.high - axis.low)
+    )
+    return bool(colony._space.obeys(beyond).any())
 
 
 def _places(axis: Axis, values: Array) -> Array:
@@ -202,7 +204,7 @@ def _regression(design: Array, targets: Array) -> tuple[Array, Array]:
 
 
 def _widened(axis: Axis, side: int) -> Float | Int | None:
-    """About twice the range, on the same grid and without a change of sign. None if impossible."""
+    """About twice the range, on the same grid. Only zero changes its sign. None if impossible."""
     end = axis.high if side > 0 else axis.low
     if axis.log:
         new = end * min(axis.high / axis.low, _WIDEST_FACTOR) ** side

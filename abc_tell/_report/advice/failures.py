@@ -34,7 +34,8 @@ _QUOTES = {"'", '"'}
 _RETRY = Remedy(
     "retry",
     ("--failed",),
-    'colony.retry([row["id"] for row in colony.history if row["status"] == "failed"])',
+    "colony.retry([row['id'] for row, outside in zip(colony.history, colony.history.outside) "
+    "if row['status'] == 'failed' and row['role'] != 'added' and not outside])",
 )
 
 

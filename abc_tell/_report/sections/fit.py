@@ -31,7 +31,7 @@ def sections(colony: Colony) -> Iterator[Html]:
     found = fits(colony, point)
     try:
         uncertainty = colony._uncertainty()
-        verdict, parameters = _verdict(uncertainty, found), _parameters(uncertainty, point)
+        verdict, parameters = _verdict(colony, uncertainty, found), _parameters(uncertainty, point)
     except ValueError as refusal:
         verdict, parameters = None, note(sentence(str(refusal)))
     words = f"The outputs of {called(colony, point.id)}. A residual is simulated minus measured."
@@ -48,7 +48,7 @@ def sections(colony: Colony) -> Iterator[Html]:
     )
 
 
-def _verdict(uncertainty: "Uncertainty", found: list[Fit]) -> Html | None:
+def _verdict(colony: Colony, uncertainty: "Uncertainty", found: list[Fit]) -> Html | None:
     scatter = round(uncertainty.scatter)
     sizes = f"It is {label(uncertainty.misfit, 4)}, where about {uncertainty.freedom:,} is expected"
     sizes += f", and {scatter:,} more from the simulator's own scatter." if scatter else "."
@@ -58,6 +58,9 @@ def _verdict(uncertainty: "Uncertainty", found: list[Fit]) -> Html | None:
             "Until then, the standard errors are provisional."
         )
     if uncertainty.too_large:
+        axes = (axis for axis in colony._space.axes if axis.name in uncertainty.errors)
+        if colony.pool is not None or any(axis.step for axis in axes):
+            sizes += " The best fit may lie between the points that can be run."
         return caution(
             f"The misfit is too large for the stated errors. {sizes} If the residuals show a "
             "pattern, the simulator lacks something, a range or a limit is too narrow, or a better "

@@ -19,6 +19,7 @@ from abc_tell._report.runs import (
     best_so_far,
     called,
     constraint_names,
+    costs,
     effort,
     errors,
     front_kinds,
@@ -85,7 +86,8 @@ def tiles(colony: Colony) -> Html:
     if passed_over := len(colony.history.passed_over):
         facts.append(("Passed over", f"{passed_over:,}", "see below"))
     if len(leaders):
-        since = int(np.count_nonzero(~colony.history.cheap[leaders[-1] + 1 :]))
+        firsts = np.unique(costs(colony)[leaders], axis=0, return_index=True)[1]  # a tie is no gain
+        since = int(np.count_nonzero(~colony.history.cheap[leaders[firsts.max()] + 1 :]))
         when = (counted(since, "result"), "ago") if since else ("latest result", "")
         facts.append(("Last gain", *when))
     boxes = (tag("div", tag("dt", a), tag("dd", b, tag("small", c))) for a, b, c in facts)
@@ -145,7 +147,7 @@ def _why_none(colony: Colony) -> str:
         return "No result meets the limits, so there is no front yet."
     subject = "No result" + " at the last level" * bool(groups["cheap"].any())
     if groups["incomplete"].any():
-        return f"{subject} has all the outputs that the problem declares."
+        return f"{subject} has all the outputs that the problem declares, exactly enough to judge."
     if groups["outside"].any():
         return f"{subject} lies within today's space and rules."
     return "There is no valid result at the last level yet. Only those can be the best."

@@ -114,7 +114,10 @@ def _effects(colony: Colony, model: RunModel, order: Indices, name: str) -> Html
     if colony.pool is not None:
         words += " The curves go on where the pool has no row."
     elif colony.rules:
-        words += " The curves go on where a rule forbids that."
+        if any(effect.tied for effect in found):
+            words += " Where a rule ties them to it, they give way as little as they can."
+        if not all(effect.tied for effect in found):
+            words += " The curves go on where a rule forbids that."
     if len(columns) < colony._space.dim - len(unknown):
         words += f" These are the {len(columns)} most important."
     return joined(
@@ -138,7 +141,7 @@ def _chart(
     effect: Effect, axis: Axis, scale: Scale, output: str, anchor: tuple[float, float]
 ) -> Chart | Rows:
     """``anchor`` is the setting and the value of the result that the effect starts from."""
-    title = axis.name + " (when active)" * effect.switched
+    title = axis.name + " (when active)" * effect.switched + " (others give way)" * effect.tied
     (value, low, high), (setting, result) = effect.estimate, anchor
     if not isinstance(axis.parameter, Choice):
         across = Scale(axis.low, axis.high, axis.log, isinstance(axis.parameter, Int))
