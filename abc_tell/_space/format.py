@@ -102,7 +102,10 @@ def _pool(saved: dict[str, Any], choices: dict[str, tuple[Any, ...]]) -> Pool:
 
 def _compare(saved: dict[str, Any], given: dict[str, Any]) -> None:
     difference = _difference(*({e["name"]: e for e in s["parameters"]} for s in (saved, given)))
-    if saved.get("pool") != given.get("pool"):
+    columns = [[entry["name"] for entry in space["parameters"]] for space in (saved, given)]
+    if "pool" in saved and columns[0] != columns[1]:
+        difference = f"its pool has the columns {show(columns[0])}, in that order"
+    elif saved.get("pool") != given.get("pool"):
         difference = "the rows of its pool differ" if "pool" in saved else "that is no pool"
     if difference:
         raise ValueError(

@@ -194,3 +194,15 @@ def test_a_new_process_knows_every_kind_of_record_before_it_has_asked():
     """
     ended = subprocess.run([sys.executable, "-c", program], capture_output=True, check=False)
     assert ended.returncode == 0, ended.stderr
+
+
+@pytest.mark.parametrize(("old", "new"), [(b'  , "log"', b' , "log"'), (b",\n", b",\n\n  ")])
+def test_a_log_with_other_spacing_loads_and_is_saved_whole(tmp_path, old, new):
+    path, times = tmp_path / "run.json", np.linspace(0, 1, 100_000)
+    colony = Colony({"a": Float(0, 1)}, match={"y": times}, seed=0)
+    colony.add({"a": 0.5}, {"y": times / 2})
+    colony.save(path)
+    assert old in path.read_bytes()
+    path.write_bytes(path.read_bytes().replace(old, new))
+    Colony.load(path).save(path)
+    assert Colony.load(path).history == colony.history

@@ -1,5 +1,7 @@
 """Fixed and shared values, pools, logical rules and digits, as a colony offers them."""
 
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -260,3 +262,21 @@ def test_a_start_at_a_fixed_level_has_no_point_twice():
 def test_fixed_values_that_fill_a_sum_leave_one_point_with_exact_zeros(fixed):
     colony = Colony({name: Float(0, 100) for name in "abc"}, rules=["a + b + c == 100"], seed=0)
     assert [c.params for c in colony.ask(6, fixed=fixed)] == [dict.fromkeys("abc", 0) | fixed]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_loaded_front_shares_the_same_value(seed):
+    aims = {"y": "minimize", "z": "minimize"}
+    colony = Colony(CUBE, objectives=aims, budget=15, seed=seed)
+    batch = colony.ask(8)
+    twin = pickle.loads(pickle.dumps(colony))
+    for each in colony, twin:
+        each.tell(batch.ids, [{"y": tracking(**p), "z": p["a"] + p["h"]} for p in batch.params])
+    assert colony.ask(3, shared="a").params == twin.ask(3, shared="a").params
+
+
+def test_a_pool_with_swapped_columns_is_not_the_saved_one(tmp_path):
+    a, b = [1.0, 2.0, 3.0], [2.0, 3.0, 1.0]
+    Colony(Pool({"a": a, "b": b})).save(tmp_path / "run.json")
+    with pytest.raises(ValueError, match=r"columns \['a', 'b'\], in that order"):
+        Colony.load(tmp_path / "run.json", space=Pool({"b": a, "a": b}))

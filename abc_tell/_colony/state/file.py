@@ -29,7 +29,7 @@ _MEMORY_PER_LOG_BYTE = 3  # as that is read a line at a time
 _SMALLEST_LOG = 1_000_000  # bytes of arrays
 _OPENING, _CLOSING = b', "state":\n', b"}\n"
 _LOG_OPENING, _NEXT, _LOG_CLOSING = b', "length": %-15d, "log": [\n', b",\n", b"\n]}\n"
-_LOG_HEAD = re.compile(rb'\{"kind": [^\n]*, "length": (\d+) +, "log": \[\n')
+_LOG_HEAD = re.compile(rb'\{"kind": [^\n]*, "length": (?=[\d ]{15},)(\d+) +, "log": \[\n')
 _ARRAY = b'{"base64":'
 _LONGEST_HEAD = 300
 
@@ -84,7 +84,14 @@ class StateFile:
                 return self._read_whole(name, head + file.read())
             document, length = _parsed(name, head + _LOG_CLOSING), int(is_log[1])
             _check_kind(name, document)
-            state = self._from_log(name, document, _entries(name, file, length - len(head)))
+            try:
+                state = self._from_log(name, document, _entries(name, file, length - len(head)))
+            except ValueError:
+                with suppress(ValueError):  # it may have been reformatted below its first line
+                    _check_room(name, status.st_size, _MEMORY_PER_BYTE)
+                    file.seek(0)
+                    return self._read_whole(name, file.read())
+                raise
         self._log = _Log(head, _stamp(status), length, {d for _, d in self._digests.values()})
         return state
 

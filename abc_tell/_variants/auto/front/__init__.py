@@ -62,6 +62,9 @@ def _select(employed: bool, hive: Hive, rng: Generator) -> Indices:
 
 
 def _move(hive: Hive, slots: Indices, rng: Generator) -> Array:
+    if hive.sharing and len(hive):  # no phase has selected this bee
+        archive.renew_sources(hive)
+        slots = swarm.onlookers(hive, 1, rng)
     if _guides(hive):
         memory = archive_of(hive).memory
         point = guided.attempt(hive, memory, lambda: _guided(hive, int(slots[0]), rng))
