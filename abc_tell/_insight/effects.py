@@ -52,11 +52,16 @@ def effects(model: RunModel, anchor: Array, columns: list[int]) -> list[Effect]:
         x = np.unique(np.append(_along(space.axes[column]), row[column]))
         rows = np.tile(row, (len(x), 1))
         rows[:, column] = x
-        tied = can_give_way(space, column) and not is_free(space, rows, x != row[column])
-        if tied:
-            rows = given_way(model, rows, [column])
-            x, firsts = np.unique(rows[:, column], return_index=True)
-            rows = rows[firsts]
+        tied = False
+        if (
+            can_give_way(space, column)
+            and not switched
+            and not is_free(space, rows, x != row[column])
+        ):
+            allowed = given_way(model, rows, [column])
+            reached, firsts = np.unique(allowed[:, column], return_index=True)
+            if tied := 2 * len(reached) > len(x):  # or too little of a curve would be left
+                x, rows = reached, allowed[firsts]
         found.append(Effect(x, model.predict(space.deactivate(rows)), switched, tied))
     return found
 

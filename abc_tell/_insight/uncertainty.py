@@ -48,6 +48,7 @@ _VAGUE = 1e3  # times all other errors: what stands in for an infinite one in a 
 _TRADE_OFF = 0.95  # the least correlation
 _UNLIKELY = 1e-3  # the chance of a misfit that is too large
 _STALLED = 2  # results without a gain for each coefficient of a plane: bounds hold the fit back
+_AT_THE_END = 0.2  # the share of a front's results that are taken to aim at a lower misfit
 
 
 @dataclass(frozen=True)
@@ -88,6 +89,7 @@ def uncertainty(
     outputs: Sequence[tuple[int, bool]],
     noisy: bool,
     fresh: float,
+    on_front: bool,
 ) -> Uncertainty:
     """That of row ``at``. For each output, how many residuals it has, and if errors were stated.
 
@@ -132,6 +134,7 @@ def uncertainty(
     squares = (misfits[stated] / variances[stated]).sum()
     usual = max(misfit / max(left, 1), int(stated.all()))  # what one standard error adds to it
     idle = min(_without_gain(residuals[~cheap], misfit, usual), fresh)
+    idle *= _AT_THE_END if on_front else 1
     enough = _STALLED * (len(names) + 1)
     too_large = bool(squares > chdtri(max(freedom[stated].sum(), 1), _UNLIKELY))
     level = np.square(jacobian @ solver @ targets[0]).sum() <= usual

@@ -197,8 +197,8 @@ def test_an_unknown_encoding_is_named_as_the_cause_and_nothing_is_garbled(name, 
 
 @pytest.mark.parametrize(
     ("other", "failed"),
-    [("Limit: stress = 250", [0, 1, 3]), ("Limit: stress = 9", [])],
-    ids=["another number", "the same"],
+    [("Limit: stress = 250", [0, 1, 3]), ("Limit: stress = 9", []), ("Final: stress = 2$1", [])],
+    ids=["another number", "the same", "a line that changes"],
 )
 def test_a_limit_that_stood_in_before_the_first_usual_line_is_withdrawn(other, failed):
     init(*NAMED, budget=4)

@@ -207,3 +207,15 @@ def test_a_default_for_a_wider_branch_leaves_the_earlier_one():
     colony.revise(space(["p"]) | leaf, defaults={"k": 2})
     colony.revise(space(["p", "q"]) | leaf, defaults={"b": 1, "k": 15})
     assert column(colony, "k") == [2, 15]
+
+
+class Cyclic:
+    def __init__(self, k):
+        self.k, self.own = k, self
+
+
+def test_copies_of_choices_that_refer_to_themselves_still_count():
+    colony = Colony({"m": Choice([Cyclic(1), Cyclic(2)]), "x": Float(0, 1)}, seed=0)
+    colony.tell(colony.ask(6), range(6))
+    colony.revise({"m": Choice([Cyclic(1), Cyclic(2)]), "x": Float(0, 2)})
+    assert not colony.history.outside.any()

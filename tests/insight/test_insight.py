@@ -119,6 +119,13 @@ def test_in_a_mixture_the_other_shares_give_way():
     assert effect.estimate.value == pytest.approx(1 + 2 * effect.x, abs=0.1)
 
 
+def test_a_curve_that_a_rule_forbids_does_not_shrink_to_a_few_points():
+    space = {"k": Choice(["u", "v"]), "a": Float(0, 1), "b": Float(0, 1)}
+    colony = sampled(lambda p: p["a"] + p["b"], space, 30, rules=["a == 0 or b == 0"])
+    (effect,) = effects(model_of(colony._ledger, None), np.array([1, 0, 0.9]), [1])
+    assert len(effect.x) > 12
+
+
 def test_the_model_follows_corrections_and_revisions():
     space = {"x": Float(0, 2), "size": Choice([1, 2, 4], ordered=True)}
     colony, point = sampled(lambda p: p["x"] * p["size"], space, 30), {"x": 0.5, "size": 2}

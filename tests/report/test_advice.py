@@ -245,7 +245,7 @@ def test_an_optimum_that_was_found_just_inside_a_bound_gets_no_advice():
     assert "bound" not in [item.kind for item in advice(colony)]
 
 
-@pytest.mark.parametrize(("rule", "kinds"), [("x + z <= 1", []), ("x == 0 or x >= 0.3", ["bound"])])
+@pytest.mark.parametrize(("rule", "kinds"), [("x + z <= 1", []), ("x + y <= 1.5", ["bound"])])
 def test_a_range_is_widened_only_where_the_rules_leave_room(rule, kinds):
     colony = Colony(SQUARE | {"z": Float(0, 1)}, rules=[rule])
     points = [p | {"z": 0} for p in anywhere(SQUARE, 40) if p["x"] > 0.3]

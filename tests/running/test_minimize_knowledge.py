@@ -256,3 +256,14 @@ def test_a_cheap_level_that_fails_for_a_whole_batch_does_not_end_the_run():
         lambda p: bowl(p) if p["n"] == 100 else None, space, budget=20, batch_size=30, seed=0
     )
     assert result.success
+
+
+def test_a_cheap_level_that_worked_in_an_earlier_call_still_ends_a_run_by_failing(tmp_path):
+    space, path = RATE | {"n": Fidelity([1, 100])}, tmp_path / "run.json"
+    colony = Colony(space, budget=15, seed=0)
+    for _ in range(12):
+        (candidate,) = colony.ask(1)
+        colony.tell(candidate, bowl(candidate.params))
+    colony.save(path)
+    with pytest.warns(UserWarning, match="20 evaluations in a row failed"):
+        minimize(lambda p: None, space, budget=15, checkpoint=path)

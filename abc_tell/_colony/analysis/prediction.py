@@ -103,9 +103,8 @@ def _uncertainty(ledger: Ledger, best: Best, heard: NDArray[np.bool_]) -> "Uncer
     noisy = ledger.engine.hive.noisy or not log.with_errors.keys().isdisjoint(match)
     since = ledger.revised_after
     fresh = ledger.engine.hive.evaluations - since if since else np.inf
-    if len(log.objectives) > 1:  # most results of a front never aimed at a lower misfit
-        fresh = 0
-    return uncertainty(log.space, log.x[rows], residuals, at, outputs, noisy, fresh)
+    on_front = len(log.objectives) > 1
+    return uncertainty(log.space, log.x[rows], residuals, at, outputs, noisy, fresh, on_front)
 
 
 def _of_likest_level(ledger: Ledger) -> NDArray[np.bool_] | bool:

@@ -136,16 +136,17 @@ def _recognized(old: Space, axis: Axis, value: Any) -> float:
         for at, choice in enumerate(axis.parameter.choices)
         if type(choice) is type(value)
         and not (isinstance(before, Choice) and position(before, choice) is not None)  # a twin
-        and _same_state(choice, value)
+        and any(_same_state(choice, value, unshared=each) for each in (True, False))
     ]
     return float(copies[0]) if len(copies) == 1 else NO_CHOICE
 
 
-def _same_state(*objects: Any) -> bool:
+def _same_state(*objects: Any, unshared: bool) -> bool:
+    """``unshared`` hides which equal parts are one object, but fails on a cycle."""
     files = [io.BytesIO() for _ in objects]
     for item, file in zip(objects, files, strict=True):
         pickler = pickle.Pickler(file)
-        pickler.fast = True  # or the bytes would tell which equal parts are one object
+        pickler.fast = unshared
         try:
             pickler.dump(item)
         except Exception:  # objects refuse in their own ways

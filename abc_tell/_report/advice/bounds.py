@@ -14,10 +14,12 @@ from abc_tell._colony.colony import Colony
 from abc_tell._common.checks import Array, Indices, plain
 from abc_tell._common.console import listed
 from abc_tell._expressions import parse_rules
+from abc_tell._expressions.logic import AtLeast, Formula
 from abc_tell._report.advice.remedies import Finding, new_ranges, roundest, with_end
 from abc_tell._report.runs import Mask, costs, kinds
 from abc_tell._space.axis import Axis
 from abc_tell._space.parameters import Choice, Float, Int
+from abc_tell._space.space import Space
 
 _NEAR = 0.01  # of the range
 _SETTLED = 5, 0.05  # so many results within such a share of the best one's distance from the end
@@ -42,6 +44,7 @@ def on_bounds(colony: Colony) -> Finding:
         return None
     rows = rows[:: math.ceil(len(rows) / _MOST_RESULTS)]
     rules = parse_rules(colony.rules)
+    tied = {name for rule in rules for name in _equated(rule.formula)}
     ingredients = {name for rule in rules for names in rule.ingredients for name in names}
     places = np.column_stack([_places(axis, x[:, at]) for at, axis in enumerate(axes)])
     good = rows[costs(colony)[rows, 0].argsort(kind="stable")[: len(rows) // 3]]
@@ -49,7 +52,7 @@ def on_bounds(colony: Colony) -> Finding:
     pushed = _pushed(colony, places, rows, np.flatnonzero(leaders))
     ends, ranges = [], {}
     for column, axis in enumerate(axes):
-        if isinstance(axis.parameter, Choice):
+        if isinstance(axis.parameter, Choice) or axis.name in tied:
             continue
         for side, word, end in (-1, "lower", axis.low), (1, "upper", axis.high):
             outward = side * (places[:, column] - 0.5) - 0.5  # above zero beyond the end
@@ -59,13 +62,13 @@ def on_bounds(colony: Colony) -> Finding:
                 or _stops_short(outward[rows], outward[leaders].max())
                 or (end == 0 and axis.name in ingredients)  # that is to leave it out
                 or (axis.step and axis.steps < _FEWEST_STEPS)
-                or not _has_room(colony, x[leaders], column, side)
             ):
                 continue
             pressing = pressing or _pressing(axes, places[rows], _criteria(colony)[rows])
             settled = (outward[good] >= -_NEAR).mean() >= _FRONT_SHARE
             falls = pressing[side][column, : None if settled else len(colony.objectives)]
-            if (falls.any() or pushed[column] == side) and (wider := _widened(axis, side)):
+            wider = _widened(axis, side) if falls.any() or pushed[column] == side else None
+            if wider and _has_room(colony, x[leaders][0], column, side, wider):
                 ends.append(f"the {word} bound of {axis.name} ({plain(end)})")
                 ranges[axis.name] = wider
     if not ranges:
@@ -85,14 +88,27 @@ def _stops_short(outward: Array, best: float) -> bool:
     return bool(around >= _SETTLED[0] and (outward > best / 2).any())
 
 
-def _has_room(colony: Colony, x: Array, column: int, side: int) -> bool:
-    """Whether the rules allow one of these rows a step beyond an end, while the rest stays."""
-    axis, beyond = colony._space.axes[column], x.copy()
-    end = axis.high if side > 0 else axis.low
-    beyond[:, column] = end + side * (
-        axis.step or _NEAR * (end if axis.log else axis.high - axis.low)
-    )
-    return bool(colony._space.obeys(beyond).any())
+def _equated(formula: Formula) -> list[str]:
+    """The names in a rule's equalities."""
+    if isinstance(formula, AtLeast):
+        return [name for part in formula.parts for name in _equated(part)]
+    return list(formula.names) if formula.relation == "==" and not formula.counted else []
+
+
+def _has_room(colony: Colony, row: Array, column: int, side: int, wider: Float | Int) -> bool:
+    """Whether the rules allow a step beyond an end, with the choices of a row."""
+    if not colony.rules:
+        return True
+    axes = colony._space.axes
+    axis, held = axes[column], {at: n for at, n in enumerate(row) if axes[at].categories and n >= 0}
+    end, new = (axis.high, wider.high) if side > 0 else (axis.low, wider.low)
+    try:
+        space = Space(colony.space | {axis.name: wider}, colony.rules)
+        step = side * axis.step or _NEAR * (new - end)
+        space.holding(held | {column: space.axes[column].nearest(end + step)})
+    except ValueError:
+        return False
+    return True
 
 
 def _places(axis: Axis, values: Array) -> Array:

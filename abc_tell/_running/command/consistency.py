@@ -2,7 +2,7 @@
 
 import re
 import shlex
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,7 +16,7 @@ from abc_tell._common.console import counted, listed
 from abc_tell._running.command.folder import Evaluation
 from abc_tell._running.command.placeholders import STDOUT
 from abc_tell._running.loop.limits import has_worked
-from abc_tell._running.output.labels import Log, qualifier, spelling
+from abc_tell._running.output.labels import spelling
 from abc_tell._running.output.logs import quoted, tail
 from abc_tell._running.output.pattern import pattern_for
 from abc_tell._running.output.reading import SUMMARY_LINES, Reading, read_output, title
@@ -50,39 +50,37 @@ def trim_others(colony: Colony, reading: Reading, needed: Collection[str]) -> No
 
 
 def withdraw_stand_ins(colony: Colony, evaluation: Evaluation, reading: Reading) -> list[str]:
-    """Fail the results that were read from ``Limit: stress = 250`` before a usual line was seen.
+    """Fail the results that were read from ``Limit: stress = 250``, and return what to say.
 
-    `check_labels` would have refused them had this reading come first. Returns what to say.
+    The proof is a log that has all those very lines beside a plain one with another number.
     """
     known, said = colony.notes.get(_QUALIFIERS, {}), []
     for name, words in reading.qualifiers.items():
         if words or not known.get(name):
             continue
-        mentions = Log(evaluation.log(), evaluation.wanted.outputs).mentions(spelling(name))
-        texts = {
-            _steady(colony, evaluation, qualifier(m, name)): m.text.strip()
-            for _, m in [*mentions][::-1]
-        }
-        if texts.get(known[name]) in (None, texts.get("")):
-            continue
-        known[name] = ""
-        for id, line in _read_as_last_resort(colony, evaluation, name).items():
+        here, void = {*map(quoted, evaluation.log().split("\n"))}, dict[int, str]()
+        for id, old in _last_resorts(colony, evaluation, name):
+            if old.lines[name] not in here or same(old.outputs[name], reading.outputs[name]):
+                void = {}
+                break
+            void[id] = old.lines[name]
+        for id, line in void.items():
+            known[name] = ""  # so that `check_labels` refuses the next such line
             colony.correct(id, None, reason=f"the command printed no {name}, but only {line!r}")
             said.append(f"id {id} has failed after all: its {name} was read from {line!r}.")
     return said
 
 
-def _read_as_last_resort(colony: Colony, like: Evaluation, name: str) -> dict[int, str]:
-    """The line of each result whose output has no plain one, unless a user has corrected it."""
-    history, found = colony.history, {}
-    for at in np.flatnonzero(~history.failed).tolist():
+def _last_resorts(colony: Colony, like: Evaluation, name: str) -> Iterator[tuple[int, Reading]]:
+    """The real results whose output had no plain line, unless a user has corrected it."""
+    history = colony.history
+    for at in np.flatnonzero(~history.failed & ~history.cheap).tolist():
         with suppress(OSError, ValueError):
             id = history.ids.item(at)
             log = tail(like.folder.parent / str(id) / STDOUT, like.encoding)
             old, told = read_output(log, like.wanted), history.outputs(at).get(name)
             if old.qualifiers.get(name) and same(value_of(old.outputs[name]), told):
-                found[id] = old.lines[name]
-    return found
+                yield id, old
 
 
 def _steady(colony: Colony, evaluation: Evaluation, words: str | None) -> str | None:

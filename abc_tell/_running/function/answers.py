@@ -70,8 +70,8 @@ def _split(colony: Colony, answer: tuple[Any, ...], vectorized: bool) -> tuple[A
             return answer, None
         if goal.match.size > 1 and _is_curve_and_axis(*answer):
             raise ValueError(
-                f"either of two arrays of one size may be {names[0]}. Return that alone, or put "
-                "it in a dict before the constraints"
+                f"either of two arrays of one size may be {names[0]}. Return that alone, or "
+                f"({{{names[0]!r}: curve}}, constraints)"
             )
         return answer
     first: Any = answer[0] if answer else None

@@ -78,19 +78,24 @@ class Failures:
     def too_many(self, colony: Colony) -> bool:
         if not self.streak:
             return False
-        if any(one.failure.mistake and not self._has_worked(one.real) for one in self.streak):
+        if self.mistake and not self.worked:
+            return True
+        at_last = [one.failure for one in self.streak if one.real]
+        if any(failure.mistake for failure in at_last) and self._is_unproven(colony):
             return True
         if self.limit:
             return len(self.streak) >= self.limit
-        real = all(one.real for one in self.streak)
-        worked = self._has_worked(real) or (self.whole_run and has_worked(colony, real))
-        if not worked and not any(one.real for one in self.streak):
+        if not at_last and not self.worked and not has_worked(colony):
             return False  # the colony gives up such a level, and the last one may work
+        real = len(at_last) == len(self.streak)
+        worked = self._really_worked if real else self.worked
+        worked = worked or (self.whole_run and has_worked(colony, real))
         most = self.later if worked else self.at_first
         return len(self.streak) >= most and len({one.job for one in self.streak}) >= _FEWEST_JOBS
 
-    def _has_worked(self, real: bool) -> bool:
-        return self._really_worked if real else self.worked
+    def _is_unproven(self, colony: Colony) -> bool:
+        """Whether the last level has never worked."""
+        return not (self._really_worked or has_worked(colony, real=True))
 
     def in_words(self, colony: Colony, count: str | None = None) -> str:
         """What a streak is of. ``count`` replaces its length."""

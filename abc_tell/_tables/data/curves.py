@@ -224,11 +224,11 @@ def _curve_heading(table: Table, quantities: Quantities, name: str, column: str)
         if len(named := [h for h in named if title in h] or named) != 1:
             continue
         other_case = len(title) <= SHORT_NAME and title not in named[0]
-        leads = named[0] == values[0] and (len(values) > 1 or column)
+        leads = named[0] == values[0] and (len(values) > 1 or bool(column))
         if other_case and leads and _is_axis(table, quantities, named[0]):
             raise ValueError(
                 f"{table.name} has a column {show(named[0])}, which may be {title} or its axis. "
-                "Name the curve's as FILE:HEADING, or FILE:NUMBER"
+                "Name the curve's as FILE:HEADING, in the file's letter case, or as FILE:NUMBER"
             )
         return named[0]
     if column.isdecimal() and 1 <= int(column) <= len(headings):
