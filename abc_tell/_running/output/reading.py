@@ -89,8 +89,14 @@ def read_output(output: str, wanted: Wanted) -> Reading:
     found = by_pattern(output, wanted.pattern, wanted.outputs)
     for name in wanted.outputs:
         if name not in groups_of(wanted.pattern, wanted.outputs):
-            place = log.find(name)
-            if name == VALUE == wanted.outputs[0] and (bare := _bare_number(log, place)):
+            may_be_bare = name == VALUE == wanted.outputs[0]
+            try:
+                place = log.find(name)
+            except ValueError:  # a broken object, which is harmless above the result
+                if not (may_be_bare and _ends_in_number(output)):
+                    raise
+                place = None
+            if may_be_bare and (bare := _bare_number(log, place)):
                 found[name] = bare
             elif place:
                 found[name] = log.unwrapped(*place) if name in wanted.arrays else place[1]
@@ -157,6 +163,12 @@ def _bare_number(log: Log, place: tuple[int, Mention] | None) -> Mention | None:
     lines = (line for line in reversed(log.lines[after:]) if _ALONE.fullmatch(line))
     line = next(filter(readings, lines), None)
     return Mention(VALUE, line, line, VALUE) if line else None
+
+
+def _ends_in_number(output: str) -> bool:
+    """Whether the last line is one alone, and no part of an object that was cut short."""
+    before, _, last = output.rstrip().rpartition("\n")
+    return bool(_ALONE.fullmatch(last) and readings(last)) and before.rstrip()[-1:] not in "[,:"
 
 
 def _constraints(log: Log, wanted: Wanted, results: Collection[Mention]) -> dict[str, Mention]:
