@@ -7,6 +7,7 @@ import pytest
 from minimize_support import ABC, reasons
 
 from abc_tell import UNMEASURED, Choice, Colony, Fidelity, Float, Measured, Pool, minimize
+from abc_tell._running.loop.jobs import Queue
 
 TIMES = np.linspace(0, 2, 5)
 RATE = {"k": Float(0.1, 3)}
@@ -267,3 +268,12 @@ def test_a_cheap_level_that_worked_in_an_earlier_call_still_ends_a_run_by_failin
     colony.save(path)
     with pytest.warns(UserWarning, match="20 evaluations in a row failed"):
         minimize(lambda p: None, space, budget=15, checkpoint=path)
+
+
+def test_a_batch_that_confirms_before_a_deadline_costs_no_more_than_earlier_ones():
+    colony = Colony(RATE | {"n": Fidelity([10, 100])}, budget=80, seed=0)
+    queue = Queue(colony, vectorized=True, batch_size=16)
+    (first,) = queue.take(colony, 1, None)
+    colony.tell(first, [*map(bowl, first.params)])
+    (closing,) = queue.take(colony, 1, {"n": 100})
+    assert 1 <= len(closing) <= colony.spent < 16

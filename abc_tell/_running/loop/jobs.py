@@ -31,6 +31,7 @@ class Queue:
     def __init__(self, colony: Colony, vectorized: bool, batch_size: int | None) -> None:
         self._vectorized, self._batch_size = vectorized, batch_size
         self._waiting: deque[Batch] = deque()
+        self._dearest = 1.0  # the cost of a job: one that confirms must not outlast all others
         self._add(colony.pending)
 
     def take(self, colony: Colony, free: int, fixed: Fixed) -> list[Batch]:
@@ -38,11 +39,15 @@ class Queue:
         while free > 0:
             if not waiting:
                 n = self._batch_size or (None if self._vectorized else free)
+                if fixed and n and self._vectorized:
+                    n = min(n, int(self._dearest))
                 self._add(colony.ask(n, fixed=fixed))
                 if not waiting:
                     break
             jobs.append(waiting.popleft())
             free -= 1
+            if colony._space.fidelity is not None:
+                self._dearest = max(self._dearest, costs(colony, jobs[-1]).sum())
         return jobs
 
     def enter(self, colony: Colony, job: Batch, outcome: Outcome) -> None:
