@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
 from abc_tell._common.checks import Array, Indices
 from abc_tell._engine.hive import ADDED, ANY_SOURCE, ENQUEUED, SCOUT, START, Flight, Hive
@@ -14,6 +15,8 @@ from abc_tell._engine.lessons import Lessons
 from abc_tell._engine.recipe import Move, Recipe
 from abc_tell._engine.relabel import Relabelling
 from abc_tell._space.space import Space
+
+_SHARED_DRAWS = 8  # among which a starting batch takes its shared values
 
 
 class Engine:
@@ -144,7 +147,7 @@ class Engine:
         hive.sharing = np.isin(space.free, columns), n
         try:
             if starting:
-                points = space.uniform(1, self.rng)
+                points = self._untried(hive.sharing[0])
             else:
                 slot = np.array([self.rng.integers(len(hive)) if len(hive) else ANY_SOURCE])
                 points = self._fly("", self.recipe.phases[0].move, slot, -1).points
@@ -153,6 +156,14 @@ class Engine:
             return np.asarray(x[0])
         finally:
             hive.sharing = None
+
+    def _untried(self, shared: NDArray[np.bool_]) -> Array:
+        """Of a few random points, the one whose shared values are farthest from those so far."""
+        hive, space = self.hive, self.hive.space
+        points = space.snap(space.uniform(_SHARED_DRAWS, self.rng))[0]
+        steps = points[:, None] - np.concatenate((hive.x, hive.open_points()))
+        gaps = np.where(space.categories > 0, steps != 0, np.abs(steps) / space.width) @ shared
+        return points[[gaps.min(axis=1, initial=np.inf).argmax()]]
 
     def _next(self, most: int, natural: bool) -> Flight:
         hive, phases = self.hive, self.recipe.phases

@@ -4,8 +4,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from abc_tell._common.checks import Array
+from abc_tell._expressions.intervals import Interval, bounds
 from abc_tell._expressions.tree import Call, Node, Operation, evaluate
 
 _LEAST_SIZE = 1e-80  # a tie at zero gets a margin that survives scaling and squaring
@@ -61,6 +63,15 @@ class Comparison:
                 smaller[:, at] = evaluate(link.smaller, floats)
                 larger[:, at] = evaluate(link.larger, floats)
         return smaller, larger
+
+    def straddles(self, boxes: Mapping[str, Interval], n: int) -> NDArray[np.bool_]:
+        """Shape (n, links): where a link may both hold and fail within the boxes."""
+        found = np.empty((n, len(self)), dtype=bool)
+        with np.errstate(all="ignore"):
+            for at, link in enumerate(self.links):
+                low, high = bounds(Operation(("-",), (link.smaller, link.larger)), boxes)
+                found[:, at] = (low < 0) & (high > 0)
+        return found
 
     def margins(self, values: Mapping[str, Array], n: int) -> Array:
         """Shape (n, links): at most zero exactly where a link holds, NaN where it is undefined."""

@@ -280,3 +280,12 @@ def test_a_pool_with_swapped_columns_is_not_the_saved_one(tmp_path):
     Colony(Pool({"a": a, "b": b})).save(tmp_path / "run.json")
     with pytest.raises(ValueError, match=r"columns \['a', 'b'\], in that order"):
         Colony.load(tmp_path / "run.json", space=Pool({"b": a, "a": b}))
+
+
+@pytest.mark.parametrize("variant", ["auto", "abc"])
+def test_starting_batches_try_both_shared_values(variant):
+    for seed in range(10):
+        colony = Colony(CUBE | {"oven": Choice([80, 120])}, variant=variant, noisy=True, seed=seed)
+        first = colony.ask(3, shared="oven")
+        colony.tell(first, [1, 2, 3])
+        assert colony.ask(3, shared="oven").params[0]["oven"] != first.params[0]["oven"]

@@ -1,6 +1,7 @@
 """A level that a revision drops, and a point that a curve lacks."""
 
 import math
+import warnings
 
 import pytest
 from colony_support import refused, reloaded, tell_all, unchanged
@@ -45,3 +46,12 @@ def test_a_spike_among_few_measured_results_does_not_spoil_the_recommendation():
         colony.add([at / 60], UNMEASURED if at % 3 else value)
     assert colony.recommendation.value == pytest.approx(5, abs=0.05)
     assert colony.recommendation.x[0] == pytest.approx(0.3, abs=0.11)
+
+
+@pytest.mark.parametrize(("told", "feasible"), [("<100", False), (">20", False), ("<40", True)])
+def test_a_bound_meets_a_constraint_only_if_the_values_between_its_ends_do(told, feasible):
+    aims = {"y": "maximize"}
+    colony = Colony({"x": Float(0, 1)}, objectives=aims, constraints=["abs(w - 50) >= 5"])
+    with warnings.catch_warnings(action="ignore"):
+        colony.add({"x": 0.5}, {"y": 1, "w": told})
+    assert colony.history.feasible.tolist() == [feasible]

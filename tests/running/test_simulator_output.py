@@ -209,8 +209,9 @@ def test_broken_json_does_not_let_an_earlier_line_stand_in(last):
 
 def test_broken_json_above_a_bare_result_is_harmless_unless_that_is_part_of_it():
     assert read('{"value": 3.1, "more": {"a"...\n2.5\n', "value").outputs["value"] == 2.5
-    with pytest.raises(ValueError, match="must be valid JSON"):
-        read('{"value": [\n1,\n2\n', "value")
+    for opened in '{"value": [\n1,', '{"value": 3.1, "a": {}, "b": [1', '{"value": 3, "a": "steps':
+        with pytest.raises(ValueError, match="must be valid JSON"):
+            read(f"{opened}\n2\n", "value")
 
 
 def test_a_pattern_finds_one_output_or_those_that_it_names():

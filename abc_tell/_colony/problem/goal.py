@@ -176,7 +176,12 @@ class Goal:
                 errors = np.hypot(errors, np.where(np.isfinite(shift), shift, 0.0))
                 worst, best = worst + np.maximum(reach, 0), best + np.minimum(reach, 0)
             unmeasured |= np.isinf(error)[:, None] & np.isnan(margins)
-        unmeasured |= np.isfinite(margins) & ~(worst <= 0) & ~(best > 0)
+        undecided = ~(worst <= 0) & ~(best > 0)
+        if any(((value < far) | (far < value)).any() for value, _, far in outputs.values()):
+            ends = values | {name: far for name, (_, _, far) in outputs.items()}
+            boxes = {n: (np.fmin(v, ends[n]), np.fmax(v, ends[n])) for n, v in values.items()}
+            undecided |= comparison.straddles(boxes, len(x))  # the worst may lie between the ends
+        unmeasured |= np.isfinite(margins) & undecided
         margins[unmeasured], errors[unmeasured] = math.nan, math.inf
         return np.where(inactive, 0.0, margins), np.where(inactive, 0.0, errors)
 

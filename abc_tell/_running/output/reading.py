@@ -166,9 +166,11 @@ def _bare_number(log: Log, place: tuple[int, Mention] | None) -> Mention | None:
 
 
 def _ends_in_number(output: str) -> bool:
-    """Whether the last line is one alone, and no part of an object that was cut short."""
+    """Whether the last line is one alone, and no part of an object that is still open."""
     before, _, last = output.rstrip().rpartition("\n")
-    return bool(_ALONE.fullmatch(last) and readings(last)) and before.rstrip()[-1:] not in "[,:"
+    opening = before[before.rfind("{") :].partition("\n")[0].rstrip()
+    closed = opening.endswith("...") or before.count("{") <= before.count("}")
+    return bool(closed and _ALONE.fullmatch(last) and readings(last))
 
 
 def _constraints(log: Log, wanted: Wanted, results: Collection[Mention]) -> dict[str, Mention]:
