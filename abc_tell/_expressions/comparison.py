@@ -21,6 +21,11 @@ class Link:
     relation: str
     larger: Node
 
+    @property
+    def excess(self) -> Node:
+        """The side that should be smaller, less the other."""
+        return Operation(("-",), (self.smaller, self.larger))
+
     def smooth(self) -> Iterator["Link"]:
         """Links that say the same together, without the kink of an outermost abs, max or min."""
         if self.relation == "==":
@@ -69,7 +74,7 @@ class Comparison:
         found = np.empty((n, len(self)), dtype=bool)
         with np.errstate(all="ignore"):
             for at, link in enumerate(self.links):
-                low, high = bounds(Operation(("-",), (link.smaller, link.larger)), boxes)
+                low, high = bounds(link.excess, boxes)
                 found[:, at] = (low < 0) & (high > 0)
         return found
 

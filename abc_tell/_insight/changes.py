@@ -12,10 +12,9 @@ _ALLOWED = 0.1  # the share of changes that must keep to the rules, for a parame
 _ROUNDS = 6  # each at least halves what a sum has taken back from the parameter
 
 
-def is_free(space: Space, changed: Array, moved: NDArray[np.bool_]) -> bool:
-    """Whether the rules allow enough of the rows in which a parameter has ``moved``."""
-    allowed = space.obeys(space.deactivate(changed.copy())) & moved
-    return bool(allowed.sum() > _ALLOWED * moved.sum())
+def is_free(allowed: NDArray[np.bool_], moved: NDArray[np.bool_]) -> bool:
+    """Whether enough of the rows in which a parameter has ``moved`` are ``allowed``."""
+    return bool((allowed & moved).sum() > _ALLOWED * moved.sum())
 
 
 def can_give_way(space: Space, column: int) -> bool:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from abc_tell._common.checks import Array
 from abc_tell._insight.changes import can_give_way, given_way, is_free
@@ -52,18 +53,22 @@ def effects(model: RunModel, anchor: Array, columns: list[int]) -> list[Effect]:
         x = np.unique(np.append(_along(space.axes[column]), row[column]))
         rows = np.tile(row, (len(x), 1))
         rows[:, column] = x
-        tied = False
-        if (
-            can_give_way(space, column)
-            and not switched
-            and not is_free(space, rows, x != row[column])
-        ):
-            allowed = given_way(model, rows, [column])
-            reached, firsts = np.unique(allowed[:, column], return_index=True)
-            if tied := 2 * len(reached) > len(x):  # or too little of a curve would be left
-                x, rows = reached, allowed[firsts]
-        found.append(Effect(x, model.predict(space.deactivate(rows)), switched, tied))
+        tied = None if switched else _tied(model, rows, column, x != row[column])
+        if tied is not None:
+            x, rows = tied[:, column].copy(), tied
+        found.append(Effect(x, model.predict(space.deactivate(rows)), switched, tied is not None))
     return found
+
+
+def _tied(model: RunModel, rows: Array, column: int, moved: NDArray[np.bool_]) -> Array | None:
+    """The slice with the others giving way; None if they need not, or too little of it is left."""
+    space = model.space
+    allowed = space.obeys(space.deactivate(rows.copy()))
+    if is_free(allowed, moved) or not can_give_way(space, column):
+        return None
+    rows = given_way(model, rows, [column])
+    firsts = np.unique(rows[:, column], return_index=True)[1]
+    return rows[firsts] if 2 * len(firsts) > len(rows) else None
 
 
 def _ancestors(model: RunModel, column: int) -> list[int]:

@@ -45,12 +45,13 @@ def shares(model: RunModel) -> Array:
     for column in np.setdiff1d(space.free, list(model.unvaried)).tolist():
         changed = rows.copy()
         changed[:, column] = others[:, column]
-        free = is_free(space, changed, moved=rows[:, column] != others[:, column])
+        active = space.deactivate(changed.copy())
+        allowed = space.obeys(active)
+        free = is_free(allowed, moved=rows[:, column] != others[:, column])
         if not free and can_give_way(space, column):
-            changed = given_way(model, changed, [column])
-        changed = space.deactivate(changed)
-        squares = (model.surface(changed) - before) ** 2
-        totals[column] = squares[space.obeys(changed)].mean() if free else squares.mean()
+            active = space.deactivate(given_way(model, changed, [column]))
+        squares = (model.surface(active) - before) ** 2
+        totals[column] = squares[allowed].mean() if free else squares.mean()
     if not totals.sum() > 0:
         raise ValueError("no parameter has an effect that the model can see")
     return totals / totals.sum()

@@ -137,7 +137,7 @@ def uncertainty(
     idle *= _AT_THE_END if on_front else 1
     enough = _STALLED * (len(names) + 1)
     too_large = bool(squares > chdtri(max(freedom[stated].sum(), 1), _UNLIKELY))
-    level = np.square(jacobian @ solver @ targets[0]).sum() <= usual
+    flat = np.square(jacobian @ solver @ targets[0]).sum() <= usual
     early = np.count_nonzero(~cheap) <= enough  # the way down may be one of unknown slope
     return Uncertainty(
         {name: errors.item(j) for j, name in names.items()},
@@ -146,7 +146,7 @@ def uncertainty(
         left,
         float((freedom * noise)[stated].sum()),
         too_large,
-        settled=bool(idle > enough or (level and not (too_large and early))),
+        settled=bool(idle > enough or (flat and not (too_large and early))),
     )
 
 

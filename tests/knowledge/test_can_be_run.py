@@ -1,7 +1,5 @@
 """Fixed and shared values, pools, logical rules and digits, as a colony offers them."""
 
-import pickle
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -269,7 +267,7 @@ def test_a_loaded_front_shares_the_same_value(seed):
     aims = {"y": "minimize", "z": "minimize"}
     colony = Colony(CUBE, objectives=aims, budget=15, seed=seed)
     batch = colony.ask(8)
-    twin = pickle.loads(pickle.dumps(colony))
+    twin = reloaded(colony)
     for each in colony, twin:
         each.tell(batch.ids, [{"y": tracking(**p), "z": p["a"] + p["h"]} for p in batch.params])
     assert colony.ask(3, shared="a").params == twin.ask(3, shared="a").params

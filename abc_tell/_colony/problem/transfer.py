@@ -136,22 +136,25 @@ def _recognized(old: Space, axis: Axis, value: Any) -> float:
         for at, choice in enumerate(axis.parameter.choices)
         if type(choice) is type(value)
         and not (isinstance(before, Choice) and position(before, choice) is not None)  # a twin
-        and any(_same_state(choice, value, unshared=each) for each in (True, False))
+        and _same_state(choice, value)
     ]
     return float(copies[0]) if len(copies) == 1 else NO_CHOICE
 
 
-def _same_state(*objects: Any, unshared: bool) -> bool:
-    """``unshared`` hides which equal parts are one object, but fails on a cycle."""
-    files = [io.BytesIO() for _ in objects]
-    for item, file in zip(objects, files, strict=True):
-        pickler = pickle.Pickler(file)
-        pickler.fast = unshared
-        try:
-            pickler.dump(item)
-        except Exception:  # objects refuse in their own ways
-            return False
-    return len({file.getvalue() for file in files}) == 1
+def _same_state(a: Any, b: Any) -> bool:
+    """By their pickles. A fast one hides which equal parts are one object, but fails on a cycle."""
+    for fast in True, False:
+        with suppress(Exception):  # objects refuse in their own ways
+            if _pickled(a, fast) == _pickled(b, fast):
+                return True
+    return False
+
+
+def _pickled(item: Any, fast: bool) -> bytes:
+    pickler = pickle.Pickler(file := io.BytesIO())
+    pickler.fast = fast
+    pickler.dump(item)
+    return file.getvalue()
 
 
 def _complete(x: Array, space: Space) -> list[tuple[int, str]]:

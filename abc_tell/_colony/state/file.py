@@ -29,6 +29,7 @@ _MEMORY_PER_LOG_BYTE = 3  # as that is read a line at a time
 _SMALLEST_LOG = 1_000_000  # bytes of arrays
 _OPENING, _CLOSING = b', "state":\n', b"}\n"
 _LOG_OPENING, _NEXT, _LOG_CLOSING = b', "length": %-15d, "log": [\n', b",\n", b"\n]}\n"
+# Only a first line of the width that we write can be overwritten in place.
 _LOG_HEAD = re.compile(rb'\{"kind": [^\n]*, "length": (?=[\d ]{15},)(\d+) +, "log": \[\n')
 _ARRAY = b'{"base64":'
 _LONGEST_HEAD = 300

@@ -14,10 +14,9 @@ from abc_tell._colony.problem.goal import VALUE
 from abc_tell._colony.problem.measured import same, value_of
 from abc_tell._common.console import counted, listed
 from abc_tell._running.command.folder import Evaluation
-from abc_tell._running.command.placeholders import STDOUT
 from abc_tell._running.loop.limits import has_worked
 from abc_tell._running.output.labels import spelling
-from abc_tell._running.output.logs import quoted, tail
+from abc_tell._running.output.logs import quoted
 from abc_tell._running.output.pattern import pattern_for
 from abc_tell._running.output.reading import SUMMARY_LINES, Reading, read_output, title
 from abc_tell._tables.values import units
@@ -50,25 +49,26 @@ def trim_others(colony: Colony, reading: Reading, needed: Collection[str]) -> No
 
 
 def withdraw_stand_ins(colony: Colony, evaluation: Evaluation, reading: Reading) -> list[str]:
-    """Fail the results that were read from ``Limit: stress = 250``, and return what to say.
-
-    The proof is a log that has all those very lines beside a plain one with another number.
-    """
+    """Fail the results that were read from ``Limit: stress = 250``, and return what to say."""
     known, said = colony.notes.get(_QUALIFIERS, {}), []
     for name, words in reading.qualifiers.items():
         if words or not known.get(name):
             continue
-        here, void = {*map(quoted, evaluation.log().split("\n"))}, dict[int, str]()
-        for id, old in _last_resorts(colony, evaluation, name):
-            if old.lines[name] not in here or same(old.outputs[name], reading.outputs[name]):
-                void = {}
-                break
-            void[id] = old.lines[name]
-        for id, line in void.items():
+        for id, line in _stand_ins(colony, evaluation, name, reading.outputs[name]).items():
             known[name] = ""  # so that `check_labels` refuses the next such line
             colony.correct(id, None, reason=f"the command printed no {name}, but only {line!r}")
             said.append(f"id {id} has failed after all: its {name} was read from {line!r}.")
     return said
+
+
+def _stand_ins(colony: Colony, evaluation: Evaluation, name: str, plain: Any) -> dict[int, str]:
+    """The lines of the last resorts, if this log has them all beside another ``plain`` number."""
+    here, lines = {*map(quoted, evaluation.log().split("\n"))}, {}
+    for id, old in _last_resorts(colony, evaluation, name):
+        if old.lines[name] not in here or same(old.outputs[name], plain):
+            return {}
+        lines[id] = old.lines[name]
+    return lines
 
 
 def _last_resorts(colony: Colony, like: Evaluation, name: str) -> Iterator[tuple[int, Reading]]:
@@ -77,8 +77,7 @@ def _last_resorts(colony: Colony, like: Evaluation, name: str) -> Iterator[tuple
     for at in np.flatnonzero(~history.failed & ~history.cheap).tolist():
         with suppress(OSError, ValueError):
             id = history.ids.item(at)
-            log = tail(like.folder.parent / str(id) / STDOUT, like.encoding)
-            old, told = read_output(log, like.wanted), history.outputs(at).get(name)
+            old, told = read_output(like.log_of(id), like.wanted), history.outputs(at).get(name)
             if old.qualifiers.get(name) and same(value_of(old.outputs[name]), told):
                 yield id, old
 
@@ -148,7 +147,7 @@ def constant_output(colony: Colony, evaluation: Evaluation, now: Reading) -> Sus
         if value is not None and all(
             same(value, history.outputs(at).get(name)) for at in rows.values()
         ):
-            logs = [tail(root / str(id) / STDOUT, evaluation.encoding) for id in rows]
+            logs = [evaluation.log_of(id) for id in rows]
             is_aim = name in colony.objectives or name in colony.match
             if suspicion := _suspect(name, is_aim, evaluation, now, logs, list(rows)):
                 return suspicion

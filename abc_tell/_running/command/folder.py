@@ -81,6 +81,10 @@ class Evaluation:
     def log(self) -> str:
         return tail(self.folder / STDOUT, self.encoding)
 
+    def log_of(self, id: int) -> str:
+        """That of another evaluation of the run."""
+        return tail(self.folder.parent / str(id) / STDOUT, self.encoding)
+
     def read(self, wanted: Wanted) -> Reading:
         reading = read_output(self.log(), wanted)
         for name, source in self.curves.items():

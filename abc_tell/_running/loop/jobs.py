@@ -46,7 +46,7 @@ class Queue:
                     break
             jobs.append(waiting.popleft())
             free -= 1
-            if colony._space.fidelity is not None:
+            if self._vectorized and colony._space.fidelity is not None:
                 self._dearest = max(self._dearest, costs(colony, jobs[-1]).sum())
         return jobs
 

@@ -10,7 +10,7 @@ from abc_tell._expressions import Rule
 from abc_tell._expressions.deciding import GIVEN_EQUALITY, ROUNDING
 from abc_tell._expressions.intervals import bounds
 from abc_tell._expressions.linear import linear_form
-from abc_tell._expressions.tree import Operation, evaluate
+from abc_tell._expressions.tree import evaluate
 from abc_tell._space.axis import Axis
 from abc_tell._space.digits import last_places, leeway, single
 from abc_tell._space.parameters import Float
@@ -64,7 +64,7 @@ class System:
         self._forms = np.zeros((len(self.links), len(block.names) + 1))
         self.curved = []
         for at, link in enumerate(self.links):
-            form = linear_form(Operation(("-",), (link.smaller, link.larger)), block.names)
+            form = linear_form(link.excess, block.names)
             if form is not None:
                 self._forms[at] = form
             elif self.equal[at]:
